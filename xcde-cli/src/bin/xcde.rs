@@ -1,0 +1,5 @@
+//! The `xcde` command.
+
+fn main() -> std::process::ExitCode {
+    xcde_cli::run()
+}

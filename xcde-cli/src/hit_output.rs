@@ -1,0 +1,130 @@
+//! The forms in which a hit is printed.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use xcde_core::{Document, SnippetOptions, Span};
+
+use crate::hit_line::quote;
+use crate::report::{self, Result, Stdout};
+use crate::view::SnippetArgs;
+
+/// The left column of a concordance has this many cells for each word of context.
+const CELLS_PER_WORD: usize = 9;
+const MAX_COLUMN: usize = 400;
+/// A longer match, such as a whole chapter, is cut in a concordance.
+const MAX_MATCH_CELLS: usize = 240;
+const FIELDS: [&str; 8] = ["document", "start", "end", "line", "path", "left", "match", "right"];
+
+pub(crate) enum Form {
+    Positions,
+    Kwic { name_width: usize, colour: bool },
+    Snippets(SnippetArgs),
+    Jsonl,
+    Csv,
+}
+
+impl Form {
+    pub(crate) fn kwic(documents: &[PathBuf]) -> Self {
+        let name_width = documents.iter().map(|path| quote(path).width()).max().unwrap_or(0);
+        Self::Kwic { name_width, colour: report::use_colour() }
+    }
+}
+
+pub(crate) struct Printer {
+    out: Stdout,
+    form: Form,
+}
+
+impl Printer {
+    pub(crate) fn new(form: Form) -> Result<Self> {
+        let mut out = report::stdout();
+        match form {
+            Form::Snippets(SnippetArgs { wrap: true, .. }) => writeln!(out, "<xml_snippets>")?,
+            Form::Csv => out.write_all(&csv_row(FIELDS.map(str::to_owned))?)?,
+            _ => {}
+        }
+        Ok(Self { out, form })
+    }
+
+    pub(crate) fn print(&mut self, document: &Document, hit: Span, context: u64) -> Result<()> {
+        let (out, name) = (&mut self.out, quote(document.path()));
+        let (start, end) = (hit.start.position, hit.end.position);
+        match self.form {
+            Form::Positions => writeln!(out, "{name} {start} {end}")?,
+            Form::Snippets(SnippetArgs { mark, .. }) => {
+                let mut options = SnippetOptions::default();
+                (options.context, options.mark) = (context, mark);
+                document.write_snippet(hit, &options, out)?;
+            }
+            Form::Kwic { name_width, colour } => {
+                let line = document.concordance(hit, context)?;
+                let width = (context.min(MAX_COLUMN as u64) as usize * CELLS_PER_WORD).min(MAX_COLUMN);
+                let left: String = fit(line.left.chars().rev(), width).chars().rev().collect();
+                let padding = (name_width + 2 + width).saturating_sub(name.width() + left.width());
+                let [dim, bold, reset] = if colour { ["\x1b[35m", "\x1b[1;31m", "\x1b[0m"] } else { [""; 3] };
+                let text = fit(line.text.chars(), MAX_MATCH_CELLS);
+                writeln!(out, "{dim}{name}{reset}{:padding$}{left}[{bold}{text}{reset}]{}", "", line.right)?;
+            }
+            Form::Jsonl | Form::Csv => {
+                let (line, path) = (document.line(start)?, document.element_path(hit.start)?);
+                let text = document.concordance(hit, context)?;
+                // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
+                let name = document.path().to_str().unwrap_or(&name);
+                let values: [serde_json::Value; 8] = [
+                    name.into(),
+                    start.0.into(),
+                    end.0.into(),
+                    line.into(),
+                    path.into(),
+                    text.left.into(),
+                    text.text.into(),
+                    text.right.into(),
+                ];
+                if matches!(self.form, Form::Csv) {
+                    out.write_all(&csv_row(values.map(|value| {
+                        value.as_str().map_or_else(|| value.to_string(), as_spreadsheet_text)
+                    }))?)?;
+                } else {
+                    writeln!(out, "{}", serde_json::Value::from_iter(FIELDS.into_iter().zip(values)))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        if let Form::Snippets(SnippetArgs { wrap: true, .. }) = self.form {
+            writeln!(self.out, "</xml_snippets>")?;
+        }
+        Ok(self.out.flush()?)
+    }
+}
+
+/// The characters that fit in `cells`, ending in an ellipsis if some did not.
+fn fit(characters: impl Iterator<Item = char> + Clone, cells: usize) -> String {
+    let within = |cells: usize| {
+        characters.clone().scan(0, move |used, c| {
+            *used += c.width().unwrap_or(0);
+            (*used <= cells).then_some(c)
+        })
+    };
+    if within(cells).count() == characters.clone().count() {
+        characters.collect()
+    } else {
+        within(cells.saturating_sub(1)).chain(['…']).collect()
+    }
+}
+
+/// A spreadsheet would run a cell that starts like a formula. An apostrophe stops that.
+fn as_spreadsheet_text(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    format!("{}{text}", if is_formula { "'" } else { "" })
+}
+
+fn csv_row(cells: [String; 8]) -> std::io::Result<Vec<u8>> {
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
+    writer.write_record(cells)?;
+    writer.into_inner().map_err(|error| error.into_error())
+}

@@ -1,0 +1,201 @@
+//! `xcde info` and `xcde verify`.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde_json::json;
+use xcde_core::{DictRank, Dictionary, Document};
+
+use crate::hit_line::quote;
+use crate::report::{self, Outcome, Result, Status};
+use crate::targets;
+
+const DICTIONARY_NAMES: [&str; 3] = ["tags", "attributes", "words"];
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// For reading
+    Text,
+    /// One JSON object a line: for each document, or for each token of a list
+    Json,
+}
+
+/// Describe an index, or list its words, tags or attributes
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("list").multiple(false))]
+#[command(after_help = "\
+Examples:
+  xcde info play.xml
+  xcde info novels/ --words | head -20
+  xcde info play.xml --format json")]
+pub(crate) struct Args {
+    /// Indexed documents, by their source's path, and folders of them
+    #[arg(required = true, value_name = "DOC")]
+    documents: Vec<PathBuf>,
+    /// How to print
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// List the words of all the documents, the most frequent first
+    #[arg(long, group = "list")]
+    words: bool,
+    /// List their element names
+    #[arg(long, group = "list")]
+    tags: bool,
+    /// List their attributes
+    #[arg(long, group = "list")]
+    attrs: bool,
+}
+
+/// Check every byte of an index, and that its parts agree
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  xcde verify play.xml
+  xcde verify novels/")]
+pub(crate) struct VerifyArgs {
+    /// Indexed documents, by their source's path, and folders of them
+    #[arg(required = true, value_name = "DOC")]
+    documents: Vec<PathBuf>,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let listed =
+        Dictionary::ALL.into_iter().zip([args.tags, args.attrs, args.words]).find(|&(_, asked)| asked);
+    let (mut out, mut status, mut frequencies) = (report::stdout(), Status::Success, HashMap::new());
+    for (i, path) in targets::documents(&args.documents)?.iter().enumerate() {
+        let outcome = targets::open(path).and_then(|document| match listed {
+            Some((dictionary, _)) => add_frequencies(&document, dictionary, &mut frequencies),
+            None if args.format == Format::Json => Ok(writeln!(out, "{}", to_json(&document))?),
+            None => out
+                .write_all(if i > 0 { b"\n" } else { b"" })
+                .map_err(Into::into)
+                .and_then(|()| describe(&document, &mut out)),
+        });
+        status = status.max(report::carry_on(outcome)?);
+    }
+    // Totals that lack a document would be wrong.
+    let mut tokens: Vec<(String, u64)> =
+        frequencies.into_iter().filter(|_| status == Status::Success).collect();
+    tokens.sort_unstable_by(|a, b| b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
+    for (token, count) in tokens {
+        match args.format {
+            Format::Json => writeln!(out, "{}", json!({ "token": token, "count": count }))?,
+            Format::Text => writeln!(out, "{count}\t{}", token.replace(char::is_control, " "))?,
+        }
+    }
+    out.flush()?;
+    Ok(status)
+}
+
+fn add_frequencies(
+    document: &Document,
+    dictionary: Dictionary,
+    totals: &mut HashMap<String, u64>,
+) -> Result<()> {
+    let mut reader = document.reader();
+    for entry in 1..=document.dictionary_len(dictionary) {
+        let rank = document.from_dictionary(dictionary, DictRank(entry))?;
+        if document.is_searchable(rank)? {
+            *totals.entry(reader.token(rank)?.to_owned()).or_default() += document.frequency(rank)?;
+        }
+    }
+    Ok(())
+}
+
+fn levels(document: &Document, dictionary: Dictionary) -> Vec<u32> {
+    (1..=document.longest_codeword()).map(|level| document.level_len(dictionary, level)).collect()
+}
+
+pub(crate) fn describe(document: &Document, out: &mut impl Write) -> Result<()> {
+    let info = document.info();
+    let yes_no = |flag: bool| if flag { "yes" } else { "no" };
+    let rules = document.word_rules().to_string();
+    writeln!(out, "{}", quote(document.path()))?;
+    writeln!(
+        out,
+        "  Source            {}, {} bytes, {}",
+        quote(info.source_name.as_ref()),
+        info.source_size,
+        info.encoding
+    )?;
+    writeln!(out, "  Content           {} elements, {} words", info.elements, document.word_count())?;
+    writeln!(out, "  Format version    {}", info.format_version)?;
+    writeln!(out, "  Proximity         {}", yes_no(document.has_proximity()))?;
+    writeln!(out, "  Tagstruct         {}", yes_no(document.has_tagstruct()))?;
+    writeln!(out, "  External DTD      {}", if info.loaded_dtd { "read, if any" } else { "not read" })?;
+    writeln!(
+        out,
+        "  Word rules        {}",
+        if rules == "%unicode\n" { "default" } else { "custom (see --format json)" }
+    )?;
+    writeln!(out, "  Longest codeword  {} bytes", document.longest_codeword())?;
+
+    writeln!(out, "\n  {:>14}  {:>9}  File", "Bytes", "Of source")?;
+    let total = ("all files".into(), info.files.iter().map(|file| file.size).sum());
+    for (name, size) in info.files.iter().map(|file| (quote(&file.path), file.size)).chain([total]) {
+        writeln!(out, "  {size:>14}  {:>8.1}%  {name}", 100.0 * size as f64 / info.source_size as f64)?;
+    }
+
+    write!(out, "\n  {:<12}{:>10}", "Tokens", "all")?;
+    (1..=document.longest_codeword())
+        .try_for_each(|level| write!(out, "{:>10}", format!("level {level}")))?;
+    for (dictionary, name) in Dictionary::ALL.into_iter().zip(DICTIONARY_NAMES) {
+        write!(out, "\n  {name:<12}{:>10}", document.dictionary_len(dictionary))?;
+        levels(document, dictionary).iter().try_for_each(|count| write!(out, "{count:>10}"))?;
+    }
+    Ok(writeln!(out)?)
+}
+
+fn to_json(document: &Document) -> serde_json::Value {
+    let info = document.info();
+    let share = |size: u64| size as f64 / info.source_size as f64;
+    let total: u64 = info.files.iter().map(|file| file.size).sum();
+    let files = info.files.iter().map(
+        |file| json!({ "name": file.path.to_string_lossy(), "size": file.size, "share": share(file.size) }),
+    );
+    let dictionaries = Dictionary::ALL.into_iter().zip(DICTIONARY_NAMES).map(|(dictionary, name)| {
+        (
+            name,
+            json!({ "tokens": document.dictionary_len(dictionary), "levels": levels(document, dictionary) }),
+        )
+    });
+    json!({
+        "document": document.path().to_string_lossy(),
+        "format_version": info.format_version,
+        "build_id": format!("{:032x}", info.build_id),
+        "source": {
+            "name": info.source_name,
+            "size": info.source_size,
+            "encoding": info.encoding,
+            "checksum": format!("{:032x}", info.source_checksum),
+        },
+        "options": {
+            "proximity": document.has_proximity(),
+            "tagstruct": document.has_tagstruct(),
+            "load_dtd": info.loaded_dtd,
+            "word_rules": document.word_rules().to_string(),
+        },
+        "elements": info.elements,
+        "words": document.word_count(),
+        "size": total,
+        "share": share(total),
+        "files": Vec::from_iter(files),
+        "longest_codeword": document.longest_codeword(),
+        "dictionaries": serde_json::Value::from_iter(dictionaries),
+    })
+}
+
+pub(crate) fn verify(args: &VerifyArgs) -> Outcome {
+    let documents = targets::documents(&args.documents)?;
+    let size = |path: &PathBuf| xcde_core::IndexFile::Body.path(path).metadata().map_or(0, |file| file.len());
+    let (bar, mut status) =
+        (report::progress("verifying", documents.iter().map(size).sum()), Status::Success);
+    for path in &documents {
+        let outcome = bar.suspend(|| targets::open(path)).and_then(|document| Ok(document.verify()?));
+        let print = |()| Ok(writeln!(std::io::stdout(), "{}: ok", quote(path))?);
+        status = status.max(bar.suspend(|| report::carry_on(outcome.and_then(print)))?);
+        bar.inc(size(path));
+    }
+    Ok(status)
+}

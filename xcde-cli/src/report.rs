@@ -1,0 +1,104 @@
+//! Exit statuses, and everything that goes to standard error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use xcde_core::Error;
+
+use crate::hit_line::quote;
+
+/// The worst of several outcomes is the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Success = 0,
+    NoHit = 1,
+    Error = 2,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error(transparent)]
+    Engine(Error),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+    #[error("{0}")]
+    Message(String),
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Failure>;
+pub(crate) type Outcome = Result<Status>;
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Output(error) => Self::Output(error),
+            error => Self::Engine(error),
+        }
+    }
+}
+
+impl Failure {
+    pub(crate) fn at(path: &Path, cause: impl Display) -> Self {
+        Self::Message(format!("{}: {cause}", quote(path)))
+    }
+}
+
+/// Unlike `eprintln!`, it does not panic when standard error is closed.
+pub(crate) fn note(message: impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+pub(crate) fn error(failure: &Failure) -> Status {
+    match failure {
+        // These start with file:line:column, which editors recognise.
+        Failure::Engine(Error::Xml(_) | Error::Config(_)) => note(failure),
+        _ => note(format_args!("xcde: {failure}")),
+    }
+    Status::Error
+}
+
+/// Reports a failure that concerns one document of several, so that the others can go on.
+pub(crate) fn carry_on(outcome: Result<()>) -> Outcome {
+    match outcome {
+        Ok(()) => Ok(Status::Success),
+        Err(failure @ (Failure::Output(_) | Failure::Engine(Error::Query(_)))) => Err(failure),
+        Err(failure) => Ok(error(&failure)),
+    }
+}
+
+pub(crate) fn finish(outcome: Outcome) -> ExitCode {
+    ExitCode::from(match outcome {
+        Ok(status) => status,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
+        Err(failure) => error(&failure),
+    } as u8)
+}
+
+pub(crate) type Stdout = BufWriter<StdoutLock<'static>>;
+
+pub(crate) fn stdout() -> Stdout {
+    BufWriter::with_capacity(64 << 10, io::stdout().lock())
+}
+
+pub(crate) fn use_colour() -> bool {
+    io::stdout().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// A bar for `bytes` of work. It shows only on a terminal, and is cleared when dropped.
+pub(crate) fn progress(verb: &'static str, bytes: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {prefix} {wide_bar} {bytes}/{total_bytes} {elapsed}");
+    let bar = ProgressBar::with_draw_target(Some(bytes), ProgressDrawTarget::stderr_with_hz(8))
+        .with_style(style.expect("the template is valid"))
+        .with_prefix(verb)
+        .with_finish(indicatif::ProgressFinish::AndClear);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
+    bar
+}

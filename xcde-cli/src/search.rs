@@ -1,0 +1,146 @@
+//! `xcde search`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use xcde_core::Query;
+
+use crate::hit_output::{Form, Printer};
+use crate::report::{self, Outcome, Result, Status};
+use crate::view::SnippetArgs;
+use crate::{build, targets};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// One JSON object a line
+    Jsonl,
+    /// A table with a header row
+    Csv,
+}
+
+/// Find words and elements
+///
+/// Each hit is printed as DOC START END, which `xcde view -` reads.
+#[derive(clap::Args)]
+#[command(override_usage = "xcde search [OPTIONS] <DOC>... <QUERY>")]
+#[command(group = clap::ArgGroup::new("form").multiple(false))]
+#[command(after_help = "\
+Query: tags, outermost first, and then words in any order.
+  --tag PATTERN            An element, inside the one before
+    --xml_dist N             exactly N levels below it (1 is a child)
+    --withattr ATTRIBUTE     that has this attribute
+    --withoutattr ATTRIBUTE  that has no such attribute
+  --word PATTERN           A word. A hit is a smallest window that holds all the words
+  --phrase TEXT            Consecutive words, in order
+  --proximity N            The first and last word of a hit are at most N words apart
+  -i                       Ignore case and accents in all the words
+
+  PATTERN    [MODE] TEXT [--xml_nocase] [--xml_noaccent]
+  MODE       --xml_exact (the default), --xml_prefix, --xml_suffix, --xml_contained,
+             --xml_regexp, --xml_error K (up to K wrong characters); for a value also
+             --xml_token_exact, --xml_token_prefix, --xml_token_suffix
+  ATTRIBUTE  PATTERN [--value PATTERN], or --xml_anyvalue PATTERN for a value under any name
+
+Examples:
+  xcde search play.xml --word bell --kwic
+  xcde search novels/ --tag p --proximity 5 --word eyes --word --xml_prefix tear -i --count
+  xcde search play.xml --tag sp --withattr who --value --xml_token_exact '#keeper' --tag l --snippets
+  xcde search --build corpus/ --phrase 'rings the bell' --format csv > hits.csv")]
+pub(crate) struct Args {
+    /// Indexed documents, by their source's path, and folders of them
+    #[arg(required = true, value_name = "DOC")]
+    documents: Vec<PathBuf>,
+    /// Print only the total number of hits
+    #[arg(long, group = "form")]
+    count: bool,
+    /// Print each hit as an aligned concordance line
+    #[arg(long, group = "form")]
+    kwic: bool,
+    /// Print each hit as a well-formed snippet
+    #[arg(long, group = "form")]
+    snippets: bool,
+    /// Print each hit with its positions, source line, element path and context
+    #[arg(long, group = "form", value_enum)]
+    format: Option<Format>,
+    /// Stop after this many hits
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+    /// Words to show on each side of a hit [default: 10, and 5 for --kwic]
+    #[arg(long, value_name = "N")]
+    context: Option<u64>,
+    #[command(flatten)]
+    snippet: SnippetArgs,
+    /// First build the indexes that are missing or older than their source
+    #[arg(long)]
+    build: bool,
+}
+
+pub(crate) fn run(args: &Args, query: &Query) -> Outcome {
+    let mut status = if args.build { build::refresh(&args.documents)? } else { Status::Success };
+    let mut documents = targets::documents(&args.documents)?;
+    if status == Status::Error {
+        // The failed builds have been reported once already.
+        documents.retain(|path| xcde_core::Document::open(path).is_ok());
+    }
+    let (hits, searched) =
+        if args.count { count(&documents, query, args.limit)? } else { list(&documents, query, args)? };
+    status = status.max(searched);
+    if args.count && status == Status::Success {
+        writeln!(std::io::stdout(), "{hits}")?;
+    }
+    Ok(status.max(if hits == 0 { Status::NoHit } else { Status::Success }))
+}
+
+fn count(documents: &[PathBuf], query: &Query, limit: Option<u64>) -> Result<(u64, Status)> {
+    let count_in = |path: &PathBuf| -> Result<u64> {
+        let document = targets::open(path)?;
+        Ok(match limit {
+            Some(limit) => (0..limit)
+                .zip(document.search(query)?)
+                .try_fold(0, |count, (_, hit)| hit.map(|_| count + 1))?,
+            None => document.count(query)?,
+        })
+    };
+    let counts: Vec<Result<u64>> = match documents {
+        [only] => vec![count_in(only)],
+        _ => documents.par_iter().map(count_in).collect(),
+    };
+    let (mut total, mut status) = (0, Status::Success);
+    for count in counts {
+        status = status.max(report::carry_on(count.map(|count| total += count))?);
+    }
+    Ok((total.min(limit.unwrap_or(u64::MAX)), status))
+}
+
+fn list(documents: &[PathBuf], query: &Query, args: &Args) -> Result<(u64, Status)> {
+    let context = args.context.unwrap_or(if args.kwic { 5 } else { 10 });
+    let form = match args.format {
+        Some(Format::Jsonl) => Form::Jsonl,
+        Some(Format::Csv) => Form::Csv,
+        None if args.kwic => Form::kwic(documents),
+        None if args.snippets => Form::Snippets(args.snippet),
+        None => Form::Positions,
+    };
+    if !args.snippets && args.snippet != SnippetArgs::default() {
+        return Err(report::Failure::Message("--mark and --wrap go with --snippets".into()));
+    }
+    let mut printer = Printer::new(form)?;
+    let (limit, mut hits, mut status) = (args.limit.unwrap_or(u64::MAX), 0, Status::Success);
+    for path in documents {
+        let mut print_hits = |path: &Path| {
+            let document = targets::open(path)?;
+            for (_, hit) in (hits..limit).zip(document.search(query)?) {
+                printer.print(&document, hit?, context)?;
+                hits += 1;
+            }
+            Ok(())
+        };
+        status = status.max(report::carry_on(print_hits(path))?);
+        if hits == limit {
+            break;
+        }
+    }
+    printer.finish()?;
+    Ok((hits, status))
+}

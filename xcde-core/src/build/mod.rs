@@ -1,0 +1,207 @@
+//! From a source to the files of its index.
+//!
+//! The source is read once. `tokenizer` turns it into a stream of token ids, `ranking` derives the
+//! code from their frequencies, and `encoder` replays the stream into the body, lists and tagstruct
+//! while the dictionaries are compressed beside it. Only the distinct tokens must fit in memory.
+
+mod encoder;
+mod interner;
+mod postings;
+mod ranking;
+mod tokenizer;
+
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::error::{Diagnostic, Error, Result};
+use crate::format::dictionary::DictionaryWriter;
+use crate::format::header::{self, Header, Source};
+use crate::format::spool::Scratch;
+use crate::format::store::{IndexFile, Staging, folder_of};
+use crate::source;
+use crate::text::words::WordRules;
+use crate::units::Dictionary;
+use crate::xml::{self, encoding::Encoding};
+use ranking::Ranking;
+use tokenizer::{Tokenized, Tokenizer};
+
+/// How to build an index. Start from `BuildOptions::default()` and set the fields you need.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct BuildOptions {
+    /// What counts as a word.
+    pub rules: WordRules,
+    /// Store word numbers, which proximity and phrase queries need. On by default.
+    pub proximity: bool,
+    /// Store the tagstruct, which snippets and element paths need. On by default.
+    pub tagstruct: bool,
+    /// Read the external DTD and external entities from local files. Off by default, so that a
+    /// document cannot make the build read any other file.
+    pub load_dtd: bool,
+    /// The source's encoding, whatever it declares.
+    pub encoding: Option<String>,
+    /// The folder for the index, created if need be. By default, the source's.
+    pub output_folder: Option<PathBuf>,
+    /// Bytes of working buffers, beyond which the build spills to disk. The distinct tokens take
+    /// memory on top of this. It never changes what is written.
+    pub memory: usize,
+    /// Called with the number of source bytes read since the last call.
+    pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+impl Default for BuildOptions {
+    fn default() -> Self {
+        Self {
+            rules: WordRules::default(),
+            proximity: true,
+            tagstruct: true,
+            load_dtd: false,
+            encoding: None,
+            output_folder: None,
+            memory: 256 << 20,
+            progress: None,
+        }
+    }
+}
+
+impl fmt::Debug for BuildOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BuildOptions")
+            .field("rules", &self.rules.to_string())
+            .field("proximity", &self.proximity)
+            .field("tagstruct", &self.tagstruct)
+            .field("load_dtd", &self.load_dtd)
+            .field("encoding", &self.encoding)
+            .field("output_folder", &self.output_folder)
+            .field("memory", &self.memory)
+            .finish_non_exhaustive()
+    }
+}
+
+impl BuildOptions {
+    /// The path by which the index of `source` will be opened.
+    pub fn document_path(&self, source: impl AsRef<Path>) -> PathBuf {
+        let document = source::document_path(source.as_ref());
+        match (&self.output_folder, document.file_name()) {
+            (Some(folder), Some(name)) => folder.join(name),
+            _ => document,
+        }
+    }
+}
+
+/// What a build did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BuildReport {
+    /// The path to give to [`Document::open`](crate::Document::open).
+    pub document: PathBuf,
+    /// What the source does that is legal and probably not meant, such as an undeclared entity.
+    pub warnings: Vec<Diagnostic>,
+    /// A description of each stage, and the time it took.
+    pub stages: Vec<(&'static str, Duration)>,
+}
+
+/// The shares of [`BuildOptions::memory`].
+struct Budget {
+    scratch: Scratch,
+    postings: usize,
+}
+
+/// Builds the index of an XML file, or of a gzipped one whose name ends in `.gz`.
+///
+/// An earlier index is replaced atomically: whenever the build fails or is killed, that one or the
+/// new one is whole. A second build of the same document waits for the first. The source is only read.
+///
+/// ```no_run
+/// let report = xcde_core::build("novel.xml", &xcde_core::BuildOptions::default())?;
+/// let document = xcde_core::Document::open(report.document)?;
+/// # Ok::<(), xcde_core::Error>(())
+/// ```
+pub fn build(source: impl AsRef<Path>, options: &BuildOptions) -> Result<BuildReport> {
+    let path = source.as_ref();
+    build_from(source::open(path)?, path, options)
+}
+
+/// Like [`build`], for XML that comes from a reader. `name` stands for the source's path: it names
+/// the index, appears in messages and anchors external entities, and need not exist.
+pub fn build_from(
+    mut reader: impl Read,
+    name: impl AsRef<Path>,
+    options: &BuildOptions,
+) -> Result<BuildReport> {
+    run(&mut reader, name.as_ref(), options)
+}
+
+fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<BuildReport> {
+    let known =
+        |label: &str| Encoding::for_label(label).ok_or_else(|| Error::UnknownEncoding(label.to_owned()));
+    let encoding = options.encoding.as_deref().map(known).transpose()?;
+    let document = options.document_path(path);
+    if let Some(folder) = &options.output_folder {
+        std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
+    }
+    let scratch = Scratch { folder: folder_of(&document).into(), limit: options.memory / 8 };
+    let budget = Budget { scratch, postings: options.memory / 2 };
+    let staging = Staging::begin(&document, &budget.scratch)?;
+    let (mut stages, mut clock) = (Vec::new(), Instant::now());
+    let mut lap =
+        |stage: &'static str| stages.push((stage, std::mem::replace(&mut clock, Instant::now()).elapsed()));
+
+    let progress = |bytes: u64| options.progress.iter().for_each(|report| report(bytes));
+    let mut tokenizer = Tokenizer::new(&options.rules, path, &progress, &budget.scratch);
+    let parsed =
+        xml::parse(reader, path, xml::Options { load_dtd: options.load_dtd, encoding }, &mut tokenizer)?;
+    let Tokenized { tokens, frequencies, stream } = tokenizer.finish()?;
+    lap("parse and tokenize");
+
+    let ranking = Ranking::new(&tokens, &frequencies);
+    drop(frequencies);
+    lap("derive the code and sort the tokens");
+
+    let mut head = staging.create(IndexFile::Header)?;
+    head.write(&header::preamble())?;
+    let mut header = Header {
+        has_proximity: options.proximity,
+        has_tagstruct: options.tagstruct,
+        rules: options.rules.to_string(),
+        counts: ranking.counts,
+        source: Source {
+            name: document.file_name().unwrap_or_default().as_encoded_bytes().to_vec(),
+            size: parsed.size,
+            checksum: parsed.checksum,
+            encoding_edits: header::write_blob(&mut head, &parsed.recipe.edits)?,
+            encoding: parsed.recipe.name,
+            encoding_was_given: encoding.is_some(),
+            loaded_dtd: options.load_dtd,
+            typed_attributes: header::write_typed_attributes(&mut head, &parsed.typed_attributes)?,
+        },
+        ..Header::default()
+    };
+    let write_dictionary = |dictionary: Dictionary| {
+        let ranks = ranking.layout.of_dictionary(dictionary).flat_map(|section| section.ranks.clone());
+        let ids = ranks.map(|rank| ranking.ids[rank as usize]);
+        let texts = ids.map(|id| (tokens.kinds[id as usize], tokens.text(id)));
+        DictionaryWriter::write(staging.create(IndexFile::Dictionary(dictionary))?, texts, &budget.scratch)
+    };
+    let (encoded, dictionaries) = rayon::join(
+        || encoder::encode(stream, (&tokens, &ranking), (&staging, &budget), &mut head, &mut header),
+        || Dictionary::ALL.map(write_dictionary),
+    );
+    let encoded = encoded?;
+    let mut parts = vec![encoded.body];
+    for (writer, slot) in dictionaries.into_iter().zip(&mut header.dictionaries) {
+        let (part, directory) = writer?.finish(&mut head)?;
+        *slot = directory;
+        parts.push(part);
+    }
+    parts.push(encoded.lists);
+    parts.extend(encoded.tagstruct);
+    lap("encode and compress");
+
+    staging.commit(header, head, parts)?;
+    lap("sync and commit");
+    Ok(BuildReport { document, warnings: parsed.warnings, stages })
+}

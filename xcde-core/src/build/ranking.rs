@@ -1,0 +1,67 @@
+//! Between the passes: gives every token its codeword length and its rank.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::interner::Tokens;
+use crate::codec::huffman;
+use crate::format::layout::{Counts, KINDS, Kind, Layout};
+use crate::text::fold::push_sort_key;
+
+pub(super) struct Ranking {
+    pub counts: Counts,
+    pub layout: Layout,
+    /// The id of each rank.
+    pub ids: Vec<u32>,
+}
+
+impl Ranking {
+    pub(super) fn new(tokens: &Tokens, frequencies: &[u64]) -> Self {
+        let mut by_frequency: Vec<(Reverse<u64>, u32)> =
+            frequencies.iter().map(|&f| Reverse(f)).zip(0..).collect();
+        by_frequency.sort_by_key(|&(frequency, _)| frequency);
+        let levels =
+            huffman::level_counts(&Vec::from_iter(by_frequency.iter().map(|(frequency, _)| frequency.0)));
+
+        let mut groups: [[Vec<u32>; KINDS]; huffman::LEVELS] = Default::default();
+        let mut in_order = by_frequency.into_iter().map(|(_, id)| id);
+        for (level, count) in groups.iter_mut().zip(levels) {
+            in_order
+                .by_ref()
+                .take(count as usize)
+                .for_each(|id| level[tokens.kinds[id as usize] as usize].push(id));
+        }
+        drop(in_order);
+        groups
+            .as_flattened_mut()
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(i, group)| sort(group, Kind::ALL[i % KINDS], tokens));
+
+        let counts = groups.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32));
+        let layout = Layout::new(&counts).expect("the level counts are those of a code");
+        Self { counts, layout, ids: groups.into_iter().rev().flatten().flatten().collect() }
+    }
+}
+
+/// Searchable tokens go by folded key and then by bytes, the others by bytes. Ids settle ties.
+fn sort(ids: &mut [u32], kind: Kind, tokens: &Tokens) {
+    if !kind.is_searchable() {
+        return ids.sort_unstable_by_key(|&id| (tokens.text(id), id));
+    }
+    let mut keys = Vec::new();
+    let mut keyed: Vec<(u64, Range<usize>, u32)> = Vec::with_capacity(ids.len());
+    for &id in &*ids {
+        let start = keys.len();
+        push_sort_key(&String::from_utf8_lossy(tokens.text(id)), &mut keys);
+        // The first eight bytes as a number decide most comparisons without a look at the key.
+        keyed.push((crate::codec::elias_fano::load(&keys, start).swap_bytes(), start..keys.len(), id));
+    }
+    keyed.par_sort_unstable_by(|a, b| {
+        let rest = |(_, key, id): &(u64, Range<usize>, u32)| (&keys[key.clone()], tokens.text(*id));
+        a.0.cmp(&b.0).then_with(|| rest(a).cmp(&rest(b)))
+    });
+    ids.iter_mut().zip(keyed).for_each(|(slot, (.., id))| *slot = id);
+}

@@ -1,0 +1,6 @@
+//! Byte-level codes. Nothing here knows about XML or about the files of an index.
+
+pub(crate) mod cb;
+pub(crate) mod elias_fano;
+pub(crate) mod huffman;
+pub(crate) mod zlib;

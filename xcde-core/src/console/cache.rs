@@ -1,0 +1,62 @@
+//! The bounded cache of inflated blocks, members, windows and expansions.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use lru::LruCache;
+
+use crate::error::Result;
+
+/// What an entry costs besides its contents.
+const OVERHEAD: usize = 128;
+
+pub(super) struct Cache<V> {
+    state: Mutex<State<V>>,
+    capacity: usize,
+    weigh: fn(&V) -> usize,
+}
+
+struct State<V> {
+    /// Made on first use, so that opening a document allocates nothing here.
+    entries: Option<LruCache<u64, Arc<V>, foldhash::fast::RandomState>>,
+    weight: usize,
+}
+
+impl<V> Cache<V> {
+    pub(super) fn new(capacity: usize, weigh: fn(&V) -> usize) -> Self {
+        Self { state: Mutex::new(State { entries: None, weight: 0 }), capacity, weigh }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State<V>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `load` runs unlocked. Two threads may both run it, which is better than either waiting.
+    pub(super) fn get(&self, key: u64, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
+        if let Some(value) = self.lock().entries.as_mut().and_then(|entries| entries.get(&key)) {
+            return Ok(value.clone());
+        }
+        let value = Arc::new(load()?);
+        let cost = |value: &V| (self.weigh)(value) + OVERHEAD;
+        let State { entries, weight } = &mut *self.lock();
+        let entries = entries.get_or_insert_with(|| LruCache::unbounded_with_hasher(Default::default()));
+        *weight += cost(&value);
+        *weight -= entries.put(key, value.clone()).map_or(0, |old| cost(&old));
+        while *weight > self.capacity && entries.len() > 1 {
+            *weight -= entries.pop_lru().map_or(0, |(_, old)| cost(&old));
+        }
+        Ok(value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_recently_used_entry_goes_first() {
+        let cache = Cache::new(2 * (1000 + OVERHEAD), |_| 1000);
+        let get = |key, fresh| *cache.get(key, || Ok(fresh)).unwrap();
+        assert_eq!([get(1, 'a'), get(2, 'b'), get(1, 'x'), get(3, 'c')], ['a', 'b', 'a', 'c']);
+        assert_eq!([get(1, 'x'), get(2, 'y')], ['a', 'y']);
+    }
+}

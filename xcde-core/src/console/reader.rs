@@ -1,0 +1,194 @@
+//! Codewords by position and tokens by rank.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Document;
+use crate::codec::huffman::{self, LAST, LEVELS};
+use crate::error::Result;
+use crate::format::body::{BLOCK, LINE_STEP};
+use crate::format::dictionary::Member;
+use crate::text::count_line_ends;
+use crate::units::{Codeword, Position, Rank};
+
+/// A reader lets go of its members when they weigh more than this.
+const MAX_HELD: usize = 4 << 20;
+
+/// Reads the physical view of a document: the codeword at a position, and the text of a token.
+///
+/// It keeps hold of the pieces it used last, so successive calls take no lock. Each thread needs
+/// its own; [`Document::reader`] is cheap.
+///
+/// ```no_run
+/// # use xcde_core::{Document, Position};
+/// let document = Document::open("novel.xml")?;
+/// let (mut reader, mut position) = (document.reader(), Position(0));
+/// while position < document.end() {
+///     let codeword = reader.codeword_at(position)?;
+///     print!("{}", reader.token(document.rank_of(codeword)?)?);
+///     position.0 += u64::from(codeword.length);
+/// }
+/// # Ok::<(), xcde_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Reader {
+    pub(super) document: Document,
+    block: Arc<Vec<u8>>,
+    block_start: u64,
+    /// Each held member's dictionary and first entry as one number, in order.
+    member_keys: Vec<u32>,
+    members: Vec<Arc<Member>>,
+    held: usize,
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Reader").field(&self.document.path()).finish()
+    }
+}
+
+impl Document {
+    /// A new reader of this document's codewords and tokens.
+    pub fn reader(&self) -> Reader {
+        Reader {
+            document: self.clone(),
+            block: Arc::default(),
+            block_start: 0,
+            member_keys: Vec::new(),
+            members: Vec::new(),
+            held: 0,
+        }
+    }
+
+    /// The line of the source, from 1, on which the token at a position starts.
+    pub fn line(&self, position: Position) -> Result<u64> {
+        let mut reader = self.reader();
+        reader.codeword_at(position)?;
+        let [mut line_ends] =
+            self.store().header.body.lines.get(&self.store().head, position.0 / LINE_STEP)?;
+        let mut at = position.0 / LINE_STEP * LINE_STEP;
+        while !reader.is_boundary(at)? {
+            at += 1;
+        }
+        let words_span_lines = self.word_rules().words("a\nb").len() == 1;
+        while at < position.0 {
+            let (rank, length) = reader.rank_at(at)?;
+            if words_span_lines || !self.section(rank)?.kind.starts_word() {
+                line_ends = line_ends.saturating_add(count_line_ends(reader.token(Rank(rank))?.as_bytes()));
+            }
+            at += length;
+        }
+        Ok(line_ends.saturating_add(1))
+    }
+}
+
+impl Reader {
+    /// The document being read.
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// The codeword that starts at a position. It is an error if none does.
+    #[inline]
+    pub fn codeword_at(&mut self, position: Position) -> Result<Codeword> {
+        let offset = position.0.wrapping_sub(self.block_start) as usize;
+        if let Some([before, rest @ ..]) = self.block.get(offset.wrapping_sub(1)..)
+            && before & LAST != 0
+            && let Some(codeword) = huffman::from_bytes(rest)
+        {
+            return Ok(codeword);
+        }
+        self.document.expect_inside(position)?;
+        self.expect_boundary(position)?;
+        self.decode(position.0)
+    }
+
+    /// The codeword that ends just before a position. It is an error if none does.
+    pub fn codeword_before(&mut self, position: Position) -> Result<Codeword> {
+        let Some(mut start) = position.0.checked_sub(1) else {
+            return Err(self.document.bad_position(position, "no codeword comes before the first"));
+        };
+        if position > self.document.end() {
+            self.document.expect_inside(position)?;
+        }
+        self.expect_boundary(position)?;
+        while position.0 - start < LEVELS as u64 && !self.is_boundary(start)? {
+            start -= 1;
+        }
+        self.decode(start)
+    }
+
+    /// The text of a token. That of an attribute is `name="value"`.
+    #[inline]
+    pub fn token(&mut self, rank: Rank) -> Result<&str> {
+        let section = self.document.section(rank.0)?;
+        let (dictionary, entry) = (section.kind.dictionary(), section.entry(rank.0));
+        // Entries are below 2^28.
+        let key = |entry: u32| (dictionary as u32) << 28 | entry;
+        let mut index = self.member_keys.partition_point(|&first| first <= key(entry));
+        let is_held = index > 0
+            && self.member_keys[index - 1] >= key(0)
+            && self.members[index - 1].entries.contains(&entry);
+        if !is_held {
+            let member = self.document.member(dictionary, entry)?;
+            if self.held > MAX_HELD {
+                self.member_keys.clear();
+                self.members.clear();
+                (self.held, index) = (0, 0);
+            }
+            self.held += member.weight();
+            self.member_keys.insert(index, key(member.entries.start));
+            self.members.insert(index, member);
+            index += 1;
+        }
+        Ok(self.members[index - 1].token(entry))
+    }
+
+    /// The rank and length of the codeword at a position that is known to start one.
+    #[inline]
+    pub(super) fn rank_at(&mut self, position: u64) -> Result<(u32, u64)> {
+        let codeword = self.codeword_at(Position(position))?;
+        let rank = self.document.layout().code.rank(codeword);
+        rank.map(|rank| (rank, codeword.length.into()))
+            .ok_or_else(|| self.document.store().body.malformed("codeword"))
+    }
+
+    fn expect_boundary(&mut self, position: Position) -> Result<()> {
+        match self.is_boundary(position.0)? {
+            true => Ok(()),
+            false => Err(self.document.bad_position(
+                position,
+                "it is inside a codeword; positions come from a search of this same index",
+            )),
+        }
+    }
+
+    #[inline]
+    fn is_boundary(&mut self, position: u64) -> Result<bool> {
+        Ok(position == 0 || self.byte(position - 1)? & LAST != 0)
+    }
+
+    /// Reads a codeword byte by byte, since it may straddle two blocks.
+    fn decode(&mut self, start: u64) -> Result<Codeword> {
+        let mut bytes = [0; LEVELS];
+        for (byte, position) in bytes.iter_mut().zip(start..self.document.end().0) {
+            *byte = self.byte(position)?;
+            if *byte & LAST != 0 {
+                break;
+            }
+        }
+        huffman::from_bytes(&bytes).ok_or_else(|| self.document.store().body.malformed("codeword"))
+    }
+
+    /// A byte of the stream, which must be before its end.
+    #[inline]
+    fn byte(&mut self, position: u64) -> Result<u8> {
+        if let Some(&byte) = self.block.get(position.wrapping_sub(self.block_start) as usize) {
+            return Ok(byte);
+        }
+        self.block = self.document.block(position / BLOCK as u64)?;
+        self.block_start = position - position % BLOCK as u64;
+        let byte = self.block.get((position % BLOCK as u64) as usize).copied();
+        byte.ok_or_else(|| self.document.store().body.malformed("block"))
+    }
+}

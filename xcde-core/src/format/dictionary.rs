@@ -1,0 +1,161 @@
+//! The `.dict.N.cmp` files: NUL-terminated tokens in many small gzip members, so that a look-up
+//! inflates one member and `zcat` still reads the whole.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::layout::Kind;
+use super::part::{Part, PartWriter};
+use super::spool::{Scratch, Spool};
+use super::table::{self, Table, TableWriter};
+use crate::codec::zlib;
+use crate::error::Result;
+use crate::text::fold::sort_key;
+use crate::xml::MAX_MARKUP;
+
+/// A member ends with the token that takes it to this many bytes. Halving it costs about 7% in
+/// dictionary size, and saves a third of a cold look-up.
+const MEMBER: usize = 4 << 10;
+/// Text gathered before it is compressed, in parallel.
+const BATCH: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct DictionaryDirectory {
+    /// For each member, and for the end: its first entry, its offset, and the offset of its key.
+    pub members: Table<3>,
+    /// Where the keys start in the header.
+    pub keys: u64,
+}
+
+pub(crate) struct DictionaryWriter {
+    part: PartWriter,
+    members: TableWriter<3>,
+    keys: Spool,
+}
+
+/// A member waiting to be compressed.
+struct Draft {
+    first_entry: u64,
+    key: Vec<u8>,
+    text: Vec<u8>,
+}
+
+impl DictionaryWriter {
+    /// Writes a whole dictionary, whose tokens come in order.
+    pub(crate) fn write<'a>(
+        part: PartWriter,
+        tokens: impl Iterator<Item = (Kind, &'a [u8])>,
+        scratch: &Scratch,
+    ) -> Result<Self> {
+        let mut writer = Self { part, members: TableWriter::new(scratch), keys: Spool::new(scratch) };
+        let mut drafts: Vec<Draft> = Vec::new();
+        let (mut entries, mut gathered, mut previous) = (0, 0, &b""[..]);
+        for (kind, token) in tokens {
+            if drafts.last().is_none_or(|draft| draft.text.len() >= MEMBER) {
+                if gathered >= BATCH {
+                    writer.flush(&std::mem::take(&mut drafts))?;
+                    gathered = 0;
+                }
+                let key = if kind.is_searchable() { divider(previous, token) } else { Vec::new() };
+                drafts.push(Draft { first_entry: entries, key, text: Vec::with_capacity(MEMBER + 64) });
+            }
+            if let Some(draft) = drafts.last_mut() {
+                draft.text.extend_from_slice(token);
+                draft.text.push(0);
+            }
+            (entries, gathered, previous) = (entries + 1, gathered + token.len(), token);
+        }
+        writer.flush(&drafts)?;
+        writer.members.push([entries, writer.part.len(), writer.keys.len()])?;
+        Ok(writer)
+    }
+
+    fn flush(&mut self, drafts: &[Draft]) -> Result<()> {
+        let members: Vec<Vec<u8>> = drafts.par_iter().map(|draft| zlib::gzip(&draft.text)).collect();
+        for (draft, member) in drafts.iter().zip(members) {
+            self.members.push([draft.first_entry, self.part.put(&member)?.offset, self.keys.len()])?;
+            self.keys.tail.extend_from_slice(&draft.key);
+        }
+        self.keys.settle()
+    }
+
+    pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, DictionaryDirectory)> {
+        let directory = DictionaryDirectory { members: self.members.finish(head)?, keys: head.len() };
+        self.keys.drain(1, |keys| head.write(keys))?;
+        Ok((self.part, directory))
+    }
+}
+
+/// The shortest start of `next`'s key that is not below `previous`'s and tells them apart.
+fn divider(previous: &[u8], next: &[u8]) -> Vec<u8> {
+    let [previous, mut key] = [previous, next].map(|token| sort_key(&String::from_utf8_lossy(token)));
+    key.truncate(previous.iter().zip(&key).take_while(|(a, b)| a == b).count() + 1);
+    key
+}
+
+/// An inflated member.
+pub(crate) struct Member {
+    pub entries: Range<u32>,
+    pub text: String,
+    /// Where each token starts, and the end.
+    starts: Vec<u32>,
+}
+
+impl Member {
+    /// # Panics
+    /// If `entry` is not among [`Member::entries`].
+    #[inline]
+    pub(crate) fn token(&self, entry: u32) -> &str {
+        let index = (entry - self.entries.start) as usize;
+        &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        self.text.len() + 4 * self.starts.len()
+    }
+}
+
+impl DictionaryDirectory {
+    pub(crate) fn member_count(&self) -> u64 {
+        self.members.rows.saturating_sub(1)
+    }
+
+    /// The number of the member that holds an entry.
+    pub(crate) fn member_of(&self, head: &Part, entry: u32) -> Result<u64> {
+        Ok(self.members.partition(head, 1..self.member_count(), |[first, ..]| first <= u64::from(entry))? - 1)
+    }
+
+    pub(crate) fn member(&self, head: &Part, part: &Part, index: u64) -> Result<Member> {
+        let ([first, start, _], [next, end, _]) = self.members.pair(head, index)?;
+        let packed = part.get(start..end)?;
+        let read = || {
+            let text = String::from_utf8(zlib::gunzip(packed, MEMBER + MAX_MARKUP + 1)?).ok()?;
+            let entries = u32::try_from(first).ok()?..u32::try_from(next).ok()?;
+            let mut starts = Vec::with_capacity(entries.len().min(text.len()) + 1);
+            starts.push(0);
+            starts.extend(memchr::memchr_iter(0, text.as_bytes()).map(|at| at as u32 + 1));
+            (starts.len() == entries.len() + 1).then_some(Member { entries, text, starts })
+        };
+        read().ok_or_else(|| part.malformed("member"))
+    }
+
+    /// Narrows a sorted range of entries to one member's share of it. The first entry whose key
+    /// fails `before` is in the result or just after it.
+    pub(crate) fn narrow(
+        &self,
+        head: &Part,
+        entries: Range<u32>,
+        before: impl Fn(&[u8]) -> bool,
+    ) -> Result<Range<u32>> {
+        // Only these members start inside the range, so only their keys are in order.
+        let inner = self.member_of(head, entries.start)? + 1..self.member_of(head, entries.end - 1)? + 1;
+        let after = table::partition(inner, |index| {
+            let ([_, _, start], [_, _, end]) = self.members.pair(head, index)?;
+            head.get(self.keys.saturating_add(start)..self.keys.saturating_add(end)).map(&before)
+        })?;
+        let ([first, ..], [next, ..]) = self.members.pair(head, after - 1)?;
+        let clamp = |entry: u64| entry.clamp(entries.start.into(), entries.end.into()) as u32;
+        Ok(clamp(first)..clamp(next))
+    }
+}

@@ -1,0 +1,222 @@
+//! The kinds of token, and how ranks are dealt out among them.
+//!
+//! Ranks run by level (longest codewords first), then by kind, then in sorted order. The tokens of
+//! one level and kind form a [`Section`], so a codeword tells its token's kind without a dictionary.
+
+use std::ops::Range;
+
+use crate::codec::huffman::{Code, LEVELS};
+use crate::units::Dictionary;
+
+/// What a token is. The same text can be several tokens: `>` closes a tag, or is plain text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    /// An element name in a start tag.
+    Tag,
+    /// An attribute in canonical form, `name="value"` with nothing escaped.
+    Attribute,
+    /// An attribute written in any other form. It expands to the canonical one.
+    RawAttribute,
+    /// A whole word in its indexed spelling.
+    Word,
+    /// The first piece of a word that is written in several tokens or in another spelling.
+    WordHead,
+    /// A later piece of such a word.
+    WordTail,
+    Separator,
+    /// The `<` of a start tag.
+    Open,
+    TagSpace,
+    /// A namespace declaration, in the canonical form of an attribute.
+    Namespace,
+    /// The `>` of a start tag.
+    Close,
+    /// The `/>` of an empty-element tag.
+    EmptyClose,
+    EndTag,
+    CdataMarker,
+    Comment,
+    Instruction,
+    Prolog,
+    /// Stands for other tokens that take its place: a character reference, or the end of a tag
+    /// whose attributes have defaults.
+    Alias,
+    /// A reference whose expansion takes displacements.
+    Entity,
+}
+
+pub(crate) const KINDS: usize = Kind::ALL.len();
+
+impl Kind {
+    pub(crate) const ALL: [Self; 19] = {
+        use Kind::*;
+        [
+            Tag,
+            Attribute,
+            RawAttribute,
+            Word,
+            WordHead,
+            WordTail,
+            Separator,
+            Open,
+            TagSpace,
+            Namespace,
+            Close,
+            EmptyClose,
+            EndTag,
+            CdataMarker,
+            Comment,
+            Instruction,
+            Prolog,
+            Alias,
+            Entity,
+        ]
+    };
+
+    pub(crate) fn dictionary(self) -> Dictionary {
+        match self {
+            Self::Tag => Dictionary::Tags,
+            Self::Attribute | Self::RawAttribute => Dictionary::Attributes,
+            _ => Dictionary::Words,
+        }
+    }
+
+    /// It has an inverted list, and is sorted by its folded key.
+    pub(crate) fn is_searchable(self) -> bool {
+        matches!(self, Self::Tag | Self::Attribute | Self::Word)
+    }
+
+    /// In place of a list, it has the ranks of the tokens it stands for.
+    #[inline]
+    pub(crate) fn expands(self) -> bool {
+        matches!(self, Self::RawAttribute | Self::Alias | Self::Entity)
+    }
+
+    pub(crate) fn has_list(self) -> bool {
+        self.is_searchable() || self.expands()
+    }
+
+    #[inline]
+    pub(crate) fn starts_word(self) -> bool {
+        matches!(self, Self::Word | Self::WordHead)
+    }
+
+    #[inline]
+    pub(crate) fn ends_element(self) -> bool {
+        matches!(self, Self::EndTag | Self::EmptyClose)
+    }
+
+    /// Inside an entity it takes the next displacement.
+    #[inline]
+    pub(crate) fn is_item(self) -> bool {
+        self.starts_word() || self.ends_element() || self == Self::Open
+    }
+
+    /// Character data.
+    #[inline]
+    pub(crate) fn is_text(self) -> bool {
+        matches!(self, Self::Word | Self::WordHead | Self::WordTail | Self::Separator)
+    }
+
+    /// Part of a start tag, after its `<`.
+    pub(crate) fn continues_tag(self) -> bool {
+        matches!(
+            self,
+            Self::Tag | Self::Attribute | Self::Namespace | Self::TagSpace | Self::Close | Self::EmptyClose
+        )
+    }
+}
+
+/// The number of tokens by level (one-byte codewords first) and kind.
+pub(crate) type Counts = [[u32; KINDS]; LEVELS];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    pub kind: Kind,
+    pub level: u8,
+    pub ranks: Range<u32>,
+    /// The place of its first token in its dictionary, from 0.
+    pub first_entry: u32,
+    /// The number of its first list, if its kind has lists.
+    pub first_list: u32,
+}
+
+impl Section {
+    /// The places of its tokens in their dictionary.
+    pub(crate) fn entries(&self) -> Range<u32> {
+        self.first_entry..self.first_entry + self.ranks.len() as u32
+    }
+
+    #[inline]
+    pub(crate) fn entry(&self, rank: u32) -> u32 {
+        self.first_entry + (rank - self.ranks.start)
+    }
+
+    pub(crate) fn rank(&self, entry: u32) -> u32 {
+        self.ranks.start + (entry - self.first_entry)
+    }
+
+    pub(crate) fn list(&self, rank: u32) -> u32 {
+        self.first_list + (rank - self.ranks.start)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    pub code: Code,
+    /// In rank order, none empty.
+    pub sections: Vec<Section>,
+}
+
+impl Layout {
+    /// `None` if no code has these counts.
+    pub(crate) fn new(counts: &Counts) -> Option<Self> {
+        let mut levels = [0u32; LEVELS];
+        for (total, level) in levels.iter_mut().zip(counts) {
+            *total = level.iter().try_fold(0u32, |sum, &count| sum.checked_add(count))?;
+        }
+        let code = Code::new(levels)?;
+        let (mut rank, mut first_list, mut entries) = (0, 0, [0; 3]);
+        let mut sections = Vec::new();
+        for level in (0..LEVELS).rev() {
+            for (kind, count) in Kind::ALL.into_iter().zip(counts[level]).filter(|&(_, count)| count > 0) {
+                let entry = &mut entries[kind.dictionary() as usize];
+                let ranks = rank..rank + count;
+                sections.push(Section {
+                    kind,
+                    level: level as u8 + 1,
+                    ranks,
+                    first_entry: *entry,
+                    first_list,
+                });
+                rank += count;
+                *entry += count;
+                first_list += if kind.has_list() { count } else { 0 };
+            }
+        }
+        Some(Self { code, sections })
+    }
+
+    pub(crate) fn tokens(&self) -> u32 {
+        self.sections.last().map_or(0, |section| section.ranks.end)
+    }
+
+    #[inline]
+    pub(crate) fn section(&self, rank: u32) -> Option<&Section> {
+        self.sections.get(self.sections.partition_point(|section| section.ranks.end <= rank))
+    }
+
+    pub(crate) fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Section> {
+        self.sections.iter().filter(move |section| section.kind == kind)
+    }
+
+    pub(crate) fn of_dictionary(&self, dictionary: Dictionary) -> impl Iterator<Item = &Section> {
+        self.sections.iter().filter(move |section| section.kind.dictionary() == dictionary)
+    }
+
+    /// The rank of the token at a place in a dictionary.
+    pub(crate) fn rank_of_entry(&self, dictionary: Dictionary, entry: u32) -> Option<u32> {
+        let section = self.of_dictionary(dictionary).find(|section| section.entries().contains(&entry))?;
+        Some(section.rank(entry))
+    }
+}

@@ -1,0 +1,220 @@
+//! One file of an index: a payload whose pages have checksums, then a stamp that names the build.
+//!
+//! The checksums of every file are in the header, so that a dictionary stays plain gzip. A page is
+//! verified the first time any byte of it is asked for.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+use bitvec::vec::BitVec;
+use memmap2::Mmap;
+
+use super::spool::{Scratch, Spool};
+use crate::error::{Error, Result};
+
+/// The size of a memory page, so that a check touches no page that the read would not.
+pub(crate) const PAGE: usize = 4096;
+const CHECKSUM_LEN: u64 = 4;
+
+/// A hash of everything a build wrote.
+pub(crate) type BuildId = u128;
+
+/// The stamp is an empty gzip member with the build id in its extra field.
+const STAMP_START: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 20, 0, b'X', b'C', 16, 0];
+const STAMP_END: [u8; 10] = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+pub(crate) const STAMP_LEN: u64 = 42;
+
+/// The build id at the end of a file of `len` bytes, if there is one.
+pub(crate) fn read_stamp(mut file: &File, len: u64) -> io::Result<Option<BuildId>> {
+    let Some(offset) = len.checked_sub(STAMP_LEN) else { return Ok(None) };
+    let mut stamp = [0; STAMP_LEN as usize];
+    file.seek(SeekFrom::Start(offset))?;
+    file.read_exact(&mut stamp)?;
+    let id = stamp.strip_prefix(&STAMP_START).and_then(|rest| rest.strip_suffix(&STAMP_END));
+    Ok(id.and_then(|id| id.try_into().ok()).map(BuildId::from_le_bytes))
+}
+
+/// A range of bytes in a part.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extent {
+    pub offset: u64,
+    pub len: u64,
+}
+
+pub(crate) struct PartWriter {
+    /// The name the file will have, for messages.
+    path: PathBuf,
+    file: File,
+    /// The payload from the last page boundary written.
+    buffer: Vec<u8>,
+    written: u64,
+    checksums: Spool,
+    digest: xxhash_rust::xxh3::Xxh3Default,
+}
+
+impl PartWriter {
+    const BUFFER: usize = 64 * PAGE;
+
+    pub(crate) fn new(file: File, path: PathBuf, scratch: &Scratch) -> Self {
+        Self {
+            path,
+            file,
+            buffer: Vec::new(),
+            written: 0,
+            checksums: Spool::new(scratch),
+            digest: Default::default(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> u64 {
+        self.written + self.buffer.len() as u64
+    }
+
+    #[inline]
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.buffer.extend_from_slice(bytes);
+        if self.buffer.len() >= Self::BUFFER { self.flush(self.buffer.len() / PAGE * PAGE) } else { Ok(()) }
+    }
+
+    /// Writes `bytes` and tells where they went.
+    pub(crate) fn put(&mut self, bytes: &[u8]) -> Result<Extent> {
+        let offset = self.len();
+        self.write(bytes).map(|()| Extent { offset, len: bytes.len() as u64 })
+    }
+
+    fn flush(&mut self, len: usize) -> Result<()> {
+        let bytes = &self.buffer[..len];
+        self.checksums.tail.extend(bytes.chunks(PAGE).flat_map(|page| crc32fast::hash(page).to_le_bytes()));
+        self.digest.update(bytes);
+        self.file.write_all(bytes).map_err(Error::io(&self.path))?;
+        self.buffer.drain(..len);
+        self.written += len as u64;
+        self.checksums.settle()
+    }
+
+    /// A hash of the payload so far.
+    pub(crate) fn digest(&self) -> u128 {
+        let mut digest = self.digest.clone();
+        digest.update(&self.buffer);
+        digest.digest128()
+    }
+
+    /// Ends the payload and writes its checksums into the header. Gives their offset there.
+    pub(crate) fn close_into(&mut self, header: &mut Self) -> Result<u64> {
+        self.flush(self.buffer.len())?;
+        let offset = header.len();
+        self.checksums.drain(1, |bytes| header.write(bytes)).map(|()| offset)
+    }
+
+    /// Ends the payload and writes its checksums after it.
+    pub(crate) fn close(&mut self) -> Result<()> {
+        self.flush(self.buffer.len())?;
+        self.checksums.drain(1, |bytes| self.file.write_all(bytes).map_err(Error::io(&self.path)))
+    }
+
+    pub(crate) fn stamp(mut self, id: BuildId) -> Result<(File, PathBuf)> {
+        let stamp = [&STAMP_START[..], &id.to_le_bytes(), &STAMP_END].concat();
+        self.file.write_all(&stamp).map_err(Error::io(&self.path))?;
+        Ok((self.file, self.path))
+    }
+}
+
+pub(crate) struct Part {
+    path: PathBuf,
+    /// Why the file cannot be used, when the index was opened without it.
+    map: Result<Mmap, String>,
+    /// Of the payload.
+    len: usize,
+    /// The header and the offset of the checksums in it. The header's own follow its payload.
+    checksums: Option<(Arc<Part>, u64)>,
+    verified: BitVec<AtomicUsize>,
+}
+
+impl Part {
+    /// Maps a stamped file of `file_len` bytes.
+    pub(crate) fn map(
+        file: &File,
+        file_len: u64,
+        path: PathBuf,
+        checksums: Option<(Arc<Part>, u64)>,
+    ) -> Result<Self> {
+        // SAFETY: index files are replaced by renaming and never rewritten, so the mapped bytes do
+        // not change. They are only ever read as untrusted bytes.
+        #[allow(unsafe_code)]
+        let map = unsafe { memmap2::MmapOptions::new().len(file_len as usize).map(file) }
+            .map_err(Error::io(&path))?;
+        let mut len = (map.len() as u64).saturating_sub(STAMP_LEN);
+        if checksums.is_none() {
+            len = len.saturating_sub(len.div_ceil(PAGE as u64 + CHECKSUM_LEN) * CHECKSUM_LEN);
+        }
+        let verified = BitVec::repeat(false, (len as usize).div_ceil(PAGE));
+        Ok(Self { path, map: Ok(map), len: len as usize, checksums, verified })
+    }
+
+    /// A part whose every read fails for this reason.
+    pub(crate) fn unusable(path: PathBuf, reason: String) -> Self {
+        Self { path, map: Err(reason), len: 0, checksums: None, verified: BitVec::new() }
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        self.len as u64
+    }
+
+    pub(crate) fn file_len(&self) -> u64 {
+        self.map.as_ref().map_or(0, |map| map.len() as u64)
+    }
+
+    /// The error for bytes that pass their checksum and still make no sense.
+    #[cold]
+    pub(crate) fn malformed(&self, what: &str) -> Error {
+        Error::damaged(&self.path, format!("malformed {what}"))
+    }
+
+    /// The verified bytes of a range of the payload.
+    #[inline]
+    pub(crate) fn get(&self, range: Range<u64>) -> Result<&[u8]> {
+        let map = self.map.as_ref().map_err(|reason| Error::damaged(&self.path, reason))?;
+        if range.start > range.end || range.end > self.len() {
+            return Err(self.malformed("offset"));
+        }
+        let (start, end) = (range.start as usize, range.end as usize);
+        for page in start / PAGE..end.div_ceil(PAGE) {
+            if !self.verified[page] {
+                self.verify(map, page)?;
+            }
+        }
+        Ok(&map[start..end])
+    }
+
+    pub(crate) fn extent(&self, extent: Extent) -> Result<&[u8]> {
+        self.get(extent.offset..extent.offset.saturating_add(extent.len))
+    }
+
+    fn verify(&self, map: &[u8], page: usize) -> Result<()> {
+        let skip = page as u64 * CHECKSUM_LEN;
+        let stored = match &self.checksums {
+            Some((header, offset)) => {
+                header.extent(Extent { offset: offset.saturating_add(skip), len: CHECKSUM_LEN })?
+            }
+            None => &map[self.len + skip as usize..][..CHECKSUM_LEN as usize],
+        };
+        let range = page * PAGE..self.len.min((page + 1) * PAGE);
+        if crc32fast::hash(&map[range.clone()]).to_le_bytes() != stored {
+            return Err(Error::damaged(
+                &self.path,
+                format!("bytes {} to {} fail their checksum", range.start, range.end - 1),
+            ));
+        }
+        self.verified.set_aliased(page, true);
+        Ok(())
+    }
+}

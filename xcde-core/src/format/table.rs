@@ -1,0 +1,149 @@
+//! Rows of unsigned integers with direct access. Every directory and skip list is one of these.
+//! Each column takes as many little-endian bytes as its largest value needs.
+
+use std::ops::Range;
+
+use super::part::{Extent, Part, PartWriter};
+use super::spool::{Scratch, Spool};
+use crate::codec::cb;
+use crate::error::Result;
+
+pub(crate) struct TableWriter<const N: usize> {
+    rows: Spool,
+    /// The bits used in each column.
+    used: [u64; N],
+}
+
+impl<const N: usize> TableWriter<N> {
+    pub(crate) fn new(scratch: &Scratch) -> Self {
+        Self { rows: Spool::new(scratch), used: [0; N] }
+    }
+
+    pub(crate) fn push(&mut self, row: [u64; N]) -> Result<()> {
+        for (used, value) in self.used.iter_mut().zip(row) {
+            *used |= value;
+            self.rows.tail.extend_from_slice(&value.to_le_bytes());
+        }
+        self.rows.settle()
+    }
+
+    pub(crate) fn rows(&self) -> u64 {
+        self.rows.len() / (8 * N as u64)
+    }
+
+    /// The table as it would be if written at `offset`.
+    pub(crate) fn shape(&self, offset: u64) -> Table<N> {
+        let widths = self.used.map(|used| (u64::BITS - used.leading_zeros()).div_ceil(8).max(1) as u8);
+        Table { offset, rows: self.rows(), widths }
+    }
+
+    /// Writes the rows out and starts afresh.
+    pub(crate) fn finish(&mut self, part: &mut PartWriter) -> Result<Table<N>> {
+        let table = self.shape(part.len());
+        self.used = [0; N];
+        self.rows.drain(8 * N, |rows| {
+            let mut cells = rows.chunks(8).zip(table.widths.iter().cycle());
+            cells.try_for_each(|(cell, &width)| part.write(&cell[..usize::from(width)]))
+        })?;
+        Ok(table)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Table<const N: usize> {
+    pub offset: u64,
+    pub rows: u64,
+    widths: [u8; N],
+}
+
+impl<const N: usize> Default for Table<N> {
+    fn default() -> Self {
+        Self { offset: 0, rows: 0, widths: [1; N] }
+    }
+}
+
+impl<const N: usize> Table<N> {
+    /// Appends the number of rows and the widths.
+    pub(crate) fn put_shape(&self, out: &mut Vec<u8>) {
+        cb::put(out, self.rows);
+        out.extend_from_slice(&self.widths);
+    }
+
+    /// Reads what [`Table::put_shape`] wrote. The offset is left at 0.
+    pub(crate) fn read_shape(reader: &mut cb::Reader<'_>) -> Option<Self> {
+        let rows = reader.u64().filter(|&rows| rows < 1 << 56)?;
+        let widths: [u8; N] = reader.take(N)?.try_into().ok()?;
+        widths.iter().all(|width| (1..=8).contains(width)).then_some(Self { offset: 0, rows, widths })
+    }
+
+    #[inline]
+    fn row_len(&self) -> u64 {
+        self.widths.iter().map(|&width| u64::from(width)).sum()
+    }
+
+    pub(crate) fn byte_len(&self) -> u64 {
+        self.rows * self.row_len()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, part: &Part, row: u64) -> Result<[u64; N]> {
+        if row >= self.rows {
+            return Err(part.malformed("directory"));
+        }
+        let len = self.row_len();
+        let mut bytes = part.extent(Extent { offset: self.offset.saturating_add(row * len), len })?;
+        Ok(self.widths.map(|width| {
+            let (cell, rest) = bytes.split_at(usize::from(width));
+            bytes = rest;
+            cell.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))
+        }))
+    }
+
+    /// A row and the next, which in a directory bound one block.
+    #[inline]
+    pub(crate) fn pair(&self, part: &Part, row: u64) -> Result<([u64; N], [u64; N])> {
+        Ok((self.get(part, row)?, self.get(part, row + 1)?))
+    }
+
+    /// The first of `rows` for which `before` is false.
+    #[inline]
+    pub(crate) fn partition(
+        &self,
+        part: &Part,
+        rows: Range<u64>,
+        before: impl Fn([u64; N]) -> bool,
+    ) -> Result<u64> {
+        partition(rows, |row| self.get(part, row).map(&before))
+    }
+
+    /// Like [`Table::partition`] from `first` to the end, and quickest when the answer is near.
+    #[inline]
+    pub(crate) fn gallop(
+        &self,
+        part: &Part,
+        mut first: u64,
+        before: impl Fn([u64; N]) -> bool,
+    ) -> Result<u64> {
+        let mut step = 1;
+        while first + step <= self.rows && before(self.get(part, first + step - 1)?) {
+            first += step;
+            step *= 2;
+        }
+        self.partition(part, first..self.rows.min(first + step - 1), before)
+    }
+}
+
+/// Binary search with a test that can fail: the first of `range` for which `before` is false.
+#[inline]
+pub(crate) fn partition(range: Range<u64>, mut before: impl FnMut(u64) -> Result<bool>) -> Result<u64> {
+    let Range { mut start, mut end } = range;
+    while start < end {
+        let middle = start + (end - start) / 2;
+        if before(middle)? {
+            start = middle + 1;
+        } else {
+            end = middle;
+        }
+    }
+    Ok(start)
+}

@@ -1,0 +1,148 @@
+//! The `.tagstruct` file: which elements enclose a point, by Chazelle's filtering search.
+//!
+//! The axis of points is cut into windows. Each lists the elements that meet it, and no more than
+//! [`DELTA`] times as many as enclose any one of its points, so scanning a window costs in proportion
+//! to the answer. A window is closed only when that bound forces it, which keeps the total linear.
+
+use super::part::{Part, PartWriter};
+use super::spool::Scratch;
+use super::table::{Table, TableWriter};
+use crate::codec::{cb, zlib};
+use crate::error::Result;
+use crate::units::Point;
+
+/// Smaller windows compress worse and cost more to build; larger ones take longer to scan.
+pub(crate) const DELTA: u64 = 256;
+
+/// An element that encloses a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ancestor {
+    /// Its name's place in the tag dictionary.
+    pub entry: u32,
+    pub start: Point,
+}
+
+pub(crate) struct TagstructWriter {
+    part: PartWriter,
+    /// Each window's first point and offset; the last row only ends the last window.
+    directory: TableWriter<2>,
+    open: Vec<Ancestor>,
+    window: Vec<u8>,
+    first: Point,
+    latest: Point,
+    /// The elements that meet the window, and the fewest that enclose a point of it.
+    listed: u64,
+    fewest: u64,
+}
+
+impl TagstructWriter {
+    pub(crate) fn new(part: PartWriter, scratch: &Scratch) -> Self {
+        let directory = TableWriter::new(scratch);
+        Self { part, directory, open: Vec::new(), window: vec![0], first: 0, latest: 0, listed: 0, fewest: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn open(&mut self, element: Ancestor) -> Result<()> {
+        self.open.push(element);
+        self.listed += 1;
+        self.event(element.start, Some(element.entry))
+    }
+
+    #[inline]
+    pub(crate) fn close(&mut self, end: Point) -> Result<()> {
+        self.open.pop();
+        self.fewest = self.fewest.min(self.open.len() as u64);
+        self.event(end + 1, None)
+    }
+
+    /// From `point` on, one more element is open, or one fewer.
+    #[inline]
+    fn event(&mut self, point: Point, opened: Option<u32>) -> Result<()> {
+        if self.listed > DELTA * self.fewest.max(1) {
+            return self.start_window(point);
+        }
+        cb::put(&mut self.window, (point - self.latest) << 1 | u64::from(opened.is_some()));
+        if let Some(entry) = opened {
+            cb::put(&mut self.window, entry.into());
+        }
+        self.latest = point;
+        Ok(())
+    }
+
+    fn start_window(&mut self, point: Point) -> Result<()> {
+        self.flush()?;
+        self.window.clear();
+        cb::put(&mut self.window, self.open.len() as u64);
+        let mut previous = 0;
+        for ancestor in &self.open {
+            cb::put(&mut self.window, ancestor.start - previous);
+            cb::put(&mut self.window, ancestor.entry.into());
+            previous = ancestor.start;
+        }
+        (self.first, self.latest) = (point, point);
+        (self.listed, self.fewest) = (self.open.len() as u64, self.open.len() as u64);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.directory.push([self.first, self.part.put(&zlib::compress(&self.window))?.offset])
+    }
+
+    pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, Table<2>)> {
+        self.flush()?;
+        self.directory.push([0, self.part.len()])?;
+        Ok((self.part, self.directory.finish(head)?))
+    }
+}
+
+/// The number of the window that holds a point.
+pub(crate) fn window_of(head: &Part, directory: &Table<2>, point: Point) -> Result<u64> {
+    Ok(directory.partition(head, 1..directory.rows.saturating_sub(1), |[first, _]| first <= point)? - 1)
+}
+
+/// An inflated window.
+pub(crate) struct Window {
+    /// The elements that are open at its first point, outermost first.
+    pub open: Vec<Ancestor>,
+    /// From each of these points on, an element of this name is open, or the innermost is closed.
+    pub events: Vec<(Point, Option<u32>)>,
+}
+
+impl Window {
+    pub(crate) fn read(head: &Part, directory: &Table<2>, part: &Part, index: u64) -> Result<Self> {
+        let ([first, start], [_, end]) = directory.pair(head, index)?;
+        let packed = part.get(start..end)?;
+        let bytes = zlib::decompress(packed, 4 * packed.len(), usize::MAX);
+        bytes.and_then(|bytes| Self::parse(cb::Reader(&bytes), first)).ok_or_else(|| part.malformed("window"))
+    }
+
+    fn parse(mut reader: cb::Reader<'_>, mut point: Point) -> Option<Self> {
+        let (mut window, mut start) = (Self { open: Vec::new(), events: Vec::new() }, 0u64);
+        for _ in 0..reader.u64()? {
+            start = start.checked_add(reader.u64()?)?;
+            window.open.push(Ancestor { entry: reader.int()?, start });
+        }
+        while !reader.is_empty() {
+            let event = reader.u64()?;
+            point = point.checked_add(event >> 1)?;
+            window.events.push((point, if event & 1 == 1 { Some(reader.int()?) } else { None }));
+        }
+        Some(window)
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        size_of_val(&self.open[..]) + size_of_val(&self.events[..])
+    }
+
+    /// The elements that enclose a point of this window, outermost first.
+    pub(crate) fn stab(&self, point: Point) -> Vec<Ancestor> {
+        let mut open = self.open.clone();
+        for &(start, opened) in self.events.iter().take_while(|event| event.0 <= point) {
+            match opened {
+                Some(entry) => open.push(Ancestor { entry, start }),
+                None => _ = open.pop(),
+            }
+        }
+        open
+    }
+}

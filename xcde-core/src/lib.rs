@@ -1,0 +1,53 @@
+//! XCDE replaces an XML file by a smaller set of files that give it back byte for byte, and that
+//! answer word, proximity and structure queries without being unpacked.
+//!
+//! [`build`] writes the index. [`Document`] opens it; [`Document::search`] runs a [`Query`] and
+//! streams [`Span`]s; [`Document::snippet`] and [`Document::concordance`] show a span;
+//! [`Document::extract`] restores the source. [`Reader`] gives the tokens themselves.
+//!
+//! ```
+//! use xcde_core::{BuildOptions, Document, Query, build_from};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("play.xml");
+//! let xml = "<play><l>A bell rings.</l><l>It rings the bell twice.</l></play>";
+//! build_from(xml.as_bytes(), &path, &BuildOptions::default())?;
+//!
+//! let document = Document::open(&path)?;
+//! let query: Query = "--tag l --proximity 1 --word bell --word rings".parse()?;
+//! let hits = document.search(&query)?.collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(hits.len(), 1);
+//! assert_eq!(document.concordance(hits[0], 0)?.text, "bell rings");
+//!
+//! let mut restored = Vec::new();
+//! document.extract(&mut restored)?;
+//! assert_eq!(restored, xml.as_bytes());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The crate prints nothing and never exits. Parallel work runs on rayon's current thread pool.
+
+mod build;
+mod codec;
+mod console;
+mod error;
+mod format;
+mod search;
+mod snippet;
+mod source;
+mod text;
+mod units;
+mod xml;
+
+pub use build::{BuildOptions, BuildReport, build, build_from};
+pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
+pub use error::{Diagnostic, Error, Result};
+pub use format::store::IndexFile;
+pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
+pub use snippet::{Concordance, SnippetOptions};
+pub use text::pattern::{Mode, Pattern};
+pub use text::words::WordRules;
+pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};
+
+/// The version of this library.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

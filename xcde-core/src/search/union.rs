@@ -1,0 +1,114 @@
+//! The lists of several tokens, read as one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use crate::console::Document;
+use crate::error::Result;
+use crate::format::lists::{END, Element, Elements, Keys};
+use crate::units::Point;
+
+/// A cursor over the keys of words or attributes.
+pub(super) struct KeyUnion<'a> {
+    /// The least key not yet passed, or [`END`].
+    pub current: u64,
+    /// The long lists, and each one's current key in a heap.
+    cursors: Vec<Keys<'a>>,
+    heap: BinaryHeap<Reverse<(u64, usize)>>,
+    /// The short lists, merged at the outset: a pattern can match thousands of rare words.
+    merged: Vec<u64>,
+    passed: usize,
+}
+
+impl<'a> KeyUnion<'a> {
+    pub(super) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
+        let (mut cursors, mut merged) = (Vec::new(), Vec::new());
+        for &rank in ranks {
+            let list = document.list(rank)?;
+            let mut keys = list.keys()?;
+            if list.has_skips {
+                cursors.push(keys);
+                continue;
+            }
+            while keys.current != END {
+                merged.push(keys.current);
+                keys.advance()?;
+            }
+        }
+        merged.sort_unstable();
+        let heap = cursors.iter().enumerate().map(|(i, keys)| Reverse((keys.current, i))).collect();
+        let mut union = Self { current: 0, cursors, heap, merged, passed: 0 };
+        union.refresh();
+        Ok(union)
+    }
+
+    #[inline]
+    fn refresh(&mut self) {
+        let listed = self.heap.peek().map_or(END, |top| top.0.0);
+        self.current = self.merged.get(self.passed).map_or(listed, |&key| key.min(listed));
+    }
+
+    /// Moves to the first key that is at least `key`, and gives the greatest key it passed.
+    #[inline]
+    pub(super) fn seek(&mut self, key: u64) -> Result<Option<u64>> {
+        if self.current >= key {
+            return Ok(None);
+        }
+        let mut last = None;
+        let rest = &self.merged[self.passed..];
+        if rest.first().is_some_and(|&next| next < key) {
+            let near =
+                (0..).map(|power| 1 << power).find(|&step| rest.get(step).is_none_or(|&ahead| ahead >= key));
+            self.passed += rest[..rest.len().min(near.unwrap_or(0))].partition_point(|&ahead| ahead < key);
+            last = Some(self.merged[self.passed - 1]);
+        }
+        while let Some(mut top) = self.heap.peek_mut().filter(|top| top.0.0 < key) {
+            let cursor = &mut self.cursors[top.0.1];
+            cursor.seek(key)?;
+            last = last.max(cursor.previous);
+            top.0.0 = cursor.current;
+        }
+        self.refresh();
+        Ok(last)
+    }
+}
+
+/// A cursor over the elements of several names, in the order of their starts.
+pub(super) struct ElementUnion<'a> {
+    cursors: Vec<Elements<'a>>,
+    heap: BinaryHeap<Reverse<(Element, usize)>>,
+}
+
+impl<'a> ElementUnion<'a> {
+    pub(super) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
+        let mut cursors =
+            ranks.iter().map(|&rank| document.list(rank)?.elements()).collect::<Result<Vec<_>>>()?;
+        let mut heap = BinaryHeap::new();
+        if cursors.len() > 1 {
+            for (i, cursor) in cursors.iter_mut().enumerate() {
+                heap.extend(cursor.next(0, 0)?.map(|element| Reverse((element, i))));
+            }
+        }
+        Ok(Self { cursors, heap })
+    }
+
+    /// As [`Elements::next`]. No later call may want an element that these bounds rule out.
+    #[inline]
+    pub(super) fn next(&mut self, min_start: Point, min_end: Point) -> Result<Option<Element>> {
+        if let [only] = &mut self.cursors[..] {
+            return only.next(min_start, min_end);
+        }
+        while let Some(mut top) = self.heap.peek_mut() {
+            let Reverse((element, i)) = *top;
+            match self.cursors[i].next(min_start, min_end)? {
+                Some(next) => top.0.0 = next,
+                None => _ = PeekMut::pop(top),
+            }
+            if element.start >= min_start && element.end >= min_end {
+                return Ok(Some(element));
+            }
+        }
+        Ok(None)
+    }
+}
