@@ -146,3 +146,52 @@ impl Window {
         open
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{BuildOptions, Document, build_from};
+    use rand::{Rng, SeedableRng};
+
+    /// A random walk in depth that drifts down and up again, `period` steps at a time.
+    fn nested(seed: u64, steps: usize, period: usize, drift: f64) -> String {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let (mut xml, mut depth) = (String::from("<!-- before --><r>"), 0);
+        for step in 0..steps {
+            let opens = depth == 0
+                || rng.random_bool(if (step / period).is_multiple_of(2) { drift } else { 1.0 - drift });
+            depth = if opens { depth + 1 } else { depth - 1 };
+            xml += if opens { "<a>" } else { "</a>" };
+        }
+        xml + &"</a>".repeat(depth) + "</r> "
+    }
+
+    #[test]
+    fn windows_keep_within_chazelles_bounds() {
+        for (seed, (period, drift)) in (0..).zip([(1, 1.0), (9, 0.5), (300, 0.9), (5000, 0.6), (90_000, 1.0)])
+        {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("doc.xml");
+            build_from(nested(seed, 60_000, period, drift).as_bytes(), &path, &BuildOptions::default())
+                .unwrap();
+            let document = Document::open(&path).unwrap();
+            let store = document.store();
+            let (directory, mut total) = (&store.header.windows, 0);
+            assert!(directory.rows > 2);
+            for index in 0..directory.rows - 1 {
+                let window =
+                    Window::read(&store.head, directory, store.tagstruct.as_ref().unwrap(), index).unwrap();
+                let (mut depth, mut listed) = (window.open.len() as u64, window.open.len() as u64);
+                let mut fewest = depth;
+                for (_, opened) in &window.events {
+                    (depth, listed) =
+                        if opened.is_some() { (depth + 1, listed + 1) } else { (depth - 1, listed) };
+                    fewest = fewest.min(depth);
+                }
+                assert!(listed <= DELTA * fewest.max(1), "a query would scan too much");
+                total += listed;
+            }
+            assert!(total <= 2 * DELTA * store.header.elements / (DELTA - 1), "space is not linear");
+        }
+    }
+}

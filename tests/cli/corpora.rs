@@ -1,0 +1,53 @@
+//! Real documents. They are not in the repository, so these tests run only when asked for.
+
+use std::path::{Path, PathBuf};
+
+use crate::support::{Folder, suites};
+
+/// Builds a file or folder of the suites into `index/`, where no source is, and checks that every
+/// document comes back. Gives their number and the index's size as a share of theirs.
+fn build_and_extract(folder: &Folder, name: &str) -> (usize, f64) {
+    let root = suites().join(name);
+    assert!(folder.command("xcde", ["build", "-o", "index"]).arg(&root).status().unwrap().success());
+    let base = if root.is_dir() { &root } else { root.parent().unwrap() };
+    let is_source = |path: &PathBuf| path.extension().is_some_and(|end| end == "xml");
+    let sources: Vec<PathBuf> = files(&root).into_iter().filter(is_source).collect();
+    for source in &sources {
+        let document =
+            xcde_core::Document::open(folder.path("index").join(source.strip_prefix(base).unwrap())).unwrap();
+        let mut bytes = Vec::new();
+        document.extract(&mut bytes).unwrap();
+        assert!(bytes == std::fs::read(source).unwrap(), "{source:?}");
+    }
+    let size =
+        |paths: &[PathBuf]| paths.iter().map(|path| path.metadata().unwrap().len()).sum::<u64>() as f64;
+    (sources.len(), size(&files(&folder.path("index"))) / size(&sources))
+}
+
+fn files(root: &Path) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(root).into_iter().map(|entry| entry.unwrap().into_path());
+    entries.filter(|path| path.is_file()).collect()
+}
+
+#[test]
+#[ignore = "needs XCDE_SUITES"]
+fn the_novels_come_back_are_small_and_give_the_known_counts() {
+    let folder = Folder::new();
+    let (documents, share) = build_and_extract(&folder, "eltec-ita");
+    assert!(documents == 70 && share <= 0.66, "{documents} {share}");
+    let table = std::fs::read_to_string(suites().join("eltec-ita-counts.tsv")).unwrap();
+    assert_eq!(table.lines().count(), 11);
+    for (count, query) in table.lines().skip(1).map(|row| row.split_once('\t').unwrap()) {
+        assert_eq!(folder.ok(&format!("xcde search index --count {query}")).trim(), count, "{query}");
+        assert_eq!(folder.ok(&format!("xcde search index {query}")).lines().count().to_string(), count);
+    }
+}
+
+#[test]
+#[ignore = "needs XCDE_SUITES"]
+fn kanjidic_comes_back_and_is_small() {
+    let folder = Folder::new();
+    let (_, share) = build_and_extract(&folder, "kanjidic2.xml");
+    assert!(share <= 0.45, "{share}");
+    folder.ok("xcde verify index");
+}

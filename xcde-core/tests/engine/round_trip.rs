@@ -1,0 +1,158 @@
+//! The physical view: extraction, codewords, positions and lines.
+
+use std::collections::BTreeSet;
+use std::io::Read;
+
+use xcde_core::{DictRank, Dictionary, Document, IndexFile, Position, Rank, Span, WordNumber};
+
+use crate::generate;
+use crate::reference::{Located, Tree};
+use crate::support::{build, extract, file_bytes, hits, options, try_build};
+
+const BLOCK: u64 = 64 << 10;
+
+/// The position, codeword length and text of each physical token.
+pub(crate) fn tokens(document: &Document) -> Vec<(Position, u8, String)> {
+    let (mut reader, mut position, mut tokens) = (document.reader(), Position(0), Vec::new());
+    while position < document.end() {
+        let codeword = reader.codeword_at(position).unwrap();
+        tokens.push((
+            position,
+            codeword.length,
+            reader.token(document.rank_of(codeword).unwrap()).unwrap().to_owned(),
+        ));
+        position.0 += u64::from(codeword.length);
+        assert_eq!(reader.codeword_before(position).unwrap(), codeword);
+    }
+    tokens
+}
+
+#[test]
+fn generated_documents_come_back_exactly_and_verify() {
+    for seed in 0..300 {
+        let generated = generate::document(seed, seed as usize);
+        let options =
+            options(|options| (options.proximity, options.tagstruct) = (seed % 3 > 0, seed % 5 > 0));
+        let built =
+            try_build(&generated.source, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert_eq!(extract(&built), generated.source.as_bytes(), "seed {seed}");
+        assert_eq!(String::from_iter(tokens(&built).into_iter().map(|token| token.2)), generated.source);
+        assert_eq!(built.report.warnings, []);
+        built.verify().unwrap();
+    }
+}
+
+#[test]
+fn locations_point_at_the_tokens_they_describe() {
+    for seed in 0..40 {
+        let generated = generate::document(seed, 60 * seed as usize);
+        let (built, tree) = (build(&generated.source), Tree::new(&generated.events));
+        let (located, tokens) = (Located::new(&built, &tree), tokens(&built));
+        let token = |position| &*tokens[tokens.binary_search_by_key(&position, |token| token.0).unwrap()].2;
+        let is_entity = |text: &str| text.starts_with("&e") || text == "&x;";
+        for (i, (location, word)) in located.words.iter().zip(&tree.words).enumerate() {
+            let text = token(location.position);
+            assert_eq!(location.displacement.0 > 0, is_entity(text), "seed {seed}: {word} at {text}");
+            assert!(
+                text.starts_with('&') || text.chars().next() == word.chars().next() || word.starts_with('à')
+            );
+            assert_eq!(built.word_location(WordNumber(i as u64)).unwrap(), Some(*location));
+            assert_eq!(built.word_number(*location).unwrap(), WordNumber(i as u64));
+        }
+        for Span { start, end } in located.elements {
+            let (first, last) = (token(start.position), token(end.position));
+            assert!(if start.displacement.0 > 0 {
+                is_entity(first) && start.position == end.position
+            } else {
+                first == "<" && last.ends_with('>')
+            });
+        }
+        let mut line = 1;
+        for (i, (position, _, text)) in tokens.iter().enumerate() {
+            assert!(i % 37 > 0 || built.line(*position).unwrap() == line, "seed {seed}");
+            line += text.matches('\n').count() as u64;
+        }
+    }
+}
+
+#[test]
+fn the_items_of_an_entity_are_numbered_from_one() {
+    let built = build("<!DOCTYPE a [<!ENTITY who 'the <b>old</b> keeper'>]><a>ask &who; now</a>");
+    let at = |query| {
+        Vec::from_iter(
+            hits(&built, query).iter().map(|hit| (hit.start.displacement.0, hit.end.displacement.0)),
+        )
+    };
+    assert_eq!(
+        [at("--word ask"), at("--word the"), at("--tag b"), at("--word keeper"), at("--word now")].concat(),
+        [(0, 0), (1, 1), (2, 4), (5, 5), (0, 0)]
+    );
+}
+
+#[test]
+fn codewords_of_one_to_four_bytes_work_across_block_edges() {
+    let generated = generate::four_level_document();
+    let built = build(&generated.source);
+    assert!(extract(&built) == generated.source.as_bytes());
+    let tokens = tokens(&built);
+    assert_eq!(BTreeSet::from_iter(tokens.iter().map(|token| token.1)), [1, 2, 3, 4].into());
+    let straddlers: Vec<_> =
+        tokens.iter().filter(|(at, len, _)| at.0 % BLOCK + u64::from(*len) > BLOCK).collect();
+    assert!(!straddlers.is_empty());
+    let longest = tokens.iter().filter(|token| token.1 == 4).take(20);
+    for (position, _, text) in straddlers.into_iter().chain(longest).filter(|token| token.2.starts_with('w'))
+    {
+        let span = Span::new(*position, *position);
+        assert!(hits(&built, &format!("--tag p --word {text}")).contains(&span));
+        roxmltree::Document::parse(&built.snippet(span, &Default::default()).unwrap()).unwrap();
+        assert!(built.reader().codeword_at(Position(position.0 + 1)).is_err());
+    }
+    let tree = Tree::new(&generated.events);
+    Located::new(&built, &tree);
+}
+
+#[test]
+fn threads_and_memory_never_change_the_bytes() {
+    let generated = generate::document(7, 40_000);
+    let bytes = |threads, memory| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| {
+            file_bytes(&try_build(&generated.source, &options(|options| options.memory = memory)).unwrap())
+        })
+    };
+    let expected = bytes(1, 256 << 20);
+    assert!(bytes(5, 256 << 20) == expected);
+    assert!(bytes(2, 40_000) == expected);
+}
+
+#[test]
+fn a_dictionary_is_plain_gzip_with_the_longest_codewords_first() {
+    let built = build(generate::document(3, 20_000).source);
+    let mut reader = built.reader();
+    for dictionary in Dictionary::ALL {
+        let mut text = String::new();
+        let file = std::fs::File::open(IndexFile::Dictionary(dictionary).path(built.path())).unwrap();
+        flate2::read::MultiGzDecoder::new(file).read_to_string(&mut text).unwrap();
+        let ranks: Vec<Rank> = (1..=built.dictionary_len(dictionary))
+            .map(|i| built.from_dictionary(dictionary, DictRank(i)).unwrap())
+            .collect();
+        assert_eq!(
+            text,
+            String::from_iter(ranks.iter().map(|&rank| format!("{}\0", reader.token(rank).unwrap())))
+        );
+        assert!(ranks.iter().rev().is_sorted_by_key(|&rank| built.codeword_of(rank).unwrap().length));
+    }
+}
+
+#[test]
+fn each_construct_may_be_cut_by_the_edge_of_the_input_window() {
+    let piece = "<é k='&#233;\r\n'>w&amp;é\r\n<![CDATA[]]]]><!-- c --><?p q?></é >]]";
+    for padding in 0..piece.len() + 2 {
+        let source = format!("<a><!--{}-->{piece}\n<z/></a>", " ".repeat((128 << 10) - 10 - padding));
+        let built = build(&source);
+        assert!(extract(&built) == source.as_bytes());
+        let hit = hits(&built, "--tag é --withattr k --value 'é '")[0];
+        assert_eq!(built.concordance(hit, 0).unwrap().text, "w&é ]]");
+        assert_eq!(built.line(hits(&built, "--tag z")[0].start.position).unwrap(), 4);
+    }
+}
