@@ -51,3 +51,8 @@ pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Compiles the examples in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rust-api.md")]
+struct Manual;

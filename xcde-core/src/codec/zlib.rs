@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
-/// The lowest level that searches for lazy matches; higher ones gain under 1% on codewords.
+/// Codewords repeat little. Level 9 saves only 1% of the body on prose and 10% on records.
 const LEVEL: u32 = 4;
 /// A gzip member's header with no name, time or platform, so that output is reproducible.
 pub(crate) const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];

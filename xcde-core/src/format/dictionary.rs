@@ -14,8 +14,8 @@ use crate::error::Result;
 use crate::text::fold::sort_key;
 use crate::xml::MAX_MARKUP;
 
-/// A member ends with the token that takes it to this many bytes. Halving it costs about 7% in
-/// dictionary size, and saves a third of a cold look-up.
+/// A member ends with the token that takes it to this many bytes. A look-up inflates one, so
+/// it is small; four times the size would save only 2% of the dictionary.
 const MEMBER: usize = 4 << 10;
 /// Text gathered before it is compressed, in parallel.
 const BATCH: usize = 1 << 20;

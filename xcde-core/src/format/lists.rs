@@ -15,7 +15,7 @@ use crate::units::Point;
 
 /// The directory has the offset of every tenth list.
 const LISTS_PER_ROW: u32 = 10;
-/// Entries in a block. A skip row then adds about 4% to the list.
+/// Entries in a block: a seek decodes half as many on average, and each block costs a skip row.
 const KEYS_PER_BLOCK: u64 = 128;
 const ELEMENTS_PER_BLOCK: u64 = 32;
 /// What a cursor gives once it is exhausted.

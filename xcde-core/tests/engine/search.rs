@@ -145,3 +145,17 @@ fn the_language_has_its_aliases_and_free_orders() {
     assert_eq!(found(&built, "-i --word EL"), ["Él", "el"]);
     assert_eq!(found(&built, "--word --xml_exact -i"), ["i"]);
 }
+
+#[test]
+fn a_skip_lands_on_the_element_whichever_end_of_a_block_it_is_at() {
+    let paragraphs: String = (0..300).map(|i| format!("<p>w{i} x</p>")).collect();
+    for source in [format!("<a>{paragraphs}</a>"), format!("<p k=''>{paragraphs}</p>")] {
+        let built = build(source);
+        for i in 0..300 {
+            assert_eq!(
+                found(&built, &format!("--tag p --withoutattr k --word x --word w{i}")),
+                [format!("w{i} x")]
+            );
+        }
+    }
+}
