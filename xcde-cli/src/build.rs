@@ -73,15 +73,11 @@ pub(crate) fn run(args: &Args) -> Outcome {
     options.load_dtd = args.load_dtd;
     options.encoding.clone_from(&args.encoding);
     options.output_folder.clone_from(&args.output);
-    if let Some(jobs) = args.jobs {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build_global();
-        pool.map_err(|error| Failure::Message(format!("cannot start {jobs} threads: {error}")))?;
-    }
     let (mut jobs, mut status) = (Vec::new(), Status::Success);
     for path in &args.sources {
         status = status.max(report::carry_on(add_jobs(path, &options, &mut jobs))?);
     }
-    Ok(status.max(run_jobs(jobs, args.verbose)))
+    Ok(status.max(run_jobs(jobs, args.jobs, args.verbose)))
 }
 
 fn default_options(configuration: Option<&Path>) -> Result<BuildOptions> {
@@ -143,7 +139,7 @@ pub(crate) fn refresh(paths: &[PathBuf]) -> Result<Status> {
         }
         jobs.push(Job { source, options });
     }
-    Ok(status.max(run_jobs(jobs, false)))
+    Ok(status.max(run_jobs(jobs, None, false)))
 }
 
 /// Drops a source that is named twice, and refuses one whose index would replace another's.
@@ -167,7 +163,7 @@ fn without_clashes(mut jobs: Vec<Job>) -> (Vec<Job>, Status) {
     (jobs, status)
 }
 
-fn run_jobs(jobs: Vec<Job>, verbose: bool) -> Status {
+fn run_jobs(jobs: Vec<Job>, threads: Option<NonZeroUsize>, verbose: bool) -> Status {
     let (jobs, status) = without_clashes(jobs);
     if jobs.is_empty() {
         return status;
@@ -176,7 +172,14 @@ fn run_jobs(jobs: Vec<Job>, verbose: bool) -> Status {
         jobs.into_iter().map(|job| (job.source.metadata().map_or(0, |file| file.len()), job)).collect();
     // The largest first, so that no thread is left with a long one at the end.
     jobs.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
-    let bar = report::progress("building", jobs.iter().map(|(size, _)| size).sum());
+    let total: u64 = jobs.iter().map(|(size, _)| size).sum();
+    let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    for (size, job) in &mut jobs {
+        // Each document gets the threads that its share of the work deserves.
+        let share = (*size as f64 / total.max(1) as f64 * threads as f64).ceil();
+        job.options.threads = NonZeroUsize::new((share as usize).max(1));
+    }
+    let bar = report::progress("building", total);
     let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
     let work = || {
         while let Some((_, job)) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
@@ -189,11 +192,11 @@ fn run_jobs(jobs: Vec<Job>, verbose: bool) -> Status {
             }
         }
     };
-    // Builds wait on the disk and on the shared pool, so they get threads of their own.
-    let threads = rayon::current_num_threads();
+    // Builds wait for the disk when they sync, so a few more run at once than there are cores.
     std::thread::scope(|scope| {
         for _ in 1..jobs.len().min(if threads == 1 { 1 } else { threads + 2 }) {
-            scope.spawn(work);
+            // Fewer threads only take longer.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
         }
         work();
     });

@@ -25,13 +25,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The crate prints nothing and never exits. Parallel work runs on rayon's current thread pool.
+//! The crate prints nothing and never exits. No thread that it starts outlives the call that needed it.
 
 mod build;
 mod codec;
 mod console;
 mod error;
 mod format;
+mod parallel;
 mod search;
 mod snippet;
 mod source;

@@ -131,7 +131,7 @@ pub(super) fn encode(
         }
         Ok(())
     };
-    let (body, written): (_, Result<()>) = rayon::join(|| encoder.body.finish(head), write_lists);
+    let (body, written): (_, Result<()>) = scratch.threads.join(|| encoder.body.finish(head), write_lists);
     let (body, directory) = written.and(body)?;
     (header.body, header.lists) = (directory, lists.directory.finish(head)?);
     Ok(Encoded { body, lists: lists.part, tagstruct })

@@ -12,6 +12,7 @@ mod tokenizer;
 
 use std::fmt;
 use std::io::Read;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -21,6 +22,7 @@ use crate::format::dictionary::DictionaryWriter;
 use crate::format::header::{self, Header, Source};
 use crate::format::spool::Scratch;
 use crate::format::store::{IndexFile, Staging, folder_of};
+use crate::parallel::Threads;
 use crate::source;
 use crate::text::words::WordRules;
 use crate::units::Dictionary;
@@ -48,6 +50,8 @@ pub struct BuildOptions {
     /// Bytes of working buffers, beyond which the build spills to disk. The distinct tokens take
     /// memory on top of this. It never changes what is written.
     pub memory: usize,
+    /// How many threads share each step. By default, one for each core. It never changes what is written.
+    pub threads: Option<NonZeroUsize>,
     /// Called with the number of source bytes read since the last call.
     pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }
@@ -62,6 +66,7 @@ impl Default for BuildOptions {
             encoding: None,
             output_folder: None,
             memory: 256 << 20,
+            threads: None,
             progress: None,
         }
     }
@@ -77,6 +82,7 @@ impl fmt::Debug for BuildOptions {
             .field("encoding", &self.encoding)
             .field("output_folder", &self.output_folder)
             .field("memory", &self.memory)
+            .field("threads", &self.threads)
             .finish_non_exhaustive()
     }
 }
@@ -103,6 +109,9 @@ pub struct BuildReport {
     /// A description of each stage, and the time it took.
     pub stages: Vec<(&'static str, Duration)>,
 }
+
+/// A smaller source is done before more threads would have started.
+const WORTH_THREADS: u64 = 64 << 10;
 
 /// The shares of [`BuildOptions::memory`].
 struct Budget {
@@ -143,8 +152,12 @@ fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<Bui
     if let Some(folder) = &options.output_folder {
         std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
     }
-    let scratch = Scratch { folder: folder_of(&document).into(), limit: options.memory / 8 };
-    let budget = Budget { scratch, postings: options.memory / 2 };
+    let scratch = Scratch {
+        folder: folder_of(&document).into(),
+        limit: options.memory / 8,
+        threads: Threads::new(options.threads),
+    };
+    let mut budget = Budget { scratch, postings: options.memory / 2 };
     let staging = Staging::begin(&document, &budget.scratch)?;
     let (mut stages, mut clock) = (Vec::new(), Instant::now());
     let mut lap =
@@ -157,7 +170,10 @@ fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<Bui
     let Tokenized { tokens, frequencies, stream } = tokenizer.finish()?;
     lap("parse and tokenize");
 
-    let ranking = Ranking::new(&tokens, &frequencies);
+    if parsed.size < WORTH_THREADS {
+        budget.scratch.threads = Threads::ONE;
+    }
+    let ranking = Ranking::new(&tokens, &frequencies, budget.scratch.threads);
     drop(frequencies);
     lap("derive the code and sort the tokens");
 
@@ -186,7 +202,7 @@ fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<Bui
         let texts = ids.map(|id| (tokens.kinds[id as usize], tokens.text(id)));
         DictionaryWriter::write(staging.create(IndexFile::Dictionary(dictionary))?, texts, &budget.scratch)
     };
-    let (encoded, dictionaries) = rayon::join(
+    let (encoded, dictionaries) = budget.scratch.threads.join(
         || encoder::encode(stream, (&tokens, &ranking), (&staging, &budget), &mut head, &mut header),
         || Dictionary::ALL.map(write_dictionary),
     );

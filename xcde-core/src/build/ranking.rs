@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::interner::Tokens;
 use crate::codec::huffman;
 use crate::format::layout::{Counts, KINDS, Kind, Layout};
+use crate::parallel::Threads;
 use crate::text::fold::push_sort_key;
 
 pub(super) struct Ranking {
@@ -18,7 +17,7 @@ pub(super) struct Ranking {
 }
 
 impl Ranking {
-    pub(super) fn new(tokens: &Tokens, frequencies: &[u64]) -> Self {
+    pub(super) fn new(tokens: &Tokens, frequencies: &[u64], threads: Threads) -> Self {
         let mut by_frequency: Vec<(Reverse<u64>, u32)> =
             frequencies.iter().map(|&f| Reverse(f)).zip(0..).collect();
         by_frequency.sort_by_key(|&(frequency, _)| frequency);
@@ -34,11 +33,15 @@ impl Ranking {
                 .for_each(|id| level[tokens.kinds[id as usize] as usize].push(id));
         }
         drop(in_order);
-        groups
-            .as_flattened_mut()
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(i, group)| sort(group, Kind::ALL[i % KINDS], tokens));
+        // Nearly all tokens are on two neighbouring levels, which this splits between the threads.
+        let sort_levels = |levels: [&mut [Vec<u32>; KINDS]; 2]| {
+            levels
+                .into_iter()
+                .flat_map(|level| level.iter_mut().zip(Kind::ALL))
+                .for_each(|(group, kind)| sort(group, kind, tokens));
+        };
+        let [one, two, three, four] = &mut groups;
+        threads.join(|| sort_levels([one, three]), || sort_levels([two, four]));
 
         let counts = groups.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32));
         let layout = Layout::new(&counts).expect("the level counts are those of a code");
@@ -59,7 +62,7 @@ fn sort(ids: &mut [u32], kind: Kind, tokens: &Tokens) {
         // The first eight bytes as a number decide most comparisons without a look at the key.
         keyed.push((crate::codec::elias_fano::load(&keys, start).swap_bytes(), start..keys.len(), id));
     }
-    keyed.par_sort_unstable_by(|a, b| {
+    keyed.sort_unstable_by(|a, b| {
         let rest = |(_, key, id): &(u64, Range<usize>, u32)| (&keys[key.clone()], tokens.text(*id));
         a.0.cmp(&b.0).then_with(|| rest(a).cmp(&rest(b)))
     });

@@ -99,15 +99,14 @@ pub(crate) fn to_bytes(codeword: Codeword) -> [u8; LEVELS] {
 /// The codeword at the front of `bytes`, if they hold all of one.
 #[inline]
 pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Codeword> {
-    let mut value = 0;
-    for (i, &byte) in bytes.iter().take(LEVELS).enumerate() {
-        value = value << 7 | u32::from(byte & !LAST);
-        if byte & LAST != 0 {
-            let length = i as u8 + 1;
-            return Some(Codeword { value, length });
-        }
-    }
-    None
+    // Without branches, because the length of the next codeword cannot be predicted.
+    let word = match bytes.first_chunk() {
+        Some(&chunk) => u32::from_be_bytes(chunk),
+        None => (super::elias_fano::load(bytes, 0) as u32).swap_bytes(),
+    };
+    let extra = (word & 0x8080_8080).leading_zeros() / 8;
+    let packed = word & 0x7f | word >> 1 & 0x7f << 7 | word >> 2 & 0x7f << 14 | word >> 3 & 0x7f << 21;
+    (extra < LEVELS as u32).then(|| Codeword { value: packed >> (21 - 7 * extra), length: extra as u8 + 1 })
 }
 
 #[cfg(test)]

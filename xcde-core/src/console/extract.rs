@@ -2,29 +2,61 @@
 
 use std::io::Write;
 
-use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Document;
-use crate::codec::huffman::{self, LAST, LEVELS};
+use crate::codec::huffman::{self, Code, LAST, LEVELS};
 use crate::error::{Error, Result};
-use crate::format::dictionary::Member;
 use crate::format::header;
 use crate::format::store::Store;
 use crate::units::Dictionary;
 use crate::xml::encoding::{Recipe, Restorer};
 
-/// Blocks or members inflated at a time, in parallel.
-const BATCH: u64 = 32;
-/// Text is written out in pieces of about this size.
-const PIECE: usize = 128 << 10;
+/// Decoding pauses when it has this much text, since a block of long tokens can hold any amount.
+const PIECE: usize = 1 << 20;
 /// A token up to this long is copied with one fixed-size move.
 const SHORT: usize = 16;
+/// Members are small, so a thread inflates this many at a time.
+const MEMBERS_PER_TASK: usize = 16;
 
-/// The text of every token, end to end in rank order.
-struct Vocabulary {
+/// The text of every token.
+struct Vocabulary<'a> {
+    code: &'a Code,
     text: Vec<u8>,
-    starts: Vec<usize>,
+    /// By rank, each token's offset in the text (shifted past its length) and its length.
+    tokens: Vec<u64>,
+}
+
+/// Enough for the longest token.
+const LENGTH_BITS: u32 = 28;
+
+impl Vocabulary<'_> {
+    /// Decodes whole codewords from the front of `stream` into `text`, until about a [`PIECE`] is
+    /// there. `None` if one of them is no token's.
+    fn decode(&self, stream: &mut &[u8], text: &mut Vec<u8>) -> Option<()> {
+        while text.len() < PIECE && !stream.is_empty() {
+            let codeword = huffman::from_bytes(stream)?;
+            *stream = &stream[usize::from(codeword.length)..];
+            let token = self.tokens[self.code.rank(codeword)? as usize];
+            let (start, len) = ((token >> LENGTH_BITS) as usize, token as usize & ((1 << LENGTH_BITS) - 1));
+            if len <= SHORT {
+                let end = text.len() + len;
+                text.extend_from_slice(&self.text[start..start + SHORT]);
+                text.truncate(end);
+            } else {
+                text.extend_from_slice(&self.text[start..start + len]);
+            }
+        }
+        Some(())
+    }
+}
+
+/// A block of the body, decoded as far as it can be without its neighbours.
+struct Decoded {
+    block: Vec<u8>,
+    /// The bytes of the block that the text stands for.
+    done: std::ops::Range<usize>,
+    text: Vec<u8>,
 }
 
 impl Document {
@@ -60,68 +92,75 @@ impl Document {
     /// Hands over the physical view as UTF-8, in pieces of whole tokens.
     fn decode(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let Store { head, header, body, .. } = self.store();
-        let (vocabulary, code) = (self.vocabulary()?, &self.layout().code);
-        let (mut stream, mut text) = (Vec::new(), Vec::with_capacity(PIECE + SHORT));
-        let blocks = header.body.block_count();
-        for first in (0..blocks).step_by(BATCH as usize) {
-            let batch = (first..blocks.min(first + BATCH))
-                .into_par_iter()
-                .map(|index| header.body.block(head, body, index));
-            batch.collect::<Result<Vec<_>>>()?.iter().for_each(|block| stream.extend_from_slice(block));
-            let mut rest = &stream[..];
-            while let Some(codeword) = huffman::from_bytes(rest) {
-                rest = &rest[usize::from(codeword.length)..];
-                let rank = code.rank(codeword).ok_or_else(|| body.malformed("codeword"))? as usize;
-                let (start, end) = (vocabulary.starts[rank], vocabulary.starts[rank + 1]);
-                if end - start <= SHORT {
-                    let len = text.len() + end - start;
-                    text.extend_from_slice(&vocabulary.text[start..start + SHORT]);
-                    text.truncate(len);
-                } else {
-                    text.extend_from_slice(&vocabulary.text[start..end]);
-                }
-                if text.len() >= PIECE {
-                    take(&text)?;
-                    text.clear();
-                }
+        let vocabulary = self.vocabulary()?;
+        let malformed = || body.malformed("codeword");
+        let after_last = |at: Option<usize>| at.map_or(0, |at| at + 1);
+        let decode_block = |index: usize| {
+            let block = header.body.block(head, body, index as u64)?;
+            let start = after_last(block.iter().position(|byte| byte & LAST != 0));
+            let end = after_last(block.iter().rposition(|byte| byte & LAST != 0));
+            let (mut rest, mut text) = (&block[start..end], Vec::with_capacity(4 * block.len()));
+            vocabulary.decode(&mut rest, &mut text).ok_or_else(malformed)?;
+            Ok(Decoded { done: start..end - rest.len(), block, text })
+        };
+        // The bytes between the decoded parts of two blocks: nearly always one codeword.
+        let (mut seam, mut seam_text) = (Vec::with_capacity(LEVELS), Vec::new());
+        let mut close_seam = |seam: &mut Vec<u8>, next: &[u8]| {
+            let mut rest = &seam[..];
+            while !rest.is_empty() {
+                seam_text.clear();
+                vocabulary.decode(&mut rest, &mut seam_text).ok_or_else(malformed)?;
+                take(&seam_text)?;
             }
-            // What is left starts a codeword that ends in the next batch.
-            if rest.len() >= LEVELS || rest.iter().any(|byte| byte & LAST != 0) {
-                return Err(body.malformed("codeword"));
-            }
-            stream.drain(..stream.len() - rest.len());
-        }
-        take(&text)
+            seam.clear();
+            take(next)
+        };
+        self.threads().ordered(
+            header.body.block_count() as usize,
+            decode_block,
+            |decoded: Result<Decoded>| {
+                let Decoded { block, done, text } = decoded?;
+                seam.extend_from_slice(&block[..done.start]);
+                close_seam(&mut seam, &text).map(|()| seam.extend_from_slice(&block[done.end..]))
+            },
+        )?;
+        close_seam(&mut seam, &[])
     }
 
-    fn vocabulary(&self) -> Result<Vocabulary> {
-        let mut vocabulary = Vocabulary { text: Vec::new(), starts: vec![0] };
-        let mut sources = Dictionary::ALL.map(|dictionary| (self.members(dictionary), None::<Member>));
-        for section in &self.layout().sections {
-            let (members, current) = &mut sources[section.kind.dictionary() as usize];
-            for entry in section.entries() {
-                if current.as_ref().is_none_or(|member| member.entries.end <= entry) {
-                    *current = members.next().transpose()?;
-                }
-                let member = current.as_ref().filter(|member| member.entries.contains(&entry));
-                let member = member.ok_or_else(|| self.store().head.malformed("dictionary directory"))?;
-                vocabulary.text.extend_from_slice(member.token(entry).as_bytes());
-                vocabulary.starts.push(vocabulary.text.len());
-            }
-        }
-        vocabulary.text.extend([0; SHORT]);
-        Ok(vocabulary)
-    }
-
-    /// All the members of a dictionary, past the cache.
-    fn members(&self, dictionary: Dictionary) -> impl Iterator<Item = Result<Member>> {
+    fn vocabulary(&self) -> Result<Vocabulary<'_>> {
         let Store { head, header, dictionaries, .. } = self.store();
-        let (directory, part) =
-            (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
-        let count = directory.member_count();
-        (0..count).step_by(BATCH as usize).flat_map(move |first| {
-            let batch = (first..count.min(first + BATCH)).into_par_iter();
-            batch.map(|index| directory.member(head, part, index)).collect::<Vec<_>>()
-        })
+        let (mut text, mut entries) = (Vec::new(), [const { Vec::new() }; 3]);
+        for dictionary in Dictionary::ALL {
+            let index = dictionary as usize;
+            let (directory, entries) = (&header.dictionaries[index], &mut entries[index]);
+            let count = directory.member_count() as usize;
+            let inflate = |task: usize| {
+                let members = (task * MEMBERS_PER_TASK..count).take(MEMBERS_PER_TASK);
+                members
+                    .map(|member| directory.member(head, &dictionaries[index], member as u64))
+                    .collect::<Result<Vec<_>>>()
+            };
+            self.threads().ordered(count.div_ceil(MEMBERS_PER_TASK), inflate, |members| {
+                for member in members? {
+                    for token in member.entries.clone().map(|entry| member.token(entry)) {
+                        entries.push((text.len() as u64) << LENGTH_BITS | token.len() as u64);
+                        text.extend_from_slice(token.as_bytes());
+                    }
+                }
+                Ok(())
+            })?;
+            if entries.len() != self.dictionary_len(dictionary) as usize {
+                return Err(head.malformed("dictionary directory"));
+            }
+        }
+        text.extend([0; SHORT]);
+        let mut tokens = Vec::with_capacity(self.token_count() as usize);
+        for section in &self.layout().sections {
+            tokens.extend(
+                &entries[section.kind.dictionary() as usize][section.first_entry as usize..]
+                    [..section.ranks.len()],
+            );
+        }
+        Ok(Vocabulary { code: &self.layout().code, text, tokens })
     }
 }

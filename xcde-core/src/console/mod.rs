@@ -14,6 +14,7 @@ mod verify;
 mod walker;
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -30,6 +31,7 @@ use crate::format::points::Shifts;
 use crate::format::store::Store;
 use crate::format::tagstruct::{self, Window};
 use crate::format::word_map::WordMap;
+use crate::parallel::Threads;
 use crate::text::words::WordRules;
 use crate::units::{Dictionary, Location, Point, Position, Rank};
 use cache::Cache;
@@ -41,7 +43,10 @@ use cache::Cache;
 /// any number of threads may read at once. A rebuild does not disturb an open document, which keeps
 /// the index it was opened on.
 #[derive(Clone)]
-pub struct Document(Arc<Opened>);
+pub struct Document {
+    opened: Arc<Opened>,
+    threads: Option<NonZeroUsize>,
+}
 
 struct Opened {
     path: PathBuf,
@@ -83,7 +88,7 @@ impl Document {
         };
         let layout = Layout::new(&store.header.counts).ok_or_else(|| store.head.malformed("code"))?;
         let rules = WordRules::parse(&store.header.rules).map_err(|_| store.head.malformed("word rules"))?;
-        Ok(Self(Arc::new(Opened {
+        let opened = Arc::new(Opened {
             path,
             store,
             layout,
@@ -92,17 +97,29 @@ impl Document {
             members: Cache::new(16 << 20, Member::weight),
             windows: Cache::new(8 << 20, Window::weight),
             expansions: Cache::new(4 << 20, |ranks| 4 * ranks.len()),
-        })))
+        });
+        Ok(Self { opened, threads: None })
+    }
+
+    /// Sets how many threads share an extraction or a verification through this handle. By default
+    /// there is one for each core. With 1, all runs on the calling thread.
+    #[must_use]
+    pub fn with_threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    fn threads(&self) -> Threads {
+        Threads::new(self.threads)
     }
 
     /// The source's path, by which the index was opened.
     pub fn path(&self) -> &Path {
-        &self.0.path
+        &self.opened.path
     }
 
     /// The word rules that the index was built with.
     pub fn word_rules(&self) -> &WordRules {
-        &self.0.rules
+        &self.opened.rules
     }
 
     /// Whether the index has word numbers, for proximity and phrases.
@@ -142,7 +159,7 @@ impl Document {
         let Store { head, header, tagstruct, .. } = self.store();
         let part = tagstruct.as_ref().ok_or_else(|| Error::NoTagstruct { path: self.path().to_owned() })?;
         let index = tagstruct::window_of(head, &header.windows, point)?;
-        let window = self.0.windows.get(index, || Window::read(head, &header.windows, part, index))?;
+        let window = self.opened.windows.get(index, || Window::read(head, &header.windows, part, index))?;
         let ranked = |ancestor: tagstruct::Ancestor| {
             let rank = self.layout().rank_of_entry(Dictionary::Tags, ancestor.entry);
             rank.map(|rank| (rank, ancestor.start)).ok_or_else(|| part.malformed("window"))
@@ -152,12 +169,12 @@ impl Document {
 
     #[inline]
     pub(crate) fn store(&self) -> &Store {
-        &self.0.store
+        &self.opened.store
     }
 
     #[inline]
     pub(crate) fn layout(&self) -> &Layout {
-        &self.0.layout
+        &self.opened.layout
     }
 
     #[inline]
@@ -230,7 +247,7 @@ impl Document {
 
     fn block(&self, index: u64) -> Result<Arc<Vec<u8>>> {
         let Store { head, header, body, .. } = self.store();
-        self.0.blocks.get(index, || header.body.block(head, body, index))
+        self.opened.blocks.get(index, || header.body.block(head, body, index))
     }
 
     /// The member that holds an entry.
@@ -239,14 +256,16 @@ impl Document {
         let (directory, part) =
             (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
         let index = directory.member_of(head, entry)?;
-        let member =
-            self.0.members.get(index << 2 | dictionary as u64, || directory.member(head, part, index))?;
+        let member = self
+            .opened
+            .members
+            .get(index << 2 | dictionary as u64, || directory.member(head, part, index))?;
         if member.entries.contains(&entry) { Ok(member) } else { Err(head.malformed("dictionary directory")) }
     }
 
     /// The tokens that a token of an expanding kind stands for.
     fn expansion(&self, rank: u32) -> Result<Arc<Vec<u32>>> {
-        self.0.expansions.get(rank.into(), || {
+        self.opened.expansions.get(rank.into(), || {
             let ranks = self.list(rank)?.ranks()?;
             let is_plain =
                 |&rank: &u32| self.layout().section(rank).is_some_and(|section| !section.kind.expands());

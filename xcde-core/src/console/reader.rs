@@ -13,6 +13,8 @@ use crate::units::{Codeword, Position, Rank};
 
 /// A reader lets go of its members when they weigh more than this.
 const MAX_HELD: usize = 4 << 20;
+/// The number of tokens whose place a busy reader remembers.
+const RECENT: usize = 4096;
 
 /// Reads the physical view of a document: the codeword at a position, and the text of a token.
 ///
@@ -35,10 +37,22 @@ pub struct Reader {
     pub(super) document: Document,
     block: Arc<Vec<u8>>,
     block_start: u64,
-    /// Each held member's dictionary and first entry as one number, in order.
-    member_keys: Vec<u32>,
     members: Vec<Arc<Member>>,
+    /// Each member's dictionary and first entry as one number, with its index, in order.
+    member_keys: Vec<(u32, u32)>,
     held: usize,
+    /// By the low bits of the rank. It stays empty until the reader has seen some use.
+    recent: Vec<Found>,
+    look_ups: usize,
+}
+
+/// Where the text of a token is.
+#[derive(Clone, Copy)]
+struct Found {
+    rank: u32,
+    member: u32,
+    start: u32,
+    end: u32,
 }
 
 impl fmt::Debug for Reader {
@@ -57,6 +71,8 @@ impl Document {
             member_keys: Vec::new(),
             members: Vec::new(),
             held: 0,
+            recent: Vec::new(),
+            look_ups: 0,
         }
     }
 
@@ -121,27 +137,42 @@ impl Reader {
     /// The text of a token. That of an attribute is `name="value"`.
     #[inline]
     pub fn token(&mut self, rank: Rank) -> Result<&str> {
-        let section = self.document.section(rank.0)?;
-        let (dictionary, entry) = (section.kind.dictionary(), section.entry(rank.0));
+        let found = match self.recent.get(rank.0 as usize % RECENT) {
+            Some(&found) if found.rank == rank.0 => found,
+            _ => self.look_up(rank.0)?,
+        };
+        Ok(&self.members[found.member as usize].text[found.start as usize..found.end as usize])
+    }
+
+    fn look_up(&mut self, rank: u32) -> Result<Found> {
+        let section = self.document.section(rank)?;
+        let (dictionary, entry) = (section.kind.dictionary(), section.entry(rank));
         // Entries are below 2^28.
         let key = |entry: u32| (dictionary as u32) << 28 | entry;
-        let mut index = self.member_keys.partition_point(|&first| first <= key(entry));
-        let is_held = index > 0
-            && self.member_keys[index - 1] >= key(0)
-            && self.members[index - 1].entries.contains(&entry);
-        if !is_held {
+        let mut after = self.member_keys.partition_point(|&(first, _)| first <= key(entry));
+        let holds_entry = |&(first, member): &(u32, u32)| {
+            first >= key(0) && self.members[member as usize].entries.contains(&entry)
+        };
+        if !self.member_keys[..after].last().is_some_and(holds_entry) {
             let member = self.document.member(dictionary, entry)?;
             if self.held > MAX_HELD {
-                self.member_keys.clear();
-                self.members.clear();
-                (self.held, index) = (0, 0);
+                (self.members, self.member_keys, self.recent, self.held, after) = Default::default();
             }
             self.held += member.weight();
-            self.member_keys.insert(index, key(member.entries.start));
-            self.members.insert(index, member);
-            index += 1;
+            self.member_keys.insert(after, (key(member.entries.start), self.members.len() as u32));
+            self.members.push(member);
+            after += 1;
         }
-        Ok(self.members[index - 1].token(entry))
+        let member = self.member_keys[after - 1].1;
+        let (start, end) = self.members[member as usize].bounds(entry);
+        let found = Found { rank, member, start, end };
+        self.look_ups += 1;
+        if self.look_ups > RECENT / 8 {
+            // Any true entry will do to fill the table, since its rank is checked.
+            self.recent.resize(RECENT, found);
+            self.recent[rank as usize % RECENT] = found;
+        }
+        Ok(found)
     }
 
     /// The rank and length of the codeword at a position that is known to start one.

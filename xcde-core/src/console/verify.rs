@@ -40,7 +40,7 @@ impl Document {
         for (_, part) in self.store().parts() {
             part.get(0..part.len())?;
         }
-        let (extracted, rest) = rayon::join(
+        let (extracted, rest) = self.threads().join(
             || self.extract(std::io::sink()),
             || self.verify_order().and_then(|()| self.verify_lists()),
         );

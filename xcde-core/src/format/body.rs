@@ -1,13 +1,12 @@
 //! The `.body` file: the stream of codewords in zlib blocks, and line numbers along it.
 
-use rayon::prelude::*;
-
 use super::part::{Part, PartWriter};
 use super::spool::Scratch;
 use super::table::{Table, TableWriter};
 use crate::codec::huffman::LEVELS;
 use crate::codec::zlib;
 use crate::error::Result;
+use crate::parallel::Threads;
 
 pub(crate) const BLOCK: usize = 64 << 10;
 /// The line count is noted at each multiple of this position.
@@ -26,6 +25,7 @@ pub(crate) struct BodyDirectory {
 }
 
 pub(crate) struct BodyWriter {
+    threads: Threads,
     part: PartWriter,
     pending: Vec<u8>,
     position: u64,
@@ -38,7 +38,16 @@ pub(crate) struct BodyWriter {
 impl BodyWriter {
     pub(crate) fn new(part: PartWriter, scratch: &Scratch) -> Self {
         let (blocks, lines) = (TableWriter::new(scratch), TableWriter::new(scratch));
-        Self { part, pending: Vec::new(), position: 0, line_ends: 0, next_note: 0, blocks, lines }
+        Self {
+            threads: scratch.threads,
+            part,
+            pending: Vec::new(),
+            position: 0,
+            line_ends: 0,
+            next_note: 0,
+            blocks,
+            lines,
+        }
     }
 
     #[inline]
@@ -68,9 +77,14 @@ impl BodyWriter {
     }
 
     fn compress(&mut self, len: usize) -> Result<()> {
-        let blocks: Vec<Vec<u8>> = self.pending[..len].par_chunks(BLOCK).map(zlib::compress).collect();
+        let blocks: Vec<&[u8]> = self.pending[..len].chunks(BLOCK).collect();
+        self.threads.ordered(
+            blocks.len(),
+            |index| zlib::compress(blocks[index]),
+            |block| self.blocks.push([self.part.put(&block)?.offset]),
+        )?;
         self.pending.drain(..len);
-        blocks.iter().try_for_each(|block| self.blocks.push([self.part.put(block)?.offset]))
+        Ok(())
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, BodyDirectory)> {

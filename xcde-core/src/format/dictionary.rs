@@ -3,14 +3,13 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::layout::Kind;
 use super::part::{Part, PartWriter};
 use super::spool::{Scratch, Spool};
 use super::table::{self, Table, TableWriter};
 use crate::codec::zlib;
 use crate::error::Result;
+use crate::parallel::Threads;
 use crate::text::fold::sort_key;
 use crate::xml::MAX_MARKUP;
 
@@ -54,7 +53,7 @@ impl DictionaryWriter {
         for (kind, token) in tokens {
             if drafts.last().is_none_or(|draft| draft.text.len() >= MEMBER) {
                 if gathered >= BATCH {
-                    writer.flush(&std::mem::take(&mut drafts))?;
+                    writer.flush(&std::mem::take(&mut drafts), scratch.threads)?;
                     gathered = 0;
                 }
                 let key = if kind.is_searchable() { divider(previous, token) } else { Vec::new() };
@@ -66,18 +65,18 @@ impl DictionaryWriter {
             }
             (entries, gathered, previous) = (entries + 1, gathered + token.len(), token);
         }
-        writer.flush(&drafts)?;
+        writer.flush(&drafts, scratch.threads)?;
         writer.members.push([entries, writer.part.len(), writer.keys.len()])?;
         Ok(writer)
     }
 
-    fn flush(&mut self, drafts: &[Draft]) -> Result<()> {
-        let members: Vec<Vec<u8>> = drafts.par_iter().map(|draft| zlib::gzip(&draft.text)).collect();
-        for (draft, member) in drafts.iter().zip(members) {
+    fn flush(&mut self, drafts: &[Draft], threads: Threads) -> Result<()> {
+        let compress = |index: usize| (&drafts[index], zlib::gzip(&drafts[index].text));
+        threads.ordered(drafts.len(), compress, |(draft, member)| {
             self.members.push([draft.first_entry, self.part.put(&member)?.offset, self.keys.len()])?;
             self.keys.tail.extend_from_slice(&draft.key);
-        }
-        self.keys.settle()
+            self.keys.settle()
+        })
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, DictionaryDirectory)> {
@@ -103,12 +102,20 @@ pub(crate) struct Member {
 }
 
 impl Member {
+    /// Where a token starts and ends in the text.
+    ///
     /// # Panics
     /// If `entry` is not among [`Member::entries`].
     #[inline]
-    pub(crate) fn token(&self, entry: u32) -> &str {
+    pub(crate) fn bounds(&self, entry: u32) -> (u32, u32) {
         let index = (entry - self.entries.start) as usize;
-        &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
+        (self.starts[index], self.starts[index + 1] - 1)
+    }
+
+    #[inline]
+    pub(crate) fn token(&self, entry: u32) -> &str {
+        let (start, end) = self.bounds(entry);
+        &self.text[start as usize..end as usize]
     }
 
     pub(crate) fn weight(&self) -> usize {

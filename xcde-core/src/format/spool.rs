@@ -6,13 +6,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
+use crate::parallel::Threads;
 
-/// Where spools overflow, and when.
+/// What a build's writers may use: where spools overflow and when, and how many threads.
 #[derive(Clone)]
 pub(crate) struct Scratch {
     /// The index's own folder: the system's temporary one is often small, or is memory.
     pub folder: Arc<Path>,
     pub limit: usize,
+    pub threads: Threads,
 }
 
 pub(crate) struct Spool {

@@ -6,19 +6,19 @@ pub(crate) mod matcher;
 pub(crate) mod pattern;
 pub(crate) mod words;
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 /// The text of a standard HTML entity such as `uuml`. These include the common ISO sets.
 pub(crate) fn standard_entity(name: &str) -> Option<&'static str> {
-    static BY_NAME: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
+    static SORTED: LazyLock<Vec<(&str, &str)>> = LazyLock::new(|| {
         let named = |entity: &entities::Entity| {
-            let name = entity.entity.strip_prefix('&')?.strip_suffix(';')?;
-            Some((name, entity.characters))
+            Some((entity.entity.strip_prefix('&')?.strip_suffix(';')?, entity.characters))
         };
-        entities::ENTITIES.iter().filter_map(named).collect()
+        let mut sorted: Vec<_> = entities::ENTITIES.iter().filter_map(named).collect();
+        sorted.sort_unstable();
+        sorted
     });
-    BY_NAME.get(name).copied()
+    SORTED.binary_search_by_key(&name, |&(name, _)| name).ok().map(|index| SORTED[index].1)
 }
 
 /// The number of line ends in `bytes`, where CR LF counts once.

@@ -115,10 +115,10 @@ fn codewords_of_one_to_four_bytes_work_across_block_edges() {
 fn threads_and_memory_never_change_the_bytes() {
     let generated = generate::document(7, 40_000);
     let bytes = |threads, memory| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| {
-            file_bytes(&try_build(&generated.source, &options(|options| options.memory = memory)).unwrap())
-        })
+        let options = options(|options| {
+            (options.threads, options.memory) = (std::num::NonZeroUsize::new(threads), memory)
+        });
+        file_bytes(&try_build(&generated.source, &options).unwrap())
     };
     let expected = bytes(1, 256 << 20);
     assert!(bytes(5, 256 << 20) == expected);

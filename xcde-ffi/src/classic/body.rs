@@ -1,0 +1,171 @@
+//! Reading the body, and the elements around a place in it (calls 29 to 34).
+
+use std::ffi::{c_char, c_int, c_uchar};
+
+use xcde_core::{Codeword, Displacement, Location, Position, Reader};
+
+use super::to_position;
+use crate::boundary::{In, Out, Result, call, fail, number, string};
+use crate::registry::ConsolePointer;
+use crate::types::{XCDE_BACKWARD, XCDE_BACKWARD_FORWARD, XCDE_FORWARD, XCDE_IL_Couple_Type};
+
+/// Tells XCDE_Get_Body_TextWindow whether a token counts, by returning 1.
+pub type XCDE_Counter_Type =
+    Option<extern "C" fn(codeword: c_int, length: c_int, console: ConsolePointer) -> c_int>;
+
+/// The codeword that starts at a position, without its flag bits, and its length in bytes. It is
+/// an error where none starts.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Body_Forward_Codeword(
+    position: c_int,
+    codeword: Out<c_int>,
+    length: Out<c_int>,
+    console: ConsolePointer,
+) -> c_int {
+    give_codeword(codeword, length, || console.read(|reader| Ok(reader.codeword_at(to_position(position)?)?)))
+}
+
+/// The codeword that ends just before a position. It is an error where none does, as at 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Body_Backward_Codeword(
+    position: c_int,
+    codeword: Out<c_int>,
+    length: Out<c_int>,
+    console: ConsolePointer,
+) -> c_int {
+    give_codeword(codeword, length, || {
+        console.read(|reader| Ok(reader.codeword_before(to_position(position)?)?))
+    })
+}
+
+/// The source text around a position. In each direction asked for, it takes tokens until `counter`
+/// has returned 1 for `count` of them, or the body ends. The text runs from `back_position` up to but
+/// not including `forward_position`. The callback may use this API, on the same console too.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Body_TextWindow(
+    position: c_int,
+    text: Out<*mut c_char>,
+    count: c_int,
+    direction: c_uchar,
+    back_position: Out<c_int>,
+    forward_position: Out<c_int>,
+    counter: XCDE_Counter_Type,
+    console: ConsolePointer,
+) -> c_int {
+    call(|| {
+        let (text, back_position, forward_position) =
+            (text.check()?, back_position.check()?, forward_position.check()?);
+        let Some(counter) = counter else { return fail("the callback is null") };
+        let count: u32 = number(count, "count")?;
+        let counts = match direction {
+            XCDE_BACKWARD => [count, 0],
+            XCDE_FORWARD => [0, count],
+            XCDE_BACKWARD_FORWARD => [count, count],
+            _ => return fail(format_args!("{direction} is not a direction")),
+        };
+        // A reader of its own, since the callback will want this thread's.
+        let mut reader = console.read(|reader| Ok(reader.document().reader()))?;
+        let is_counted =
+            |codeword: Codeword| counter(codeword.value as c_int, codeword.length.into(), console) == 1;
+        let (start, end, window) = text_window(&mut reader, to_position(position)?, counts, is_counted)?;
+        let (start, end) = (number(start.0, "position")?, number(end.0, "position")?);
+        text.set(string(window)?);
+        back_position.set(start);
+        forward_position.set(end);
+        Ok(())
+    })
+}
+
+/// Sets `flag` to 1 if the position is just after the last codeword, and to 0 if it is before that.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Body_Eof(position: c_int, flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
+    flag.give(|| {
+        let (position, end) = (to_position(position)?, console.read(|reader| Ok(reader.document().end()))?);
+        if position <= end {
+            Ok((position == end).into())
+        } else {
+            fail(format_args!("the position {position} is past the end, {end}"))
+        }
+    })
+}
+
+/// Another name of XCDE_Body_Eof.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Body_Eof(position: c_int, flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
+    XCDE_Body_Eof(position, flag, console)
+}
+
+/// The global ranks of the names of the elements that enclose a point, outermost first. An element
+/// encloses its own tags. It is an error for an index without a tagstruct.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Tagstruct_Tags_Enclosing(
+    point: In<XCDE_IL_Couple_Type>,
+    ranks: Out<*mut c_int>,
+    n: Out<c_int>,
+    console: ConsolePointer,
+) -> c_int {
+    ranks.give_array(n, || {
+        let point = point.get()?;
+        let location = Location {
+            position: to_position(point.XCDE_Position)?,
+            displacement: Displacement(number(point.XCDE_Offset, "displacement")?),
+        };
+        console.get()?.document.enclosing(location)?.into_iter().map(|rank| number(rank.0, "rank")).collect()
+    })
+}
+
+/// Sets `flag` to 1 if the index has a tagstruct, and to 0 if not.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_SettedTagstruct(flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
+    flag.give(|| Ok(console.get()?.document.has_tagstruct().into()))
+}
+
+/// Another name of XCDE_SettedTagstruct.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Setted_Tagstruct(flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
+    XCDE_SettedTagstruct(flag, console)
+}
+
+/// Another name of XCDE_SettedTagstruct.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Setted_Tagstruct(flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
+    XCDE_SettedTagstruct(flag, console)
+}
+
+#[inline]
+fn give_codeword(codeword: Out<c_int>, length: Out<c_int>, read: impl FnOnce() -> Result<Codeword>) -> c_int {
+    call(|| {
+        let (codeword, length, found) = (codeword.check()?, length.check()?, read()?);
+        // It has 28 bits at most.
+        codeword.set(found.value as c_int);
+        length.set(found.length.into());
+        Ok(())
+    })
+}
+
+fn text_window(
+    reader: &mut Reader,
+    position: Position,
+    [mut back, mut forward]: [u32; 2],
+    is_counted: impl Fn(Codeword) -> bool,
+) -> Result<(Position, Position, String)> {
+    let (mut start, mut end, last) = (position, position, reader.document().end());
+    if position != last {
+        reader.codeword_at(position)?;
+    }
+    while back > 0 && start.0 > 0 {
+        let codeword = reader.codeword_before(start)?;
+        back -= u32::from(is_counted(codeword));
+        start.0 -= u64::from(codeword.length);
+    }
+    let (mut text, mut at) = (String::new(), start);
+    while at < position || forward > 0 && at < last {
+        let codeword = reader.codeword_at(at)?;
+        forward -= u32::from(at >= position && is_counted(codeword));
+        let rank = reader.document().rank_of(codeword)?;
+        text += reader.token(rank)?;
+        at.0 += u64::from(codeword.length);
+        end = at;
+    }
+    Ok((start, end, text))
+}

@@ -1,0 +1,19 @@
+//! The C API, over the public Rust API of `xcde-core`. `include/xcde_lib.h` is generated from the
+//! doc comments and signatures here.
+//!
+//! `classic` has the 42 functions of the 2002 library and `additions` the newer ones. `boundary` is
+//! the only place that reads or writes through a C pointer, and `registry` finds the state behind a
+//! console's address.
+//!
+//! Every function has the same safety contract, which is C's usual one: a pointer is null or valid for
+//! what the header says it points to. The wrappers of `boundary` stand for such pointers in the
+//! signatures, so that the functions themselves are safe code.
+
+// Exporting a symbol counts as unsafe, and the names are C's.
+#![allow(unsafe_code, non_snake_case, non_camel_case_types, unreachable_pub)]
+
+mod additions;
+mod boundary;
+mod classic;
+mod registry;
+mod types;
