@@ -51,3 +51,9 @@ fn kanjidic_comes_back_and_is_small() {
     assert!(share <= 0.45, "{share}");
     folder.ok("xcde verify index");
 }
+
+#[test]
+#[ignore = "needs XCDE_SUITES"]
+fn every_cldr_file_comes_back() {
+    assert_eq!(build_and_extract(&Folder::new(), "cldr").0, 2039);
+}

@@ -1,5 +1,11 @@
 //! The commands, end to end, as a user runs them.
 
 mod commands;
+mod conformance;
 mod corpora;
+#[cfg(target_os = "linux")]
+mod crashes;
+mod files;
+#[cfg(target_os = "linux")]
+mod limits;
 mod support;

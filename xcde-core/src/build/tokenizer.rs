@@ -13,6 +13,8 @@ use crate::format::spool::{Scratch, Spool};
 use crate::text::words::{MAX_RUN, Run, WordRules, is_hyphen};
 use crate::xml::{Sink, StartTag, is_space};
 
+/// Entries that may wait in memory.
+const MAX_ENTRIES: usize = 1 << 20;
 const ROLE_SHIFT: u32 = 30;
 const ID_MASK: u32 = (1 << ROLE_SHIFT) - 1;
 
@@ -340,11 +342,16 @@ impl Sink for Tokenizer<'_> {
         self.entity_depth += 1;
     }
 
-    fn entity_end(&mut self, raw: &str) {
+    fn entity_end(&mut self, raw: &str) -> Result<()> {
         self.entity_depth -= 1;
         if self.entity_depth == 0 {
             self.emit_expanding(Kind::Entity, raw, self.entity_start);
+            // A few references can make far more entries than one window of plain text.
+            if self.entries.len() > MAX_ENTRIES {
+                return self.checkpoint(0);
+            }
         }
+        Ok(())
     }
 
     fn cdata_marker(&mut self, raw: &str) {

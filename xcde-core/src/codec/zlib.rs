@@ -6,7 +6,9 @@ use std::cell::RefCell;
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
 /// Codewords repeat little. Level 9 saves only 1% of the body on prose and 10% on records.
-const LEVEL: u32 = 4;
+const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 4 };
+/// A fuzzer must be able to change the bytes inside a block, so it gets them bare and with no sum.
+const WRAPPED: bool = !cfg!(fuzzing);
 /// A gzip member's header with no name, time or platform, so that output is reproducible.
 pub(crate) const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 const GZIP_TRAILER_LEN: usize = 8;
@@ -58,12 +60,12 @@ fn inflate(data: &[u8], zlib: bool, expected: usize, limit: usize) -> Option<Vec
 
 pub(crate) fn compress(data: &[u8]) -> Vec<u8> {
     let mut out = Vec::new();
-    deflate(data, true, &mut out);
+    deflate(data, WRAPPED, &mut out);
     out
 }
 
 pub(crate) fn decompress(data: &[u8], expected: usize, limit: usize) -> Option<Vec<u8>> {
-    inflate(data, true, expected, limit)
+    inflate(data, WRAPPED, expected, limit)
 }
 
 pub(crate) fn gzip(data: &[u8]) -> Vec<u8> {

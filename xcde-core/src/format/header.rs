@@ -197,7 +197,7 @@ impl Header {
         let end = head.len().saturating_sub(8);
         let offset = crate::codec::elias_fano::load(head.get(end..head.len())?, 0);
         let manifest = head.get(offset..end)?;
-        if xxhash_rust::xxh3::xxh3_128(manifest) != id {
+        if xxhash_rust::xxh3::xxh3_128(manifest) != id && !cfg!(fuzzing) {
             return Err(Error::damaged(head.path(), "its build id does not match its contents"));
         }
         let mut header = Self::default();

@@ -208,7 +208,7 @@ impl Part {
             None => &map[self.len + skip as usize..][..CHECKSUM_LEN as usize],
         };
         let range = page * PAGE..self.len.min((page + 1) * PAGE);
-        if crc32fast::hash(&map[range.clone()]).to_le_bytes() != stored {
+        if crc32fast::hash(&map[range.clone()]).to_le_bytes() != stored && !cfg!(fuzzing) {
             return Err(Error::damaged(
                 &self.path,
                 format!("bytes {} to {} fail their checksum", range.start, range.end - 1),

@@ -86,6 +86,12 @@ fn if_exists<T>(outcome: io::Result<T>, path: &Path) -> Result<Option<T>> {
     }
 }
 
+/// Whether a path still names this open file. Build ids cannot tell: an old one may come back.
+pub(crate) fn is_still_at(file: &File, path: &Path) -> Result<bool> {
+    let held = file.try_clone().and_then(same_file::Handle::from_file).map_err(Error::io(path))?;
+    Ok(if_exists(same_file::Handle::from_path(path), path)?.is_some_and(|current| current == held))
+}
+
 struct Stamped {
     file: File,
     metadata: fs::Metadata,
@@ -134,7 +140,7 @@ impl Store {
             };
             match Self::open_with(document, &head, false) {
                 // A rebuild was committed meanwhile, and took this header's files away.
-                Err(_) if Stamped::id_of(&path)? != head.id => {}
+                Err(_) if !is_still_at(&head.file, &path)? => {}
                 Err(_) if lenient => return Self::open_with(document, &head, true),
                 outcome => return outcome,
             }
@@ -217,7 +223,7 @@ fn open_part(
 /// An exclusive lock that lasts until it is dropped, or until its process ends.
 pub(crate) struct Lock {
     path: PathBuf,
-    _held: same_file::Handle,
+    file: File,
 }
 
 impl Lock {
@@ -225,12 +231,10 @@ impl Lock {
     pub(crate) fn acquire(path: PathBuf) -> Result<Self> {
         loop {
             let file = File::options().write(true).create(true).truncate(false).open(&path);
-            let held = file
-                .and_then(|file| file.lock().and(same_file::Handle::from_file(file)))
-                .map_err(Error::io(&path))?;
+            let file = file.and_then(|file| file.lock().map(|()| file)).map_err(Error::io(&path))?;
             // The previous holder deletes the file, and a lock on a deleted file excludes nobody.
-            if if_exists(same_file::Handle::from_path(&path), &path)?.is_some_and(|current| current == held) {
-                return Ok(Self { path, _held: held });
+            if is_still_at(&file, &path)? {
+                return Ok(Self { path, file });
             }
         }
     }
@@ -255,7 +259,7 @@ impl Staging {
     pub(crate) fn begin(document: &Path, scratch: &Scratch) -> Result<Self> {
         let _lock = Lock::acquire(with_suffix(document, LOCK_SUFFIX))?;
         // The file system's clock, which is also the one that dates the source.
-        let started = _lock._held.as_file().metadata().and_then(|metadata| metadata.modified());
+        let started = _lock.file.metadata().and_then(|metadata| metadata.modified());
         let started = started.map_err(Error::io(&_lock.path))?;
         let staging = Self { document: document.to_owned(), scratch: scratch.clone(), started, _lock };
         staging.settle().map(|()| staging)

@@ -48,6 +48,8 @@ pub(super) struct Parser<'a, S> {
     namespaces: Namespaces,
     tags: TagBuffer,
     warnings: Vec<Fault>,
+    /// The real cause of the last fault, if that was the sink's and not the document's.
+    pub sink_error: Option<crate::Error>,
 }
 
 impl<'a, S: Sink> Parser<'a, S> {
@@ -67,6 +69,7 @@ impl<'a, S: Sink> Parser<'a, S> {
             namespaces: Namespaces::default(),
             tags: TagBuffer::default(),
             warnings: Vec::new(),
+            sink_error: None,
         }
     }
 
@@ -224,8 +227,10 @@ impl<'a, S: Sink> Parser<'a, S> {
             Meaning::Literal(text) => self.sink.text(text),
             _ => self.sink.text(raw),
         }
-        self.sink.entity_end(raw);
-        Ok(true)
+        self.sink.entity_end(raw).map(|()| true).or_else(|error| {
+            self.sink_error = Some(error);
+            fault(at, "")
+        })
     }
 
     /// Recursion here is bounded by the limit on nested entities.

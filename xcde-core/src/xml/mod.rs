@@ -41,7 +41,7 @@ pub(crate) trait Sink {
     fn character(&mut self, raw: &str, c: char);
     /// What follows, up to the matching `entity_end`, is replacement text.
     fn entity_start(&mut self);
-    fn entity_end(&mut self, raw: &str);
+    fn entity_end(&mut self, raw: &str) -> Result<()>;
     fn cdata_marker(&mut self, raw: &str);
     fn comment(&mut self, raw: &str);
     fn instruction(&mut self, raw: &str);
@@ -99,7 +99,9 @@ pub(crate) fn parse(
     loop {
         let bytes_read = input.refill()?;
         let outcome = parser.feed(input.text(), input.offset(), input.is_finished());
-        let used = outcome.map_err(|fault| Error::Xml(Box::new(input.locate(fault))))?;
+        let used = outcome.map_err(|fault| {
+            parser.sink_error.take().unwrap_or_else(|| Error::Xml(Box::new(input.locate(fault))))
+        })?;
         input.consume(used, parser.take_warnings(), &mut warnings);
         parser.sink().checkpoint(bytes_read)?;
         if input.is_finished() {

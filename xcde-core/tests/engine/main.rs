@@ -1,9 +1,14 @@
 //! The engine through its public API, mostly by agreement with slow and obvious code.
 
+mod damage;
+mod encodings;
+mod entities;
 mod generate;
+mod limits;
 mod queries;
 mod reference;
 mod round_trip;
 mod search;
 mod snippets;
 mod support;
+mod words;

@@ -59,3 +59,9 @@ pub(crate) fn file_bytes(document: &Document) -> Vec<Vec<u8>> {
     let paths: Vec<PathBuf> = document.info().files.into_iter().map(|file| file.path).collect();
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }
+
+/// The message with which a source is refused, from `doc.xml:` on.
+pub(crate) fn refusal(source: impl AsRef<[u8]>, options: &BuildOptions) -> String {
+    let message = try_build(source, options).map(drop).unwrap_err().to_string();
+    message[message.find("doc.xml:").unwrap_or(0)..].to_owned()
+}

@@ -1,0 +1,159 @@
+//! Builds that are killed, run out of disk, or race with readers and with each other.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use xcde_core::{BuildOptions, Document};
+
+use crate::support::{Folder, Run, SAMPLE};
+
+static FAULTS: LazyLock<PathBuf> = LazyLock::new(|| {
+    let library =
+        PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("faults-{}.so", std::process::id()));
+    let mut compile = Command::new("cc");
+    compile.args(["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "-x", "c", "-", "-o"]).arg(&library);
+    assert_eq!(Run::of(&mut compile, include_bytes!("faults.c")).errors, "");
+    library
+});
+
+/// Runs `xcde` with a fault at one of its calls that change files.
+pub(crate) fn with_fault(folder: &Folder, line: &str, fault: &str, at: usize) -> Run {
+    Run::of(
+        folder
+            .command("xcde", line.split(' '))
+            .env("LD_PRELOAD", &*FAULTS)
+            .env("FAULT", fault)
+            .env("FAULT_AT", at.to_string()),
+        b"",
+    )
+}
+
+/// The calls on files that `xcde` makes, each as a verb and a file name.
+pub(crate) fn calls(folder: &Folder, line: &str) -> Vec<String> {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let run = Run::of(
+        folder.command("xcde", line.split(' ')).env("LD_PRELOAD", &*FAULTS).env("FAULT_LOG", log.path()),
+        b"",
+    );
+    assert_eq!(run.status, Some(0), "{run:?}");
+    let here = folder.path("").canonicalize().unwrap().display().to_string();
+    std::fs::read_to_string(log)
+        .unwrap()
+        .lines()
+        .map(|call| call.replace(&format!("{here}/"), "").replace(&here, "."))
+        .collect()
+}
+
+/// The source that the index gives, if it verifies.
+fn contents(folder: &Folder) -> xcde_core::Result<String> {
+    let (document, mut bytes) = (Document::open(folder.path("play.xml"))?, Vec::new());
+    document.verify().and(document.extract(&mut bytes)).map(|_| String::from_utf8(bytes).unwrap())
+}
+
+#[test]
+fn a_rebuild_stopped_at_any_call_leaves_the_old_index_or_the_new() {
+    let new = SAMPLE.replace("bell", "gong");
+    for (fault, line) in
+        [("kill", "build play.xml"), ("full", "build play.xml"), ("kill", "build --no-tagstruct play.xml")]
+    {
+        let mut seen = [0, 0];
+        for at in 1.. {
+            let folder = Folder::with_sample();
+            let tidy = folder.names();
+            folder.write("play.xml", &new);
+            let run = with_fault(&folder, line, fault, at);
+            if run.status == Some(0) {
+                break;
+            }
+            assert!(
+                if fault == "kill" {
+                    run.status.is_none()
+                } else {
+                    run.status == Some(2) && run.errors.contains("No space left")
+                },
+                "{run:?}"
+            );
+            let survivor = contents(&folder).unwrap();
+            seen[[SAMPLE, &new].iter().position(|text| *text == survivor).unwrap()] += 1;
+
+            // A second crash, early in the build that tidies up after the first.
+            folder.write("play.xml", "<third/>");
+            assert_eq!(with_fault(&folder, line, "kill", 1 + at % 9).status, None);
+            assert_eq!(contents(&folder).unwrap(), survivor);
+            folder.ok("xcde build play.xml");
+            assert_eq!((folder.names(), contents(&folder).unwrap()), (tidy, "<third/>".into()));
+        }
+        assert!(seen[0] > 25 && seen[1] > 5, "{fault}: {seen:?}");
+    }
+}
+
+#[test]
+fn a_first_build_that_is_killed_leaves_no_index_or_all_of_it() {
+    for at in 1.. {
+        let folder = Folder::new();
+        folder.write("play.xml", SAMPLE);
+        if with_fault(&folder, "build play.xml", "kill", at).status == Some(0) {
+            return assert!(at > 25);
+        }
+        assert!(
+            contents(&folder).map_or_else(
+                |error| matches!(error, xcde_core::Error::NoIndex { .. }),
+                |text| text == SAMPLE
+            )
+        );
+        assert_eq!(folder.read("play.xml"), SAMPLE.as_bytes());
+    }
+}
+
+#[test]
+fn everything_is_on_disk_before_the_commit_and_the_commit_before_the_old_files_go() {
+    let calls = calls(&Folder::with_sample(), "build play.xml");
+    let commit = calls.iter().position(|call| call.starts_with("rename")).unwrap();
+    assert_eq!(calls[commit..commit + 3], ["rename play.xml.head.xcde-new", "open .", "sync ."]);
+    assert_eq!(calls[commit - 1], "sync .");
+    let written: Vec<_> =
+        calls.iter().enumerate().filter_map(|(i, call)| Some((i, call.strip_prefix("write ")?))).collect();
+    assert!(written.len() >= 7);
+    for (i, file) in written {
+        assert!(file.ends_with(".xcde-new") && calls[i..commit].contains(&format!("sync {file}")), "{file}");
+    }
+}
+
+#[test]
+fn no_other_file_is_opened_unless_asked_for() {
+    let folder = Folder::new();
+    folder.write("a.xml", "<!DOCTYPE a SYSTEM 'outside.dtd' [<!ENTITY e SYSTEM 'outside.xml'><!ENTITY % p SYSTEM 'outside.ent'>%p;]><a>&e;</a>");
+    ["outside.dtd", "outside.xml", "outside.ent"].iter().for_each(|name| folder.write(name, ""));
+    let opened = |line| calls(&folder, line).iter().filter(|call| call.contains("outside")).count();
+    assert_eq!((opened("build a.xml"), opened("build --load-dtd a.xml")), (0, 3));
+}
+
+#[test]
+fn readers_and_two_builders_can_all_run_at_once() {
+    let folder = Folder::with_sample();
+    let (first, done) = (Document::open(folder.path("play.xml")).unwrap(), AtomicBool::new(false));
+    let versions = [SAMPLE.replace("bell", "gong"), SAMPLE.replace("bell", "fog horn")];
+    let tidy = folder.names();
+    folder.write("one/play.xml", &versions[0]);
+    std::thread::scope(|scope| {
+        let reader = scope.spawn(|| {
+            while !done.load(Ordering::Relaxed) {
+                let text = contents(&folder).unwrap();
+                assert!(text == SAMPLE || versions.contains(&text));
+            }
+        });
+        let process = scope.spawn(|| (0..60).for_each(|_| _ = folder.ok("xcde build -o . one/play.xml")));
+        let built = (0..120).try_for_each(|_| {
+            xcde_core::build_from(versions[1].as_bytes(), folder.path("play.xml"), &BuildOptions::default())
+                .map(drop)
+        });
+        let joined = process.join();
+        done.store(true, Ordering::Relaxed);
+        assert!(built.is_ok() && joined.is_ok() && reader.join().is_ok());
+    });
+    assert_eq!(folder.names()[1..], tidy);
+    first.verify().unwrap();
+    assert_eq!(first.count(&"--word bell".parse().unwrap()).unwrap(), 5);
+}

@@ -1,0 +1,102 @@
+//! Odd names, moved and damaged indexes, and the indexes of released formats.
+
+use std::path::Path;
+
+use crate::support::{Folder, SAMPLE};
+
+const PARTS: [&str; 7] = ["head", "body", "dict.0.cmp", "dict.1.cmp", "dict.2.cmp", "il", "tagstruct"];
+
+#[test]
+#[cfg(target_os = "linux")]
+fn any_file_name_works_through_a_pipe() {
+    use crate::support::Run;
+    use std::os::unix::ffi::OsStrExt;
+
+    for name in
+        [&b"my play 1 2.xml"[..], "città.xml".as_bytes(), b"citt\xe0.xml", b"two\nlines.xml", b"--word"]
+    {
+        let (folder, name) = (Folder::new(), std::ffi::OsStr::from_bytes(name));
+        folder.write(name, SAMPLE);
+        let run = |line: &str| Run::of(folder.command("xcde", line.split(' ')).arg("--").arg(name), b"");
+        assert_eq!(run("build").status, Some(0));
+        folder.remove(name);
+        assert_eq!(run("extract").text(), SAMPLE);
+        assert!(run("verify").text().ends_with(": ok\n") && run("info").text().contains("UTF-8"));
+        serde_json::from_str::<serde_json::Value>(run("search --word quay --format jsonl").text()).unwrap();
+        let snippet = folder.run_with_input("xcde view - --mark", &run("search --word quay").bytes);
+        assert!(
+            roxmltree::Document::parse(snippet.text())
+                .unwrap()
+                .descendants()
+                .any(|node| node.text() == Some("quay"))
+        );
+    }
+}
+
+#[test]
+fn an_index_can_be_moved_renamed_and_made_read_only() {
+    let folder = Folder::with_sample();
+    std::fs::create_dir(folder.path("shelf")).unwrap();
+    for part in PARTS {
+        let path = folder.path(format!("shelf/other.{part}"));
+        std::fs::rename(folder.path(format!("play.xml.{part}")), &path).unwrap();
+        let mut permissions = path.metadata().unwrap().permissions();
+        permissions.set_readonly(true);
+        std::fs::set_permissions(path, permissions).unwrap();
+    }
+    assert_eq!(folder.ok("xcde verify shelf"), "shelf/other: ok\n");
+    assert_eq!(folder.ok("xcde extract shelf/other.head"), SAMPLE);
+}
+
+#[test]
+fn every_command_names_a_damaged_file_or_is_right() {
+    let folder = Folder::with_sample();
+    let lines = [
+        "search . --tag sp --withattr who --word bell --snippets",
+        "view play.xml 0 0 99",
+        "extract play.xml",
+        "info play.xml --words",
+    ]
+    .map(|line| format!("xcde {line}"));
+    let expected = lines.each_ref().map(|line| folder.run(line));
+    for name in PARTS.map(|part| format!("play.xml.{part}")) {
+        let sound = folder.read(&name);
+        let flipped: Vec<u8> = sound.iter().enumerate().map(|(i, byte)| byte ^ u8::from(i == 20)).collect();
+        for damaged in [Some(&flipped[..]), Some(&sound[..sound.len() - 1]), None] {
+            damaged.map_or_else(|| folder.remove(&name), |bytes| folder.write(&name, bytes));
+            folder.fails("xcde verify .", &name);
+            for (run, expected) in lines.iter().map(|line| folder.run(line)).zip(&expected) {
+                assert!(
+                    run == *expected || run.status == Some(2) && run.errors.contains(&name),
+                    "{name}: {run:?}"
+                );
+            }
+        }
+        folder.write(&name, sound);
+    }
+}
+
+/// The files under `tests/formats` are never regenerated once their format is released.
+#[test]
+fn format_1_opens() {
+    let (folder, fixtures) =
+        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/formats/1"));
+    for file in walkdir::WalkDir::new(&fixtures)
+        .into_iter()
+        .map(Result::unwrap)
+        .filter(|entry| entry.path().is_file())
+    {
+        folder.write(file.path().strip_prefix(&fixtures).unwrap(), std::fs::read(file.path()).unwrap());
+    }
+    folder.ok("xcde verify lighthouse.xml");
+    assert_eq!(folder.ok("xcde extract lighthouse.xml"), SAMPLE);
+    assert_eq!(
+        folder.ok("xcde search lighthouse.xml --tag sp --withattr tone --value plain --word BELL -i --count"),
+        "2\n"
+    );
+    let snippet =
+        folder.ok("xcde search lighthouse.xml --phrase 'Gannet Rock to the café' --snippets --context 0");
+    assert!(
+        snippet.contains("<sp who=\"pilot\" tone=\"aside\"> ... <l> ... Gannet Rock to the café ... </l>")
+    );
+}
