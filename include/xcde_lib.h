@@ -225,6 +225,10 @@ struct XCDE_Hit_Struct_Type {
    Its displacement.
    */
   uint64_t XCDE_End_Offset;
+  /*
+   Which document of a collection it is in. It holds only for the console that was searched.
+   */
+  uint64_t XCDE_Document;
 };
 
 typedef struct XCDE_Hit_Struct_Type XCDE_Hit_Type;
@@ -236,7 +240,8 @@ typedef int (*XCDE_Writer_Type)(const char *bytes, size_t size, void *context);
 
 /*
  Opens the index of `source`, which itself need not exist. It is an error if the console is
- already initialised.
+ already initialised. `source` can also be COLLECTION/NAME, or a whole collection, which serves
+ only the searches, snippets and collection calls at the end of this header.
  */
 int XCDE_Init_Console(const char *source, XCDE_Console_Type *console);
 
@@ -583,6 +588,50 @@ int XCDE_Get_Snippet(const XCDE_Hit_Type *hit,
  may be null. After an error, what was passed is incomplete.
  */
 int XCDE_Extract(XCDE_Writer_Type writer, void *context, XCDE_Console_Type *console);
+
+/*
+ Adds `count` XML files to a collection, creating it if need be. Each of `sources` takes the name at
+ the same index of `names`, replacing any document that has it. If one fails, nothing changes. The
+ other arguments are as in XCDE_Build; the word rules default to the collection's.
+ */
+int XCDE_Collection_Add(const char *collection,
+                        int count,
+                        const char *const *sources,
+                        const char *const *names,
+                        const char *configuration,
+                        const char *encoding,
+                        unsigned int flags,
+                        char **warnings);
+
+/*
+ Removes a document from a collection. It is an error if none has the name.
+ */
+int XCDE_Collection_Remove(const char *collection, const char *name);
+
+/*
+ Rewrites a collection as one segment, freeing the space of its removed documents.
+ */
+int XCDE_Collection_Compact(const char *collection);
+
+/*
+ The names of the `n` documents of a collection, in order. They are in one block, each ended by a NUL.
+ */
+int XCDE_Get_Document_Names(char **names,
+                            int *n,
+                            XCDE_Console_Type *console);
+
+/*
+ The name of the document that a hit's XCDE_Document stands for.
+ */
+int XCDE_Get_Document_Name(uint64_t document, char **name, XCDE_Console_Type *console);
+
+/*
+ Initialises `member` on one document of the collection that `console` has open, as it stood then.
+ Every function works on it. Finalise the two in any order.
+ */
+int XCDE_Init_Member_Console(const char *name,
+                             XCDE_Console_Type *member,
+                             XCDE_Console_Type *console);
 
 #ifdef __cplusplus
 }

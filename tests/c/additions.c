@@ -122,6 +122,46 @@ static void extracting(void)
     free(source);
 }
 
+static void collecting(void)
+{
+    static const char *const sources[] = {"long.xml", "play.xml", "bare.xml", "absent.xml"};
+    static const char *const names[] = {"a.xml", "b/play.xml", "c.xml", "d.xml"};
+    XCDE_Console_Type console, member;
+    XCDE_Cursor_Type *cursor;
+    XCDE_Hit_Type hit;
+    struct comparison comparison;
+    char *text, *source;
+    int n;
+
+    FAILS(XCDE_Collection_Add("shelf", 4, sources, names, NULL, NULL, 0, NULL), "absent.xml");
+    FAILS(XCDE_Collection_Compact("shelf"), "no collection");
+    CHECK(XCDE_Collection_Add("shelf", 3, sources, names, NULL, NULL, 0, &text) == 1 && is_text(text, ""));
+    FAILS(XCDE_Collection_Remove("shelf", "d.xml"), "no document named d.xml");
+    OK(XCDE_Collection_Remove("shelf", "c.xml"));
+    OK(XCDE_Init_Console("shelf", &console));
+    OK(XCDE_Collection_Compact("shelf"));
+
+    CHECK(XCDE_Get_Document_Names(&text, &n, &console) == 1 && n == 2 && strcmp(text + 6, "b/play.xml") == 0);
+    CHECK(is_text(text, "a.xml"));
+    OK(XCDE_Search("--word bell", &cursor, &console));
+    CHECK(drain(cursor, &hit) == 5);
+    CHECK(XCDE_Get_Document_Name(hit.XCDE_Document, &text, &console) == 1 && is_text(text, "b/play.xml"));
+    FAILS(XCDE_Get_Document_Name(77, &text, &console), "no document has the number");
+    CHECK(XCDE_Get_Snippet(&hit, 1, 0, &text, &console) == 1 && strstr(text, "fog bell rings") != NULL);
+    free(text);
+    FAILS(XCDE_Get_Num_Tokens(&n, &console), "on a collection");
+    FAILS(XCDE_Init_Member_Console("c.xml", &member, &console), "no document named");
+    OK(XCDE_Init_Member_Console("b/play.xml", &member, &console));
+    OK(XCDE_Finalize_Console(&console));
+
+    FAILS(XCDE_Get_Document_Names(&text, &n, &member), "not on a collection");
+    comparison.expected = source = read_file("play.xml", &n);
+    comparison.left = (size_t)n;
+    CHECK(XCDE_Extract(compare, &comparison, &member) == 1 && comparison.left == 0);
+    OK(XCDE_Finalize_Console(&member));
+    free(source);
+}
+
 int main(void)
 {
     char *text;
@@ -132,6 +172,7 @@ int main(void)
     building();
     searching();
     extracting();
+    collecting();
     OK(XCDE_Get_Version(&text));
     puts(text);
     free(text);

@@ -123,6 +123,7 @@ fn exported_source() -> String {
         "classic/body",
         "classic/ranks",
         "additions",
+        "collections",
     ];
     let mut source = modules
         .map(|name| std::fs::read_to_string(repository(&format!("xcde-ffi/src/{name}.rs"))).unwrap())

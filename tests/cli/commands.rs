@@ -227,8 +227,20 @@ fn a_closed_pipe_ends_a_command_quietly() {
 fn every_help_has_examples() {
     let folder = Folder::new();
     let classic = ["build", "search", "view", "extract", "inf"].map(|name| format!("xcde_{name}"));
-    let modern = ["", "build", "search", "view", "extract", "info", "verify", "completions"]
-        .map(|name| format!("xcde {name}"));
+    let modern = [
+        "",
+        "build",
+        "search",
+        "view",
+        "extract",
+        "info",
+        "verify",
+        "completions",
+        "collection",
+        "collection add",
+        "collection merge",
+    ]
+    .map(|name| format!("xcde {name}"));
     for command in classic.iter().chain(&modern) {
         assert!(folder.ok(&format!("{command} --help")).contains("Examples:\n  xcde "), "{command}");
     }

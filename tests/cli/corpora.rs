@@ -10,8 +10,7 @@ fn build_and_extract(folder: &Folder, name: &str) -> (usize, f64) {
     let root = suites().join(name);
     assert!(folder.command("xcde", ["build", "-o", "index"]).arg(&root).status().unwrap().success());
     let base = if root.is_dir() { &root } else { root.parent().unwrap() };
-    let is_source = |path: &PathBuf| path.extension().is_some_and(|end| end == "xml");
-    let sources: Vec<PathBuf> = files(&root).into_iter().filter(is_source).collect();
+    let sources = sources(&root);
     for source in &sources {
         let document =
             xcde_core::Document::open(folder.path("index").join(source.strip_prefix(base).unwrap())).unwrap();
@@ -19,9 +18,15 @@ fn build_and_extract(folder: &Folder, name: &str) -> (usize, f64) {
         document.extract(&mut bytes).unwrap();
         assert!(bytes == std::fs::read(source).unwrap(), "{source:?}");
     }
-    let size =
-        |paths: &[PathBuf]| paths.iter().map(|path| path.metadata().unwrap().len()).sum::<u64>() as f64;
     (sources.len(), size(&files(&folder.path("index"))) / size(&sources))
+}
+
+fn sources(root: &Path) -> Vec<PathBuf> {
+    files(root).into_iter().filter(|path| path.extension().is_some_and(|end| end == "xml")).collect()
+}
+
+fn size(paths: &[PathBuf]) -> f64 {
+    paths.iter().map(|path| path.metadata().unwrap().len()).sum::<u64>() as f64
 }
 
 fn files(root: &Path) -> Vec<PathBuf> {
@@ -35,11 +40,15 @@ fn the_novels_come_back_are_small_and_give_the_known_counts() {
     let folder = Folder::new();
     let (documents, share) = build_and_extract(&folder, "eltec-ita");
     assert!(documents == 70 && share <= 0.66, "{documents} {share}");
+    gives_the_known_counts(&folder, "index");
+}
+
+fn gives_the_known_counts(folder: &Folder, index: &str) {
     let table = std::fs::read_to_string(suites().join("eltec-ita-counts.tsv")).unwrap();
     assert_eq!(table.lines().count(), 11);
     for (count, query) in table.lines().skip(1).map(|row| row.split_once('\t').unwrap()) {
-        assert_eq!(folder.ok(&format!("xcde search index --count {query}")).trim(), count, "{query}");
-        assert_eq!(folder.ok(&format!("xcde search index {query}")).lines().count().to_string(), count);
+        assert_eq!(folder.ok(&format!("xcde search {index} --count {query}")).trim(), count, "{query}");
+        assert_eq!(folder.ok(&format!("xcde search {index} {query}")).lines().count().to_string(), count);
     }
 }
 
@@ -56,4 +65,22 @@ fn kanjidic_comes_back_and_is_small() {
 #[ignore = "needs XCDE_SUITES"]
 fn every_cldr_file_comes_back() {
     assert_eq!(build_and_extract(&Folder::new(), "cldr").0, 2039);
+}
+
+#[test]
+#[ignore = "needs XCDE_SUITES"]
+fn the_corpora_are_smaller_as_collections_and_give_the_same_counts() {
+    for (name, most) in [("eltec-ita", 0.60), ("cldr", 0.45)] {
+        let (folder, root) = (Folder::new(), suites().join(name));
+        assert!(folder.command("xcde", ["collection", "add", "all"]).arg(&root).status().unwrap().success());
+        folder.ok("xcde extract all --all -o out");
+        let sources = sources(&root);
+        assert!(sources.iter().all(|source| std::fs::read(source).unwrap()
+            == folder.read(Path::new("out").join(source.strip_prefix(&root).unwrap()))));
+        let share = size(&files(&folder.path("all"))) / size(&sources);
+        assert!(share <= most, "{name}: {share}");
+        if name == "eltec-ita" {
+            gives_the_known_counts(&folder, "all");
+        }
+    }
 }

@@ -157,3 +157,56 @@ fn readers_and_two_builders_can_all_run_at_once() {
     first.verify().unwrap();
     assert_eq!(first.count(&"--word bell".parse().unwrap()).unwrap(), 5);
 }
+
+#[test]
+fn a_change_to_a_collection_stopped_at_any_call_is_all_or_nothing() {
+    let state = |folder: &Folder| {
+        let collection = xcde_core::Collection::open(folder.path("shelf"))
+            .inspect_err(|error| assert!(error.to_string().contains("no collection found")))
+            .ok()?;
+        collection.verify().unwrap();
+        Some(Vec::from_iter(
+            collection
+                .documents()
+                .unwrap()
+                .map(Result::unwrap)
+                .map(|document| (document.name().to_owned(), document.info().source_checksum)),
+        ))
+    };
+    // With three segments there, the addition also merges them.
+    for (fault, segments, line) in [
+        ("kill", 0, "add shelf new"),
+        ("kill", 3, "add shelf new"),
+        ("full", 1, "add shelf new"),
+        ("kill", 2, "remove shelf 0.xml"),
+        ("kill", 2, "compact shelf"),
+        ("kill", 1, "merge shelf play.xml"),
+    ] {
+        let line = format!("collection {line}");
+        let base = Folder::with_sample();
+        ["new/0.xml", "new/9.xml"].iter().for_each(|name| base.write(name, "<new/>"));
+        for i in 0..segments {
+            base.write(format!("{i}.xml"), SAMPLE);
+            base.ok(&format!("xcde collection add shelf {i}.xml"));
+        }
+        let (done, mut seen) = (Folder::copy_of(&base.path("")), [0, 0]);
+        done.ok(&format!("xcde {line}"));
+        let states = [state(&base), state(&done)];
+        for at in 1.. {
+            let folder = Folder::copy_of(&base.path(""));
+            let run = with_fault(&folder, &line, fault, at);
+            if run.status == Some(0) {
+                break;
+            }
+            seen[states.iter().position(|known| *known == state(&folder)).unwrap()] += 1;
+            folder.ok("xcde collection add shelf play.xml");
+            let info = xcde_core::Collection::open(folder.path("shelf")).unwrap().info().unwrap();
+            assert_eq!(
+                std::fs::read_dir(folder.path("shelf")).unwrap().count() as u64,
+                1 + 7 * info.segments,
+                "{line} at {at}"
+            );
+        }
+        assert!(seen[0] > 3 && (seen[1] > 0 || states[0] == states[1]), "{line}: {seen:?}");
+    }
+}

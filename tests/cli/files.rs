@@ -79,16 +79,16 @@ fn every_command_names_a_damaged_file_or_is_right() {
 /// The files under `tests/formats` are never regenerated once their format is released.
 #[test]
 fn format_1_opens() {
-    let (folder, fixtures) =
-        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/formats/1"));
-    for file in walkdir::WalkDir::new(&fixtures)
-        .into_iter()
-        .map(Result::unwrap)
-        .filter(|entry| entry.path().is_file())
-    {
-        folder.write(file.path().strip_prefix(&fixtures).unwrap(), std::fs::read(file.path()).unwrap());
-    }
-    folder.ok("xcde verify lighthouse.xml");
+    let folder = Folder::copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/formats/1"));
+    assert_eq!(folder.ok("xcde verify ."), "./lighthouse.xml: ok\n./shelf: ok\n");
+    assert_eq!(
+        folder.ok("xcde search shelf --word bell --count-by doc"),
+        "1\tshelf/a.xml\n5\tshelf/plays/lighthouse.xml\n"
+    );
+    assert_eq!(
+        folder.run("xcde extract shelf a.xml").bytes,
+        b"<?xml version='1.0' encoding='ISO-8859-1'?><a>caf\xe9 bell</a>"
+    );
     assert_eq!(folder.ok("xcde extract lighthouse.xml"), SAMPLE);
     assert_eq!(
         folder.ok("xcde search lighthouse.xml --tag sp --withattr tone --value plain --word BELL -i --count"),

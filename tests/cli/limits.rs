@@ -1,4 +1,5 @@
-//! Extreme documents, under a cap on memory. Quadratic work on any of them would never finish.
+//! Extreme documents, under caps on memory and open files.
+//! Quadratic work on any of them would never finish.
 
 use std::io::{Read, Write};
 use std::process::{Command, Stdio};
@@ -9,7 +10,7 @@ fn capped(folder: &Folder, mebibytes: usize, line: &str) -> Command {
     let mut command = Command::new("sh");
     command
         .arg("-c")
-        .arg(format!("ulimit -d {} && exec \"$0\" {line}", mebibytes << 10))
+        .arg(format!("ulimit -n 256 && ulimit -d {} && exec \"$0\" {line}", mebibytes << 10))
         .arg(XCDE)
         .current_dir(folder.path(""));
     command
@@ -126,4 +127,23 @@ fn a_text_node_of_a_gibibyte_is_streamed() {
         assert!(bytes == piece.as_bytes());
     }
     assert!(output.read(&mut [0]).unwrap() == 0 && extract.wait().unwrap().success());
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_hundred_thousand_documents_make_one_collection() {
+    let folder = Folder::new();
+    for i in 0..100_000 {
+        folder.write(
+            format!("in/{}/{i}.xml", i % 100),
+            format!("<note n='{i}'><p>w{i} common r{}</p></note>", i % 1000),
+        );
+    }
+    within(&folder, 256, "collection add -j2 all in");
+    assert_eq!(within(&folder, 64, "search all --tag p --word common --count"), "100000\n");
+    assert_eq!(within(&folder, 64, "search all --word r7 --count-by doc").lines().count(), 100);
+    assert!(
+        within(&folder, 64, "search all --word w99999 --snippets")
+            .contains("<xml_filename>all/99/99999.xml<")
+    );
 }

@@ -31,6 +31,16 @@ impl Folder {
         folder
     }
 
+    pub(crate) fn copy_of(root: &Path) -> Self {
+        let folder = Self::new();
+        for file in
+            walkdir::WalkDir::new(root).into_iter().map(Result::unwrap).filter(|entry| entry.path().is_file())
+        {
+            folder.write(file.path().strip_prefix(root).unwrap(), std::fs::read(file.path()).unwrap());
+        }
+        folder
+    }
+
     pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }

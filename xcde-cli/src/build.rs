@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use indicatif::ProgressBar;
-use xcde_core::{BuildOptions, Diagnostic, Document, Error, WordRules};
+use xcde_core::{BuildOptions, Document, Error, WordRules};
 
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status};
@@ -32,6 +32,16 @@ pub(crate) struct Args {
     /// Write the index under this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    index: IndexArgs,
+    /// Print figures for each stage, and write DOC.debug.index, .physic and .stats
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+/// The flags that `build` and `collection add` share.
+#[derive(Default, clap::Args)]
+pub(crate) struct IndexArgs {
     /// Word rules [default: xcde_build.conf in the current folder, else the built-in ones]
     #[arg(short, long, value_name = "CONF")]
     config: Option<PathBuf>,
@@ -56,9 +66,33 @@ pub(crate) struct Args {
     /// Use this many threads [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// Print figures for each stage, and write DOC.debug.index, .physic and .stats
-    #[arg(short, long)]
-    verbose: bool,
+}
+
+impl IndexArgs {
+    /// Applies the flags to a collection's options, or else to the defaults.
+    pub(crate) fn options(&self, established: Option<BuildOptions>) -> Result<BuildOptions> {
+        let local =
+            Some(Path::new(LOCAL_CONFIGURATION)).filter(|local| established.is_none() && local.exists());
+        let mut options = established.unwrap_or_default();
+        if let Some(path) = self.config.as_deref().or(local) {
+            options.rules = WordRules::read(path)?;
+        }
+        options.proximity &= !self.no_proximity;
+        options.tagstruct &= !self.no_tagstruct;
+        options.load_dtd = self.load_dtd;
+        options.encoding.clone_from(&self.encoding);
+        options.threads = self.jobs;
+        Ok(options)
+    }
+}
+
+pub(crate) fn show_progress(options: &mut BuildOptions, bar: &ProgressBar) {
+    let bar = bar.clone();
+    options.progress = Some(Arc::new(move |bytes| {
+        bar.inc(bytes);
+        // A gzipped source is longer than its file.
+        bar.set_length(bar.length().unwrap_or(0).max(bar.position()));
+    }));
 }
 
 struct Job {
@@ -67,26 +101,13 @@ struct Job {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let mut options = default_options(args.config.as_deref())?;
-    options.proximity = !args.no_proximity;
-    options.tagstruct = !args.no_tagstruct;
-    options.load_dtd = args.load_dtd;
-    options.encoding.clone_from(&args.encoding);
+    let mut options = args.index.options(None)?;
     options.output_folder.clone_from(&args.output);
     let (mut jobs, mut status) = (Vec::new(), Status::Success);
     for path in &args.sources {
         status = status.max(report::carry_on(add_jobs(path, &options, &mut jobs))?);
     }
-    Ok(status.max(run_jobs(jobs, args.jobs, args.verbose)))
-}
-
-fn default_options(configuration: Option<&Path>) -> Result<BuildOptions> {
-    let mut options = BuildOptions::default();
-    let local = Path::new(LOCAL_CONFIGURATION);
-    if let Some(path) = configuration.or(local.exists().then_some(local)) {
-        options.rules = WordRules::read(path)?;
-    }
-    Ok(options)
+    Ok(status.max(run_jobs(jobs, args.index.jobs, args.verbose)))
 }
 
 fn add_jobs(path: &Path, options: &BuildOptions, jobs: &mut Vec<Job>) -> Result<()> {
@@ -94,11 +115,7 @@ fn add_jobs(path: &Path, options: &BuildOptions, jobs: &mut Vec<Job>) -> Result<
         jobs.push(Job { source: path.to_owned(), options: options.clone() });
         return Ok(());
     }
-    let sources = Contents::of(path)?.sources;
-    if sources.is_empty() {
-        return Err(Failure::at(path, "no *.xml file found in this folder"));
-    }
-    for source in sources {
+    for source in Contents::sources_of(path)? {
         // Under -o the folders are kept, so that equal names do not collide.
         let below =
             source.parent().and_then(|folder| folder.strip_prefix(path).ok()).unwrap_or(Path::new(""));
@@ -111,7 +128,7 @@ fn add_jobs(path: &Path, options: &BuildOptions, jobs: &mut Vec<Job>) -> Result<
 
 /// Builds the indexes that are missing or stale. A stale one keeps the options it was built with.
 pub(crate) fn refresh(paths: &[PathBuf]) -> Result<Status> {
-    let (mut candidates, defaults) = (Vec::new(), default_options(None)?);
+    let (mut candidates, defaults) = (Vec::new(), IndexArgs::default().options(None)?);
     for path in paths.iter().filter(|path| path.extension().is_none_or(|end| end != "head")) {
         candidates.extend(if path.is_dir() { Contents::of(path)?.sources } else { vec![path.clone()] });
     }
@@ -204,18 +221,10 @@ fn run_jobs(jobs: Vec<Job>, threads: Option<NonZeroUsize>, verbose: bool) -> Sta
 }
 
 fn build(job: &Job, bar: &ProgressBar, verbose: bool) -> Result<()> {
-    let (mut options, shown) = (job.options.clone(), bar.clone());
-    options.progress = Some(Arc::new(move |bytes| {
-        shown.inc(bytes);
-        // A gzipped source is longer than its file.
-        shown.set_length(shown.length().unwrap_or(0).max(shown.position()));
-    }));
+    let mut options = job.options.clone();
+    show_progress(&mut options, bar);
     let built = xcde_core::build(&job.source, &options)?;
-    for warning in &built.warnings {
-        let mut warning: Diagnostic = warning.clone();
-        warning.message.insert_str(0, "warning: ");
-        bar.suspend(|| report::note(warning));
-    }
+    built.warnings.iter().for_each(|warning| bar.suspend(|| report::warning(warning)));
     if verbose {
         let figures = crate::debug_files::write(&built)?;
         bar.suspend(|| report::note(figures.trim_end()));

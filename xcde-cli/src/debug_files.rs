@@ -25,10 +25,7 @@ pub(crate) fn write(report: &BuildReport) -> Result<String> {
             let mut out = BufWriter::new(file);
             content(&mut out).and_then(|()| Ok(out.flush()?))
         });
-        written.map_err(|failure| match failure {
-            Failure::Output(error) => Failure::at(&path, error),
-            other => other,
-        })
+        written.map_err(|failure| failure.writing(&path))
     };
     save(".debug.index", &|out| lists(&document, out))?;
     save(".debug.physic", &|out| body(&document, out))?;

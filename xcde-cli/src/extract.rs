@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::{IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use xcde_core::Document;
+use xcde_core::{Collection, Document};
 
+use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status};
 use crate::targets;
 
@@ -14,11 +15,18 @@ use crate::targets;
 #[command(after_help = "\
 Examples:
   xcde extract play.xml | xmllint --noout -
-  xcde extract play.xml -o play.xml")]
+  xcde extract play.xml -o play.xml
+  xcde extract library austen/emma.xml
+  xcde extract library --all -o restored/")]
 pub(crate) struct Args {
-    /// An indexed document, by its source's path
+    /// An indexed document by its source's path, or a collection
     #[arg(value_name = "DOC")]
     document: PathBuf,
+    /// A document's name in the collection
+    name: Option<PathBuf>,
+    /// Every document of the collection, under the folder given with -o
+    #[arg(long, requires = "output", conflicts_with = "name")]
+    all: bool,
     /// Write this file, which appears only once it is complete and verified
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -26,16 +34,61 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     // The text can be saved even when the lists or the tagstruct are lost.
-    let document = targets::warn_if_stale(Document::open_partial(&args.document)?);
+    let document = match (&args.name, &args.output) {
+        (None, Some(folder)) if args.all => {
+            return extract_all(&Collection::open_partial(&args.document)?, folder);
+        }
+        (None, _) => targets::warn_if_stale(Document::open_partial(&args.document)?),
+        (Some(name), _) => Collection::open_partial(&args.document)?.document(name)?,
+    };
     match &args.output {
-        Some(path) => to_file(&document, path).map_err(|failure| match failure {
-            Failure::Output(error) => Failure::at(path, error),
-            other => other,
-        })?,
+        Some(path) => to_file(&document, path).map_err(|failure| failure.writing(path))?,
         None if std::io::stdout().is_terminal() => _ = document.extract(std::io::stdout().lock())?,
         None => with_progress(&document, std::io::stdout().lock())?,
     }
     Ok(Status::Success)
+}
+
+fn extract_all(collection: &Collection, folder: &Path) -> Outcome {
+    std::fs::create_dir_all(folder).map_err(|error| Failure::at(folder, error))?;
+    let (bar, mut status) = (report::progress("extracting", collection.info()?.source_size), Status::Success);
+    for document in collection.documents()? {
+        let document = document?;
+        let outcome = path_below(folder, document.name())
+            .and_then(|path| replace(&path, |file| Ok(document.extract(bar.wrap_write(file)).map(drop)?)));
+        let outcome = outcome.map_err(|failure| failure.writing(&folder.join(document.name())));
+        status = status.max(bar.suspend(|| report::carry_on(outcome))?);
+    }
+    Ok(status)
+}
+
+/// Makes the folders for a name, which comes from the index and may be anything. Neither `..` nor a
+/// link that is already there may lead out of `root`.
+fn path_below(root: &Path, name: &Path) -> Result<PathBuf> {
+    let parts: Vec<Component<'_>> = name.components().collect();
+    let Some((file, folders)) =
+        parts.split_last().filter(|_| parts.iter().all(|part| matches!(part, Component::Normal(_))))
+    else {
+        return Err(Failure::at(name, "not extracted, because this name leads out of the folder"));
+    };
+    let mut path = root.to_owned();
+    for folder in folders {
+        path.push(folder);
+        match path.symlink_metadata() {
+            Ok(existing) if existing.is_dir() => {}
+            Ok(_) => {
+                return Err(Failure::at(
+                    &path,
+                    format_args!("not a real folder, so {} was not extracted", quote(name)),
+                ));
+            }
+            Err(_) => std::fs::create_dir(&path)?,
+        }
+    }
+    if Collection::owns_file(file) && Collection::exists(&path) {
+        return Err(Failure::at(&path.join(file), "this is a file of a collection, and was not overwritten"));
+    }
+    Ok(path.join(file))
 }
 
 fn with_progress(document: &Document, out: impl Write) -> Result<()> {
@@ -44,24 +97,45 @@ fn with_progress(document: &Document, out: impl Write) -> Result<()> {
 }
 
 fn to_file(document: &Document, path: &Path) -> Result<()> {
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|file| !file.is_file()) {
+    if path.metadata().is_ok_and(|file| !file.is_file()) {
         // A device or a pipe cannot be replaced by renaming.
         return with_progress(document, File::create(path)?);
     }
     let path = &path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    if document.info().files.iter().any(|file| file.path.canonicalize().is_ok_and(|own| own == *path)) {
+    let is_in_collection =
+        path.file_name().is_some_and(Collection::owns_file) && path.parent().is_some_and(Collection::exists);
+    if is_in_collection
+        || document.info().files.iter().any(|file| file.path.canonicalize().is_ok_and(|own| own == *path))
+    {
         return Err(Failure::at(path, "this is a file of the index, and was not overwritten"));
     }
+    replace(path, |file| with_progress(document, file).and_then(|()| Ok(file.sync_all()?)))
+}
+
+/// Writes a file under another name and then renames it, which follows no link.
+fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
     // Unlike a usual temporary file, it gets the permissions of any new file.
-    let folder = path.parent().unwrap_or(path);
-    let mut staged =
-        tempfile::Builder::new().prefix(".xcde-").make_in(folder, |path| File::create_new(path))?;
-    if let Some(existing) = existing {
+    let staged = tempfile::Builder::new()
+        .prefix(".xcde-")
+        .make_in(path.parent().unwrap_or(path), |path| File::create_new(path))?;
+    if let Some(existing) = path.symlink_metadata().ok().filter(|existing| existing.is_file()) {
         staged.as_file().set_permissions(existing.permissions())?;
     }
-    with_progress(document, staged.as_file_mut())?;
-    staged.as_file().sync_all()?;
+    write(staged.as_file())?;
     staged.persist(path).map_err(|error| error.error)?;
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_forged_name_is_not_followed() {
+        let root = tempfile::tempdir().unwrap();
+        for name in ["../a.xml", "/a.xml", "a/../../b.xml", "", "."] {
+            assert!(path_below(root.path(), Path::new(name)).is_err(), "{name}");
+        }
+        assert_eq!(path_below(root.path(), Path::new("a/b.xml")).unwrap(), root.path().join("a/b.xml"));
+    }
 }

@@ -1,13 +1,13 @@
 //! The forms in which a hit is printed.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use xcde_core::{Document, SnippetOptions, Span};
 
 use crate::hit_line::quote;
 use crate::report::{self, Result, Stdout};
+use crate::targets::{Opened, Target};
 use crate::view::SnippetArgs;
 
 /// The left column of a concordance has this many cells for each word of context.
@@ -19,15 +19,27 @@ const FIELDS: [&str; 8] = ["document", "start", "end", "line", "path", "left", "
 
 pub(crate) enum Form {
     Positions,
-    Kwic { name_width: usize, colour: bool },
+    /// The document being counted, and its hits so far.
+    Counts(Option<(Document, u64)>),
+    Kwic {
+        name_width: usize,
+        colour: bool,
+    },
     Snippets(SnippetArgs),
     Jsonl,
     Csv,
 }
 
 impl Form {
-    pub(crate) fn kwic(documents: &[PathBuf]) -> Self {
-        let name_width = documents.iter().map(|path| quote(path).width()).max().unwrap_or(0);
+    pub(crate) fn kwic(targets: &[Target]) -> Self {
+        // One that cannot be opened is reported when it is searched.
+        let width = |target: &Target| match matches!(target, Target::Collection(..)).then(|| target.open()) {
+            Some(Ok(Opened::Collection(collection))) => {
+                collection.documents().ok()?.flatten().map(|document| quote(document.path()).width()).max()
+            }
+            _ => Some(quote(target.path()).width()),
+        };
+        let name_width = targets.iter().filter_map(width).max().unwrap_or(0);
         Self::Kwic { name_width, colour: report::use_colour() }
     }
 }
@@ -49,10 +61,19 @@ impl Printer {
     }
 
     pub(crate) fn print(&mut self, document: &Document, hit: Span, context: u64) -> Result<()> {
+        if let Form::Counts(counting) = &mut self.form {
+            match counting {
+                Some((current, count)) if current.path().as_os_str() == document.path().as_os_str() => {
+                    *count += 1
+                }
+                _ => print_count(&mut self.out, counting.replace((document.clone(), 1)))?,
+            }
+            return Ok(());
+        }
         let (out, name) = (&mut self.out, quote(document.path()));
         let (start, end) = (hit.start.position, hit.end.position);
         match self.form {
-            Form::Positions => writeln!(out, "{name} {start} {end}")?,
+            Form::Positions | Form::Counts(_) => writeln!(out, "{name} {start} {end}")?,
             Form::Snippets(SnippetArgs { mark, .. }) => {
                 let mut options = SnippetOptions::default();
                 (options.context, options.mark) = (context, mark);
@@ -94,12 +115,25 @@ impl Printer {
         Ok(())
     }
 
+    /// After an error, a count in progress may be incomplete and is not printed.
+    pub(crate) fn abandon_document(&mut self, target: &Target) {
+        if let Form::Counts(counting) = &mut self.form {
+            counting.take_if(|(document, _)| document.path().starts_with(target.path()));
+        }
+    }
+
     pub(crate) fn finish(mut self) -> Result<()> {
-        if let Form::Snippets(SnippetArgs { wrap: true, .. }) = self.form {
-            writeln!(self.out, "</xml_snippets>")?;
+        match self.form {
+            Form::Snippets(SnippetArgs { wrap: true, .. }) => writeln!(self.out, "</xml_snippets>")?,
+            Form::Counts(counting) => print_count(&mut self.out, counting)?,
+            _ => {}
         }
         Ok(self.out.flush()?)
     }
+}
+
+fn print_count(out: &mut Stdout, counted: Option<(Document, u64)>) -> std::io::Result<()> {
+    counted.map_or(Ok(()), |(document, count)| writeln!(out, "{count}\t{}", quote(document.path())))
 }
 
 /// The characters that fit in `cells`, ending in an ellipsis if some did not.

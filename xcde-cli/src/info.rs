@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 use std::io::Write;
-use std::path::PathBuf;
 
 use serde_json::json;
-use xcde_core::{DictRank, Dictionary, Document};
+use xcde_core::{Collection, Dictionary, Document};
 
 use crate::hit_line::quote;
 use crate::report::{self, Outcome, Result, Status};
-use crate::targets;
+use crate::targets::{Opened, Selection};
 
 const DICTIONARY_NAMES: [&str; 3] = ["tags", "attributes", "words"];
 
@@ -30,9 +29,8 @@ Examples:
   xcde info novels/ --words | head -20
   xcde info play.xml --format json")]
 pub(crate) struct Args {
-    /// Indexed documents, by their source's path, and folders of them
-    #[arg(required = true, value_name = "DOC")]
-    documents: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
     /// How to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -54,23 +52,33 @@ Examples:
   xcde verify play.xml
   xcde verify novels/")]
 pub(crate) struct VerifyArgs {
-    /// Indexed documents, by their source's path, and folders of them
-    #[arg(required = true, value_name = "DOC")]
-    documents: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let listed =
         Dictionary::ALL.into_iter().zip([args.tags, args.attrs, args.words]).find(|&(_, asked)| asked);
     let (mut out, mut status, mut frequencies) = (report::stdout(), Status::Success, HashMap::new());
-    for (i, path) in targets::documents(&args.documents)?.iter().enumerate() {
-        let outcome = targets::open(path).and_then(|document| match listed {
-            Some((dictionary, _)) => add_frequencies(&document, dictionary, &mut frequencies),
-            None if args.format == Format::Json => Ok(writeln!(out, "{}", to_json(&document))?),
-            None => out
-                .write_all(if i > 0 { b"\n" } else { b"" })
-                .map_err(Into::into)
-                .and_then(|()| describe(&document, &mut out)),
+    for (i, target) in args.selection.targets()?.iter().enumerate() {
+        let outcome = target.open().and_then(|opened| {
+            if let Some((dictionary, _)) = listed {
+                let counts = match opened {
+                    Opened::Document(document) => document.frequencies(dictionary)?,
+                    Opened::Collection(collection) => collection.frequencies(dictionary)?,
+                };
+                counts.into_iter().for_each(|(token, count)| *frequencies.entry(token).or_default() += count);
+                return Ok(());
+            } else if i > 0 && args.format == Format::Text {
+                writeln!(out)?;
+            }
+            match opened {
+                Opened::Document(document) if args.format == Format::Json => {
+                    Ok(writeln!(out, "{}", to_json(&document))?)
+                }
+                Opened::Document(document) => describe(&document, &mut out),
+                Opened::Collection(collection) => describe_collection(&collection, args.format, &mut out),
+            }
         });
         status = status.max(report::carry_on(outcome)?);
     }
@@ -88,19 +96,46 @@ pub(crate) fn run(args: &Args) -> Outcome {
     Ok(status)
 }
 
-fn add_frequencies(
-    document: &Document,
-    dictionary: Dictionary,
-    totals: &mut HashMap<String, u64>,
-) -> Result<()> {
-    let mut reader = document.reader();
-    for entry in 1..=document.dictionary_len(dictionary) {
-        let rank = document.from_dictionary(dictionary, DictRank(entry))?;
-        if document.is_searchable(rank)? {
-            *totals.entry(reader.token(rank)?.to_owned()).or_default() += document.frequency(rank)?;
-        }
+fn describe_collection(collection: &Collection, format: Format, out: &mut impl Write) -> Result<()> {
+    let (info, rules) = (collection.info()?, collection.word_rules().to_string());
+    let share = info.size as f64 / info.source_size.max(1) as f64;
+    if format == Format::Json {
+        let description = json!({
+            "collection": collection.path().to_string_lossy(),
+            "documents": info.documents,
+            "source": { "size": info.source_size },
+            "options": { "proximity": collection.has_proximity(), "tagstruct": collection.has_tagstruct(), "word_rules": rules },
+            "elements": info.elements,
+            "words": info.words,
+            "size": info.size,
+            "share": share,
+            "segments": info.segments,
+            "removed": info.removed,
+        });
+        return Ok(writeln!(out, "{description}")?);
     }
-    Ok(())
+    writeln!(out, "{}", quote(collection.path()))?;
+    writeln!(out, "  Collection        {} documents, {} bytes", info.documents, info.source_size)?;
+    writeln!(out, "  Content           {} elements, {} words", info.elements, info.words)?;
+    describe_options(collection.has_proximity(), collection.has_tagstruct(), &rules, out)?;
+    writeln!(out, "  Segments          {}, holding {} removed documents", info.segments, info.removed)?;
+    Ok(writeln!(out, "  Size              {} bytes, {:.1}% of the sources", info.size, 100.0 * share)?)
+}
+
+fn describe_options(
+    proximity: bool,
+    tagstruct: bool,
+    rules: &str,
+    out: &mut impl Write,
+) -> std::io::Result<()> {
+    let yes_no = |flag: bool| if flag { "yes" } else { "no" };
+    writeln!(out, "  Proximity         {}", yes_no(proximity))?;
+    writeln!(out, "  Tagstruct         {}", yes_no(tagstruct))?;
+    writeln!(
+        out,
+        "  Word rules        {}",
+        if rules == "%unicode\n" { "default" } else { "custom (see --format json)" }
+    )
 }
 
 fn levels(document: &Document, dictionary: Dictionary) -> Vec<u32> {
@@ -109,8 +144,6 @@ fn levels(document: &Document, dictionary: Dictionary) -> Vec<u32> {
 
 pub(crate) fn describe(document: &Document, out: &mut impl Write) -> Result<()> {
     let info = document.info();
-    let yes_no = |flag: bool| if flag { "yes" } else { "no" };
-    let rules = document.word_rules().to_string();
     writeln!(out, "{}", quote(document.path()))?;
     writeln!(
         out,
@@ -121,14 +154,13 @@ pub(crate) fn describe(document: &Document, out: &mut impl Write) -> Result<()> 
     )?;
     writeln!(out, "  Content           {} elements, {} words", info.elements, document.word_count())?;
     writeln!(out, "  Format version    {}", info.format_version)?;
-    writeln!(out, "  Proximity         {}", yes_no(document.has_proximity()))?;
-    writeln!(out, "  Tagstruct         {}", yes_no(document.has_tagstruct()))?;
-    writeln!(out, "  External DTD      {}", if info.loaded_dtd { "read, if any" } else { "not read" })?;
-    writeln!(
+    describe_options(
+        document.has_proximity(),
+        document.has_tagstruct(),
+        &document.word_rules().to_string(),
         out,
-        "  Word rules        {}",
-        if rules == "%unicode\n" { "default" } else { "custom (see --format json)" }
     )?;
+    writeln!(out, "  External DTD      {}", if info.loaded_dtd { "read, if any" } else { "not read" })?;
     writeln!(out, "  Longest codeword  {} bytes", document.longest_codeword())?;
 
     writeln!(out, "\n  {:>14}  {:>9}  File", "Bytes", "Of source")?;
@@ -187,15 +219,14 @@ fn to_json(document: &Document) -> serde_json::Value {
 }
 
 pub(crate) fn verify(args: &VerifyArgs) -> Outcome {
-    let documents = targets::documents(&args.documents)?;
-    let size = |path: &PathBuf| xcde_core::IndexFile::Body.path(path).metadata().map_or(0, |file| file.len());
-    let (bar, mut status) =
-        (report::progress("verifying", documents.iter().map(size).sum()), Status::Success);
-    for path in &documents {
-        let outcome = bar.suspend(|| targets::open(path)).and_then(|document| Ok(document.verify()?));
-        let print = |()| Ok(writeln!(std::io::stdout(), "{}: ok", quote(path))?);
-        status = status.max(bar.suspend(|| report::carry_on(outcome.and_then(print)))?);
-        bar.inc(size(path));
+    let (spinner, mut status) = (report::progress("verifying", 0), Status::Success);
+    for target in args.selection.targets()? {
+        let outcome = spinner.suspend(|| target.open()).and_then(|opened| match opened {
+            Opened::Document(document) => Ok(document.verify()?),
+            Opened::Collection(collection) => Ok(collection.verify()?),
+        });
+        let print = |()| Ok(writeln!(std::io::stdout(), "{}: ok", quote(target.path()))?);
+        status = status.max(spinner.suspend(|| report::carry_on(outcome.and_then(print)))?);
     }
     Ok(status)
 }

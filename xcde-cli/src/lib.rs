@@ -1,6 +1,7 @@
 //! The code shared by `xcde` and the classic commands. It is no API: programs use `xcde-core`.
 
 mod build;
+mod collection;
 mod debug_files;
 mod extract;
 mod hit_line;
@@ -44,6 +45,7 @@ enum Command {
     Extract(extract::Args),
     Info(info::Args),
     Verify(info::VerifyArgs),
+    Collection(collection::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  xcde completions bash > ~/.local/share/bash-completion/completions/xcde"
@@ -89,6 +91,7 @@ fn dispatch(classic: Option<(&'static str, &'static str)>) -> Outcome {
         Ok(Command::Extract(args)) => extract::run(&args),
         Ok(Command::Info(args)) => info::run(&args),
         Ok(Command::Verify(args)) => info::verify(&args),
+        Ok(Command::Collection(args)) => collection::run(&args),
         Ok(Command::Completions { shell }) => {
             // The generator panics if it cannot write, so it is given memory.
             let mut script = Vec::new();

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use xcde_core::Error;
+use xcde_core::{Diagnostic, Error};
 
 use crate::hit_line::quote;
 
@@ -42,6 +42,14 @@ impl From<Error> for Failure {
 }
 
 impl Failure {
+    /// Names the file, if the failure was in writing the output.
+    pub(crate) fn writing(self, path: &Path) -> Self {
+        match self {
+            Self::Output(error) => Self::at(path, error),
+            other => other,
+        }
+    }
+
     pub(crate) fn at(path: &Path, cause: impl Display) -> Self {
         Self::Message(format!("{}: {cause}", quote(path)))
     }
@@ -50,6 +58,12 @@ impl Failure {
 /// Unlike `eprintln!`, it does not panic when standard error is closed.
 pub(crate) fn note(message: impl Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+pub(crate) fn warning(warning: &Diagnostic) {
+    let mut warning = warning.clone();
+    warning.message.insert_str(0, "warning: ");
+    note(warning);
 }
 
 pub(crate) fn error(failure: &Failure) -> Status {
@@ -90,9 +104,10 @@ pub(crate) fn use_colour() -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// A bar for `bytes` of work. It shows only on a terminal, and is cleared when dropped.
+/// A bar for `bytes` of work, or a spinner for 0. It shows only on a terminal, and is cleared when dropped.
 pub(crate) fn progress(verb: &'static str, bytes: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{spinner} {prefix} {wide_bar} {bytes}/{total_bytes} {elapsed}");
+    let middle = if bytes == 0 { "" } else { "{wide_bar} {bytes}/{total_bytes} " };
+    let style = ProgressStyle::with_template(&["{spinner} {prefix} ", middle, "{elapsed}"].concat());
     let bar = ProgressBar::with_draw_target(Some(bytes), ProgressDrawTarget::stderr_with_hz(8))
         .with_style(style.expect("the template is valid"))
         .with_prefix(verb)

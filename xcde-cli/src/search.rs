@@ -1,15 +1,15 @@
 //! `xcde search`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use xcde_core::Query;
 
+use crate::build;
 use crate::hit_output::{Form, Printer};
 use crate::report::{self, Outcome, Result, Status};
+use crate::targets::{Selection, Target};
 use crate::view::SnippetArgs;
-use crate::{build, targets};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -17,6 +17,12 @@ enum Format {
     Jsonl,
     /// A table with a header row
     Csv,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Grouping {
+    /// Document
+    Doc,
 }
 
 /// Find words and elements
@@ -48,12 +54,14 @@ Examples:
   xcde search play.xml --tag sp --withattr who --value --xml_token_exact '#keeper' --tag l --snippets
   xcde search --build corpus/ --phrase 'rings the bell' --format csv > hits.csv")]
 pub(crate) struct Args {
-    /// Indexed documents, by their source's path, and folders of them
-    #[arg(required = true, value_name = "DOC")]
-    documents: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
     /// Print only the total number of hits
     #[arg(long, group = "form")]
     count: bool,
+    /// Print the number of hits in each document that has some
+    #[arg(long, group = "form", value_enum, value_name = "WHAT")]
+    count_by: Option<Grouping>,
     /// Print each hit as an aligned concordance line
     #[arg(long, group = "form")]
     kwic: bool,
@@ -77,11 +85,13 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, query: &Query) -> Outcome {
-    let mut status = if args.build { build::refresh(&args.documents)? } else { Status::Success };
-    let mut documents = targets::documents(&args.documents)?;
+    let mut status = if args.build { build::refresh(&args.selection.paths)? } else { Status::Success };
+    let mut documents = args.selection.targets()?;
     if status == Status::Error {
         // The failed builds have been reported once already.
-        documents.retain(|path| xcde_core::Document::open(path).is_ok());
+        documents.retain(
+            |target| !matches!(target, Target::Document(path) if xcde_core::Document::open(path).is_err()),
+        );
     }
     let (hits, searched) =
         if args.count { count(&documents, query, args.limit)? } else { list(&documents, query, args)? };
@@ -92,15 +102,15 @@ pub(crate) fn run(args: &Args, query: &Query) -> Outcome {
     Ok(status.max(if hits == 0 { Status::NoHit } else { Status::Success }))
 }
 
-fn count(documents: &[PathBuf], query: &Query, limit: Option<u64>) -> Result<(u64, Status)> {
-    let count_in = |path: &PathBuf| -> Result<u64> {
-        let document = targets::open(path)?;
-        Ok(match limit {
-            Some(limit) => (0..limit)
-                .zip(document.search(query)?)
-                .try_fold(0, |count, (_, hit)| hit.map(|_| count + 1))?,
-            None => document.count(query)?,
-        })
+fn count(documents: &[Target], query: &Query, limit: Option<u64>) -> Result<(u64, Status)> {
+    let count_in = |target: &Target| -> Result<u64> {
+        let (opened, mut count) = (target.open()?, 0);
+        let Some(limit) = limit else { return opened.count(query) };
+        let tally = |_: &_, _| {
+            count += 1;
+            Ok(())
+        };
+        opened.each_hit(query, limit, tally).map(|()| count)
     };
     let counts: Vec<Result<u64>> = match documents {
         [only] => vec![count_in(only)],
@@ -113,11 +123,12 @@ fn count(documents: &[PathBuf], query: &Query, limit: Option<u64>) -> Result<(u6
     Ok((total.min(limit.unwrap_or(u64::MAX)), status))
 }
 
-fn list(documents: &[PathBuf], query: &Query, args: &Args) -> Result<(u64, Status)> {
+fn list(documents: &[Target], query: &Query, args: &Args) -> Result<(u64, Status)> {
     let context = args.context.unwrap_or(if args.kwic { 5 } else { 10 });
     let form = match args.format {
         Some(Format::Jsonl) => Form::Jsonl,
         Some(Format::Csv) => Form::Csv,
+        None if args.count_by.is_some() => Form::Counts(None),
         None if args.kwic => Form::kwic(documents),
         None if args.snippets => Form::Snippets(args.snippet),
         None => Form::Positions,
@@ -127,16 +138,14 @@ fn list(documents: &[PathBuf], query: &Query, args: &Args) -> Result<(u64, Statu
     }
     let mut printer = Printer::new(form)?;
     let (limit, mut hits, mut status) = (args.limit.unwrap_or(u64::MAX), 0, Status::Success);
-    for path in documents {
-        let mut print_hits = |path: &Path| {
-            let document = targets::open(path)?;
-            for (_, hit) in (hits..limit).zip(document.search(query)?) {
-                printer.print(&document, hit?, context)?;
-                hits += 1;
-            }
-            Ok(())
-        };
-        status = status.max(report::carry_on(print_hits(path))?);
+    for target in documents {
+        let remaining = limit - hits;
+        let print = |document: &_, hit| printer.print(document, hit, context).map(|()| hits += 1);
+        let outcome = target.open().and_then(|opened| opened.each_hit(query, remaining, print));
+        if outcome.is_err() {
+            printer.abandon_document(target);
+        }
+        status = status.max(report::carry_on(outcome)?);
         if hits == limit {
             break;
         }

@@ -3,7 +3,7 @@
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
-use xcde_core::{Document, Position, Span};
+use xcde_core::{Collection, Document, Position, Span};
 
 use crate::hit_output::{Form, Printer};
 use crate::report::{Failure, Outcome, Result, Status};
@@ -26,7 +26,7 @@ Examples:
   xcde view play.xml 410 415 10
   xcde search play.xml --word bell | xcde view - --mark --wrap")]
 pub(crate) struct Args {
-    /// An indexed document, or - to read the lines of a search from standard input
+    /// An indexed document, COLLECTION/NAME, or - to read the lines of a search from standard input
     #[arg(value_name = "DOC")]
     document: PathBuf,
     /// The text from position START to END, with WORDS more words on each side. Any number of these
@@ -76,7 +76,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 fn view_lines(printer: &mut Printer, context: u64) -> Outcome {
-    let mut latest: Option<Document> = None;
+    let (mut latest, mut collection): (Option<Document>, Option<Collection>) = (None, None);
     for (line, number) in std::io::stdin().lock().lines().zip(1u64..) {
         let bad = |cause: String| Failure::Message(format!("standard input, line {number}: {cause}"));
         let line = line.map_err(|error| bad(error.to_string()))?;
@@ -85,10 +85,17 @@ fn view_lines(printer: &mut Printer, context: u64) -> Outcome {
             continue;
         }
         let (path, span) = hit_line::parse(line).ok_or_else(|| bad("expected DOC START END".into()))?;
-        let document = latest
-            .take()
-            .filter(|document| document.path() == path)
-            .map_or_else(|| targets::open(&path), Ok)?;
+        // A collection stays open, so that its documents share their caches and one snapshot.
+        let member = collection.as_ref().and_then(|open| Some((open, path.strip_prefix(open.path()).ok()?)));
+        let document = match (latest.take().filter(|document| document.path() == path), member) {
+            (Some(document), _) => document,
+            (None, Some((open, name))) => open.document(name).or_else(|_| Document::open(&path))?,
+            (None, None) => {
+                let document = targets::open(&path)?;
+                collection = document.collection_path().map(Collection::open).transpose()?;
+                document
+            }
+        };
         printer.print(latest.insert(document), span, context)?;
     }
     Ok(if latest.is_some() { Status::Success } else { Status::NoHit })

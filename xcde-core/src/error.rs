@@ -44,6 +44,24 @@ pub enum Error {
         /// The document that was asked for.
         path: PathBuf,
     },
+    /// A collection has no document of this name.
+    #[error("{}: the collection has no document named {}", Shown(collection), Shown(name))]
+    #[non_exhaustive]
+    NoDocument {
+        /// The collection's folder.
+        collection: PathBuf,
+        /// The name that was asked for.
+        name: PathBuf,
+    },
+    /// A collection does not exist, or cannot take what it was given.
+    #[error("{}: {reason}", Shown(path))]
+    #[non_exhaustive]
+    Collection {
+        /// The collection, or the source that it refuses.
+        path: PathBuf,
+        /// Why.
+        reason: String,
+    },
     /// A file of the index is missing, truncated, altered or from another build.
     #[error("{}: damaged index: {reason}", Shown(path))]
     #[non_exhaustive]

@@ -3,7 +3,8 @@
 //!
 //! [`build`] writes the index. [`Document`] opens it; [`Document::search`] runs a [`Query`] and
 //! streams [`Span`]s; [`Document::snippet`] and [`Document::concordance`] show a span;
-//! [`Document::extract`] restores the source. [`Reader`] gives the tokens themselves.
+//! [`Document::extract`] restores the source. [`Reader`] gives the tokens themselves. A [`Collection`]
+//! holds many documents and searches them as one.
 //!
 //! ```
 //! use xcde_core::{BuildOptions, Document, Query, build_from};
@@ -29,6 +30,7 @@
 
 mod build;
 mod codec;
+mod collection;
 mod console;
 mod error;
 mod format;
@@ -41,6 +43,7 @@ mod units;
 mod xml;
 
 pub use build::{BuildOptions, BuildReport, build, build_from};
+pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter};
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use error::{Diagnostic, Error, Result};
 pub use format::store::IndexFile;

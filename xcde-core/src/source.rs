@@ -1,8 +1,9 @@
 //! Source files on disk, plain or gzipped.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, Result};
 
@@ -33,4 +34,20 @@ pub(crate) fn checksum(path: &Path) -> Result<u128> {
             Err(error) => return Err(Error::io(path)(error)),
         }
     }
+}
+
+/// A document's name as it is stored, unless the path is empty, is absolute or goes upwards.
+pub(crate) fn name_bytes(name: &Path) -> Option<Vec<u8>> {
+    let parts = name.components().filter(|part| *part != Component::CurDir).map(|part| match part {
+        Component::Normal(part) => Some(part.as_encoded_bytes()),
+        _ => None,
+    });
+    Some(parts.collect::<Option<Vec<_>>>()?.join(&b'/')).filter(|name| !name.is_empty() && !name.contains(&0))
+}
+
+pub(crate) fn name_path(name: &[u8]) -> Cow<'_, Path> {
+    #[cfg(unix)]
+    return Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name)).into();
+    #[cfg(not(unix))]
+    return PathBuf::from(String::from_utf8_lossy(name).into_owned()).into();
 }

@@ -7,12 +7,14 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use xcde_core::{
-    BuildOptions, Displacement, Hits, Location, Position, Query, SnippetOptions, Span, WordRules,
+    BuildOptions, Diagnostic, Displacement, Location, Position, Query, SnippetOptions, Span, WordRules,
 };
 
 use crate::boundary::{Handle, In, Out, Result, call, fail, last_error, number, on_own_thread, string};
-use crate::registry::{Console, ConsolePointer};
+use crate::registry::{Console, ConsolePointer, Target};
 use crate::types::*;
+
+type Hits<'a> = Box<dyn Iterator<Item = xcde_core::Result<XCDE_Hit_Type>> + 'a>;
 
 self_cell::self_cell! {
     struct OwnedHits {
@@ -55,24 +57,10 @@ pub extern "C" fn XCDE_Build(
     warnings: Out<*mut c_char>,
 ) -> c_int {
     call(|| {
-        expect_flags(flags, XCDE_BUILD_NO_PROXIMITY | XCDE_BUILD_NO_TAGSTRUCT | XCDE_BUILD_LOAD_DTD)?;
-        let mut options = BuildOptions::default();
-        options.proximity = flags & XCDE_BUILD_NO_PROXIMITY == 0;
-        options.tagstruct = flags & XCDE_BUILD_NO_TAGSTRUCT == 0;
-        options.load_dtd = flags & XCDE_BUILD_LOAD_DTD != 0;
+        let mut options = build_options(BuildOptions::default(), &configuration, &encoding, flags)?;
         options.output_folder = folder.optional().map(In::path).transpose()?.map(Into::into);
-        options.encoding = encoding.optional().map(In::text).transpose()?.map(Into::into);
-        if let Some(path) = configuration.optional() {
-            options.rules = WordRules::read(path.path()?)?;
-        }
         let source = source.path()?.to_owned();
-        let report = on_own_thread(move || xcde_core::build(source, &options))??;
-        if let Some(warnings) = warnings.optional() {
-            warnings.set(string(String::from_iter(
-                report.warnings.iter().map(|warning| format!("{warning}\n")),
-            ))?);
-        }
-        Ok(())
+        give_warnings(warnings, &on_own_thread(move || xcde_core::build(source, &options))??.warnings)
     })
 }
 
@@ -114,7 +102,7 @@ pub extern "C" fn XCDE_Next_Hit(
     found.give(|| {
         let hit = hit.check()?;
         let next = cursor.get()?.0.with_dependent_mut(|_, hits| hits.next()).transpose()?;
-        Ok(next.map(|span| hit.set(to_hit(span))).is_some().into())
+        Ok(next.map(|next| hit.set(next)).is_some().into())
     })
 }
 
@@ -138,7 +126,8 @@ pub extern "C" fn XCDE_Get_Snippet(
         expect_flags(flags, XCDE_SNIPPET_MARK)?;
         let mut options = SnippetOptions::default();
         (options.context, options.mark) = (words, flags & XCDE_SNIPPET_MARK != 0);
-        string(console.get()?.document.snippet(to_span(hit.get()?), &options)?)
+        let hit = hit.get()?;
+        string(console.get()?.document_by_number(hit.XCDE_Document)?.snippet(to_span(hit), &options)?)
     })
 }
 
@@ -153,7 +142,7 @@ pub extern "C" fn XCDE_Extract(
     call(|| {
         let Some(writer) = writer else { return fail("the callback is null") };
         // Threads cannot be started from here (see `on_own_thread`), and the callback must run here.
-        let document = console.get()?.document.clone().with_threads(NonZeroUsize::MIN);
+        let document = console.document()?.with_threads(NonZeroUsize::MIN);
         document
             .extract(Callback(|bytes: &[u8]| writer(bytes.as_ptr().cast(), bytes.len(), context) == 1))?;
         Ok(())
@@ -176,6 +165,28 @@ impl<F: FnMut(&[u8]) -> bool> Write for Callback<F> {
     }
 }
 
+pub(crate) fn build_options(
+    mut options: BuildOptions,
+    configuration: &In<c_char>,
+    encoding: &In<c_char>,
+    flags: c_uint,
+) -> Result<BuildOptions> {
+    expect_flags(flags, XCDE_BUILD_NO_PROXIMITY | XCDE_BUILD_NO_TAGSTRUCT | XCDE_BUILD_LOAD_DTD)?;
+    options.proximity &= flags & XCDE_BUILD_NO_PROXIMITY == 0;
+    options.tagstruct &= flags & XCDE_BUILD_NO_TAGSTRUCT == 0;
+    options.load_dtd = flags & XCDE_BUILD_LOAD_DTD != 0;
+    options.encoding = encoding.optional().map(In::text).transpose()?.map(Into::into);
+    if let Some(path) = configuration.optional() {
+        options.rules = WordRules::read(path.path()?)?;
+    }
+    Ok(options)
+}
+
+pub(crate) fn give_warnings(out: Out<*mut c_char>, warnings: &[Diagnostic]) -> Result<()> {
+    let lines = || String::from_iter(warnings.iter().map(|warning| format!("{warning}\n")));
+    out.optional().map_or(Ok(()), |out| string(lines()).map(|text| out.set(text)))
+}
+
 fn expect_flags(flags: c_uint, known: c_uint) -> Result<()> {
     if flags & !known == 0 {
         Ok(())
@@ -185,16 +196,28 @@ fn expect_flags(flags: c_uint, known: c_uint) -> Result<()> {
 }
 
 fn search(query: &Query, console: ConsolePointer) -> Result<Handle<XCDE_Cursor_Type>> {
-    let hits = OwnedHits::try_new(console.get()?, |console| console.document.search(query))?;
+    let hits = OwnedHits::try_new(console.get()?, |console| {
+        xcde_core::Result::<Hits<'_>>::Ok(match &console.target {
+            Target::Document(document) => {
+                Box::new(document.search(query)?.map(|span| Ok(to_hit(document.number(), span?))))
+            }
+            Target::Collection(collection) => Box::new(
+                collection
+                    .search(query)?
+                    .map(|hit| hit.map(|(document, span)| to_hit(document.number(), span))),
+            ),
+        })
+    })?;
     Ok(Handle::new(XCDE_Cursor_Struct_Type(hits)))
 }
 
-fn to_hit(Span { start, end }: Span) -> XCDE_Hit_Type {
+fn to_hit(document: u64, Span { start, end }: Span) -> XCDE_Hit_Type {
     XCDE_Hit_Type {
         XCDE_Start: start.position.0,
         XCDE_Start_Offset: start.displacement.0,
         XCDE_End: end.position.0,
         XCDE_End_Offset: end.displacement.0,
+        XCDE_Document: document,
     }
 }
 

@@ -1,7 +1,8 @@
 //! The C API, over the public Rust API of `xcde-core`. `include/xcde_lib.h` is generated from the
 //! doc comments and signatures here.
 //!
-//! `classic` has the 42 functions of the 2002 library and `additions` the newer ones. `boundary` is
+//! `classic` has the 42 functions of the 2002 library and `additions` and `collections` the newer ones.
+//! `boundary` is
 //! the only place that reads or writes through a C pointer, and `registry` finds the state behind a
 //! console's address.
 //!
@@ -15,5 +16,6 @@
 mod additions;
 mod boundary;
 mod classic;
+mod collections;
 mod registry;
 mod types;

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use tempfile::NamedTempFile;
-use xcde_core::{Dictionary, Document, Reader};
+use xcde_core::{Collection, Dictionary, Document, Reader};
 
 use crate::boundary::{Result, fail};
 use crate::types::XCDE_Console_Type;
@@ -32,8 +32,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+pub(crate) enum Target {
+    Document(Document),
+    Collection(Collection),
+}
+
 pub(crate) struct Console {
-    pub document: Document,
+    pub target: Target,
     dictionaries: [Mutex<DictionaryState>; 3],
     readers: Mutex<Vec<Weak<ThreadReader>>>,
 }
@@ -47,6 +52,32 @@ pub(crate) struct DictionaryState {
 }
 
 impl Console {
+    pub(crate) fn document(&self) -> Result<&Document> {
+        match &self.target {
+            Target::Document(document) => Ok(document),
+            Target::Collection(_) => {
+                fail("the console is on a collection, and this call needs one of its documents")
+            }
+        }
+    }
+
+    pub(crate) fn collection(&self) -> Result<&Collection> {
+        match &self.target {
+            Target::Collection(collection) => Ok(collection),
+            Target::Document(_) => fail("the console is not on a collection"),
+        }
+    }
+
+    /// The document that a hit names.
+    pub(crate) fn document_by_number(&self, number: u64) -> Result<Document> {
+        match &self.target {
+            Target::Document(document) => Ok(document.clone()),
+            Target::Collection(collection) => collection
+                .document_by_number(number)?
+                .map_or_else(|| fail(format_args!("no document has the number {number}")), Ok),
+        }
+    }
+
     pub(crate) fn dictionary(&self, dictionary: Dictionary) -> MutexGuard<'_, DictionaryState> {
         lock(&self.dictionaries[dictionary as usize])
     }
@@ -66,14 +97,14 @@ impl ConsolePointer {
         Ok(lock(&CONSOLES).contains_key(&self.address()?))
     }
 
-    pub(crate) fn initialize(self, document: Document) -> Result<()> {
+    pub(crate) fn initialize(self, target: Target) -> Result<()> {
         let (address, mut consoles) = (self.address()?, lock(&CONSOLES));
         if consoles.contains_key(&address) {
             return fail("the console is already initialised");
         }
         consoles.insert(
             address,
-            Arc::new(Console { document, dictionaries: Default::default(), readers: Mutex::default() }),
+            Arc::new(Console { target, dictionaries: Default::default(), readers: Mutex::default() }),
         );
         Ok(())
     }
@@ -98,6 +129,10 @@ impl ConsolePointer {
         lock(&CONSOLES).get(&self.address()?).cloned().map_or_else(not_initialized, Ok)
     }
 
+    pub(crate) fn document(self) -> Result<Document> {
+        self.get()?.document().cloned()
+    }
+
     /// Runs a short step with this thread's reader. The step must not call back into C.
     #[inline]
     pub(crate) fn read<T>(self, mut step: impl FnMut(&mut Reader) -> Result<T>) -> Result<T> {
@@ -118,7 +153,7 @@ impl ConsolePointer {
         // Under the registry's lock, so that finalising cannot miss the new reader.
         let consoles = lock(&CONSOLES);
         let Some(console) = consoles.get(&address) else { return not_initialized() };
-        let mut reader = console.document.reader();
+        let mut reader = console.document()?.reader();
         let shared = Arc::new(Mutex::new(Some(reader.clone())));
         let mut known = lock(&console.readers);
         known.retain(|reader| reader.strong_count() > 0);

@@ -100,5 +100,7 @@ pub struct XCDE_Hit_Struct_Type {
     pub XCDE_End: u64,
     /// Its displacement.
     pub XCDE_End_Offset: u64,
+    /// Which document of a collection it is in. It holds only for the console that was searched.
+    pub XCDE_Document: u64,
 }
 pub type XCDE_Hit_Type = XCDE_Hit_Struct_Type;

@@ -2,19 +2,19 @@
 
 use foldhash::HashMap;
 
-use super::Budget;
 use super::interner::Tokens;
 use super::postings::Postings;
 use super::ranking::Ranking;
-use super::tokenizer::{Role, unpack};
+use super::stream::{Role, unpack};
 use crate::codec::huffman::{self, LEVELS};
 use crate::error::Result;
 use crate::format::body::BodyWriter;
+use crate::format::documents::Edge;
 use crate::format::header::Header;
 use crate::format::layout::{Kind, Layout};
 use crate::format::lists::{Element, ListsWriter};
 use crate::format::part::PartWriter;
-use crate::format::spool::Spool;
+use crate::format::spool::{Scratch, Spool};
 use crate::format::store::{IndexFile, Staging};
 use crate::format::table::TableWriter;
 use crate::format::tagstruct::{Ancestor, TagstructWriter};
@@ -37,6 +37,8 @@ pub(super) struct Encoded {
     pub body: PartWriter,
     pub lists: PartWriter,
     pub tagstruct: Option<PartWriter>,
+    /// Before each document, and after the last.
+    pub edges: Vec<Edge>,
 }
 
 struct Encoder<'a> {
@@ -64,22 +66,24 @@ struct Encoder<'a> {
     late_lengths: HashMap<Point, u64>,
 }
 
-/// Runs the pass, writing directories to `head` and noting them in `header`, which has the options.
+/// Runs the pass, writing directories to `head` and noting them in `header`, which has the
+/// settings. `ends` are the offsets in the stream at which the documents end.
 pub(super) fn encode(
-    mut stream: Spool,
+    (mut stream, ends): (Spool, &[u64]),
     (tokens, ranking): (&Tokens, &Ranking),
-    (staging, budget): (&Staging, &Budget),
+    (staging, scratch): (&Staging, &Scratch),
     head: &mut PartWriter,
     header: &mut Header,
 ) -> Result<Encoded> {
-    let (scratch, layout) = (&budget.scratch, &ranking.layout);
+    let layout = &ranking.layout;
     let coded = code_tokens(tokens, ranking);
-    let tagstruct = header.has_tagstruct.then(|| staging.create(IndexFile::Tagstruct)).transpose()?;
+    let tagstruct =
+        header.settings.has_tagstruct.then(|| staging.create(IndexFile::Tagstruct)).transpose()?;
     let mut encoder = Encoder {
         layout,
         body: BodyWriter::new(staging.create(IndexFile::Body)?, scratch),
         lists: staging.create(IndexFile::Lists)?,
-        word_map: header.has_proximity.then(|| WordMapWriter::new(scratch)),
+        word_map: header.settings.has_proximity.then(|| WordMapWriter::new(scratch)),
         tagstruct: tagstruct.map(|part| TagstructWriter::new(part, scratch)),
         shifts: TableWriter::new(scratch),
         shift: 0,
@@ -88,20 +92,27 @@ pub(super) fn encode(
         word_key: 0,
         tag_start: 0,
         open: Vec::new(),
-        keys: Postings::new(layout.tokens(), budget.postings, scratch),
-        elements: Postings::new(layout.tokens(), budget.postings / 2, scratch),
+        keys: Postings::new(layout.tokens(), scratch.sorting, scratch),
+        elements: Postings::new(layout.tokens(), scratch.sorting / 2, scratch),
         element_count: 0,
         late_lengths: HashMap::default(),
     };
-    stream.drain(4, |bytes| {
-        bytes.as_chunks().0.iter().try_for_each(|&entry| {
-            let (role, id) = unpack(u32::from_le_bytes(entry));
-            encoder.take(role, coded[id as usize])
-        })
+    let (mut edges, mut done) = (vec![Edge::default()], 0);
+    stream.drain(4, |mut bytes| {
+        while !bytes.is_empty() {
+            let end = ends[edges.len() - 1];
+            let (within, rest) = bytes.split_at((end - done).min(bytes.len() as u64) as usize);
+            for &entry in within.as_chunks().0 {
+                let (role, id) = unpack(u32::from_le_bytes(entry));
+                encoder.take(role, coded[id as usize])?;
+            }
+            (bytes, done) = (rest, done + within.len() as u64);
+            edges.extend((done == end).then(|| encoder.edge()));
+        }
+        Ok(())
     })?;
     drop(stream);
 
-    (header.words, header.elements) = (encoder.words, encoder.element_count);
     header.shifts = encoder.shifts.finish(head)?;
     if let Some(word_map) = encoder.word_map {
         header.word_map = word_map.finish(&mut encoder.lists, head)?;
@@ -134,7 +145,7 @@ pub(super) fn encode(
     let (body, written): (_, Result<()>) = scratch.threads.join(|| encoder.body.finish(head), write_lists);
     let (body, directory) = written.and(body)?;
     (header.body, header.lists) = (directory, lists.directory.finish(head)?);
-    Ok(Encoded { body, lists: lists.part, tagstruct })
+    Ok(Encoded { body, lists: lists.part, tagstruct, edges })
 }
 
 /// By id.
@@ -156,6 +167,17 @@ fn code_tokens(tokens: &Tokens, ranking: &Ranking) -> Vec<Coded> {
 }
 
 impl Encoder<'_> {
+    fn edge(&self) -> Edge {
+        let position = self.body.position();
+        Edge {
+            position,
+            point: position + self.shift,
+            words: self.words,
+            elements: self.element_count,
+            line_ends: self.body.line_ends(),
+        }
+    }
+
     #[inline(always)]
     fn take(&mut self, role: Role, token: Coded) -> Result<()> {
         let here = self.body.position() + self.shift;

@@ -21,6 +21,11 @@ impl Tokens {
         self.kinds.len()
     }
 
+    /// Roughly the memory that they take, with the tables that a build keeps for each.
+    pub(super) fn weight(&self) -> usize {
+        2 * self.keys.len() + 64 * self.len()
+    }
+
     #[inline]
     fn key(&self, id: u32) -> &[u8] {
         let id = id as usize;
@@ -74,6 +79,11 @@ impl Interner {
             hasher: Default::default(),
             single_bytes: Box::new([[0; 256]; KINDS]),
         }
+    }
+
+    /// Frees the hash table.
+    pub(super) fn into_tokens(self) -> Tokens {
+        self.tokens
     }
 
     #[inline(always)]

@@ -1,13 +1,16 @@
 //! From a source to the files of its index.
 //!
-//! The source is read once. `tokenizer` turns it into a stream of token ids, `ranking` derives the
+//! The source is read once. `tokenizer` turns it into a `stream` of token ids, `ranking` derives the
 //! code from their frequencies, and `encoder` replays the stream into the body, lists and tagstruct
-//! while the dictionaries are compressed beside it. Only the distinct tokens must fit in memory.
+//! while the dictionaries are compressed beside it. `batch` runs these steps, on one document or on
+//! the many of a segment. Only the distinct tokens must fit in memory.
 
+mod batch;
 mod encoder;
 mod interner;
 mod postings;
 mod ranking;
+mod stream;
 mod tokenizer;
 
 use std::fmt;
@@ -17,18 +20,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub(crate) use batch::{Batch, Tokenized};
+pub(crate) use stream::{MAX_PENDING, Role, TokenStream, pack};
+
 use crate::error::{Diagnostic, Error, Result};
-use crate::format::dictionary::DictionaryWriter;
-use crate::format::header::{self, Header, Source};
-use crate::format::spool::Scratch;
-use crate::format::store::{IndexFile, Staging, folder_of};
-use crate::parallel::Threads;
+use crate::format::store::{Staging, folder_of};
 use crate::source;
 use crate::text::words::WordRules;
-use crate::units::Dictionary;
-use crate::xml::{self, encoding::Encoding};
-use ranking::Ranking;
-use tokenizer::{Tokenized, Tokenizer};
 
 /// How to build an index. Start from `BuildOptions::default()` and set the fields you need.
 #[derive(Clone)]
@@ -110,15 +108,6 @@ pub struct BuildReport {
     pub stages: Vec<(&'static str, Duration)>,
 }
 
-/// A smaller source is done before more threads would have started.
-const WORTH_THREADS: u64 = 64 << 10;
-
-/// The shares of [`BuildOptions::memory`].
-struct Budget {
-    scratch: Scratch,
-    postings: usize,
-}
-
 /// Builds the index of an XML file, or of a gzipped one whose name ends in `.gz`.
 ///
 /// An earlier index is replaced atomically: whenever the build fails or is killed, that one or the
@@ -145,79 +134,22 @@ pub fn build_from(
 }
 
 fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<BuildReport> {
-    let known =
-        |label: &str| Encoding::for_label(label).ok_or_else(|| Error::UnknownEncoding(label.to_owned()));
-    let encoding = options.encoding.as_deref().map(known).transpose()?;
+    options.xml()?;
     let document = options.document_path(path);
     if let Some(folder) = &options.output_folder {
         std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
     }
-    let scratch = Scratch {
-        folder: folder_of(&document).into(),
-        limit: options.memory / 8,
-        threads: Threads::new(options.threads),
-    };
-    let mut budget = Budget { scratch, postings: options.memory / 2 };
-    let staging = Staging::begin(&document, &budget.scratch)?;
+    let scratch = options.scratch(folder_of(&document));
+    let staging = Staging::begin(&document, &scratch)?;
     let (mut stages, mut clock) = (Vec::new(), Instant::now());
     let mut lap =
         |stage: &'static str| stages.push((stage, std::mem::replace(&mut clock, Instant::now()).elapsed()));
 
-    let progress = |bytes: u64| options.progress.iter().for_each(|report| report(bytes));
-    let mut tokenizer = Tokenizer::new(&options.rules, path, &progress, &budget.scratch);
-    let parsed =
-        xml::parse(reader, path, xml::Options { load_dtd: options.load_dtd, encoding }, &mut tokenizer)?;
-    let Tokenized { tokens, frequencies, stream } = tokenizer.finish()?;
+    let name = document.file_name().unwrap_or_default().as_encoded_bytes().to_vec();
+    let mut tokenized = Tokenized::read(reader, path, name, options, &scratch)?;
+    let (warnings, mut batch) = (std::mem::take(&mut tokenized.warnings), Batch::new(&scratch));
+    batch.push(tokenized)?;
     lap("parse and tokenize");
-
-    if parsed.size < WORTH_THREADS {
-        budget.scratch.threads = Threads::ONE;
-    }
-    let ranking = Ranking::new(&tokens, &frequencies, budget.scratch.threads);
-    drop(frequencies);
-    lap("derive the code and sort the tokens");
-
-    let mut head = staging.create(IndexFile::Header)?;
-    head.write(&header::preamble())?;
-    let mut header = Header {
-        has_proximity: options.proximity,
-        has_tagstruct: options.tagstruct,
-        rules: options.rules.to_string(),
-        counts: ranking.counts,
-        source: Source {
-            name: document.file_name().unwrap_or_default().as_encoded_bytes().to_vec(),
-            size: parsed.size,
-            checksum: parsed.checksum,
-            encoding_edits: header::write_blob(&mut head, &parsed.recipe.edits)?,
-            encoding: parsed.recipe.name,
-            encoding_was_given: encoding.is_some(),
-            loaded_dtd: options.load_dtd,
-            typed_attributes: header::write_typed_attributes(&mut head, &parsed.typed_attributes)?,
-        },
-        ..Header::default()
-    };
-    let write_dictionary = |dictionary: Dictionary| {
-        let ranks = ranking.layout.of_dictionary(dictionary).flat_map(|section| section.ranks.clone());
-        let ids = ranks.map(|rank| ranking.ids[rank as usize]);
-        let texts = ids.map(|id| (tokens.kinds[id as usize], tokens.text(id)));
-        DictionaryWriter::write(staging.create(IndexFile::Dictionary(dictionary))?, texts, &budget.scratch)
-    };
-    let (encoded, dictionaries) = budget.scratch.threads.join(
-        || encoder::encode(stream, (&tokens, &ranking), (&staging, &budget), &mut head, &mut header),
-        || Dictionary::ALL.map(write_dictionary),
-    );
-    let encoded = encoded?;
-    let mut parts = vec![encoded.body];
-    for (writer, slot) in dictionaries.into_iter().zip(&mut header.dictionaries) {
-        let (part, directory) = writer?.finish(&mut head)?;
-        *slot = directory;
-        parts.push(part);
-    }
-    parts.push(encoded.lists);
-    parts.extend(encoded.tagstruct);
-    lap("encode and compress");
-
-    staging.commit(header, head, parts)?;
-    lap("sync and commit");
-    Ok(BuildReport { document, warnings: parsed.warnings, stages })
+    batch.write(staging, options.settings(), &mut lap)?;
+    Ok(BuildReport { document, warnings, stages })
 }

@@ -1,56 +1,14 @@
 //! The first pass: XML events to a stream of token ids.
-//!
-//! Each entry of the stream is an id and a [`Role`]. Besides the physical tokens it carries what the
-//! logical view adds, so that the second pass needs neither the source nor the word rules.
 
 use std::path::Path;
 
-use super::interner::{Interner, Tokens};
-use crate::codec::huffman::MAX_TOKENS;
-use crate::error::{Error, Result};
+use super::interner::Interner;
+use super::stream::{ID_MASK, MAX_PENDING, Role, TokenStream, pack, unpack};
+use crate::error::Result;
 use crate::format::layout::Kind;
-use crate::format::spool::{Scratch, Spool};
+use crate::format::spool::Scratch;
 use crate::text::words::{MAX_RUN, Run, WordRules, is_hyphen};
 use crate::xml::{Sink, StartTag, is_space};
-
-/// Entries that may wait in memory.
-const MAX_ENTRIES: usize = 1 << 20;
-const ROLE_SHIFT: u32 = 30;
-const ID_MASK: u32 = (1 << ROLE_SHIFT) - 1;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    /// It is written in the body.
-    Physical,
-    /// It is part of what the next physical token stands for, at that token's own place.
-    Aliased,
-    /// It comes from the entity that the next physical token refers to.
-    Expanded,
-    /// It is the word that the last [`Kind::WordHead`] began.
-    Spelling,
-}
-
-#[inline]
-pub(super) fn unpack(entry: u32) -> (Role, u32) {
-    (
-        [Role::Physical, Role::Aliased, Role::Expanded, Role::Spelling][(entry >> ROLE_SHIFT) as usize],
-        entry & ID_MASK,
-    )
-}
-
-#[inline]
-fn pack(role: Role, id: u32) -> u32 {
-    (role as u32) << ROLE_SHIFT | id & ID_MASK
-}
-
-/// What the first pass leaves for the second.
-pub(super) struct Tokenized {
-    pub tokens: Tokens,
-    /// How often each token is in the body.
-    pub frequencies: Vec<u64>,
-    /// The entries, four little-endian bytes each.
-    pub stream: Spool,
-}
 
 /// How the word in progress relates to what comes next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,17 +35,13 @@ pub(super) struct Tokenizer<'a> {
     rules: &'a WordRules,
     path: &'a Path,
     progress: &'a dyn Fn(u64),
-    interner: Interner,
-    entries: Vec<u32>,
-    frequencies: Vec<u64>,
-    stream: Spool,
+    stream: TokenStream,
     role: Role,
     /// The depth of entity references, and the first entry of the outermost.
     entity_depth: usize,
     entity_start: usize,
     word: Option<OpenWord>,
     word_text: String,
-    key: Vec<u8>,
 }
 
 impl<'a> Tokenizer<'a> {
@@ -101,29 +55,25 @@ impl<'a> Tokenizer<'a> {
             rules,
             path,
             progress,
-            interner: Interner::new(),
-            entries: Vec::new(),
-            frequencies: Vec::new(),
-            stream: Spool::new(scratch),
+            stream: TokenStream::new(scratch),
             role: Role::Physical,
             entity_depth: 0,
             entity_start: 0,
             word: None,
             word_text: String::new(),
-            key: Vec::new(),
         }
     }
 
-    pub(super) fn finish(mut self) -> Result<Tokenized> {
+    pub(super) fn finish(mut self) -> Result<TokenStream> {
         self.end_word();
         self.checkpoint(0)?;
-        Ok(Tokenized { tokens: self.interner.tokens, frequencies: self.frequencies, stream: self.stream })
+        Ok(self.stream)
     }
 
     #[inline(always)]
     fn emit(&mut self, kind: Kind, text: &str) {
-        let id = self.interner.intern(kind, text.as_bytes());
-        self.entries.push(pack(self.role, id));
+        let id = self.stream.interner.intern(kind, text.as_bytes());
+        self.stream.pending.push(pack(self.role, id));
     }
 
     /// Emits `raw` as a token that stands for whatever `meaning` emits. Inside an entity nothing is
@@ -132,7 +82,7 @@ impl<'a> Tokenizer<'a> {
         if self.role != Role::Physical {
             return meaning(self);
         }
-        let start = self.entries.len();
+        let start = self.stream.pending.len();
         self.role = Role::Aliased;
         meaning(self);
         self.emit_expanding(kind, raw, start);
@@ -142,14 +92,12 @@ impl<'a> Tokenizer<'a> {
     fn emit_expanding(&mut self, kind: Kind, raw: &str, start: usize) {
         self.decide_head(start);
         self.role = Role::Physical;
-        self.key.clear();
-        self.key.extend_from_slice(raw.as_bytes());
-        self.key.push(0);
-        let parts = self.entries[start..].iter().map(|&entry| unpack(entry));
-        self.key
-            .extend(parts.filter(|&(role, _)| role != Role::Spelling).flat_map(|(_, id)| id.to_le_bytes()));
-        let id = self.interner.intern(kind, &self.key);
-        self.entries.push(pack(Role::Physical, id));
+        let entries = std::mem::take(&mut self.stream.pending);
+        let parts =
+            entries[start..].iter().map(|&entry| unpack(entry)).filter(|&(role, _)| role != Role::Spelling);
+        let id = self.stream.intern(kind, raw.as_bytes(), parts.map(|(_, id)| id));
+        self.stream.pending = entries;
+        self.stream.pending.push(pack(Role::Physical, id));
     }
 
     /// The id of `text` as a whole word, unless it is indexed under another spelling.
@@ -164,7 +112,8 @@ impl<'a> Tokenizer<'a> {
         if let Some(index) =
             self.word.as_mut().and_then(|word| word.undecided.take_if(|index| *index >= from))
         {
-            self.entries[index] |= self.interner.intern(Kind::WordHead, self.word_text.as_bytes()) & ID_MASK;
+            self.stream.pending[index] |=
+                self.stream.interner.intern(Kind::WordHead, self.word_text.as_bytes()) & ID_MASK;
         }
     }
 
@@ -172,13 +121,13 @@ impl<'a> Tokenizer<'a> {
     fn end_word(&mut self) {
         let Some(word) = &self.word else { return };
         if let Some(index) = word.undecided
-            && let Some(id) = Self::whole_word(&mut self.interner, self.rules, &self.word_text)
+            && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, &self.word_text)
         {
-            self.entries[index] |= id & ID_MASK;
+            self.stream.pending[index] |= id & ID_MASK;
         } else {
             self.decide_head(0);
-            let id = self.interner.intern(Kind::Word, self.rules.spelling(&self.word_text).as_bytes());
-            self.entries.push(pack(Role::Spelling, id));
+            let id = self.stream.interner.intern(Kind::Word, self.rules.spelling(&self.word_text).as_bytes());
+            self.stream.pending.push(pack(Role::Spelling, id));
         }
         self.word = None;
     }
@@ -194,9 +143,12 @@ impl<'a> Tokenizer<'a> {
             }
             _ => {
                 self.end_word();
-                self.word =
-                    Some(OpenWord { began_as: run, gap: Gap::None, undecided: Some(self.entries.len()) });
-                self.entries.push(pack(self.role, 0));
+                self.word = Some(OpenWord {
+                    began_as: run,
+                    gap: Gap::None,
+                    undecided: Some(self.stream.pending.len()),
+                });
+                self.stream.pending.push(pack(self.role, 0));
                 self.word_text.clear();
             }
         }
@@ -322,9 +274,9 @@ impl Sink for Tokenizer<'_> {
                 && end < text.len()
                 && piece.len() < MAX_RUN
                 && !can_join
-                && let Some(id) = Self::whole_word(&mut self.interner, self.rules, piece)
+                && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, piece)
             {
-                self.entries.push(pack(self.role, id));
+                self.stream.pending.push(pack(self.role, id));
             } else {
                 self.word_piece(run, piece);
             }
@@ -337,7 +289,7 @@ impl Sink for Tokenizer<'_> {
 
     fn entity_start(&mut self) {
         if self.entity_depth == 0 {
-            (self.entity_start, self.role) = (self.entries.len(), Role::Expanded);
+            (self.entity_start, self.role) = (self.stream.pending.len(), Role::Expanded);
         }
         self.entity_depth += 1;
     }
@@ -347,7 +299,7 @@ impl Sink for Tokenizer<'_> {
         if self.entity_depth == 0 {
             self.emit_expanding(Kind::Entity, raw, self.entity_start);
             // A few references can make far more entries than one window of plain text.
-            if self.entries.len() > MAX_ENTRIES {
+            if self.stream.pending.len() > MAX_PENDING {
                 return self.checkpoint(0);
             }
         }
@@ -369,18 +321,6 @@ impl Sink for Tokenizer<'_> {
     fn checkpoint(&mut self, bytes_read: u64) -> Result<()> {
         (self.progress)(bytes_read);
         self.decide_head(0);
-        let distinct = self.interner.tokens.len();
-        if distinct as u64 > MAX_TOKENS {
-            let reason = format!("the document has more than {MAX_TOKENS} distinct tokens");
-            return Err(Error::Limit { path: self.path.to_owned(), reason });
-        }
-        self.frequencies.resize(distinct, 0);
-        for &entry in &self.entries {
-            let (role, id) = unpack(entry);
-            self.frequencies[id as usize] += u64::from(role == Role::Physical);
-        }
-        self.stream.tail.extend(self.entries.iter().flat_map(|entry| entry.to_le_bytes()));
-        self.entries.clear();
-        self.stream.settle()
+        self.stream.flush(self.path)
     }
 }

@@ -7,9 +7,11 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::Document;
 use crate::codec::huffman::{self, Code, LAST, LEVELS};
 use crate::error::{Error, Result};
+use crate::format::body::BLOCK;
+use crate::format::documents::ENCODING_EDITS;
 use crate::format::header;
 use crate::format::store::Store;
-use crate::units::Dictionary;
+use crate::units::{Dictionary, Rank};
 use crate::xml::encoding::{Recipe, Restorer};
 
 /// Decoding pauses when it has this much text, since a block of long tokens can hold any amount.
@@ -70,10 +72,11 @@ impl Document {
     }
 
     fn extract_to(&self, out: &mut dyn Write) -> Result<u64> {
-        let Store { head, header, body, .. } = self.store();
-        let source = &header.source;
-        let recipe =
-            Recipe { name: source.encoding.clone(), edits: header::read_blob(head, source.encoding_edits)? };
+        let (Store { head, body, .. }, source) = (self.store(), self.source());
+        let recipe = Recipe {
+            name: source.encoding.clone(),
+            edits: header::read_blob(head, source.blobs[ENCODING_EDITS])?,
+        };
         let (mut restorer, mut hasher, mut size) = (Restorer::new(&recipe), Xxh3Default::new(), 0);
         let mismatch =
             || Error::damaged(body.path(), "the extracted text does not match the source's checksum");
@@ -92,11 +95,18 @@ impl Document {
     /// Hands over the physical view as UTF-8, in pieces of whole tokens.
     fn decode(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let Store { head, header, body, .. } = self.store();
-        let vocabulary = self.vocabulary()?;
+        let (first, end) = (self.edges().0.position, self.edges().1.position);
+        if end - first < header.body.len.min(self.token_count().into()) {
+            return self.decode_by_token(take);
+        }
+        let (vocabulary, first_block) = (self.vocabulary()?, first / BLOCK as u64);
         let malformed = || body.malformed("codeword");
         let after_last = |at: Option<usize>| at.map_or(0, |at| at + 1);
         let decode_block = |index: usize| {
-            let block = header.body.block(head, body, index as u64)?;
+            let offset = (first_block + index as u64) * BLOCK as u64;
+            let mut block = header.body.block(head, body, offset / BLOCK as u64)?;
+            block.truncate((end - offset).min(BLOCK as u64) as usize);
+            block.drain(..block.len().min(first.saturating_sub(offset) as usize));
             let start = after_last(block.iter().position(|byte| byte & LAST != 0));
             let end = after_last(block.iter().rposition(|byte| byte & LAST != 0));
             let (mut rest, mut text) = (&block[start..end], Vec::with_capacity(4 * block.len()));
@@ -116,7 +126,7 @@ impl Document {
             take(next)
         };
         self.threads().ordered(
-            header.body.block_count() as usize,
+            (end.div_ceil(BLOCK as u64) - first_block) as usize,
             decode_block,
             |decoded: Result<Decoded>| {
                 let Decoded { block, done, text } = decoded?;
@@ -125,6 +135,20 @@ impl Document {
             },
         )?;
         close_seam(&mut seam, &[])
+    }
+
+    /// For a small document in a large segment, which needs few of its tokens.
+    fn decode_by_token(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let (mut reader, mut position, mut text) = (self.reader(), 0, String::new());
+        while position < self.end().0 {
+            let (rank, length) = reader.rank_at(position)?;
+            text += reader.token(Rank(rank))?;
+            if text.len() >= PIECE {
+                take(std::mem::take(&mut text).as_bytes())?;
+            }
+            position += length;
+        }
+        take(text.as_bytes())
     }
 
     fn vocabulary(&self) -> Result<Vocabulary<'_>> {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Document;
 use crate::error::Result;
+use crate::format::documents::{ATTRIBUTE_TYPES, decode_attribute_types};
 use crate::format::header::{self, VERSION};
 use crate::format::store::{IndexFile, with_suffix};
 use crate::source;
@@ -16,7 +17,7 @@ pub struct Info {
     pub format_version: u32,
     /// The same source, name and options always give the same id, and anything else another.
     pub build_id: u128,
-    /// The source's file name when it was built.
+    /// The source's file name when it was built, or its name in a collection.
     pub source_name: String,
     /// The source's size in bytes, after gunzip if it was gzipped.
     pub source_size: u64,
@@ -30,7 +31,7 @@ pub struct Info {
     pub loaded_dtd: bool,
     /// The number of elements.
     pub elements: u64,
-    /// The files of the index, the header first.
+    /// The files of the index, the header first. In a collection, those of the document's segment.
     pub files: Vec<FileInfo>,
 }
 
@@ -62,7 +63,7 @@ impl Document {
     /// The source's name and size, and the files of the index.
     pub fn info(&self) -> Info {
         let store = self.store();
-        let source = &store.header.source;
+        let source = self.source();
         let files = store.parts().map(|(file, part)| FileInfo {
             file,
             path: part.path().to_owned(),
@@ -77,15 +78,20 @@ impl Document {
             encoding: source.encoding.clone(),
             encoding_was_given: source.encoding_was_given,
             loaded_dtd: source.loaded_dtd,
-            elements: store.header.elements,
+            elements: self.element_count(),
             files: files.collect(),
         }
     }
 
+    pub(crate) fn element_count(&self) -> u64 {
+        self.edges().1.elements - self.edges().0.elements
+    }
+
     /// The attribute types in the part of the DTD that was read.
     pub fn attribute_types(&self) -> Result<Vec<AttributeType>> {
-        let stored =
-            header::read_typed_attributes(&self.store().head, self.store().header.source.typed_attributes)?;
+        let head = &self.store().head;
+        let stored = decode_attribute_types(&header::read_blob(head, self.source().blobs[ATTRIBUTE_TYPES])?);
+        let stored = stored.ok_or_else(|| head.malformed("attribute types"))?;
         let public = stored.into_iter().map(|typed| AttributeType {
             element: typed.element,
             attribute: typed.name,
@@ -99,7 +105,7 @@ impl Document {
     /// A source of the right size that is older than the index is taken as unchanged without being
     /// read, so this usually costs one system call.
     pub fn changed_source(&self) -> Option<PathBuf> {
-        let source = &self.store().header.source;
+        let source = self.collection_path().is_none().then(|| self.source())?;
         let candidates = [(self.path().to_owned(), true), (with_suffix(self.path(), ".gz"), false)];
         let (path, is_plain, metadata) = candidates.into_iter().find_map(|(path, is_plain)| {
             let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;

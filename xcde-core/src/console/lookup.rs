@@ -22,7 +22,7 @@ impl Document {
         for section in self.layout().of_kind(kind) {
             let Range { mut start, end } = self.entries_in(&mut reader, section, range)?;
             while start < end {
-                let member = self.member(kind.dictionary(), start)?;
+                let member = self.dictionary_member(kind.dictionary(), start)?;
                 let entries = start..end.min(member.entries.end);
                 start = entries.end;
                 found.extend(

@@ -16,7 +16,7 @@ mod walker;
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use info::{AttributeType, FileInfo, Info};
 pub use reader::Reader;
@@ -24,9 +24,11 @@ pub use tokens::Occurrence;
 pub(crate) use walker::{Item, Place, Walker};
 
 use crate::error::{Error, Result};
-use crate::format::dictionary::Member;
+use crate::format::dictionary;
+use crate::format::documents::{Documents, Edge, Source};
 use crate::format::layout::{Layout, Section};
 use crate::format::lists::List;
+use crate::format::part::Extent;
 use crate::format::points::Shifts;
 use crate::format::store::Store;
 use crate::format::tagstruct::{self, Window};
@@ -45,16 +47,33 @@ use cache::Cache;
 #[derive(Clone)]
 pub struct Document {
     opened: Arc<Opened>,
+    member: Arc<Member>,
     threads: Option<NonZeroUsize>,
 }
 
+/// Which part of an index a document is. Its positions and word numbers count from `first`; points
+/// and the keys of lists are those of the whole index.
+struct Member {
+    first: Edge,
+    end: Edge,
+    /// Empty in a view of the whole index, which only the crate has.
+    source: Source<Extent>,
+    number: u64,
+    /// Made on demand for a member of a collection, since a search may meet thousands.
+    paths: OnceLock<(PathBuf, PathBuf)>,
+}
+
 struct Opened {
+    /// Of the document, or of its collection.
     path: PathBuf,
+    in_collection: bool,
+    /// In the whole index.
+    words: u64,
     store: Store,
     layout: Layout,
     rules: WordRules,
     blocks: Cache<Vec<u8>>,
-    members: Cache<Member>,
+    members: Cache<dictionary::Member>,
     windows: Cache<Window>,
     expansions: Cache<Vec<u32>>,
 }
@@ -66,39 +85,61 @@ impl fmt::Debug for Document {
 }
 
 impl Document {
-    /// Opens the index of the source at `path`. The source itself need not exist. The path of the
-    /// `.head` file, or of a gzipped source, works too.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path.as_ref(), false)
-    }
-
-    /// Like [`Document::open`], but a missing or foreign file is an error only for the calls that
-    /// need it. [`Document::extract`] needs the header, the body and the dictionaries.
-    pub fn open_partial(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path.as_ref(), true)
-    }
-
-    fn open_with(path: &Path, lenient: bool) -> Result<Self> {
-        let is_alias = path.extension().is_some_and(|end| end == "head" || end.eq_ignore_ascii_case("gz"));
-        let (store, path) = match Store::open(path, lenient) {
-            Err(Error::NoIndex { .. }) if is_alias => {
-                (Store::open(&path.with_extension(""), lenient)?, path.with_extension(""))
-            }
-            store => (store?, path.to_owned()),
-        };
+    /// A view of all the documents of an index as one.
+    pub(crate) fn whole(store: Store, path: &Path, in_collection: bool) -> Result<Self> {
+        let documents = Documents { head: &store.head, table: &store.header.documents };
+        let (first, end) = documents.edges(0, documents.len())?;
+        if first != Edge::default() || end.position != store.header.body.len {
+            return Err(store.head.malformed("list of documents"));
+        } else if !in_collection && documents.len() > 1 {
+            return Err(Error::Collection {
+                path: path.to_owned(),
+                reason: "this is a segment of a collection, not one document".into(),
+            });
+        }
         let layout = Layout::new(&store.header.counts).ok_or_else(|| store.head.malformed("code"))?;
-        let rules = WordRules::parse(&store.header.rules).map_err(|_| store.head.malformed("word rules"))?;
+        let rules =
+            WordRules::parse(&store.header.settings.rules).map_err(|_| store.head.malformed("word rules"))?;
         let opened = Arc::new(Opened {
-            path,
+            path: path.to_owned(),
+            in_collection,
+            words: end.words,
             store,
             layout,
             rules,
             blocks: Cache::new(16 << 20, Vec::len),
-            members: Cache::new(16 << 20, Member::weight),
+            members: Cache::new(16 << 20, dictionary::Member::weight),
             windows: Cache::new(8 << 20, Window::weight),
             expansions: Cache::new(4 << 20, |ranks| 4 * ranks.len()),
         });
-        Ok(Self { opened, threads: None })
+        let member =
+            Arc::new(Member { first, end, source: Source::default(), number: 0, paths: OnceLock::new() });
+        Ok(Self { opened, member, threads: None })
+    }
+
+    /// A view of one document of the same index.
+    pub(crate) fn member(&self, index: u64, number: u64) -> Result<Self> {
+        let (first, end) = self.documents().edges(index, index + 1)?;
+        Ok(self.view(first, end, self.documents().source(index)?, number))
+    }
+
+    fn view(&self, first: Edge, end: Edge, source: Source<Extent>, number: u64) -> Self {
+        let member = Arc::new(Member { first, end, source, number, paths: OnceLock::new() });
+        Self { opened: self.opened.clone(), member, threads: self.threads }
+    }
+
+    pub(crate) fn documents(&self) -> Documents<'_> {
+        Documents { head: &self.store().head, table: &self.store().header.documents }
+    }
+
+    /// Where the document starts and ends in its index.
+    #[inline]
+    pub(crate) fn edges(&self) -> (&Edge, &Edge) {
+        (&self.member.first, &self.member.end)
+    }
+
+    pub(crate) fn source(&self) -> &Source<Extent> {
+        &self.member.source
     }
 
     /// Sets how many threads share an extraction or a verification through this handle. By default
@@ -112,9 +153,34 @@ impl Document {
         Threads::new(self.threads)
     }
 
-    /// The source's path, by which the index was opened.
+    fn paths(&self) -> &(PathBuf, PathBuf) {
+        self.member.paths.get_or_init(|| {
+            let name = crate::source::name_path(&self.source().name).into_owned();
+            let is_member = self.opened.in_collection && !self.source().name.is_empty();
+            (if is_member { self.opened.path.join(&name) } else { self.opened.path.clone() }, name)
+        })
+    }
+
+    /// The path by which [`Document::open`] finds it: the source's, or `COLLECTION/NAME`.
     pub fn path(&self) -> &Path {
-        &self.opened.path
+        &self.paths().0
+    }
+
+    /// Its name in its collection, or else the source's file name when it was built. It comes from
+    /// the index, so check it before using it as a path to write to.
+    pub fn name(&self) -> &Path {
+        &self.paths().1
+    }
+
+    /// The folder of the collection that it is in, if it is in one.
+    pub fn collection_path(&self) -> Option<&Path> {
+        self.opened.in_collection.then_some(&self.opened.path)
+    }
+
+    /// Tells it from the other documents of the same open [`Collection`](crate::Collection). The
+    /// numbers are in no order, and are 0 outside a collection.
+    pub fn number(&self) -> u64 {
+        self.member.number
     }
 
     /// The word rules that the index was built with.
@@ -124,18 +190,18 @@ impl Document {
 
     /// Whether the index has word numbers, for proximity and phrases.
     pub fn has_proximity(&self) -> bool {
-        self.store().header.has_proximity
+        self.store().header.settings.has_proximity
     }
 
     /// Whether the index has a tagstruct, for snippets and element paths.
     pub fn has_tagstruct(&self) -> bool {
-        self.store().header.has_tagstruct
+        self.store().header.settings.has_tagstruct
     }
 
     /// The position just after the last codeword.
     #[inline]
     pub fn end(&self) -> Position {
-        Position(self.store().header.body.len)
+        Position(self.member.end.position - self.member.first.position)
     }
 
     /// The names of the elements that enclose a location, outermost first. An element encloses its
@@ -209,19 +275,34 @@ impl Document {
     }
 
     #[inline]
-    pub(crate) fn shifts(&self) -> Shifts<'_> {
+    fn shifts(&self) -> Shifts<'_> {
         Shifts { head: &self.store().head, table: &self.store().header.shifts }
+    }
+
+    #[inline]
+    pub(crate) fn location(&self, point: Point) -> Result<Location> {
+        let location = self.shifts().location(point)?;
+        Ok(Location {
+            position: Position(location.position.0.wrapping_sub(self.member.first.position)),
+            ..location
+        })
+    }
+
+    /// The least key that a word's list can have from an edge on.
+    #[inline]
+    pub(crate) fn word_key(&self, edge: Edge) -> u64 {
+        if self.has_proximity() { edge.words } else { edge.point }
     }
 
     /// `None` when word lists hold points themselves.
     #[inline]
     pub(crate) fn word_map(&self) -> Option<WordMap<'_>> {
         let Store { head, header, lists, .. } = self.store();
-        header.has_proximity.then(|| WordMap {
+        header.settings.has_proximity.then(|| WordMap {
             head,
             lists,
             directory: &header.word_map,
-            words: header.words,
+            words: self.opened.words,
         })
     }
 
@@ -237,7 +318,7 @@ impl Document {
 
     pub(crate) fn point(&self, location: Location) -> Result<Point> {
         self.expect_inside(location.position)?;
-        let (point, items) = self.shifts().token(location.position.0)?;
+        let (point, items) = self.shifts().token(self.member.first.position + location.position.0)?;
         match location.displacement.0 {
             displacement if displacement <= items => Ok(point.saturating_add(displacement)),
             displacement => Err(self
@@ -251,7 +332,7 @@ impl Document {
     }
 
     /// The member that holds an entry.
-    fn member(&self, dictionary: Dictionary, entry: u32) -> Result<Arc<Member>> {
+    fn dictionary_member(&self, dictionary: Dictionary, entry: u32) -> Result<Arc<dictionary::Member>> {
         let Store { head, header, dictionaries, .. } = self.store();
         let (directory, part) =
             (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
@@ -264,7 +345,7 @@ impl Document {
     }
 
     /// The tokens that a token of an expanding kind stands for.
-    fn expansion(&self, rank: u32) -> Result<Arc<Vec<u32>>> {
+    pub(crate) fn expansion(&self, rank: u32) -> Result<Arc<Vec<u32>>> {
         self.opened.expansions.get(rank.into(), || {
             let ranks = self.list(rank)?.ranks()?;
             let is_plain =

@@ -36,7 +36,9 @@ const RECENT: usize = 4096;
 pub struct Reader {
     pub(super) document: Document,
     block: Arc<Vec<u8>>,
+    /// The position of the block's first byte. It wraps around if that is before the document.
     block_start: u64,
+    end: u64,
     members: Vec<Arc<Member>>,
     /// Each member's dictionary and first entry as one number, with its index, in order.
     member_keys: Vec<(u32, u32)>,
@@ -68,6 +70,7 @@ impl Document {
             document: self.clone(),
             block: Arc::default(),
             block_start: 0,
+            end: self.end().0,
             member_keys: Vec::new(),
             members: Vec::new(),
             held: 0,
@@ -80,9 +83,14 @@ impl Document {
     pub fn line(&self, position: Position) -> Result<u64> {
         let mut reader = self.reader();
         reader.codeword_at(position)?;
-        let [mut line_ends] =
-            self.store().header.body.lines.get(&self.store().head, position.0 / LINE_STEP)?;
-        let mut at = position.0 / LINE_STEP * LINE_STEP;
+        let (store, first) = (self.store(), self.edges().0);
+        let step = (first.position + position.0) / LINE_STEP;
+        let (mut at, mut line_ends) = match (step * LINE_STEP).checked_sub(first.position) {
+            Some(at) => {
+                (at, store.header.body.lines.get(&store.head, step)?[0].saturating_sub(first.line_ends))
+            }
+            None => (0, 0),
+        };
         while !reader.is_boundary(at)? {
             at += 1;
         }
@@ -109,6 +117,7 @@ impl Reader {
     pub fn codeword_at(&mut self, position: Position) -> Result<Codeword> {
         let offset = position.0.wrapping_sub(self.block_start) as usize;
         if let Some([before, rest @ ..]) = self.block.get(offset.wrapping_sub(1)..)
+            && position.0 < self.end
             && before & LAST != 0
             && let Some(codeword) = huffman::from_bytes(rest)
         {
@@ -154,7 +163,7 @@ impl Reader {
             first >= key(0) && self.members[member as usize].entries.contains(&entry)
         };
         if !self.member_keys[..after].last().is_some_and(holds_entry) {
-            let member = self.document.member(dictionary, entry)?;
+            let member = self.document.dictionary_member(dictionary, entry)?;
             if self.held > MAX_HELD {
                 (self.members, self.member_keys, self.recent, self.held, after) = Default::default();
             }
@@ -177,7 +186,7 @@ impl Reader {
 
     /// The rank and length of the codeword at a position that is known to start one.
     #[inline]
-    pub(super) fn rank_at(&mut self, position: u64) -> Result<(u32, u64)> {
+    pub(crate) fn rank_at(&mut self, position: u64) -> Result<(u32, u64)> {
         let codeword = self.codeword_at(Position(position))?;
         let rank = self.document.layout().code.rank(codeword);
         rank.map(|rank| (rank, codeword.length.into()))
@@ -217,9 +226,10 @@ impl Reader {
         if let Some(&byte) = self.block.get(position.wrapping_sub(self.block_start) as usize) {
             return Ok(byte);
         }
-        self.block = self.document.block(position / BLOCK as u64)?;
-        self.block_start = position - position % BLOCK as u64;
-        let byte = self.block.get((position % BLOCK as u64) as usize).copied();
+        let absolute = self.document.edges().0.position + position;
+        self.block = self.document.block(absolute / BLOCK as u64)?;
+        self.block_start = position.wrapping_sub(absolute % BLOCK as u64);
+        let byte = self.block.get((absolute % BLOCK as u64) as usize).copied();
         byte.ok_or_else(|| self.document.store().body.malformed("block"))
     }
 }

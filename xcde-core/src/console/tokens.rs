@@ -1,9 +1,12 @@
 //! The numbering of tokens, and their inverted lists.
 
+use std::collections::HashMap;
+
 use super::Document;
 use crate::error::Result;
-use crate::format::layout::{Kind, Section};
-use crate::format::lists::END;
+use crate::format::documents::Edge;
+use crate::format::layout::Kind;
+use crate::format::lists::{END, Elements, Keys};
 use crate::units::{Codeword, DictRank, Dictionary, Location, Rank, Span, WordNumber};
 
 /// One entry of a token's inverted list.
@@ -17,8 +20,40 @@ pub struct Occurrence {
     pub word: Option<WordNumber>,
 }
 
+/// A list of either sort, as pairs of a start and an end.
+enum Entries<'a> {
+    Elements(Elements<'a>),
+    Keys(Keys<'a>),
+    None,
+}
+
+impl<'a> Entries<'a> {
+    fn new(document: &'a Document, rank: u32) -> Result<Self> {
+        Ok(match document.section(rank)?.kind {
+            Kind::Tag => Self::Elements(document.list(rank)?.elements()?),
+            Kind::Attribute | Kind::Word => Self::Keys(document.list(rank)?.keys()?),
+            _ => Self::None,
+        })
+    }
+
+    /// The next entry that starts at `min` or later.
+    fn next(&mut self, min: u64) -> Result<Option<(u64, u64)>> {
+        match self {
+            Self::Elements(elements) => {
+                Ok(elements.next(min, 0)?.map(|element| (element.start, element.end)))
+            }
+            Self::Keys(keys) => {
+                let key = keys.seek(min).map(|()| keys.current)?;
+                keys.advance().map(|()| (key != END).then_some((key, key)))
+            }
+            Self::None => Ok(None),
+        }
+    }
+}
+
 impl Document {
-    /// The number of distinct tokens. Ranks are below it.
+    /// The number of distinct tokens. Ranks are below it. In a collection, tokens and their ranks
+    /// are those of the document's whole segment.
     pub fn token_count(&self) -> u32 {
         self.layout().tokens()
     }
@@ -79,36 +114,78 @@ impl Document {
         Ok(self.section(rank.0)?.kind.is_searchable())
     }
 
-    /// The number of a token's [`occurrences`](Self::occurrences), without reading them all.
+    /// The number of a token's [`occurrences`](Self::occurrences). Outside a collection it does not
+    /// have to read them.
     pub fn frequency(&self, rank: Rank) -> Result<u64> {
-        match self.section(rank.0)?.kind {
-            Kind::Tag => self.list(rank.0)?.element_count(),
-            Kind::Attribute | Kind::Word => self.list(rank.0)?.key_count(),
-            _ => Ok(0),
+        self.frequency_in(rank.0, &[(*self.edges().0, *self.edges().1)])
+    }
+
+    /// How often each element name, attribute or word of a dictionary occurs.
+    pub fn frequencies(&self, dictionary: Dictionary) -> Result<HashMap<String, u64>> {
+        let mut totals = HashMap::new();
+        self.add_frequencies(dictionary, &[(*self.edges().0, *self.edges().1)], &mut totals).map(|()| totals)
+    }
+
+    pub(crate) fn add_frequencies(
+        &self,
+        dictionary: Dictionary,
+        stretches: &[(Edge, Edge)],
+        totals: &mut HashMap<String, u64>,
+    ) -> Result<()> {
+        let mut reader = self.reader();
+        for rank in self.layout().of_dictionary(dictionary).flat_map(|section| section.ranks.clone()) {
+            if let count @ 1.. = self.frequency_in(rank, stretches)? {
+                let total = totals.entry(reader.token(Rank(rank))?.to_owned()).or_default();
+                *total = total.saturating_add(count);
+            }
         }
+        Ok(())
+    }
+
+    /// Counts in some stretches of the index, which are in order.
+    fn frequency_in(&self, rank: u32, stretches: &[(Edge, Edge)]) -> Result<u64> {
+        let kind = self.section(rank)?.kind;
+        if !kind.is_searchable() {
+            return Ok(0);
+        } else if matches!(stretches, [(first, end)] if end.position - first.position == self.store().header.body.len)
+        {
+            return if kind == Kind::Tag {
+                self.list(rank)?.element_count()
+            } else {
+                self.list(rank)?.key_count()
+            };
+        }
+        let (mut entries, mut count, mut rest) = (Entries::new(self, rank)?, 0, stretches);
+        while let Some((first, _)) = rest.first()
+            && let Some((key, _)) = entries.next(self.list_key(kind, *first))?
+        {
+            rest = &rest[rest.partition_point(|(_, end)| self.list_key(kind, *end) <= key)..];
+            count += u64::from(rest.first().is_some_and(|(first, _)| self.list_key(kind, *first) <= key));
+        }
+        Ok(count)
+    }
+
+    fn list_key(&self, kind: Kind, edge: Edge) -> u64 {
+        if kind == Kind::Word { self.word_key(edge) } else { edge.point }
     }
 
     /// A token's inverted list, in document order. It stops after an error.
     pub fn occurrences(&self, rank: Rank) -> Result<impl Iterator<Item = Result<Occurrence>> + '_> {
-        let &Section { kind, .. } = self.section(rank.0)?;
-        let mut elements = (kind == Kind::Tag).then(|| self.list(rank.0)?.elements()).transpose()?;
-        let mut keys =
-            matches!(kind, Kind::Attribute | Kind::Word).then(|| self.list(rank.0)?.keys()).transpose()?;
+        let (kind, (&first, &end)) = (self.section(rank.0)?.kind, self.edges());
+        let mut entries = Entries::new(self, rank.0)?;
         let mut next = move || {
-            let (start, end, word) = match (&mut elements, &mut keys) {
-                (Some(elements), _) => match elements.next(0, 0)? {
-                    Some(element) => (element.start, element.end, None),
-                    None => return Ok(None),
-                },
-                (_, Some(keys)) if keys.current != END => {
-                    let key = keys.current;
-                    keys.advance()?;
-                    let point = if kind == Kind::Word { self.word_point(key)? } else { key };
-                    (point, point, (kind == Kind::Word && self.has_proximity()).then_some(WordNumber(key)))
-                }
-                _ => return Ok(None),
+            let Some((key, last)) =
+                entries.next(self.list_key(kind, first))?.filter(|&(key, _)| key < self.list_key(kind, end))
+            else {
+                return Ok(None);
             };
-            Ok(Some(Occurrence { span: self.span(start, end)?, word }))
+            let span = if kind == Kind::Word {
+                self.word_point(key).and_then(|point| self.span(point, point))?
+            } else {
+                self.span(key, last)?
+            };
+            let word = (kind == Kind::Word && self.has_proximity()).then(|| WordNumber(key - first.words));
+            Ok(Some(Occurrence { span, word }))
         };
         let mut failed = false;
         Ok(std::iter::from_fn(
@@ -118,23 +195,26 @@ impl Document {
 
     /// The number of words in the document.
     pub fn word_count(&self) -> u64 {
-        self.store().header.words
+        self.edges().1.words - self.edges().0.words
     }
 
     /// Where a word is, or `None` past the last. The index must have proximity.
     pub fn word_location(&self, word: WordNumber) -> Result<Option<Location>> {
         let map = self.expect_proximity()?;
-        (word.0 < map.words).then(|| self.shifts().location(map.point(word.0)?)).transpose()
+        (word.0 < self.word_count())
+            .then(|| self.location(map.point(self.edges().0.words + word.0)?))
+            .transpose()
     }
 
     /// The number of the first word at or after a location; past the last, the number of words.
     /// The index must have proximity.
     pub fn word_number(&self, location: impl Into<Location>) -> Result<WordNumber> {
-        self.expect_proximity()?.words_before(self.point(location.into())?).map(WordNumber)
+        let words = self.expect_proximity()?.words_before(self.point(location.into())?)?;
+        Ok(WordNumber(words.saturating_sub(self.edges().0.words)))
     }
 
     #[inline]
     pub(crate) fn span(&self, start: u64, end: u64) -> Result<Span> {
-        Ok(Span { start: self.shifts().location(start)?, end: self.shifts().location(end)? })
+        Ok(Span { start: self.location(start)?, end: self.location(end)? })
     }
 }

@@ -36,14 +36,16 @@ fn disagrees(part: &Part, what: &str) -> Error {
 impl Document {
     /// Reads the whole index. It checks every checksum, that the source comes back, that the
     /// dictionaries are in order, and that the lists and the tagstruct agree with the body.
+    /// In a collection, it checks the document's whole segment.
     pub fn verify(&self) -> Result<()> {
-        for (_, part) in self.store().parts() {
-            part.get(0..part.len())?;
-        }
-        let (extracted, rest) = self.threads().join(
-            || self.extract(std::io::sink()),
-            || self.verify_order().and_then(|()| self.verify_lists()),
-        );
+        self.store().check()?;
+        let count = self.documents().len();
+        let (first, end) = self.documents().edges(0, count)?;
+        let whole = self.view(first, end, Default::default(), 0);
+        let extract =
+            || (0..count).try_for_each(|index| self.member(index, 0)?.extract(std::io::sink()).map(drop));
+        let (extracted, rest) =
+            self.threads().join(extract, || whole.verify_order().and_then(|()| whole.verify_lists()));
         extracted.and(rest)
     }
 

@@ -55,6 +55,10 @@ impl BodyWriter {
         self.position
     }
 
+    pub(crate) fn line_ends(&self) -> u64 {
+        self.line_ends
+    }
+
     /// Appends the first `len` bytes of a padded codeword, whose token holds `line_ends`.
     #[inline]
     pub(crate) fn push(&mut self, codeword: [u8; LEVELS], len: u8, line_ends: u32) -> Result<()> {
@@ -96,10 +100,6 @@ impl BodyWriter {
 }
 
 impl BodyDirectory {
-    pub(crate) fn block_count(&self) -> u64 {
-        self.len.div_ceil(BLOCK as u64)
-    }
-
     pub(crate) fn block(&self, head: &Part, body: &Part, index: u64) -> Result<Vec<u8>> {
         let ([start], [end]) = self.blocks.pair(head, index)?;
         let len = self.len.saturating_sub(index.saturating_mul(BLOCK as u64)).min(BLOCK as u64) as usize;

@@ -1,5 +1,5 @@
-//! The `.head` file: magic and version, the directories of the other files, and last a manifest
-//! that says where each is. Opening reads the manifest alone, whatever the document's size.
+//! The `.head` file: magic and version, the directories of the other files, and last a summary
+//! that says where each is. Opening reads the summary alone, whatever the document's size.
 
 use super::body::BodyDirectory;
 use super::dictionary::DictionaryDirectory;
@@ -8,7 +8,6 @@ use super::part::{BuildId, Extent, Part, PartWriter};
 use super::table::Table;
 use crate::codec::{cb, zlib};
 use crate::error::{Error, Result};
-use crate::xml::TypedAttribute;
 
 /// The high byte and the line ends catch a copy made in text mode.
 const MAGIC: [u8; 8] = *b"\x89XCDE\r\n\x1a";
@@ -30,22 +29,25 @@ pub(crate) fn check_preamble(bytes: &[u8], path: &std::path::Path) -> Result<()>
         Some(found) if found > VERSION => {
             Err(Error::NewerFormat { path: path.to_owned(), found, supported: VERSION })
         }
-        _ => Err(Error::damaged(path, "it does not start like an XCDE header")),
+        _ => Err(Error::damaged(path, "it does not start like an XCDE file")),
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Source {
-    /// The file name, without its folder.
-    pub name: Vec<u8>,
-    pub size: u64,
-    pub checksum: u128,
-    pub encoding: String,
-    pub encoding_was_given: bool,
-    pub loaded_dtd: bool,
-    /// zlib blobs in the header, each empty when it has nothing to say.
-    pub encoding_edits: Extent,
-    pub typed_attributes: Extent,
+/// The options that all the documents of one index or collection share.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Settings {
+    pub has_proximity: bool,
+    pub has_tagstruct: bool,
+    /// The word rules, as a configuration file.
+    pub rules: String,
+}
+
+impl Settings {
+    pub(super) fn code(&mut self, coder: &mut impl Coder) -> Option<()> {
+        coder.flag(&mut self.has_proximity)?;
+        coder.flag(&mut self.has_tagstruct)?;
+        coder.text(&mut self.rules)
+    }
 }
 
 /// The length of a file's payload, where the header keeps its checksums, and its hash.
@@ -58,14 +60,9 @@ pub(crate) struct PartRecord {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Header {
-    pub has_proximity: bool,
-    pub has_tagstruct: bool,
-    /// The word rules, as a configuration file.
-    pub rules: String,
-    pub source: Source,
+    pub settings: Settings,
+    pub documents: Table<6>,
     pub counts: Counts,
-    pub words: u64,
-    pub elements: u64,
     pub body: BodyDirectory,
     pub dictionaries: [DictionaryDirectory; 3],
     pub lists: Table<1>,
@@ -74,12 +71,12 @@ pub(crate) struct Header {
     pub windows: Table<2>,
     /// In the order of [`super::store::IndexFile::PARTS`].
     pub parts: [PartRecord; 6],
-    /// A hash of the header before the manifest, so that the build id covers that too.
+    /// A hash of the header before the summary, so that the build id covers that too.
     pub digest: u128,
 }
 
-/// Moves the fields of a manifest to or from bytes, so that one list serves both ways.
-trait Coder {
+/// Moves the fields of a summary to or from bytes, so that one list serves both ways.
+pub(super) trait Coder {
     fn int<T: Copy + Into<u64> + TryFrom<u64>>(&mut self, value: &mut T) -> Option<()>;
     fn bytes(&mut self, value: &mut Vec<u8>) -> Option<()>;
     fn hash(&mut self, value: &mut u128) -> Option<()>;
@@ -149,20 +146,10 @@ impl Coder for cb::Reader<'_> {
 
 impl Header {
     fn code(&mut self, coder: &mut impl Coder) -> Option<()> {
-        coder.flag(&mut self.has_proximity)?;
-        coder.flag(&mut self.has_tagstruct)?;
-        coder.text(&mut self.rules)?;
-        coder.bytes(&mut self.source.name)?;
-        coder.int(&mut self.source.size)?;
-        coder.hash(&mut self.source.checksum)?;
-        coder.text(&mut self.source.encoding)?;
-        coder.flag(&mut self.source.encoding_was_given)?;
-        coder.flag(&mut self.source.loaded_dtd)?;
-        coder.extent(&mut self.source.encoding_edits)?;
-        coder.extent(&mut self.source.typed_attributes)?;
+        self.settings.code(coder)?;
+        coder.table(&mut self.documents)?;
         self.counts.as_flattened_mut().iter_mut().try_for_each(|count| coder.int(count))?;
-        coder.int(&mut self.words)?;
-        coder.int(&mut self.elements)?;
+
         coder.int(&mut self.body.len)?;
         coder.table(&mut self.body.blocks)?;
         coder.table(&mut self.body.lines)?;
@@ -182,26 +169,26 @@ impl Header {
         coder.hash(&mut self.digest)
     }
 
-    /// Ends the header with the manifest, whose hash is the build id.
+    /// Ends the header with the summary, whose hash is the build id.
     pub(crate) fn write(&mut self, head: &mut PartWriter) -> Result<BuildId> {
         self.digest = head.digest();
-        let mut manifest = Vec::new();
-        self.code(&mut manifest);
-        let offset = head.put(&manifest)?.offset;
+        let mut summary = Vec::new();
+        self.code(&mut summary);
+        let offset = head.put(&summary)?.offset;
         head.write(&offset.to_le_bytes())?;
         head.close()?;
-        Ok(xxhash_rust::xxh3::xxh3_128(&manifest))
+        Ok(xxhash_rust::xxh3::xxh3_128(&summary))
     }
 
     pub(crate) fn read(head: &Part, id: BuildId) -> Result<Self> {
         let end = head.len().saturating_sub(8);
         let offset = crate::codec::elias_fano::load(head.get(end..head.len())?, 0);
-        let manifest = head.get(offset..end)?;
-        if xxhash_rust::xxh3::xxh3_128(manifest) != id && !cfg!(fuzzing) {
+        let summary = head.get(offset..end)?;
+        if xxhash_rust::xxh3::xxh3_128(summary) != id && !cfg!(fuzzing) {
             return Err(Error::damaged(head.path(), "its build id does not match its contents"));
         }
         let mut header = Self::default();
-        header.code(&mut cb::Reader(manifest)).ok_or_else(|| head.malformed("manifest"))?;
+        header.code(&mut cb::Reader(summary)).ok_or_else(|| head.malformed("summary"))?;
         Ok(header)
     }
 }
@@ -217,22 +204,4 @@ pub(crate) fn read_blob(head: &Part, extent: Extent) -> Result<Vec<u8>> {
             zlib::decompress(packed, packed.len(), usize::MAX).ok_or_else(|| head.malformed("zlib blob"))
         }
     }
-}
-
-pub(crate) fn write_typed_attributes(head: &mut PartWriter, attributes: &[TypedAttribute]) -> Result<Extent> {
-    let mut data = Vec::new();
-    for text in attributes.iter().flat_map(|typed| [&typed.element, &typed.name, &typed.keyword]) {
-        cb::put_bytes(&mut data, text.as_bytes());
-    }
-    write_blob(head, &data)
-}
-
-pub(crate) fn read_typed_attributes(head: &Part, extent: Extent) -> Result<Vec<TypedAttribute>> {
-    let data = read_blob(head, extent)?;
-    let (mut reader, mut attributes) = (cb::Reader(&data), Vec::new());
-    while !reader.is_empty() {
-        let mut text = || reader.str().map(str::to_owned).ok_or_else(|| head.malformed("attribute types"));
-        attributes.push(TypedAttribute { element: text()?, name: text()?, keyword: text()? });
-    }
-    Ok(attributes)
 }

@@ -7,9 +7,11 @@
 
 pub(crate) mod body;
 pub(crate) mod dictionary;
+pub(crate) mod documents;
 pub(crate) mod header;
 pub(crate) mod layout;
 pub(crate) mod lists;
+pub(crate) mod manifest;
 pub(crate) mod part;
 pub(crate) mod points;
 pub(crate) mod spool;

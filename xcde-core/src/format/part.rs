@@ -170,7 +170,12 @@ impl Part {
     }
 
     pub(crate) fn file_len(&self) -> u64 {
-        self.map.as_ref().map_or(0, |map| map.len() as u64)
+        self.file_bytes().len() as u64
+    }
+
+    /// The whole file, unchecked.
+    pub(crate) fn file_bytes(&self) -> &[u8] {
+        self.map.as_deref().unwrap_or_default()
     }
 
     /// The error for bytes that pass their checksum and still make no sense.

@@ -14,6 +14,8 @@ pub(crate) struct Scratch {
     /// The index's own folder: the system's temporary one is often small, or is memory.
     pub folder: Arc<Path>,
     pub limit: usize,
+    /// Bytes for sorting the occurrences.
+    pub sorting: usize,
     pub threads: Threads,
 }
 

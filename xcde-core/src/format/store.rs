@@ -6,7 +6,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -17,7 +17,7 @@ use super::spool::Scratch;
 use crate::error::{Error, Result, Shown};
 use crate::units::Dictionary;
 
-const STAGING_SUFFIX: &str = ".xcde-new";
+pub(crate) const STAGING_SUFFIX: &str = ".xcde-new";
 const LOCK_SUFFIX: &str = ".xcde-lock";
 
 /// One of the files of an index.
@@ -79,9 +79,11 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn if_exists<T>(outcome: io::Result<T>, path: &Path) -> Result<Option<T>> {
+pub(crate) fn if_exists<T>(outcome: io::Result<T>, path: &Path) -> Result<Option<T>> {
     match outcome {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+            Ok(None)
+        }
         other => other.map(Some).map_err(Error::io(path)),
     }
 }
@@ -173,9 +175,25 @@ impl Store {
             body: part(0)?,
             dictionaries: [part(1)?, part(2)?, part(3)?],
             lists: part(4)?,
-            tagstruct: header.has_tagstruct.then(|| part(5)).transpose()?,
+            tagstruct: header.settings.has_tagstruct.then(|| part(5)).transpose()?,
             header,
             head,
+        })
+    }
+
+    /// Checks every page of every file.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.parts().try_for_each(|(_, part)| part.get(0..part.len()).map(drop))
+    }
+
+    /// Writes a checked, durable copy of the files, as those of another document.
+    pub(crate) fn copy_to(&self, document: &Path) -> Result<()> {
+        self.check()?;
+        self.parts().try_for_each(|(file, part)| {
+            let path = file.path(document);
+            File::create_new(&path)
+                .and_then(|mut copy| copy.write_all(part.file_bytes()).and(copy.sync_all()))
+                .map_err(Error::io(&path))
         })
     }
 

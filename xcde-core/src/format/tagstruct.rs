@@ -192,7 +192,7 @@ mod tests {
                 assert!(listed <= DELTA * fewest.max(1), "a query would scan too much");
                 total += listed;
             }
-            assert!(total <= 2 * DELTA * store.header.elements / (DELTA - 1), "space is not linear");
+            assert!(total <= 2 * DELTA * document.info().elements / (DELTA - 1), "space is not linear");
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A [`Query`] is made by `query` or parsed by `syntax`. Its patterns become ranks (`terms`), the
 //! lists of those ranks are merged (`union`), and two cursors run over them: `scope` gives the
-//! elements that match the tags, `windows` the minimal windows of the words. [`Hits`] joins the two.
+//! elements that match the tags, `windows` the minimal windows of the words. [`Sweep`] joins the two.
 
 mod query;
 mod scope;
@@ -17,6 +17,7 @@ pub use query::{AttributeCondition, Query, QueryBuilder, TagCondition};
 
 use crate::console::Document;
 use crate::error::Result;
+use crate::format::documents::Edge;
 use crate::format::lists::Element;
 use crate::units::{Point, Span};
 use scope::Scope;
@@ -29,7 +30,14 @@ const WORTH_SKIPPING: u64 = 256;
 /// The hits of a query, in document order, found as they are asked for. It stops after an error.
 pub struct Hits<'a> {
     document: &'a Document,
-    /// Both are `None` once there are no more hits.
+    /// `None` once there are no more hits.
+    sweep: Option<Sweep<'a>>,
+}
+
+/// The hits in a whole index, as points. A window may run from one document into the next.
+pub(crate) struct Sweep<'a> {
+    document: &'a Document,
+    /// Both are `None` if nothing can match.
     scope: Option<Scope<'a>>,
     windows: Option<Windows<'a>>,
     /// The first matching element that reaches the end of the last window.
@@ -48,28 +56,22 @@ impl Document {
     /// With words, a hit is a minimal window, from its first word to its last. Without, it is an
     /// element that matches the last tag.
     pub fn search(&self, query: &Query) -> Result<Hits<'_>> {
-        let mut hits = Hits { document: self, scope: None, windows: None, element: None };
-        if query.proximity.is_some() {
-            self.expect_proximity()?;
-        }
-        if !query.terms.is_empty() {
-            hits.windows = Windows::new(self, &query.terms, query.proximity)?;
-        }
-        if !query.tags.is_empty() && (hits.windows.is_some() || query.terms.is_empty()) {
-            hits.scope = Some(Scope::new(self, &query.tags)?);
-        }
-        Ok(hits)
+        let mut sweep = Sweep::new(self, query)?;
+        sweep.skip_to(*self.edges().0);
+        Ok(Hits { document: self, sweep: Some(sweep) })
     }
 
     /// The number of hits. It is quicker than counting those of [`Document::search`].
     pub fn count(&self, query: &Query) -> Result<u64> {
-        let (mut hits, mut count) = (self.search(query)?, 0);
-        if let (Some(windows), None) = (&mut hits.windows, &hits.scope) {
-            while windows.next()?.is_some() {
+        let (mut sweep, mut count) = (Sweep::new(self, query)?, 0);
+        sweep.skip_to(*self.edges().0);
+        if let (Some(windows), None) = (&mut sweep.windows, &sweep.scope) {
+            let end = self.word_key(*self.edges().1);
+            while windows.next()?.is_some_and(|(_, last)| last < end) {
                 count += 1;
             }
         } else {
-            while hits.next_points()?.is_some() {
+            while sweep.next()?.is_some_and(|(_, last)| last < self.edges().1.point) {
                 count += 1;
             }
         }
@@ -77,8 +79,29 @@ impl Document {
     }
 }
 
-impl Hits<'_> {
-    fn next_points(&mut self) -> Result<Option<(Point, Point)>> {
+impl<'a> Sweep<'a> {
+    pub(crate) fn new(document: &'a Document, query: &Query) -> Result<Self> {
+        let mut sweep = Self { document, scope: None, windows: None, element: None };
+        if query.proximity.is_some() {
+            document.expect_proximity()?;
+        }
+        if !query.terms.is_empty() {
+            sweep.windows = Windows::new(document, &query.terms, query.proximity)?;
+        }
+        if !query.tags.is_empty() && (sweep.windows.is_some() || query.terms.is_empty()) {
+            sweep.scope = Some(Scope::new(document, &query.tags)?);
+        }
+        Ok(sweep)
+    }
+
+    /// Passes over the hits that start before the edge of a document.
+    pub(crate) fn skip_to(&mut self, edge: Edge) {
+        self.windows.iter_mut().for_each(|windows| windows.skip_to(self.document.word_key(edge)));
+        self.scope.iter_mut().for_each(|scope| scope.skip_to(edge.point));
+    }
+
+    /// The points of the next hit's two ends.
+    pub(crate) fn next(&mut self) -> Result<Option<(Point, Point)>> {
         let Some(windows) = &mut self.windows else {
             let element = self.scope.as_mut().map_or(Ok(None), |scope| scope.next(0))?;
             return Ok(element.map(|element| (element.start, element.end)));
@@ -110,12 +133,15 @@ impl Iterator for Hits<'_> {
     type Item = Result<Span>;
 
     fn next(&mut self) -> Option<Result<Span>> {
-        let hit = self
-            .next_points()
-            .transpose()
-            .map(|points| points.and_then(|(start, end)| self.document.span(start, end)));
+        let points = self
+            .sweep
+            .as_mut()?
+            .next()
+            .map(|points| points.filter(|&(_, end)| end < self.document.edges().1.point));
+        let hit =
+            points.transpose().map(|points| points.and_then(|(start, end)| self.document.span(start, end)));
         if !matches!(hit, Some(Ok(_))) {
-            (self.scope, self.windows) = (None, None);
+            self.sweep = None;
         }
         hit
     }

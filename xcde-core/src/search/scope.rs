@@ -43,6 +43,11 @@ impl<'a> Scope<'a> {
         Ok(Self { steps: tags.iter().map(step).collect::<Result<_>>()? })
     }
 
+    /// Passes over all that starts before a point, which no element may enclose.
+    pub(super) fn skip_to(&mut self, point: Point) {
+        self.steps.iter_mut().for_each(|step| step.min_start = step.min_start.max(point));
+    }
+
     /// The next element of the last step that ends at `min_end` or later, which must not decrease.
     pub(super) fn next(&mut self, min_end: Point) -> Result<Option<Element>> {
         next(&mut self.steps, min_end)

@@ -125,7 +125,7 @@ impl Renderer<'_> {
         let point = self.document.point(first.location)?;
         let mut following = None;
         for (_, start) in self.document.ancestors(point)?.into_iter().filter(|&(_, start)| start < point) {
-            walker.seek(self.document.shifts().location(start)?)?;
+            walker.seek(self.document.location(start)?)?;
             if following.is_some_and(|following| following < walker.place()) {
                 self.xml.raw(OMISSION)?;
             }
@@ -158,7 +158,7 @@ impl Renderer<'_> {
                     let element =
                         self.document.list(name)?.elements()?.next(self.document.point(start)?, 0)?;
                     let element = element.ok_or_else(|| self.document.store().lists.malformed("list"))?;
-                    walker.seek(self.document.shifts().location(element.end)?)?;
+                    walker.seek(self.document.location(element.end)?)?;
                     walker.next()?;
                 }
             }

@@ -1,5 +1,6 @@
 //! The engine through its public API, mostly by agreement with slow and obvious code.
 
+mod collections;
 mod damage;
 mod encodings;
 mod entities;

@@ -110,14 +110,14 @@ pub extern "C" fn XCDE_Get_Tagstruct_Tags_Enclosing(
             position: to_position(point.XCDE_Position)?,
             displacement: Displacement(number(point.XCDE_Offset, "displacement")?),
         };
-        console.get()?.document.enclosing(location)?.into_iter().map(|rank| number(rank.0, "rank")).collect()
+        console.document()?.enclosing(location)?.into_iter().map(|rank| number(rank.0, "rank")).collect()
     })
 }
 
 /// Sets `flag` to 1 if the index has a tagstruct, and to 0 if not.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_SettedTagstruct(flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
-    flag.give(|| Ok(console.get()?.document.has_tagstruct().into()))
+    flag.give(|| Ok(console.document()?.has_tagstruct().into()))
 }
 
 /// Another name of XCDE_SettedTagstruct.

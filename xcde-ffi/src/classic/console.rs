@@ -4,18 +4,26 @@ use std::ffi::{c_char, c_int, c_uchar};
 use std::io::{BufWriter, Write};
 
 use tempfile::NamedTempFile;
-use xcde_core::{Document, FileInfo, IndexFile};
+use xcde_core::{Collection, Document, FileInfo, IndexFile};
 
 use super::dictionaries::{each_token, expect_used};
 use super::to_dictionary;
 use crate::boundary::{In, Out, Result, call, fail, number, on_own_thread, path_string};
-use crate::registry::ConsolePointer;
+use crate::registry::{ConsolePointer, Target};
 
 /// Opens the index of `source`, which itself need not exist. It is an error if the console is
-/// already initialised.
+/// already initialised. `source` can also be COLLECTION/NAME, or a whole collection, which serves
+/// only the searches, snippets and collection calls at the end of this header.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Init_Console(source: In<c_char>, console: ConsolePointer) -> c_int {
-    call(|| console.initialize(Document::open(source.path()?)?))
+    call(|| {
+        let path = source.path()?;
+        console.initialize(if path.is_dir() {
+            Target::Collection(Collection::open(path)?)
+        } else {
+            Target::Document(Document::open(path)?)
+        })
+    })
 }
 
 /// Frees everything and removes the temporary files. The console can then be initialised again.
@@ -39,13 +47,13 @@ pub extern "C" fn XCDE_Console_Initialized(flag: Out<c_uchar>, console: ConsoleP
 /// The source's size in bytes when it was indexed.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Source_Filesize(size: Out<c_int>, console: ConsolePointer) -> c_int {
-    size.give(|| number(console.get()?.document.info().source_size, "size"))
+    size.give(|| number(console.document()?.info().source_size, "size"))
 }
 
 /// The source's path, as given to XCDE_Init_Console.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Source_Filename(name: Out<*mut c_char>, console: ConsolePointer) -> c_int {
-    name.give(|| path_string(console.get()?.document.path()))
+    name.give(|| path_string(console.document()?.path()))
 }
 
 /// The size in bytes of the .head file.
@@ -138,7 +146,7 @@ pub extern "C" fn XCDE_Get_Tagstruct_Filename(name: Out<*mut c_char>, console: C
 }
 
 fn file(console: ConsolePointer, wanted: IndexFile) -> Result<FileInfo> {
-    let found = console.get()?.document.info().files.into_iter().find(|info| info.file == wanted);
+    let found = console.document()?.info().files.into_iter().find(|info| info.file == wanted);
     found.map_or_else(|| fail("the index was built without a tagstruct"), Ok)
 }
 
@@ -154,7 +162,7 @@ fn with_plain_file<T>(
         Some(file) => file,
         none => {
             let mut out = BufWriter::new(on_own_thread(|| NamedTempFile::with_prefix("xcde-dict-"))??);
-            each_token(&console.document, dictionary, |token| Ok(write!(out, "{token}\0")?))?;
+            each_token(console.document()?, dictionary, |token| Ok(write!(out, "{token}\0")?))?;
             none.insert(out.into_inner().map_err(|error| error.into_error())?)
         }
     };

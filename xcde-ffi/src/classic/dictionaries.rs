@@ -19,7 +19,7 @@ pub extern "C" fn XCDE_Decompress_Dictionary(dict: c_uchar, console: ConsolePoin
         if state.decompressed {
             return fail("the dictionary is already decompressed");
         }
-        each_token(&console.document, dictionary, |_| Ok(()))?;
+        each_token(console.document()?, dictionary, |_| Ok(()))?;
         state.decompressed = true;
         Ok(())
     })
@@ -35,7 +35,7 @@ pub extern "C" fn XCDE_Load_Dictionary(dict: c_uchar, console: ConsolePointer) -
 /// The number of tokens in a dictionary.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Num_El_Dict(dict: c_uchar, n: Out<c_int>, console: ConsolePointer) -> c_int {
-    n.give(|| number(console.get()?.document.dictionary_len(to_dictionary(dict)?), "count"))
+    n.give(|| number(console.document()?.dictionary_len(to_dictionary(dict)?), "count"))
 }
 
 /// The number of tokens in a dictionary whose codewords have `level` bytes, from 1 to
@@ -48,7 +48,7 @@ pub extern "C" fn XCDE_Get_Num_El_Dictlev(
     console: ConsolePointer,
 ) -> c_int {
     n.give(|| {
-        let document = &console.get()?.document;
+        let document = &console.document()?;
         number(document.level_len(to_dictionary(dict)?, to_level(document, level)?), "count")
     })
 }
@@ -62,7 +62,7 @@ pub extern "C" fn XCDE_DictEl2Lev(
     console: ConsolePointer,
 ) -> c_int {
     level.give(|| {
-        let document = &console.get()?.document;
+        let document = &console.document()?;
         Ok(document.codeword_of(rank_in(document, dict, dict_rank)?)?.length.into())
     })
 }
@@ -165,8 +165,8 @@ fn search(
     find: impl FnOnce(&Document) -> xcde_core::Result<Vec<Rank>>,
 ) -> Result<Vec<c_int>> {
     let console = console.get()?;
-    let dict_rank = |rank: Rank| number(console.document.to_dictionary(rank)?.1.0, "dictionary rank");
-    let found = find(&console.document)?.into_iter().map(dict_rank).collect::<Result<_>>()?;
+    let dict_rank = |rank: Rank| number(console.document()?.to_dictionary(rank)?.1.0, "dictionary rank");
+    let found = find(console.document()?)?.into_iter().map(dict_rank).collect::<Result<_>>()?;
     console.dictionary(dictionary).searched = true;
     Ok(found)
 }

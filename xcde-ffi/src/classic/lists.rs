@@ -20,7 +20,7 @@ pub extern "C" fn XCDE_Get_IL_ListPos(
     console: ConsolePointer,
 ) -> c_int {
     list.give_array(n, || {
-        let (document, rank) = (&console.get()?.document, to_rank(rank)?);
+        let (document, rank) = (&console.document()?, to_rank(rank)?);
         let (is_tag, mut entries) = (document.to_dictionary(rank)?.0 == Dictionary::Tags, Vec::new());
         for occurrence in document.occurrences(rank)? {
             let span = occurrence?.span;
@@ -41,7 +41,7 @@ pub extern "C" fn XCDE_Get_IL_ListPosProx(
     console: ConsolePointer,
 ) -> c_int {
     list.give_array(n, || {
-        let (document, rank) = (&console.get()?.document, to_rank(rank)?);
+        let (document, rank) = (&console.document()?, to_rank(rank)?);
         if document.to_dictionary(rank)?.0 != Dictionary::Words {
             return fail("tags and attributes have no proximity");
         } else if !document.has_proximity() {
@@ -61,7 +61,7 @@ pub extern "C" fn XCDE_Get_IL_ListPosProx(
 /// Sets `flag` to 1 if the index has word numbers, and to 0 if not.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_SettedProximity(flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
-    flag.give(|| Ok(console.get()?.document.has_proximity().into()))
+    flag.give(|| Ok(console.document()?.has_proximity().into()))
 }
 
 /// Another name of XCDE_SettedProximity.

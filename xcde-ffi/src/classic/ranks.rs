@@ -74,20 +74,20 @@ pub extern "C" fn XCDE_Rank2Token(rank: c_int, token: Out<*mut c_char>, console:
 /// The number of distinct tokens. Global ranks are below it.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Num_Tokens(n: Out<c_int>, console: ConsolePointer) -> c_int {
-    n.give(|| number(console.get()?.document.token_count(), "count"))
+    n.give(|| number(console.document()?.token_count(), "count"))
 }
 
 /// The length in bytes of the longest codeword, at most 4.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Maxcwlen(length: Out<c_int>, console: ConsolePointer) -> c_int {
-    length.give(|| Ok(console.get()?.document.longest_codeword().into()))
+    length.give(|| Ok(console.document()?.longest_codeword().into()))
 }
 
 /// The number of tokens whose codewords have `level` bytes, from 1 to XCDE_Get_Maxcwlen.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Num_El_Lev(level: c_int, n: Out<c_int>, console: ConsolePointer) -> c_int {
     n.give(|| {
-        let document = &console.get()?.document;
+        let document = &console.document()?;
         let level = to_level(document, level)?;
         number(
             Dictionary::ALL.map(|dictionary| document.level_len(dictionary, level)).iter().sum::<u32>(),

@@ -1,0 +1,101 @@
+//! Collections: changing them, and getting from one to its documents.
+
+use std::ffi::{c_char, c_int, c_uint};
+use std::path::PathBuf;
+
+use xcde_core::CollectionWriter;
+
+use crate::additions::{build_options, give_warnings};
+use crate::boundary::{In, Out, call, number, on_own_thread, path_string, string};
+use crate::registry::{ConsolePointer, Target};
+
+/// Adds `count` XML files to a collection, creating it if need be. Each of `sources` takes the name at
+/// the same index of `names`, replacing any document that has it. If one fails, nothing changes. The
+/// other arguments are as in XCDE_Build; the word rules default to the collection's.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Collection_Add(
+    collection: In<c_char>,
+    count: c_int,
+    sources: In<In<c_char>>,
+    names: In<In<c_char>>,
+    configuration: In<c_char>,
+    encoding: In<c_char>,
+    flags: c_uint,
+    warnings: Out<*mut c_char>,
+) -> c_int {
+    call(|| {
+        let count = number(count, "count")?;
+        let pairs = names.array(count)?.iter().zip(sources.array(count)?);
+        let pairs = pairs.map(|(name, source)| Ok((name.path()?.into(), source.path()?.into())));
+        let pairs = pairs.collect::<crate::boundary::Result<Vec<(PathBuf, PathBuf)>>>()?;
+        let mut writer = CollectionWriter::open_or_create(collection.path()?)?;
+        let options = build_options(writer.build_options(), &configuration, &encoding, flags)?;
+        let noted = on_own_thread(move || {
+            let report = writer.add(pairs, &options)?;
+            report.failures.into_iter().next().map_or_else(|| writer.commit(), Err).map(|()| report.warnings)
+        })??;
+        give_warnings(warnings, &noted)
+    })
+}
+
+/// Removes a document from a collection. It is an error if none has the name.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Collection_Remove(collection: In<c_char>, name: In<c_char>) -> c_int {
+    call(|| {
+        let mut writer = CollectionWriter::open(collection.path()?)?;
+        writer.remove(name.path()?)?;
+        Ok(on_own_thread(|| writer.commit())??)
+    })
+}
+
+/// Rewrites a collection as one segment, freeing the space of its removed documents.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Collection_Compact(collection: In<c_char>) -> c_int {
+    call(|| {
+        let mut writer = CollectionWriter::open(collection.path()?)?;
+        Ok(on_own_thread(move || writer.compact().and_then(|()| writer.commit()))??)
+    })
+}
+
+/// The names of the `n` documents of a collection, in order. They are in one block, each ended by a NUL.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Document_Names(
+    names: Out<*mut c_char>,
+    n: Out<c_int>,
+    console: ConsolePointer,
+) -> c_int {
+    call(|| {
+        let (names, n, console) = (names.check()?, n.check()?, console.get()?);
+        let name = |document: xcde_core::Document| document.name().as_os_str().as_encoded_bytes().to_vec();
+        let all = console
+            .collection()?
+            .documents()?
+            .map(|document| document.map(name))
+            .collect::<Result<Vec<_>, _>>()?;
+        let count = number(all.len(), "count")?;
+        names.set(if all.is_empty() { std::ptr::null_mut() } else { string(all.join(&0))? });
+        n.set(count);
+        Ok(())
+    })
+}
+
+/// The name of the document that a hit's XCDE_Document stands for.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Get_Document_Name(
+    document: u64,
+    name: Out<*mut c_char>,
+    console: ConsolePointer,
+) -> c_int {
+    name.give(|| path_string(console.get()?.document_by_number(document)?.name()))
+}
+
+/// Initialises `member` on one document of the collection that `console` has open, as it stood then.
+/// Every function works on it. Finalise the two in any order.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Init_Member_Console(
+    name: In<c_char>,
+    member: ConsolePointer,
+    console: ConsolePointer,
+) -> c_int {
+    call(|| member.initialize(Target::Document(console.get()?.collection()?.document(name.path()?)?)))
+}
