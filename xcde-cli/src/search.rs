@@ -1,15 +1,20 @@
 //! `xcde search`.
 
 use std::io::Write;
+use std::sync::LazyLock;
 
 use rayon::prelude::*;
-use xcde_core::Query;
+use xcde_core::{Document, Query, Span};
 
 use crate::build;
 use crate::hit_output::{Form, Printer};
 use crate::report::{self, Outcome, Result, Status};
-use crate::targets::{Selection, Target};
+use crate::targets::{Opened, Selection, Target};
 use crate::view::SnippetArgs;
+
+/// Documents that are opened and searched side by side before their hits are printed.
+const AT_ONCE: usize = 128;
+const FEW_HITS: u64 = 2048;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -89,9 +94,7 @@ pub(crate) fn run(args: &Args, query: &Query) -> Outcome {
     let mut documents = args.selection.targets()?;
     if status == Status::Error {
         // The failed builds have been reported once already.
-        documents.retain(
-            |target| !matches!(target, Target::Document(path) if xcde_core::Document::open(path).is_err()),
-        );
+        documents.retain(|target| !matches!(target, Target::Document(path) if Document::open(path).is_err()));
     }
     let (hits, searched) =
         if args.count { count(&documents, query, args.limit)? } else { list(&documents, query, args)? };
@@ -112,10 +115,7 @@ fn count(documents: &[Target], query: &Query, limit: Option<u64>) -> Result<(u64
         };
         opened.each_hit(query, limit, tally).map(|()| count)
     };
-    let counts: Vec<Result<u64>> = match documents {
-        [only] => vec![count_in(only)],
-        _ => documents.par_iter().map(count_in).collect(),
-    };
+    let counts = side_by_side(documents, count_in);
     let (mut total, mut status) = (0, Status::Success);
     for count in counts {
         status = status.max(report::carry_on(count.map(|count| total += count))?);
@@ -138,18 +138,55 @@ fn list(documents: &[Target], query: &Query, args: &Args) -> Result<(u64, Status
     }
     let mut printer = Printer::new(form)?;
     let (limit, mut hits, mut status) = (args.limit.unwrap_or(u64::MAX), 0, Status::Success);
-    for target in documents {
+    for some in documents.chunks(AT_ONCE) {
         let remaining = limit - hits;
-        let print = |document: &_, hit| printer.print(document, hit, context).map(|()| hits += 1);
-        let outcome = target.open().and_then(|opened| opened.each_hit(query, remaining, print));
-        if outcome.is_err() {
-            printer.abandon_document(target);
+        for (target, ahead) in
+            some.iter().zip(side_by_side(some, |target| search_ahead(target, query, remaining)))
+        {
+            if hits == limit {
+                break;
+            }
+            let remaining = limit - hits;
+            let mut print =
+                |document: &Document, hit: Span| printer.print(document, hit, context).map(|()| hits += 1);
+            let outcome = ahead.and_then(|(opened, found)| match (&opened, found) {
+                (Opened::Document(document), Some(found)) => {
+                    (0..remaining).zip(found).try_for_each(|(_, hit)| print(document, hit))
+                }
+                _ => opened.each_hit(query, remaining, print),
+            });
+            if outcome.is_err() {
+                printer.abandon_document(target);
+            }
+            status = status.max(report::carry_on(outcome)?);
         }
-        status = status.max(report::carry_on(outcome)?);
         if hits == limit {
             break;
         }
     }
     printer.finish()?;
     Ok((hits, status))
+}
+
+/// Opens a target and, if it is a document with few hits, finds them all. Any others are streamed.
+fn search_ahead(target: &Target, query: &Query, limit: u64) -> Result<(Opened, Option<Vec<Span>>)> {
+    let opened = target.open()?;
+    let Opened::Document(document) = &opened else { return Ok((opened, None)) };
+    let found = document
+        .search(query)?
+        .take(limit.min(FEW_HITS) as usize)
+        .collect::<xcde_core::Result<Vec<Span>>>()?;
+    let is_all = (found.len() as u64) < FEW_HITS;
+    Ok((opened, is_all.then_some(found)))
+}
+
+fn side_by_side<T: Send>(targets: &[Target], work: impl Fn(&Target) -> T + Sync + Send) -> Vec<T> {
+    // This thread joins in, since waking one to wait for it would be much of a short search.
+    static HAS_POOL: LazyLock<bool> =
+        LazyLock::new(|| rayon::ThreadPoolBuilder::new().use_current_thread().build_global().is_ok());
+    if targets.len() > 1 && *HAS_POOL {
+        targets.par_iter().map(work).collect()
+    } else {
+        targets.iter().map(work).collect()
+    }
 }

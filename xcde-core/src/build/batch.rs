@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::BuildOptions;
+use super::encoder::Replay;
 use super::ranking::Ranking;
 use super::stream::TokenStream;
 use super::tokenizer::Tokenizer;
-use super::{BuildOptions, encoder};
 use crate::error::{Diagnostic, Error, Result};
 use crate::format::dictionary::DictionaryWriter;
 use crate::format::documents::{self, Source};
@@ -147,28 +148,31 @@ impl Batch {
             let texts = ids.map(|id| (tokens.kinds[id as usize], tokens.text(id)));
             DictionaryWriter::write(staging.create(IndexFile::Dictionary(dictionary))?, texts, &scratch)
         };
-        let (encoded, dictionaries) = scratch.threads.join(
-            || {
-                encoder::encode(
-                    (flushed, &ends),
-                    (&tokens, &ranking),
-                    (&staging, &scratch),
-                    &mut head,
-                    &mut header,
-                )
-            },
-            || Dictionary::ALL.map(write_dictionary),
+        let replay = Replay {
+            stream: &flushed,
+            ends: &ends,
+            tokens: &tokens,
+            ranking: &ranking,
+            staging: &staging,
+            scratch: &scratch,
+        };
+        let (indexed, (body, dictionaries)) = scratch.threads.join(
+            || replay.index(&mut head, &mut header),
+            || (replay.write_body(), Dictionary::ALL.map(write_dictionary)),
         );
-        let encoded = encoded?;
-        let mut parts = vec![encoded.body];
+        let (mut indexed, (body, line_ends)) = (indexed?, body?);
+        indexed.edges[1..].iter_mut().zip(line_ends).for_each(|(edge, line_ends)| edge.line_ends = line_ends);
+        let (body, directory) = body.finish(&mut head)?;
+        header.body = directory;
+        let mut parts = vec![body];
         for (writer, slot) in dictionaries.into_iter().zip(&mut header.dictionaries) {
             let (part, directory) = writer?.finish(&mut head)?;
             *slot = directory;
             parts.push(part);
         }
-        parts.push(encoded.lists);
-        parts.extend(encoded.tagstruct);
-        header.documents = documents::write(&mut head, sources, &encoded.edges, &scratch)?;
+        parts.push(indexed.lists);
+        parts.extend(indexed.tagstruct);
+        header.documents = documents::write(&mut head, sources, &indexed.edges, &scratch)?;
         lap("encode and compress");
 
         staging.commit(header, head, parts)?;

@@ -1,4 +1,6 @@
 //! The second pass: the stream of token ids to the body, the lists and the tagstruct.
+//!
+//! The stream is replayed twice, side by side: once to write the body, and once to index it.
 
 use foldhash::HashMap;
 
@@ -22,36 +24,173 @@ use crate::format::word_map::WordMapWriter;
 use crate::text::count_line_ends;
 use crate::units::Point;
 
-/// All that the pass needs to know of a token, in one cache line's quarter.
-#[derive(Clone, Copy)]
-struct Coded {
-    codeword: [u8; LEVELS],
-    len: u8,
-    kind: Kind,
-    rank: u32,
-    line_ends: u32,
+/// Entries whose tokens are fetched together, so that their cache misses overlap.
+const FETCH: usize = 512;
+
+/// What the first pass and the ranking leave for this one.
+pub(super) struct Replay<'a> {
+    pub stream: &'a Spool,
+    /// The offsets in the stream at which the documents end.
+    pub ends: &'a [u64],
+    pub tokens: &'a Tokens,
+    pub ranking: &'a Ranking,
+    pub staging: &'a Staging,
+    pub scratch: &'a Scratch,
 }
 
-/// The files that the pass writes.
-pub(super) struct Encoded {
-    pub body: PartWriter,
+/// The files that indexing writes.
+pub(super) struct Indexed {
     pub lists: PartWriter,
     pub tagstruct: Option<PartWriter>,
-    /// Before each document, and after the last.
+    /// Before each document, and after the last. They lack their line counts.
     pub edges: Vec<Edge>,
 }
 
-struct Encoder<'a> {
+/// What indexing needs to know of a token.
+#[derive(Clone, Copy)]
+struct Ranked {
+    rank: u32,
+    len: u8,
+    kind: Kind,
+}
+
+impl Replay<'_> {
+    /// A value for each token, by id, made from its rank, its section's level and its id.
+    fn by_id<T: Copy>(&self, blank: T, make: impl Fn(u32, u8, u32) -> T) -> Vec<T> {
+        let mut table = vec![blank; self.tokens.len()];
+        for section in &self.ranking.layout.sections {
+            for rank in section.ranks.clone() {
+                let id = self.ranking.ids[rank as usize];
+                table[id as usize] = make(rank, section.level, id);
+            }
+        }
+        table
+    }
+
+    /// Hands over the entries a few at a time with their tokens, and whether a document ends there.
+    #[inline]
+    fn run<T: Copy>(
+        &self,
+        table: &[T],
+        mut take: impl FnMut(&[(Role, T)], bool) -> Result<()>,
+    ) -> Result<()> {
+        let (mut document, mut done, mut fetched) = (0, 0, Vec::with_capacity(FETCH));
+        self.stream.read(4, |mut bytes| {
+            while !bytes.is_empty() {
+                let end = self.ends[document];
+                let (some, rest) =
+                    bytes.split_at((end - done).min(bytes.len().min(4 * FETCH) as u64) as usize);
+                let entries = some.as_chunks().0.iter().map(|&entry| unpack(u32::from_le_bytes(entry)));
+                fetched.clear();
+                fetched.extend(entries.map(|(role, id)| (role, table[id as usize])));
+                (bytes, done) = (rest, done + some.len() as u64);
+                document += usize::from(done == end);
+                take(&fetched, done == end)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Also gives the number of line ends up to the end of each document.
+    pub(super) fn write_body(&self) -> Result<(BodyWriter, Vec<u64>)> {
+        // The codeword, and the line ends in the token above two bits for the codeword's extra bytes.
+        let table = self.by_id(([0; LEVELS], 0u32), |rank, level, id| {
+            let (codeword, text) = (self.ranking.layout.code.codeword(rank), self.tokens.text(id));
+            let line_ends =
+                if text.iter().all(|&byte| byte >= b' ') { 0 } else { count_line_ends(text) as u32 };
+            (codeword.map_or([0; LEVELS], huffman::to_bytes), line_ends << 2 | u32::from(level - 1))
+        });
+        let (mut body, mut line_ends) =
+            (BodyWriter::new(self.staging.create(IndexFile::Body)?, self.scratch), Vec::new());
+        self.run(&table, |entries, ends_document| {
+            let physical = entries.iter().filter(|(role, _)| *role == Role::Physical);
+            body.extend(
+                physical.map(|&(_, (codeword, packed))| (codeword, (packed & 3) as usize + 1, packed >> 2)),
+            )?;
+            line_ends.extend(ends_document.then(|| body.line_ends()));
+            Ok(())
+        })?;
+        body.flush().map(|()| (body, line_ends))
+    }
+
+    /// Writes directories to `head` and notes them in `header`, which has the settings.
+    pub(super) fn index(&self, head: &mut PartWriter, header: &mut Header) -> Result<Indexed> {
+        let Self { tokens, ranking: Ranking { layout, ids, .. }, staging, scratch, .. } = *self;
+        let table = self.by_id(Ranked { rank: 0, len: 0, kind: Kind::Word }, |rank, len, id| Ranked {
+            rank,
+            len,
+            kind: tokens.kinds[id as usize],
+        });
+        let tagstruct =
+            header.settings.has_tagstruct.then(|| staging.create(IndexFile::Tagstruct)).transpose()?;
+        let mut indexer = Indexer {
+            layout,
+            lists: staging.create(IndexFile::Lists)?,
+            word_map: header.settings.has_proximity.then(|| WordMapWriter::new(scratch)),
+            tagstruct: tagstruct.map(|part| TagstructWriter::new(part, scratch)),
+            shifts: TableWriter::new(scratch),
+            passed: Edge::default(),
+            displacement: 0,
+            word_key: 0,
+            tag_start: 0,
+            open: Vec::new(),
+            keys: Postings::new(layout.tokens(), scratch.sorting, scratch),
+            elements: Postings::new(
+                layout.of_kind(Kind::Tag).map(|section| section.ranks.len() as u32).sum(),
+                scratch.sorting / 2,
+                scratch,
+            ),
+            late_lengths: HashMap::default(),
+        };
+        let mut edges = vec![Edge::default()];
+        self.run(&table, |entries, ends_document| {
+            entries.iter().try_for_each(|&(role, token)| indexer.take(role, token))?;
+            edges.extend(ends_document.then_some(indexer.passed));
+            Ok(())
+        })?;
+
+        header.shifts = indexer.shifts.finish(head)?;
+        if let Some(word_map) = indexer.word_map {
+            header.word_map = word_map.finish(&mut indexer.lists, head)?;
+        }
+        let tagstruct = indexer.tagstruct.map(|writer| writer.finish(head)).transpose()?;
+        header.windows = tagstruct.as_ref().map(|&(_, windows)| windows).unwrap_or_default();
+
+        let mut lists = ListsWriter::new(indexer.lists, scratch);
+        let (mut keys, mut elements) = (indexer.keys.finish()?, indexer.elements.finish()?);
+        for section in layout.sections.iter().filter(|section| section.kind.has_list()) {
+            for rank in section.ranks.clone() {
+                match section.kind {
+                    Kind::Tag => elements.each(section.entry(rank), |[start, length, depth]| {
+                        let length = if length == 0 {
+                            indexer.late_lengths.get(&start).copied().unwrap_or(0)
+                        } else {
+                            length
+                        };
+                        lists.push_element(Element { start, end: start + length, depth })
+                    }),
+                    Kind::Word | Kind::Attribute => keys.each(rank, |[key]| lists.push_key(key)),
+                    _ => tokens
+                        .expansion(ids[rank as usize])
+                        .try_for_each(|id| lists.push_rank(table[id as usize].rank)),
+                }?;
+                lists.end_list()?;
+            }
+        }
+        header.lists = lists.directory.finish(head)?;
+        Ok(Indexed { lists: lists.part, tagstruct: tagstruct.map(|(part, _)| part), edges })
+    }
+}
+
+struct Indexer<'a> {
     layout: &'a Layout,
-    body: BodyWriter,
     lists: PartWriter,
     word_map: Option<WordMapWriter>,
     tagstruct: Option<TagstructWriter>,
     shifts: TableWriter<2>,
-    /// Entity items before the current physical token, and inside it so far.
-    shift: u64,
+    /// What comes before the current physical token, and the entity items inside it so far.
+    passed: Edge,
     displacement: u64,
-    words: u64,
     /// The key of the last word begun.
     word_key: u64,
     /// The start of the last tag begun.
@@ -59,192 +198,74 @@ struct Encoder<'a> {
     /// The serial number and start of each open element.
     open: Vec<(u64, Point)>,
     keys: Postings<1>,
-    /// Start, length and depth. The length is 0 until the element ends.
+    /// By entry in the tag dictionary: start, length and depth. The length is 0 until the element ends.
     elements: Postings<3>,
-    element_count: u64,
     /// By start, the lengths of the elements that were spilled while still open.
     late_lengths: HashMap<Point, u64>,
 }
 
-/// Runs the pass, writing directories to `head` and noting them in `header`, which has the
-/// settings. `ends` are the offsets in the stream at which the documents end.
-pub(super) fn encode(
-    (mut stream, ends): (Spool, &[u64]),
-    (tokens, ranking): (&Tokens, &Ranking),
-    (staging, scratch): (&Staging, &Scratch),
-    head: &mut PartWriter,
-    header: &mut Header,
-) -> Result<Encoded> {
-    let layout = &ranking.layout;
-    let coded = code_tokens(tokens, ranking);
-    let tagstruct =
-        header.settings.has_tagstruct.then(|| staging.create(IndexFile::Tagstruct)).transpose()?;
-    let mut encoder = Encoder {
-        layout,
-        body: BodyWriter::new(staging.create(IndexFile::Body)?, scratch),
-        lists: staging.create(IndexFile::Lists)?,
-        word_map: header.settings.has_proximity.then(|| WordMapWriter::new(scratch)),
-        tagstruct: tagstruct.map(|part| TagstructWriter::new(part, scratch)),
-        shifts: TableWriter::new(scratch),
-        shift: 0,
-        displacement: 0,
-        words: 0,
-        word_key: 0,
-        tag_start: 0,
-        open: Vec::new(),
-        keys: Postings::new(layout.tokens(), scratch.sorting, scratch),
-        elements: Postings::new(layout.tokens(), scratch.sorting / 2, scratch),
-        element_count: 0,
-        late_lengths: HashMap::default(),
-    };
-    let (mut edges, mut done) = (vec![Edge::default()], 0);
-    stream.drain(4, |mut bytes| {
-        while !bytes.is_empty() {
-            let end = ends[edges.len() - 1];
-            let (within, rest) = bytes.split_at((end - done).min(bytes.len() as u64) as usize);
-            for &entry in within.as_chunks().0 {
-                let (role, id) = unpack(u32::from_le_bytes(entry));
-                encoder.take(role, coded[id as usize])?;
-            }
-            (bytes, done) = (rest, done + within.len() as u64);
-            edges.extend((done == end).then(|| encoder.edge()));
-        }
-        Ok(())
-    })?;
-    drop(stream);
-
-    header.shifts = encoder.shifts.finish(head)?;
-    if let Some(word_map) = encoder.word_map {
-        header.word_map = word_map.finish(&mut encoder.lists, head)?;
-    }
-    let tagstruct = encoder.tagstruct.map(|writer| writer.finish(head)).transpose()?;
-    let tagstruct = tagstruct.map(|(part, windows)| {
-        header.windows = windows;
-        part
-    });
-    let mut lists = ListsWriter::new(encoder.lists, scratch);
-    let write_lists = || {
-        let (mut keys, mut elements) = (encoder.keys.finish()?, encoder.elements.finish()?);
-        for section in layout.sections.iter().filter(|section| section.kind.has_list()) {
-            for rank in section.ranks.clone() {
-                match section.kind {
-                    Kind::Tag => elements.each(rank, |[start, length, depth]| {
-                        let length = if length == 0 { encoder.late_lengths[&start] } else { length };
-                        lists.push_element(Element { start, end: start + length, depth })
-                    }),
-                    Kind::Word | Kind::Attribute => keys.each(rank, |[key]| lists.push_key(key)),
-                    _ => tokens
-                        .expansion(ranking.ids[rank as usize])
-                        .try_for_each(|id| lists.push_rank(coded[id as usize].rank)),
-                }?;
-                lists.end_list()?;
-            }
-        }
-        Ok(())
-    };
-    let (body, written): (_, Result<()>) = scratch.threads.join(|| encoder.body.finish(head), write_lists);
-    let (body, directory) = written.and(body)?;
-    (header.body, header.lists) = (directory, lists.directory.finish(head)?);
-    Ok(Encoded { body, lists: lists.part, tagstruct, edges })
-}
-
-/// By id.
-fn code_tokens(tokens: &Tokens, ranking: &Ranking) -> Vec<Coded> {
-    let blank = Coded { codeword: [0; LEVELS], len: 0, kind: Kind::Word, rank: 0, line_ends: 0 };
-    let mut coded = vec![blank; tokens.len()];
-    for (&id, rank) in ranking.ids.iter().zip(0..) {
-        let codeword = ranking.layout.code.codeword(rank).expect("every rank has a codeword");
-        let text = tokens.text(id);
-        coded[id as usize] = Coded {
-            codeword: huffman::to_bytes(codeword),
-            len: codeword.length,
-            kind: tokens.kinds[id as usize],
-            rank,
-            line_ends: if text.iter().all(|&byte| byte >= b' ') { 0 } else { count_line_ends(text) as u32 },
-        };
-    }
-    coded
-}
-
-impl Encoder<'_> {
-    fn edge(&self) -> Edge {
-        let position = self.body.position();
-        Edge {
-            position,
-            point: position + self.shift,
-            words: self.words,
-            elements: self.element_count,
-            line_ends: self.body.line_ends(),
-        }
-    }
-
+impl Indexer<'_> {
     #[inline(always)]
-    fn take(&mut self, role: Role, token: Coded) -> Result<()> {
-        let here = self.body.position() + self.shift;
+    fn take(&mut self, role: Role, token: Ranked) -> Result<()> {
         match role {
             Role::Physical => {
-                self.index(token, here)?;
-                self.body.push(token.codeword, token.len, token.line_ends)?;
+                self.index(token, self.passed.point)?;
                 if self.displacement > 0 {
-                    self.shift += std::mem::take(&mut self.displacement);
-                    self.shifts.push([self.body.position() - u64::from(token.len), self.shift])?;
+                    self.passed.point += std::mem::take(&mut self.displacement);
+                    self.shifts.push([self.passed.position, self.passed.point - self.passed.position])?;
                 }
+                self.passed.position += u64::from(token.len);
+                self.passed.point += u64::from(token.len);
                 Ok(())
             }
             Role::Spelling => self.keys.push(token.rank, [self.word_key]).map(drop),
             Role::Aliased | Role::Expanded => {
                 self.displacement += u64::from(role == Role::Expanded && token.kind.is_item());
-                self.index(token, here + self.displacement)
+                self.index(token, self.passed.point + self.displacement)
             }
         }
     }
 
     /// Records a token of the logical view.
     #[inline(always)]
-    fn index(&mut self, token: Coded, point: Point) -> Result<()> {
-        if token.kind.starts_word() {
-            self.word_key = point;
-            if let Some(word_map) = &mut self.word_map {
-                self.word_key = self.words;
-                word_map.push(point, &mut self.lists)?;
+    fn index(&mut self, token: Ranked, point: Point) -> Result<()> {
+        match token.kind {
+            Kind::Word | Kind::WordHead => {
+                self.word_key = point;
+                if let Some(word_map) = &mut self.word_map {
+                    self.word_key = self.passed.words;
+                    word_map.push(point, &mut self.lists)?;
+                }
+                self.passed.words += 1;
+                if token.kind == Kind::Word {
+                    self.keys.push(token.rank, [self.word_key])?;
+                }
             }
-            self.words += 1;
-            if token.kind == Kind::Word {
-                self.keys.push(token.rank, [self.word_key])?;
-            }
-        } else if token.kind != Kind::Separator {
-            self.index_markup(token, point)?;
+            Kind::Open => self.tag_start = point,
+            Kind::Attribute => _ = self.keys.push(token.rank, [self.tag_start])?,
+            Kind::Tag => self.open_element(token.rank)?,
+            Kind::EndTag | Kind::EmptyClose => self.close_element(point)?,
+            _ => {}
         }
         Ok(())
     }
 
-    fn index_markup(&mut self, token: Coded, point: Point) -> Result<()> {
-        match token.kind {
-            Kind::Open => self.tag_start = point,
-            Kind::Attribute => _ = self.keys.push(token.rank, [self.tag_start])?,
-            Kind::Tag => {
-                let start = self.tag_start;
-                let serial = self.elements.push(token.rank, [start, 0, self.open.len() as u64 + 1])?;
-                self.open.push((serial, start));
-                self.element_count += 1;
-                if let (Some(tagstruct), Some(section)) =
-                    (&mut self.tagstruct, self.layout.section(token.rank))
-                {
-                    tagstruct.open(Ancestor { entry: section.entry(token.rank), start })?;
-                }
-            }
-            Kind::EndTag | Kind::EmptyClose => {
-                let (serial, start) = self.open.pop().expect("the parser balances tags");
-                match self.elements.recent(serial) {
-                    Some([_, length, _]) => *length = point - start,
-                    None => _ = self.late_lengths.insert(start, point - start),
-                }
-                if let Some(tagstruct) = &mut self.tagstruct {
-                    tagstruct.close(point)?;
-                }
-            }
-            _ => {}
+    fn open_element(&mut self, rank: u32) -> Result<()> {
+        let (start, entry) =
+            (self.tag_start, self.layout.section(rank).map_or(0, |section| section.entry(rank)));
+        let serial = self.elements.push(entry, [start, 0, self.open.len() as u64 + 1])?;
+        self.open.push((serial, start));
+        self.passed.elements += 1;
+        self.tagstruct.as_mut().map_or(Ok(()), |tagstruct| tagstruct.open(Ancestor { entry, start }))
+    }
+
+    fn close_element(&mut self, end: Point) -> Result<()> {
+        // The parser balances tags. Only a forged segment that is being merged could fail to.
+        let Some((serial, start)) = self.open.pop() else { return Ok(()) };
+        match self.elements.recent(serial) {
+            Some([_, length, _]) => *length = end - start,
+            None => _ = self.late_lengths.insert(start, end - start),
         }
-        Ok(())
+        self.tagstruct.as_mut().map_or(Ok(()), |tagstruct| tagstruct.close(end))
     }
 }

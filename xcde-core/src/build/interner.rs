@@ -2,10 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use hashbrown::HashTable;
-
-use crate::codec::elias_fano::load;
-use crate::format::layout::{KINDS, Kind};
+use crate::format::layout::Kind;
 
 /// The tokens alone, once no more will be added.
 #[derive(Default)]
@@ -54,31 +51,27 @@ impl Tokens {
     }
 }
 
-/// Most tokens are at most eight bytes, and for those a slot is the whole key.
-#[derive(Clone, Copy)]
-struct Slot {
-    start: u64,
-    /// The kind, and the length up to a cap.
-    shape: u32,
-    id: u32,
-}
+/// A token up to this long is held whole in its slot. That is nearly every word.
+const INLINE: usize = 11;
+const ID_SHIFT: u32 = 96;
+const KEY_MASK: u128 = (1 << ID_SHIFT) - 1;
+/// Set in the byte after the text, beside the kind, so that no key is 0.
+const OCCUPIED: u128 = 0x80 << (8 * INLINE);
+/// Set there if the slot has a hash in place of the text.
+const HASHED: u128 = 0x40 << (8 * INLINE);
 
+/// An open-addressed table. A look-up reads one cache line, and compares one number.
 pub(super) struct Interner {
     pub tokens: Tokens,
-    table: HashTable<Slot>,
+    /// A key and an id, or 0. The length is a power of two, and at most half are in use.
+    slots: Vec<u128>,
+    /// Seeded at random, so that no document can be made to collide. Ids do not depend on it.
     hasher: foldhash::fast::RandomState,
-    /// One more than the id of each one-byte token: half of all tokens, found without hashing.
-    single_bytes: Box<[[u32; 256]; KINDS]>,
 }
 
 impl Interner {
     pub(super) fn new() -> Self {
-        Self {
-            tokens: Tokens::default(),
-            table: HashTable::with_capacity(1 << 10),
-            hasher: Default::default(),
-            single_bytes: Box::new([[0; 256]; KINDS]),
-        }
+        Self { tokens: Tokens::default(), slots: vec![0; 256], hasher: Default::default() }
     }
 
     /// Frees the hash table.
@@ -87,54 +80,99 @@ impl Interner {
     }
 
     #[inline(always)]
-    pub(super) fn find(&self, kind: Kind, key: &[u8]) -> Option<u32> {
-        if let &[byte] = key {
-            return self.single_bytes[kind as usize][usize::from(byte)].checked_sub(1);
-        }
-        let wanted = slot(kind, key, 0);
-        let is_match = |slot: &Slot| {
-            slot.start == wanted.start
-                && slot.shape == wanted.shape
-                && (key.len() <= 8 || self.tokens.key(slot.id) == key)
+    fn key(&self, kind: Kind, bytes: &[u8]) -> u128 {
+        let len = bytes.len();
+        // Overlapping loads cover a short text without a loop. Only an expanding key can hold a NUL.
+        let text = match (bytes.first_chunk(), bytes.first_chunk(), bytes.last_chunk()) {
+            _ if len > INLINE || len == 0 || kind.expands() => {
+                HASHED | u128::from(self.hasher.hash_one(bytes))
+            }
+            (Some(&first), _, Some(&last)) => {
+                u128::from(u64::from_le_bytes(first))
+                    | u128::from(u64::from(u32::from_le_bytes(last)) >> (8 * (12 - len))) << 64
+            }
+            (_, Some(&first), Some(&last)) => (u64::from(u32::from_le_bytes(first))
+                | u64::from(u32::from_le_bytes(last)) << (8 * (len - 4)))
+                .into(),
+            _ => [0, len / 2, len - 1]
+                .iter()
+                .fold(0, |text, &at| text | u32::from(bytes[at]) << (8 * at))
+                .into(),
         };
-        self.table.find(hash(&self.hasher, &wanted, || key), is_match).map(|slot| slot.id)
+        text | OCCUPIED | (kind as u128) << (8 * INLINE)
     }
 
     #[inline(always)]
-    pub(super) fn intern(&mut self, kind: Kind, key: &[u8]) -> u32 {
-        self.find(kind, key).unwrap_or_else(|| self.add(kind, key))
+    fn home(&self, key: u128) -> usize {
+        self.hasher.hash_one(key) as usize & (self.slots.len() - 1)
+    }
+
+    #[inline(always)]
+    fn probe(&self, key: u128, is_same: impl Fn(u32) -> bool) -> Option<u32> {
+        let mut index = self.home(key);
+        loop {
+            let slot = self.slots[index];
+            if slot & KEY_MASK == key && is_same((slot >> ID_SHIFT) as u32) {
+                return Some((slot >> ID_SHIFT) as u32);
+            } else if slot == 0 {
+                return None;
+            }
+            index = (index + 1) & (self.slots.len() - 1);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&self, kind: Kind, bytes: &[u8]) -> Option<u32> {
+        let key = self.key(kind, bytes);
+        self.probe(key, |id| key & HASHED == 0 || self.tokens.key(id) == bytes)
+    }
+
+    /// Finds the first `len` bytes of `rest`, of a kind that does not expand. Being free to read past
+    /// them, it needs no branch on a length that cannot be predicted.
+    #[inline(always)]
+    pub(super) fn find_prefix(&self, kind: Kind, rest: &[u8], len: usize) -> Option<u32> {
+        const MASKS: [u128; INLINE + 1] = {
+            let (mut masks, mut len) = ([0; INLINE + 1], 1);
+            while len <= INLINE {
+                masks[len] = (1 << (8 * len)) - 1;
+                len += 1;
+            }
+            masks
+        };
+        match (rest.first_chunk(), MASKS.get(len)) {
+            (Some(&chunk), Some(mask)) => self
+                .probe(u128::from_le_bytes(chunk) & mask | OCCUPIED | (kind as u128) << (8 * INLINE), |_| {
+                    true
+                }),
+            _ => self.find(kind, &rest[..len]),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn intern(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
+        self.find(kind, bytes).unwrap_or_else(|| self.add(kind, bytes))
     }
 
     /// Adds a token that is known to be new.
     #[cold]
-    pub(super) fn add(&mut self, kind: Kind, key: &[u8]) -> u32 {
-        let id = self.tokens.push(kind, key);
-        if let &[byte] = key {
-            self.single_bytes[kind as usize][usize::from(byte)] = id + 1;
-        } else {
-            let rehash = |slot: &Slot| hash(&self.hasher, slot, || self.tokens.key(slot.id));
-            let new = slot(kind, key, id);
-            self.table.insert_unique(rehash(&new), new, rehash);
+    pub(super) fn add(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
+        if 2 * self.tokens.len() >= self.slots.len() {
+            // Small tables grow faster: they are cheap, and a sparse one has fewer collisions.
+            let larger = vec![0; self.slots.len() * if self.slots.len() < 1 << 16 { 4 } else { 2 }];
+            let mut slots = std::mem::replace(&mut self.slots, larger);
+            slots.retain(|&slot| slot != 0);
+            slots.into_iter().for_each(|slot| self.place(slot));
         }
+        let id = self.tokens.push(kind, bytes);
+        self.place(self.key(kind, bytes) | u128::from(id) << ID_SHIFT);
         id
     }
-}
 
-#[inline(always)]
-fn slot(kind: Kind, key: &[u8], id: u32) -> Slot {
-    // Two overlapping loads cover a short key without a loop.
-    let start = match (key.first_chunk(), key.last_chunk()) {
-        _ if key.len() >= 8 => load(key, 0),
-        (Some(&first), Some(&last)) => {
-            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << 32
+    fn place(&mut self, slot: u128) {
+        let mut index = self.home(slot & KEY_MASK);
+        while self.slots[index] != 0 {
+            index = (index + 1) & (self.slots.len() - 1);
         }
-        _ if key.is_empty() => 0,
-        _ => u64::from(key[0]) | u64::from(key[key.len() / 2]) << 8 | u64::from(key[key.len() - 1]) << 16,
-    };
-    Slot { start, shape: (key.len().min(1 << 16) as u32) << 8 | kind as u32, id }
-}
-
-#[inline(always)]
-fn hash<'a>(hasher: &impl BuildHasher, slot: &Slot, key: impl FnOnce() -> &'a [u8]) -> u64 {
-    if slot.shape >> 8 <= 8 { hasher.hash_one((slot.start, slot.shape)) } else { hasher.hash_one(key()) }
+        self.slots[index] = slot;
+    }
 }

@@ -177,6 +177,39 @@ impl<'a> Tokenizer<'a> {
         self.emit(Kind::Separator, text);
     }
 
+    /// The hot loop for prose. With no word in progress, it emits pairs of a word and the separators
+    /// after it for as long as another word is seen to follow, and returns where it stopped.
+    fn plain_text(&mut self, text: &str, mut start: usize) -> usize {
+        let (interner, role) = (&mut self.stream.interner, self.role);
+        loop {
+            let (base, (bits, len)) = (start, self.rules.word_bits(text, start));
+            let mut edges = (bits ^ bits << 1) & !1 & u64::MAX.unbounded_shr(64 - len as u32);
+            if bits & 1 == 0 {
+                return start;
+            }
+            while edges & edges.wrapping_sub(1) != 0 {
+                let middle = base + edges.trailing_zeros() as usize;
+                edges &= edges - 1;
+                let end = base + edges.trailing_zeros() as usize;
+                edges &= edges - 1;
+                let known = interner.find_prefix(Kind::Word, &text.as_bytes()[start..], middle - start);
+                let Some(word) =
+                    known.or_else(|| Self::whole_word(interner, self.rules, &text[start..middle]))
+                else {
+                    return start;
+                };
+                let rest = &text.as_bytes()[middle..];
+                let known = interner.find_prefix(Kind::Separator, rest, end - middle);
+                let gap = known.unwrap_or_else(|| interner.add(Kind::Separator, &rest[..end - middle]));
+                self.stream.pending.extend([pack(role, word), pack(role, gap)]);
+                start = end;
+            }
+            if start == base {
+                return start;
+            }
+        }
+    }
+
     /// Applies a start or end tag to the word in progress.
     #[inline]
     fn cross_tag(&mut self, name: &str, start: Option<&StartTag<'_>>) {
@@ -260,6 +293,9 @@ impl Sink for Tokenizer<'_> {
     fn text(&mut self, text: &str) {
         let (mut start, can_join) = (0, self.rules.has_joins());
         while start < text.len() {
+            if self.word.is_none() && text.len() - start >= 64 {
+                start = self.plain_text(text, start);
+            }
             let after_ideograph = self.word.as_ref().is_some_and(|word| {
                 word.began_as == Run::Ideograph && matches!(word.gap, Gap::None | Gap::Joined)
             });

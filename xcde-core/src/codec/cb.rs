@@ -18,6 +18,21 @@ pub(crate) fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
+/// Decodes a block of integers into their running sums from `base`, and tells how many there were.
+/// It has no branch on an integer's length, which no processor can predict. `N` is a power of two, and
+/// the result is nonsense, though harmless, if the block has more integers than that.
+#[inline]
+pub(crate) fn sums<const N: usize>(bytes: &[u8], base: u64, out: &mut [u64; N]) -> usize {
+    let (mut sum, mut scale, mut count) = (base, 1u64, 0);
+    for &byte in bytes {
+        sum = sum.wrapping_add(u64::from(byte & 0x7f).wrapping_mul(scale));
+        out[count % N] = sum;
+        count += usize::from(byte < 0x80);
+        scale = std::hint::select_unpredictable(byte < 0x80, 1, scale << 7);
+    }
+    count.min(N)
+}
+
 /// Reads from the front of a slice. Every method gives `None` on truncated or overlong input.
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a>(pub &'a [u8]);

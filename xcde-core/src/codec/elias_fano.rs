@@ -64,30 +64,53 @@ pub(crate) fn load(bytes: &[u8], at: usize) -> u64 {
 
 /// The index of the set bit that has `skip` set bits before it.
 #[inline]
-fn select(bytes: &[u8], mut skip: u32) -> Option<usize> {
+fn select(bytes: &[u8], skip: u32) -> Option<usize> {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("popcnt") && is_x86_feature_detected!("bmi2") {
+        #[target_feature(enable = "popcnt,bmi2")]
+        fn with_deposit(bytes: &[u8], skip: u32) -> Option<usize> {
+            select_with(bytes, skip, |word, skip| {
+                std::arch::x86_64::_pdep_u64(1 << skip, word).trailing_zeros()
+            })
+        }
+        // SAFETY: the processor has these features. Every hit of a search comes through here twice.
+        #[allow(unsafe_code)]
+        return unsafe { with_deposit(bytes, skip) };
+    }
+    select_with(bytes, skip, select_in_word)
+}
+
+#[inline(always)]
+fn select_with(bytes: &[u8], mut skip: u32, in_word: impl Fn(u64, u32) -> u32) -> Option<usize> {
     for at in (0..bytes.len()).step_by(8) {
-        let mut word = load(bytes, at);
-        if skip >= word.count_ones() {
-            skip -= word.count_ones();
-            continue;
+        let word = load(bytes, at);
+        match skip.checked_sub(word.count_ones()) {
+            Some(rest) => skip = rest,
+            None => return Some(at * 8 + in_word(word, skip) as usize),
         }
-        let mut bit = at * 8;
-        for half in [32, 16, 8, 4, 2, 1] {
-            let below = (word & ((1 << half) - 1)).count_ones();
-            let step = if skip >= below { half } else { 0 };
-            skip -= if skip >= below { below } else { 0 };
-            word >>= step;
-            bit += step;
-        }
-        return Some(bit);
     }
     None
+}
+
+fn select_in_word(word: u64, skip: u32) -> u32 {
+    let below = |bit: u32| (word & ((1 << bit) - 1)).count_ones();
+    [32, 16, 8, 4, 2, 1]
+        .into_iter()
+        .fold(0, |bit, step| if below(bit + step) <= skip { bit + step } else { bit })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use rand::{Rng, SeedableRng};
+
+    #[test]
+    fn the_portable_select_finds_each_set_bit() {
+        for word in [1, 1 << 63, u64::MAX, 0x8421_0f00_5a5a_0003] {
+            let expected = (0..64).filter(|bit| word >> bit & 1 == 1);
+            assert!((0..word.count_ones()).map(|skip| select_in_word(word, skip)).eq(expected));
+        }
+    }
 
     #[test]
     fn every_element_is_found_at_any_density() {

@@ -5,8 +5,8 @@ use std::cell::RefCell;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
-/// Codewords repeat little. Level 9 saves only 1% of the body on prose and 10% on records.
-const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 4 };
+/// Codewords repeat little. Level 9 saves only 2% of the body on prose and 17% on records.
+const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 2 };
 /// A fuzzer must be able to change the bytes inside a block, so it gets them bare and with no sum.
 const WRAPPED: bool = !cfg!(fuzzing);
 /// A gzip member's header with no name, time or platform, so that output is reproducible.

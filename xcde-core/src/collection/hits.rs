@@ -57,23 +57,16 @@ impl SegmentHits<'_> {
 }
 
 impl Collection {
-    fn segment_hits<'a>(&'a self, query: &Query) -> Result<Vec<SegmentHits<'a>>> {
-        let start = |(segment, whole): (usize, &'a Document)| {
-            Ok(SegmentHits {
-                collection: self,
-                segment,
-                sweep: Sweep::new(whole, query)?,
-                index: 0,
-                end: Edge::default(),
-            })
-        };
-        self.state.segments.iter().enumerate().map(start).collect()
+    fn segment_hits(&self, segment: usize, query: &Query) -> Result<SegmentHits<'_>> {
+        let sweep = Sweep::new(&self.state.segments[segment], query)?;
+        Ok(SegmentHits { collection: self, segment, sweep, index: 0, end: Edge::default() })
     }
 
     /// Starts a search of all the documents. It finds what [`Document::search`] would in each.
     pub fn search(&self, query: &Query) -> Result<CollectionHits<'_>> {
         let mut waiting = Vec::new();
-        for mut hits in self.segment_hits(query)? {
+        for segment in 0..self.state.segments.len() {
+            let mut hits = self.segment_hits(segment, query)?;
             if let Some(first) = hits.next()? {
                 let name = self.state.segments[hits.segment].documents().name(hits.index)?;
                 waiting.push((hits, first, name));
@@ -85,7 +78,17 @@ impl Collection {
     /// The number of hits. It is quicker than counting those of [`Collection::search`].
     pub fn count(&self, query: &Query) -> Result<u64> {
         let mut count = 0;
-        for mut hits in self.segment_hits(query)? {
+        for (segment, (whole, record)) in
+            self.state.segments.iter().zip(&self.state.manifest.segments).enumerate()
+        {
+            if self.filter.is_none()
+                && record.removed.is_empty()
+                && let Some(known) = whole.count_from_lengths(query)?
+            {
+                count = known.saturating_add(count);
+                continue;
+            }
+            let mut hits = self.segment_hits(segment, query)?;
             while hits.next()?.is_some() {
                 count += 1;
             }

@@ -19,7 +19,7 @@ const PIECE: usize = 1 << 20;
 /// A token up to this long is copied with one fixed-size move.
 const SHORT: usize = 16;
 /// Members are small, so a thread inflates this many at a time.
-const MEMBERS_PER_TASK: usize = 16;
+const MEMBERS_PER_TASK: usize = 32;
 
 /// The text of every token.
 struct Vocabulary<'a> {

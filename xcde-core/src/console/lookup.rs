@@ -2,15 +2,42 @@
 
 use std::ops::Range;
 
-use super::{Document, Reader};
+use super::Document;
 use crate::error::Result;
+use crate::format::dictionary::Member;
 use crate::format::layout::{Kind, Section};
 use crate::format::table;
-use crate::text::fold::push_sort_key;
-use crate::text::matcher::KeyRange;
-use crate::units::Rank;
+use crate::text::fold::{Folding, push_sort_key};
+use crate::text::matcher::{KeyRange, Matcher, Scratch};
 
 impl Document {
+    /// The ranks, in order, of the tokens of a searchable kind that match.
+    pub(crate) fn matching(&self, kind: Kind, matcher: &Matcher) -> Result<Vec<u32>> {
+        let (range, mut scratch) = (matcher.key_range(), Scratch::default());
+        let Some((folding, needles)) = matcher.needles().filter(|_| range == &KeyRange::ALL) else {
+            return self.find(kind, range, |token| matcher.matches(token, &mut scratch));
+        };
+        // The needles are sought in whole members at once. Words are in NFC as they stand.
+        let folding = Some(folding).filter(|&folding| kind != Kind::Word || folding != Folding::default());
+        let mut found = Vec::new();
+        for section in self.layout().of_kind(kind) {
+            self.each_member(section, section.entries(), folding, |member, entries| {
+                for offset in needles.iter().flat_map(|needle| needle.find_iter(member.text.as_bytes())) {
+                    let entry = member.entry_at(offset);
+                    found.extend(
+                        (entries.contains(&entry)
+                            && matcher.matches_folded(member.token(entry), &mut scratch))
+                        .then(|| section.rank(entry)),
+                    );
+                }
+                Ok(true)
+            })?;
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
     /// The ranks, in order, of the tokens of a searchable kind that lie in `range` and pass `test`.
     pub(crate) fn find(
         &self,
@@ -18,48 +45,45 @@ impl Document {
         range: &KeyRange,
         mut test: impl FnMut(&str) -> bool,
     ) -> Result<Vec<u32>> {
-        let (mut reader, mut found) = (self.reader(), Vec::new());
+        let (KeyRange::Equal(wanted) | KeyRange::Prefix(wanted)) = range;
+        let (directory, mut found, mut buffer) =
+            (&self.store().header.dictionaries[kind.dictionary() as usize], Vec::new(), Vec::new());
         for section in self.layout().of_kind(kind) {
-            let Range { mut start, end } = self.entries_in(&mut reader, section, range)?;
-            while start < end {
-                let member = self.dictionary_member(kind.dictionary(), start)?;
-                let entries = start..end.min(member.entries.end);
-                start = entries.end;
+            let start = directory.narrow(&self.store().head, section.entries(), |key| key < &wanted[..])?;
+            self.each_member(section, start..section.entries().end, None, |member, entries| {
+                let mut first_failing = |entries: Range<u32>, before: &dyn Fn(&[u8]) -> bool| {
+                    let is_before = |entry: u64| {
+                        buffer.clear();
+                        push_sort_key(member.token(entry as u32), &mut buffer);
+                        Ok(before(&buffer))
+                    };
+                    table::partition(entries.start.into()..entries.end.into(), is_before)
+                        .map(|entry| entry as u32)
+                };
+                let first = first_failing(entries.clone(), &|key| key < &wanted[..])?;
+                let end = first_failing(first..entries.end, &|key| range.contains(key))?;
                 found.extend(
-                    entries.filter(|&entry| test(member.token(entry))).map(|entry| section.rank(entry)),
+                    (first..end).filter(|&entry| test(member.token(entry))).map(|entry| section.rank(entry)),
                 );
-            }
+                Ok(end == entries.end)
+            })?;
         }
         Ok(found)
     }
 
-    fn entries_in(&self, reader: &mut Reader, section: &Section, range: &KeyRange) -> Result<Range<u32>> {
-        let (wanted, is_prefix) = match range {
-            KeyRange::Prefix(prefix) if prefix.is_empty() => return Ok(section.entries()),
-            KeyRange::Prefix(prefix) => (&prefix[..], true),
-            KeyRange::Equal(key) => (&key[..], false),
-        };
-        let start = self.first_failing(reader, section, |key| key < wanted)?;
-        let end =
-            self.first_failing(reader, section, |key| key <= wanted || is_prefix && key.starts_with(wanted))?;
-        Ok(start..end)
-    }
-
-    /// The first entry of a section whose key fails `before`. It inflates one member.
-    fn first_failing(
+    /// Visits each member with its share of some entries, for as long as `visit` says to go on.
+    fn each_member(
         &self,
-        reader: &mut Reader,
         section: &Section,
-        before: impl Fn(&[u8]) -> bool,
-    ) -> Result<u32> {
-        let directory = &self.store().header.dictionaries[section.kind.dictionary() as usize];
-        let entries = directory.narrow(&self.store().head, section.entries(), &before)?;
-        let mut key = Vec::new();
-        let entry = table::partition(entries.start.into()..entries.end.into(), |entry| {
-            key.clear();
-            push_sort_key(reader.token(Rank(section.rank(entry as u32)))?, &mut key);
-            Ok(before(&key))
-        })?;
-        Ok(entry as u32)
+        mut entries: Range<u32>,
+        folding: Option<Folding>,
+        mut visit: impl FnMut(&Member, Range<u32>) -> Result<bool>,
+    ) -> Result<()> {
+        while !entries.is_empty() {
+            let member = self.dictionary_member(section.kind.dictionary(), entries.start, folding)?;
+            let share = entries.start..entries.end.min(member.entries.end);
+            entries.start = if visit(&member, share.clone())? { share.end } else { entries.end };
+        }
+        Ok(())
     }
 }

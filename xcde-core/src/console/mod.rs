@@ -34,6 +34,7 @@ use crate::format::store::Store;
 use crate::format::tagstruct::{self, Window};
 use crate::format::word_map::WordMap;
 use crate::parallel::Threads;
+use crate::text::fold::Folding;
 use crate::text::words::WordRules;
 use crate::units::{Dictionary, Location, Point, Position, Rank};
 use cache::Cache;
@@ -331,16 +332,25 @@ impl Document {
         self.opened.blocks.get(index, || header.body.block(head, body, index))
     }
 
-    /// The member that holds an entry.
-    fn dictionary_member(&self, dictionary: Dictionary, entry: u32) -> Result<Arc<dictionary::Member>> {
+    /// The member that holds an entry, with its tokens folded if a folding is given.
+    fn dictionary_member(
+        &self,
+        dictionary: Dictionary,
+        entry: u32,
+        folding: Option<Folding>,
+    ) -> Result<Arc<dictionary::Member>> {
         let Store { head, header, dictionaries, .. } = self.store();
         let (directory, part) =
             (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
         let index = directory.member_of(head, entry)?;
-        let member = self
-            .opened
-            .members
-            .get(index << 2 | dictionary as u64, || directory.member(head, part, index))?;
+        let form = folding.map_or(0, |folding| 4 | u64::from(folding.case) << 1 | u64::from(folding.accents));
+        let member = self.opened.members.get(index << 5 | form << 2 | dictionary as u64, || {
+            let plain = directory.member(head, part, index)?;
+            match folding {
+                Some(folding) => plain.folded(folding).ok_or_else(|| part.malformed("member")),
+                None => Ok(plain),
+            }
+        })?;
         if member.entries.contains(&entry) { Ok(member) } else { Err(head.malformed("dictionary directory")) }
     }
 

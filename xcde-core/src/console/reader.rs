@@ -163,7 +163,7 @@ impl Reader {
             first >= key(0) && self.members[member as usize].entries.contains(&entry)
         };
         if !self.member_keys[..after].last().is_some_and(holds_entry) {
-            let member = self.document.dictionary_member(dictionary, entry)?;
+            let member = self.document.dictionary_member(dictionary, entry, None)?;
             if self.held > MAX_HELD {
                 (self.members, self.member_keys, self.recent, self.held, after) = Default::default();
             }

@@ -50,34 +50,34 @@ impl BodyWriter {
         }
     }
 
-    #[inline]
-    pub(crate) fn position(&self) -> u64 {
-        self.position
-    }
-
     pub(crate) fn line_ends(&self) -> u64 {
         self.line_ends
     }
 
-    /// Appends the first `len` bytes of a padded codeword, whose token holds `line_ends`.
+    /// Appends tokens, each a padded codeword, its length, and the line ends in the token.
     #[inline]
-    pub(crate) fn push(&mut self, codeword: [u8; LEVELS], len: u8, line_ends: u32) -> Result<()> {
-        if self.position >= self.next_note {
-            self.note()?;
+    pub(crate) fn extend(&mut self, tokens: impl Iterator<Item = ([u8; LEVELS], usize, u32)>) -> Result<()> {
+        let (start, mut line_ends) = (self.pending.len(), self.line_ends);
+        let (mut end, mut note_at) = (start, start + self.next_note.saturating_sub(self.position) as usize);
+        self.pending.resize(start + LEVELS * tokens.size_hint().1.unwrap_or(0), 0);
+        let room = &mut self.pending[..];
+        for (codeword, len, inside) in tokens {
+            if end >= note_at {
+                self.lines.push([line_ends])?;
+                self.next_note += LINE_STEP;
+                note_at = start + (self.next_note - self.position) as usize;
+            }
+            room[end..end + LEVELS].copy_from_slice(&codeword);
+            (end, line_ends) = (end + len, line_ends + u64::from(inside));
         }
-        // A copy of fixed size is one instruction.
-        let end = self.pending.len() + usize::from(len);
-        self.pending.extend_from_slice(&codeword);
         self.pending.truncate(end);
-        self.position += u64::from(len);
-        self.line_ends += u64::from(line_ends);
-        Ok(())
+        (self.position, self.line_ends) = (self.position + (end - start) as u64, line_ends);
+        if end >= BATCH { self.compress(BATCH) } else { Ok(()) }
     }
 
-    fn note(&mut self) -> Result<()> {
-        self.next_note += LINE_STEP;
-        self.lines.push([self.line_ends])?;
-        if self.pending.len() >= BATCH { self.compress(BATCH) } else { Ok(()) }
+    /// Writes the last blocks.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        self.compress(self.pending.len())
     }
 
     fn compress(&mut self, len: usize) -> Result<()> {
@@ -92,7 +92,6 @@ impl BodyWriter {
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, BodyDirectory)> {
-        self.compress(self.pending.len())?;
         self.blocks.push([self.part.len()])?;
         let (blocks, lines) = (self.blocks.finish(head)?, self.lines.finish(head)?);
         Ok((self.part, BodyDirectory { len: self.position, blocks, lines }))

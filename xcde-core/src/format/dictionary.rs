@@ -7,15 +7,16 @@ use super::layout::Kind;
 use super::part::{Part, PartWriter};
 use super::spool::{Scratch, Spool};
 use super::table::{self, Table, TableWriter};
+use crate::codec::elias_fano::load;
 use crate::codec::zlib;
 use crate::error::Result;
 use crate::parallel::Threads;
-use crate::text::fold::sort_key;
+use crate::text::fold::{Folding, sort_key};
 use crate::xml::MAX_MARKUP;
 
 /// A member ends with the token that takes it to this many bytes. A look-up inflates one, so
-/// it is small; four times the size would save only 2% of the dictionary.
-const MEMBER: usize = 4 << 10;
+/// it is small; eight times the size would save only 5% of the dictionary.
+const MEMBER: usize = 2 << 10;
 /// Text gathered before it is compressed, in parallel.
 const BATCH: usize = 1 << 20;
 
@@ -96,12 +97,31 @@ fn divider(previous: &[u8], next: &[u8]) -> Vec<u8> {
 /// An inflated member.
 pub(crate) struct Member {
     pub entries: Range<u32>,
+    /// The tokens, each followed by a NUL.
     pub text: String,
     /// Where each token starts, and the end.
     starts: Vec<u32>,
 }
 
 impl Member {
+    /// `None` unless the text has a token for each entry.
+    pub(crate) fn new(entries: Range<u32>, text: String) -> Option<Self> {
+        let mut starts = Vec::with_capacity(entries.len().min(text.len()) + 1);
+        starts.push(0);
+        // Tokens are too short for memchr to pay, so this finds the NULs eight bytes at a time.
+        for at in (0..text.len()).step_by(8) {
+            const LOW: u64 = 0x7f7f_7f7f_7f7f_7f7f;
+            let word =
+                load(text.as_bytes(), at) | u64::MAX.unbounded_shl(8 * (text.len() - at).min(8) as u32);
+            let mut zeros = !(((word & LOW) + LOW) | word | LOW);
+            while zeros != 0 {
+                starts.push(at as u32 + zeros.trailing_zeros() / 8 + 1);
+                zeros &= zeros - 1;
+            }
+        }
+        (starts.len() == entries.len() + 1).then_some(Self { entries, text, starts })
+    }
+
     /// Where a token starts and ends in the text.
     ///
     /// # Panics
@@ -116,6 +136,26 @@ impl Member {
     pub(crate) fn token(&self, entry: u32) -> &str {
         let (start, end) = self.bounds(entry);
         &self.text[start as usize..end as usize]
+    }
+
+    /// The entry whose token holds an offset of the text.
+    pub(crate) fn entry_at(&self, offset: usize) -> u32 {
+        self.entries.start + self.starts.partition_point(|&start| start as usize <= offset) as u32 - 1
+    }
+
+    /// The same entries, each folded.
+    pub(crate) fn folded(&self, folding: Folding) -> Option<Self> {
+        let (mut text, mut buffer, mut done) = (String::with_capacity(self.text.len()), String::new(), 0);
+        loop {
+            // Only the tokens that are not ASCII have to go one by one.
+            let wide = done + encoding_rs::Encoding::ascii_valid_up_to(&self.text.as_bytes()[done..]);
+            let entry = Some(self.entry_at(wide)).filter(|entry| self.entries.contains(entry));
+            let (start, end) = entry.map_or((self.text.len() as u32, 0), |entry| self.bounds(entry));
+            text += folding.apply(&self.text[done..start as usize], &mut buffer);
+            let Some(entry) = entry else { return Self::new(self.entries.clone(), text) };
+            text += folding.apply(self.token(entry), &mut buffer);
+            done = end as usize;
+        }
     }
 
     pub(crate) fn weight(&self) -> usize {
@@ -137,32 +177,27 @@ impl DictionaryDirectory {
         let ([first, start, _], [next, end, _]) = self.members.pair(head, index)?;
         let packed = part.get(start..end)?;
         let read = || {
-            let text = String::from_utf8(zlib::gunzip(packed, MEMBER + MAX_MARKUP + 1)?).ok()?;
-            let entries = u32::try_from(first).ok()?..u32::try_from(next).ok()?;
-            let mut starts = Vec::with_capacity(entries.len().min(text.len()) + 1);
-            starts.push(0);
-            starts.extend(memchr::memchr_iter(0, text.as_bytes()).map(|at| at as u32 + 1));
-            (starts.len() == entries.len() + 1).then_some(Member { entries, text, starts })
+            let bytes = zlib::gunzip(packed, MEMBER + MAX_MARKUP + 1)?;
+            let text = simdutf8::basic::from_utf8(&bytes).ok()?.to_owned();
+            Member::new(u32::try_from(first).ok()?..u32::try_from(next).ok()?, text)
+                .filter(|member| member.text.ends_with('\0'))
         };
         read().ok_or_else(|| part.malformed("member"))
     }
 
-    /// Narrows a sorted range of entries to one member's share of it. The first entry whose key
-    /// fails `before` is in the result or just after it.
+    /// Where, in a sorted range of entries, to start looking for the first whose key fails `before`.
     pub(crate) fn narrow(
         &self,
         head: &Part,
         entries: Range<u32>,
         before: impl Fn(&[u8]) -> bool,
-    ) -> Result<Range<u32>> {
+    ) -> Result<u32> {
         // Only these members start inside the range, so only their keys are in order.
         let inner = self.member_of(head, entries.start)? + 1..self.member_of(head, entries.end - 1)? + 1;
         let after = table::partition(inner, |index| {
             let ([_, _, start], [_, _, end]) = self.members.pair(head, index)?;
             head.get(self.keys.saturating_add(start)..self.keys.saturating_add(end)).map(&before)
         })?;
-        let ([first, ..], [next, ..]) = self.members.pair(head, after - 1)?;
-        let clamp = |entry: u64| entry.clamp(entries.start.into(), entries.end.into()) as u32;
-        Ok(clamp(first)..clamp(next))
+        Ok(self.members.get(head, after - 1)?[0].clamp(entries.start.into(), entries.end.into()) as u32)
     }
 }

@@ -6,6 +6,9 @@
 
 use std::ops::Range;
 
+pub(crate) use super::cursors::{Elements, Keys};
+
+use super::cursors::Blocks;
 use super::part::{Part, PartWriter};
 use super::spool::{Scratch, Spool};
 use super::table::{Table, TableWriter};
@@ -16,8 +19,8 @@ use crate::units::Point;
 /// The directory has the offset of every tenth list.
 const LISTS_PER_ROW: u32 = 10;
 /// Entries in a block: a seek decodes half as many on average, and each block costs a skip row.
-const KEYS_PER_BLOCK: u64 = 128;
-const ELEMENTS_PER_BLOCK: u64 = 32;
+pub(super) const KEYS_PER_BLOCK: u64 = 128;
+pub(super) const ELEMENTS_PER_BLOCK: u64 = 32;
 /// What a cursor gives once it is exhausted.
 pub(crate) const END: u64 = u64::MAX;
 
@@ -172,16 +175,15 @@ impl<'a> List<'a> {
             skips.offset = start + (bytes.len() - reader.0.len()) as u64;
             start = skips.offset + skips.byte_len();
         }
-        Ok((count, Blocks { part: self.part, skips, entries: start..end, next: 0, reader: cb::Reader(&[]) }))
+        Ok((count, Blocks { part: self.part, skips, entries: start..end, next: 0 }))
     }
 
     pub(crate) fn keys(&self) -> Result<Keys<'a>> {
-        let mut keys = Keys { blocks: self.open()?.1, current: 0, previous: None };
-        keys.step().map(|()| keys)
+        Keys::new(self.open()?.1)
     }
 
     pub(crate) fn elements(&self) -> Result<Elements<'a>> {
-        Ok(Elements { blocks: self.open()?.1, previous: Element::default(), block_reach: 0 })
+        Ok(Elements::new(self.open()?.1))
     }
 
     pub(crate) fn key_count(&self) -> Result<u64> {
@@ -208,138 +210,5 @@ impl<'a> List<'a> {
             ranks.push(reader.int().ok_or_else(|| self.part.malformed("expansion"))?);
         }
         Ok(ranks)
-    }
-}
-
-/// The blocks of a list. A short list is one block with no skip row.
-struct Blocks<'a, const N: usize> {
-    part: &'a Part,
-    skips: Table<N>,
-    entries: Range<u64>,
-    /// The first block not yet entered.
-    next: u64,
-    reader: cb::Reader<'a>,
-}
-
-impl<const N: usize> Blocks<'_, N> {
-    /// Goes to the start of a block and gives its skip row, or `None` past the last.
-    fn enter(&mut self, block: u64) -> Result<Option<[u64; N]>> {
-        let Range { start, mut end } = self.entries;
-        (self.next, self.reader) = (block + 1, cb::Reader(&[]));
-        if block >= self.skips.rows.max(1) {
-            return Ok(None);
-        }
-        let row = if self.skips.rows > 0 { self.skips.get(self.part, block)? } else { [0; N] };
-        if self.next < self.skips.rows {
-            end = start.saturating_add(self.skips.get(self.part, self.next)?[1]);
-        }
-        self.reader = cb::Reader(self.part.get(start.saturating_add(row[1])..end)?);
-        Ok(Some(row))
-    }
-
-    /// The last block not yet entered whose base is below `key`, if any.
-    #[inline]
-    fn block_for(&self, key: u64) -> Result<Option<u64>> {
-        let after = self.skips.gallop(self.part, self.next, |row| row[0] < key)?;
-        Ok((after > self.next).then(|| after - 1))
-    }
-
-    #[inline]
-    fn number(&mut self) -> Result<u64> {
-        self.reader.u64().ok_or_else(|| self.part.malformed("list"))
-    }
-}
-
-/// A cursor over increasing keys.
-pub(crate) struct Keys<'a> {
-    blocks: Blocks<'a, 2>,
-    /// The key under the cursor, or [`END`].
-    pub current: u64,
-    /// The key before it.
-    pub previous: Option<u64>,
-}
-
-impl Keys<'_> {
-    #[inline]
-    fn step(&mut self) -> Result<()> {
-        if self.blocks.reader.is_empty() && self.blocks.enter(self.blocks.next)?.is_none() {
-            self.current = END;
-        } else {
-            self.current = self.current.saturating_add(self.blocks.number()?);
-        }
-        Ok(())
-    }
-
-    /// Moves to the next key.
-    #[inline]
-    pub(crate) fn advance(&mut self) -> Result<()> {
-        self.previous = Some(self.current);
-        self.step()
-    }
-
-    /// Moves to the first key that is at least `key`. It never moves back.
-    #[inline]
-    pub(crate) fn seek(&mut self, key: u64) -> Result<()> {
-        if self.current >= key {
-            return Ok(());
-        }
-        self.advance()?;
-        if self.current < key
-            && let Some(block) = self.blocks.block_for(key)?
-            && let Some([base, _]) = self.blocks.enter(block)?
-        {
-            self.current = base;
-        }
-        while self.current < key {
-            self.advance()?;
-        }
-        Ok(())
-    }
-}
-
-/// A cursor over the elements of one name, in the order of their starts.
-pub(crate) struct Elements<'a> {
-    blocks: Blocks<'a, 4>,
-    previous: Element,
-    /// The greatest end in the block being read.
-    block_reach: Point,
-}
-
-impl Elements<'_> {
-    /// The next element that starts at `min_start` or later and ends at `min_end` or later.
-    /// Those passed over are gone for good.
-    #[inline]
-    pub(crate) fn next(&mut self, min_start: Point, min_end: Point) -> Result<Option<Element>> {
-        // An element ends after it starts, so one bound rules blocks out for both.
-        let min_end = min_end.max(min_start);
-        loop {
-            if (self.blocks.reader.is_empty() || self.block_reach < min_end)
-                && !self.jump(min_start, min_end)?
-            {
-                return Ok(None);
-            }
-            let start = self.previous.start.saturating_add(self.blocks.number()?);
-            let length = self.blocks.number()?;
-            let depth = if length & 1 == 1 { self.blocks.number()? } else { self.previous.depth };
-            self.previous = Element { start, end: start.saturating_add(length >> 1).min(END - 1), depth };
-            if start >= min_start && self.previous.end >= min_end {
-                return Ok(Some(self.previous));
-            }
-        }
-    }
-
-    /// Enters the next block that can hold such an element.
-    fn jump(&mut self, min_start: Point, min_end: Point) -> Result<bool> {
-        let Blocks { part, skips, next, .. } = &self.blocks;
-        let first = self.blocks.block_for(min_start)?.unwrap_or(*next);
-        let mut block = skips.gallop(part, first, |[.., reach_so_far]| reach_so_far < min_end)?;
-        // Inside an element of this same name, the running maximum says nothing.
-        while block < skips.rows && skips.get(part, block)?[2] < min_end {
-            block += 1;
-        }
-        let Some([base, _, reach, _]) = self.blocks.enter(block)? else { return Ok(false) };
-        self.previous = Element { start: base, ..Element::default() };
-        self.block_reach = if self.blocks.skips.rows > 0 { reach } else { END };
-        Ok(true)
     }
 }

@@ -6,6 +6,7 @@
 //! as a set. Readers trust nothing they read, even after its checksum has passed.
 
 pub(crate) mod body;
+mod cursors;
 pub(crate) mod dictionary;
 pub(crate) mod documents;
 pub(crate) mod header;

@@ -4,11 +4,11 @@
 //! verified the first time any byte of it is asked for.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bitvec::vec::BitVec;
 use memmap2::Mmap;
@@ -28,14 +28,47 @@ const STAMP_START: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 20, 0, b'X
 const STAMP_END: [u8; 10] = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 pub(crate) const STAMP_LEN: u64 = 42;
 
-/// The build id at the end of a file of `len` bytes, if there is one.
-pub(crate) fn read_stamp(mut file: &File, len: u64) -> io::Result<Option<BuildId>> {
-    let Some(offset) = len.checked_sub(STAMP_LEN) else { return Ok(None) };
-    let mut stamp = [0; STAMP_LEN as usize];
-    file.seek(SeekFrom::Start(offset))?;
-    file.read_exact(&mut stamp)?;
-    let id = stamp.strip_prefix(&STAMP_START).and_then(|rest| rest.strip_suffix(&STAMP_END));
-    Ok(id.and_then(|id| id.try_into().ok()).map(BuildId::from_le_bytes))
+/// The bytes of a whole file.
+pub(crate) enum Contents {
+    Mapped(Mmap),
+    Read(Vec<u8>),
+}
+
+impl Contents {
+    /// Up to this size, reading a file costs less than mapping it, faulting it in and unmapping it.
+    const SMALL: u64 = 32 << 10;
+
+    pub(crate) fn of(mut file: &File, len: u64) -> io::Result<Self> {
+        if len <= Self::SMALL {
+            let mut bytes = vec![0; len as usize];
+            return file.read_exact(&mut bytes).map(|()| Self::Read(bytes));
+        }
+        // SAFETY: index files are replaced by renaming and never rewritten, so the mapped bytes do
+        // not change. They are only ever read as untrusted bytes.
+        #[allow(unsafe_code)]
+        unsafe { memmap2::MmapOptions::new().len(len as usize).map(file) }.map(Self::Mapped)
+    }
+
+    #[inline(always)]
+    pub(crate) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Read(bytes) => bytes,
+        }
+    }
+
+    /// The build id at the end, if there is one. For a mapped file, a read is cheaper than a fault.
+    pub(crate) fn stamp(&self, file: &File) -> io::Result<Option<BuildId>> {
+        let Some(offset) = self.bytes().len().checked_sub(STAMP_LEN as usize) else { return Ok(None) };
+        let mut stamp = [0; STAMP_LEN as usize];
+        match self {
+            #[cfg(unix)]
+            Self::Mapped(_) => std::os::unix::fs::FileExt::read_exact_at(file, &mut stamp, offset as u64)?,
+            _ => stamp.copy_from_slice(&self.bytes()[offset..]),
+        }
+        let id = stamp.strip_prefix(&STAMP_START).and_then(|rest| rest.strip_suffix(&STAMP_END));
+        Ok(id.and_then(|id| id.try_into().ok()).map(BuildId::from_le_bytes))
+    }
 }
 
 /// A range of bytes in a part.
@@ -126,8 +159,9 @@ impl PartWriter {
 
 pub(crate) struct Part {
     path: PathBuf,
+    contents: Contents,
     /// Why the file cannot be used, when the index was opened without it.
-    map: Result<Mmap, String>,
+    problem: Option<String>,
     /// Of the payload.
     len: usize,
     /// The header and the offset of the checksums in it. The header's own follow its payload.
@@ -136,29 +170,18 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    /// Maps a stamped file of `file_len` bytes.
-    pub(crate) fn map(
-        file: &File,
-        file_len: u64,
-        path: PathBuf,
-        checksums: Option<(Arc<Part>, u64)>,
-    ) -> Result<Self> {
-        // SAFETY: index files are replaced by renaming and never rewritten, so the mapped bytes do
-        // not change. They are only ever read as untrusted bytes.
-        #[allow(unsafe_code)]
-        let map = unsafe { memmap2::MmapOptions::new().len(file_len as usize).map(file) }
-            .map_err(Error::io(&path))?;
-        let mut len = (map.len() as u64).saturating_sub(STAMP_LEN);
+    pub(crate) fn new(contents: Contents, path: PathBuf, checksums: Option<(Arc<Part>, u64)>) -> Self {
+        let mut len = (contents.bytes().len() as u64).saturating_sub(STAMP_LEN);
         if checksums.is_none() {
             len = len.saturating_sub(len.div_ceil(PAGE as u64 + CHECKSUM_LEN) * CHECKSUM_LEN);
         }
         let verified = BitVec::repeat(false, (len as usize).div_ceil(PAGE));
-        Ok(Self { path, map: Ok(map), len: len as usize, checksums, verified })
+        Self { path, contents, problem: None, len: len as usize, checksums, verified }
     }
 
     /// A part whose every read fails for this reason.
     pub(crate) fn unusable(path: PathBuf, reason: String) -> Self {
-        Self { path, map: Err(reason), len: 0, checksums: None, verified: BitVec::new() }
+        Self { problem: Some(reason), ..Self::new(Contents::Read(Vec::new()), path, None) }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -175,7 +198,7 @@ impl Part {
 
     /// The whole file, unchecked.
     pub(crate) fn file_bytes(&self) -> &[u8] {
-        self.map.as_deref().unwrap_or_default()
+        self.contents.bytes()
     }
 
     /// The error for bytes that pass their checksum and still make no sense.
@@ -187,8 +210,36 @@ impl Part {
     /// The verified bytes of a range of the payload.
     #[inline]
     pub(crate) fn get(&self, range: Range<u64>) -> Result<&[u8]> {
-        let map = self.map.as_ref().map_err(|reason| Error::damaged(&self.path, reason))?;
-        if range.start > range.end || range.end > self.len() {
+        let len = range.end.wrapping_sub(range.start) as usize;
+        match self.ready(range.start, len).and_then(|bytes| bytes.get(..len)) {
+            Some(bytes) => Ok(bytes),
+            None => self.get_slowly(range),
+        }
+    }
+
+    /// The file from `offset` on, if the `len` bytes there are few and have been verified already.
+    /// At least the stamp follows them, so a reader may load whole words.
+    #[inline(always)]
+    pub(crate) fn ready(&self, offset: u64, len: usize) -> Option<&[u8]> {
+        let (start, words) = (offset as usize, self.verified.as_raw_slice());
+        let is_verified = |at: usize| {
+            let (word, bit) = (at / PAGE / usize::BITS as usize, at / PAGE % usize::BITS as usize);
+            words.get(word).is_some_and(|word| word.load(Ordering::Relaxed) >> bit & 1 == 1)
+        };
+        let is_ready = len <= PAGE
+            && offset < self.len()
+            && start + len <= self.len
+            && is_verified(start)
+            && is_verified(start + len.max(1) - 1);
+        self.contents.bytes().get(start..).filter(|_| is_ready)
+    }
+
+    #[inline(never)]
+    fn get_slowly(&self, range: Range<u64>) -> Result<&[u8]> {
+        let map = self.contents.bytes();
+        if let Some(reason) = &self.problem {
+            return Err(Error::damaged(&self.path, reason));
+        } else if range.start > range.end || range.end > self.len() {
             return Err(self.malformed("offset"));
         }
         let (start, end) = (range.start as usize, range.end as usize);

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, Result};
 use crate::parallel::Threads;
@@ -23,7 +23,7 @@ pub(crate) struct Spool {
     /// The end of the data. Append here, and call [`Spool::settle`] from time to time.
     pub tail: Vec<u8>,
     /// Nameless, so that not even a killed build leaves it behind.
-    file: Option<File>,
+    file: Option<Mutex<File>>,
     spilled: u64,
     scratch: Scratch,
 }
@@ -47,8 +47,9 @@ impl Spool {
         let failed = Error::io(&self.scratch.folder);
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(tempfile::tempfile_in(&self.scratch.folder).map_err(&failed)?),
+            none => none.insert(tempfile::tempfile_in(&self.scratch.folder).map_err(&failed)?.into()),
         };
+        let file = file.get_mut().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.spilled)).and_then(|_| file.write_all(&self.tail)).map_err(failed)?;
         self.spilled += self.tail.len() as u64;
         self.tail.clear();
@@ -59,7 +60,8 @@ impl Spool {
     pub(crate) fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
         let (on_disk, in_memory) =
             out.split_at_mut(self.spilled.saturating_sub(offset).min(out.len() as u64) as usize);
-        if let Some(mut file) = self.file.as_ref().filter(|_| !on_disk.is_empty()) {
+        if let Some(file) = self.file.as_ref().filter(|_| !on_disk.is_empty()) {
+            let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
             let read = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(on_disk));
             read.map_err(Error::io(&self.scratch.folder))?;
         }
@@ -68,20 +70,26 @@ impl Spool {
         Ok(())
     }
 
-    /// Hands over all the data, in chunks of whole `unit`s, and empties the spool.
+    /// Hands over all the data, in chunks of whole `unit`s.
     #[inline]
-    pub(crate) fn drain(&mut self, unit: usize, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    pub(crate) fn read(&self, unit: usize, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         if self.spilled == 0 {
-            take(&self.tail)?;
-        } else {
-            let mut chunk = vec![0; (256 << 10) / unit * unit];
-            for offset in (0..self.len()).step_by(chunk.len()) {
-                chunk.truncate((self.len() - offset).min(chunk.len() as u64) as usize);
-                self.read_at(offset, &mut chunk)?;
-                take(&chunk)?;
-            }
-            (self.spilled, self.file) = (0, None);
+            return take(&self.tail);
         }
+        let mut chunk = vec![0; (256 << 10) / unit * unit];
+        for offset in (0..self.len()).step_by(chunk.len()) {
+            chunk.truncate((self.len() - offset).min(chunk.len() as u64) as usize);
+            self.read_at(offset, &mut chunk)?;
+            take(&chunk)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the data and empties the spool.
+    #[inline]
+    pub(crate) fn drain(&mut self, unit: usize, take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.read(unit, take)?;
+        (self.spilled, self.file) = (0, None);
         self.tail.clear();
         Ok(())
     }

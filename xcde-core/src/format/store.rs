@@ -6,13 +6,13 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::header::{self, Header, PREAMBLE_LEN, PartRecord};
-use super::part::{BuildId, Part, PartWriter, STAMP_LEN, read_stamp};
+use super::header::{self, Header, PartRecord};
+use super::part::{BuildId, Contents, Part, PartWriter, STAMP_LEN};
 use super::spool::Scratch;
 use crate::error::{Error, Result, Shown};
 use crate::units::Dictionary;
@@ -96,7 +96,8 @@ pub(crate) fn is_still_at(file: &File, path: &Path) -> Result<bool> {
 
 struct Stamped {
     file: File,
-    metadata: fs::Metadata,
+    contents: Contents,
+    modified: Option<SystemTime>,
     id: Option<BuildId>,
 }
 
@@ -104,7 +105,8 @@ impl Stamped {
     fn open(path: &Path) -> Result<Option<Self>> {
         let opened = File::open(path).and_then(|file| {
             let metadata = file.metadata()?;
-            Ok(Self { id: read_stamp(&file, metadata.len())?, file, metadata })
+            let contents = Contents::of(&file, metadata.len())?;
+            Ok(Self { id: contents.stamp(&file)?, modified: metadata.modified().ok(), file, contents })
         });
         if_exists(opened, path)
     }
@@ -130,7 +132,7 @@ pub(crate) struct Store {
 impl Store {
     /// With `lenient`, a file other than the header that cannot be used fails only when it is read.
     pub(crate) fn open(document: &Path, lenient: bool) -> Result<Self> {
-        let path = IndexFile::Header.path(document);
+        let (path, mut has_failed) = (IndexFile::Header.path(document), false);
         loop {
             let Some(head) = Stamped::open(&path)? else {
                 let orphaned = IndexFile::PARTS.iter().any(|file| file.path(document).exists());
@@ -140,27 +142,25 @@ impl Store {
                     false => Error::NoIndex { path: document.to_owned() },
                 });
             };
-            match Self::open_with(document, &head, false) {
+            match Self::open_with(document, head.contents, (head.id, head.modified), lenient && has_failed) {
                 // A rebuild was committed meanwhile, and took this header's files away.
                 Err(_) if !is_still_at(&head.file, &path)? => {}
-                Err(_) if lenient => return Self::open_with(document, &head, true),
+                Err(_) if lenient && !has_failed => has_failed = true,
                 outcome => return outcome,
             }
         }
     }
 
-    fn open_with(document: &Path, stamped: &Stamped, lenient: bool) -> Result<Self> {
+    fn open_with(
+        document: &Path,
+        contents: Contents,
+        (id, built): (Option<BuildId>, Option<SystemTime>),
+        lenient: bool,
+    ) -> Result<Self> {
         let path = IndexFile::Header.path(document);
-        let mut preamble = Vec::with_capacity(PREAMBLE_LEN);
-        let mut file = &stamped.file;
-        io::Seek::rewind(&mut file)
-            .and_then(|()| file.take(PREAMBLE_LEN as u64).read_to_end(&mut preamble))
-            .map_err(Error::io(&path))?;
-        header::check_preamble(&preamble, &path)?;
-        let id = stamped
-            .id
-            .ok_or_else(|| Error::damaged(&path, "the file is truncated, or its end is altered"))?;
-        let head = Arc::new(Part::map(file, stamped.metadata.len(), path, None)?);
+        header::check_preamble(contents.bytes(), &path)?;
+        let id = id.ok_or_else(|| Error::damaged(&path, "the file is truncated, or its end is altered"))?;
+        let head = Arc::new(Part::new(contents, path, None));
         let header = Header::read(&head, id)?;
         let part =
             |index: usize| match open_part(document, IndexFile::PARTS[index], header.parts[index], &head, id)
@@ -171,7 +171,7 @@ impl Store {
             };
         Ok(Self {
             id,
-            built: stamped.metadata.modified().ok(),
+            built,
             body: part(0)?,
             dictionaries: [part(1)?, part(2)?, part(3)?],
             lists: part(4)?,
@@ -227,12 +227,12 @@ fn open_part(
         Some(Stamped { id: Some(other), .. }) if other != id => {
             format!("it is not from the same build as {}", Shown(head.path()))
         }
-        Some(Stamped { metadata, .. }) if metadata.len() != expected => {
-            format!("it has {} bytes and should have {expected}", metadata.len())
+        Some(Stamped { contents, .. }) if contents.bytes().len() as u64 != expected => {
+            format!("it has {} bytes and should have {expected}", contents.bytes().len())
         }
         Some(Stamped { id: None, .. }) => "its end is altered".to_owned(),
-        Some(Stamped { file, .. }) => {
-            return Part::map(&file, expected, path, Some((head.clone(), record.checksums)));
+        Some(Stamped { contents, .. }) => {
+            return Ok(Part::new(contents, path, Some((head.clone(), record.checksums))));
         }
     };
     Err(Error::damaged(&path, reason))

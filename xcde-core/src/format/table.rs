@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::part::{Extent, Part, PartWriter};
 use super::spool::{Scratch, Spool};
 use crate::codec::cb;
+use crate::codec::elias_fano::load;
 use crate::error::Result;
 
 pub(crate) struct TableWriter<const N: usize> {
@@ -85,18 +86,21 @@ impl<const N: usize> Table<N> {
         self.rows * self.row_len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, part: &Part, row: u64) -> Result<[u64; N]> {
-        if row >= self.rows {
-            return Err(part.malformed("directory"));
-        }
         let len = self.row_len();
-        let mut bytes = part.extent(Extent { offset: self.offset.saturating_add(row * len), len })?;
-        Ok(self.widths.map(|width| {
-            let (cell, rest) = bytes.split_at(usize::from(width));
-            bytes = rest;
-            cell.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))
-        }))
+        let offset = self.offset.saturating_add(row.wrapping_mul(len));
+        let bytes = match part.ready(offset, len as usize) {
+            Some(bytes) if row < self.rows => bytes,
+            _ if row < self.rows => part.extent(Extent { offset, len })?,
+            _ => return Err(part.malformed("directory")),
+        };
+        let (mut cells, mut at) = ([0; N], 0);
+        for (cell, width) in cells.iter_mut().zip(self.widths) {
+            *cell = load(bytes, at) & u64::MAX >> (64 - 8 * width);
+            at += usize::from(width);
+        }
+        Ok(cells)
     }
 
     /// A row and the next, which in a directory bound one block.
@@ -139,11 +143,7 @@ pub(crate) fn partition(range: Range<u64>, mut before: impl FnMut(u64) -> Result
     let Range { mut start, mut end } = range;
     while start < end {
         let middle = start + (end - start) / 2;
-        if before(middle)? {
-            start = middle + 1;
-        } else {
-            end = middle;
-        }
+        (start, end) = std::hint::select_unpredictable(before(middle)?, (middle + 1, end), (start, middle));
     }
     Ok(start)
 }

@@ -18,6 +18,7 @@ pub use query::{AttributeCondition, Query, QueryBuilder, TagCondition};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;
+use crate::format::layout::Kind;
 use crate::format::lists::Element;
 use crate::units::{Point, Span};
 use scope::Scope;
@@ -63,6 +64,9 @@ impl Document {
 
     /// The number of hits. It is quicker than counting those of [`Document::search`].
     pub fn count(&self, query: &Query) -> Result<u64> {
+        if let Some(count) = self.count_from_lengths(query)? {
+            return Ok(count);
+        }
         let (mut sweep, mut count) = (Sweep::new(self, query)?, 0);
         sweep.skip_to(*self.edges().0);
         if let (Some(windows), None) = (&mut sweep.windows, &sweep.scope) {
@@ -76,6 +80,21 @@ impl Document {
             }
         }
         Ok(count)
+    }
+
+    /// Each occurrence of a lone word is a hit, so in a whole index the lengths of its lists are enough.
+    pub(crate) fn count_from_lengths(&self, query: &Query) -> Result<Option<u64>> {
+        let ([term], [], None, true) = (
+            &query.terms[..],
+            &query.tags[..],
+            query.proximity,
+            self.end().0 == self.store().header.body.len,
+        ) else {
+            return Ok(None);
+        };
+        let [word] = &term.words(self)?[..] else { return Ok(None) };
+        let add = |count: u64, rank: u32| Ok(count.saturating_add(self.list(rank)?.key_count()?));
+        self.matching(Kind::Word, word)?.into_iter().try_fold(0, add).map(Some)
     }
 }
 

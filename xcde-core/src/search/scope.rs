@@ -1,6 +1,6 @@
 //! The elements that match a chain of tags: a stack-based containment join, one step for each tag.
 
-use super::terms::{self, TagTest};
+use super::terms::TagTest;
 use super::union::{ElementUnion, KeyUnion};
 use crate::console::Document;
 use crate::error::Result;
@@ -32,7 +32,7 @@ impl<'a> Scope<'a> {
                 .iter()
                 .map(|(test, wanted)| Ok((KeyUnion::new(document, &test.ranks(document)?)?, *wanted)));
             Ok(Step {
-                named: ElementUnion::new(document, &terms::ranks(document, Kind::Tag, &tag.name)?)?,
+                named: ElementUnion::new(document, &document.matching(Kind::Tag, &tag.name)?)?,
                 attributes: attributes.collect::<Result<_>>()?,
                 distance: tag.distance,
                 above: Vec::new(),

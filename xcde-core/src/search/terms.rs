@@ -66,13 +66,13 @@ impl AttributeTest {
         let value = self.value.as_ref().filter(|_| !self.by_token).map(Matcher::key_range);
         match (self.name.as_ref().map(Matcher::key_range), value) {
             (Some(KeyRange::Equal(name)), Some(KeyRange::Equal(value))) => {
-                KeyRange::Equal([&name, &b"=\""[..], &value, b"\""].concat())
+                KeyRange::Equal([&name[..], &b"=\""[..], value, b"\""].concat())
             }
             (Some(KeyRange::Equal(name)), Some(KeyRange::Prefix(value))) => {
-                KeyRange::Prefix([&name, &b"=\""[..], &value].concat())
+                KeyRange::Prefix([&name[..], &b"=\""[..], value].concat())
             }
-            (Some(KeyRange::Equal(name)), None) => KeyRange::Prefix([&name, &b"=\""[..]].concat()),
-            (name, _) => name.unwrap_or(KeyRange::Prefix(Vec::new())),
+            (Some(KeyRange::Equal(name)), None) => KeyRange::Prefix([&name[..], &b"=\""[..]].concat()),
+            (name, _) => name.cloned().unwrap_or(KeyRange::ALL),
         }
     }
 
@@ -92,11 +92,6 @@ impl AttributeTest {
     }
 }
 
-pub(super) fn ranks(document: &Document, kind: Kind, matcher: &Matcher) -> Result<Vec<u32>> {
-    let mut scratch = Scratch::default();
-    document.find(kind, &matcher.key_range(), |token| matcher.matches(token, &mut scratch))
-}
-
 fn public(ranks: Vec<u32>) -> Vec<Rank> {
     ranks.into_iter().map(Rank).collect()
 }
@@ -104,7 +99,7 @@ fn public(ranks: Vec<u32>) -> Vec<Rank> {
 impl Document {
     /// The element names that match a pattern, in rank order.
     pub fn find_tags(&self, pattern: &Pattern) -> Result<Vec<Rank>> {
-        ranks(self, Kind::Tag, &Matcher::new(pattern)?).map(public)
+        self.matching(Kind::Tag, &Matcher::new(pattern)?).map(public)
     }
 
     /// The attributes that meet a condition, in rank order.
@@ -114,6 +109,6 @@ impl Document {
 
     /// The words that match a pattern, in rank order. The pattern is tested on single words.
     pub fn find_words(&self, pattern: &Pattern) -> Result<Vec<Rank>> {
-        ranks(self, Kind::Word, &Matcher::new(pattern)?).map(public)
+        self.matching(Kind::Word, &Matcher::new(pattern)?).map(public)
     }
 }

@@ -13,10 +13,11 @@ use crate::units::Point;
 pub(super) struct KeyUnion<'a> {
     /// The least key not yet passed, or [`END`].
     pub current: u64,
-    /// The long lists, and each one's current key in a heap.
+    /// The long lists, and if there are several, each one's current key in a heap.
     cursors: Vec<Keys<'a>>,
     heap: BinaryHeap<Reverse<(u64, usize)>>,
-    /// The short lists, merged at the outset: a pattern can match thousands of rare words.
+    /// The short lists, merged at the outset: a pattern can match thousands of rare words. It
+    /// ends with [`END`].
     merged: Vec<u64>,
     passed: usize,
 }
@@ -26,51 +27,54 @@ impl<'a> KeyUnion<'a> {
         let (mut cursors, mut merged) = (Vec::new(), Vec::new());
         for &rank in ranks {
             let list = document.list(rank)?;
-            let mut keys = list.keys()?;
-            if list.has_skips {
-                cursors.push(keys);
-                continue;
-            }
-            while keys.current != END {
-                merged.push(keys.current);
-                keys.advance()?;
+            match list.keys()? {
+                keys if list.has_skips => cursors.push(keys),
+                keys => merged.extend_from_slice(keys.rest_of_block()),
             }
         }
         merged.sort_unstable();
-        let heap = cursors.iter().enumerate().map(|(i, keys)| Reverse((keys.current, i))).collect();
-        let mut union = Self { current: 0, cursors, heap, merged, passed: 0 };
-        union.refresh();
-        Ok(union)
-    }
-
-    #[inline]
-    fn refresh(&mut self) {
-        let listed = self.heap.peek().map_or(END, |top| top.0.0);
-        self.current = self.merged.get(self.passed).map_or(listed, |&key| key.min(listed));
+        merged.push(END);
+        let heap: BinaryHeap<_> =
+            cursors.iter().enumerate().map(|(i, keys)| Reverse((keys.current, i))).collect();
+        let current = heap.peek().map_or(END, |top| top.0.0).min(merged[0]);
+        Ok(Self { current, cursors, heap, merged, passed: 0 })
     }
 
     /// Moves to the first key that is at least `key`, and gives the greatest key it passed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn seek(&mut self, key: u64) -> Result<Option<u64>> {
         if self.current >= key {
             return Ok(None);
         }
-        let mut last = None;
+        let mut last = if self.merged[self.passed] < key { self.seek_merged(key) } else { 0 };
+        let listed = match &mut self.cursors[..] {
+            [only] if only.current >= key => only.current,
+            [only] => {
+                only.seek(key)?;
+                last = last.max(only.previous);
+                only.current
+            }
+            _ => self.seek_heap(key, &mut last)?,
+        };
+        self.current = listed.min(self.merged[self.passed]);
+        Ok(Some(last))
+    }
+
+    fn seek_merged(&mut self, key: u64) -> u64 {
         let rest = &self.merged[self.passed..];
-        if rest.first().is_some_and(|&next| next < key) {
-            let near =
-                (0..).map(|power| 1 << power).find(|&step| rest.get(step).is_none_or(|&ahead| ahead >= key));
-            self.passed += rest[..rest.len().min(near.unwrap_or(0))].partition_point(|&ahead| ahead < key);
-            last = Some(self.merged[self.passed - 1]);
-        }
+        let near =
+            (0..).map(|power| 1 << power).find(|&step| rest.get(step).is_none_or(|&ahead| ahead >= key));
+        self.passed += rest[..rest.len().min(near.unwrap_or(0))].partition_point(|&ahead| ahead < key);
+        self.merged[self.passed - 1]
+    }
+
+    fn seek_heap(&mut self, key: u64, last: &mut u64) -> Result<u64> {
         while let Some(mut top) = self.heap.peek_mut().filter(|top| top.0.0 < key) {
             let cursor = &mut self.cursors[top.0.1];
             cursor.seek(key)?;
-            last = last.max(cursor.previous);
-            top.0.0 = cursor.current;
+            (*last, top.0.0) = (cursor.previous.max(*last), cursor.current);
         }
-        self.refresh();
-        Ok(last)
+        Ok(self.heap.peek().map_or(END, |top| top.0.0))
     }
 }
 

@@ -4,7 +4,7 @@
 //! every term up to that end then fixes the latest start. Both steps are seeks, so a rare word beside
 //! a common one costs what the rare one costs.
 
-use super::terms::{self, Term};
+use super::terms::Term;
 use super::union::KeyUnion;
 use crate::console::Document;
 use crate::error::Result;
@@ -39,7 +39,7 @@ impl<'a> Windows<'a> {
         for matchers in split {
             let mut words = Vec::with_capacity(matchers.len());
             for matcher in &matchers {
-                words.push(KeyUnion::new(document, &terms::ranks(document, Kind::Word, matcher)?)?);
+                words.push(KeyUnion::new(document, &document.matching(Kind::Word, matcher)?)?);
             }
             if words.is_empty() || words.iter().any(|word| word.current == END) {
                 return Ok(None);
@@ -93,8 +93,15 @@ impl Matches<'_> {
     }
 
     /// The first match at `start` or later, or [`END`].
-    #[inline]
-    fn first_from(&mut self, mut start: u64) -> Result<u64> {
+    #[inline(always)]
+    fn first_from(&mut self, start: u64) -> Result<u64> {
+        if let [word] = &mut self.words[..] {
+            return word.seek(start).map(|_| word.current);
+        }
+        self.first_phrase_from(start)
+    }
+
+    fn first_phrase_from(&mut self, mut start: u64) -> Result<u64> {
         let mut agreed = 0;
         for index in (0..self.words.len()).cycle() {
             let (word, wanted) = (&mut self.words[index], start.saturating_add(index as u64));

@@ -48,6 +48,15 @@ impl Folding {
             buffer.make_ascii_lowercase();
             return buffer;
         }
+        if !self.accents && latin_keys(text).is_some() {
+            // These are composed already, and their capitals are all 0x20 below.
+            buffer.clear();
+            buffer.extend(
+                text.chars()
+                    .map(|c| if self.case && c.is_uppercase() { char::from(c as u8 + 0x20) } else { c }),
+            );
+            return buffer;
+        }
         let folded: Cow<'_, str> = match (self.case, self.accents) {
             (false, false) => text.into(),
             (true, false) => without_case(text).into(),
@@ -72,6 +81,9 @@ pub(crate) fn push_sort_key(text: &str, key: &mut Vec<u8>) {
     if text.is_ascii() {
         return key.extend(text.bytes().map(|byte| byte.to_ascii_lowercase()));
     }
+    if let Some(letters) = latin_keys(text) {
+        return key.extend(letters);
+    }
     let decomposer = DecomposingNormalizer::new_nfkd();
     for c in decomposer.normalize_iter(text.chars()) {
         if c.is_ascii() {
@@ -84,6 +96,18 @@ pub(crate) fn push_sort_key(text: &str, key: &mut Vec<u8>) {
             }
         }
     }
+}
+
+/// The key of a text in ASCII and the accented letters of Latin-1, without the general tables.
+fn latin_keys(text: &str) -> Option<impl Iterator<Item = u8>> {
+    // From U+00C0 and from U+00E0 alike. A dot is a character that this does not cover.
+    const BASES: &[u8; 32] = b"aaaaaa.ceeeeiiii.nooooo..uuuuy..";
+    let base = |c: char| match c {
+        ..'\u{80}' => Some((c as u8).to_ascii_lowercase()),
+        '\u{c0}'..='\u{ff}' => Some(BASES[c as usize % 32]).filter(|&base| base != b'.'),
+        _ => None,
+    };
+    text.chars().all(|c| base(c).is_some()).then(|| text.chars().filter_map(base))
 }
 
 pub(crate) fn sort_key(text: &str) -> Vec<u8> {
@@ -104,6 +128,19 @@ mod tests {
             for (case, accents) in [(false, false), (true, false), (false, true), (true, true)] {
                 let folded = Folding { case, accents }.to_string(&text);
                 assert_eq!(sort_key(&folded), sort_key(&text), "{c:?} {case} {accents}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_latin_shortcut_agrees_with_the_tables() {
+        for c in '\0'..='\u{ff}' {
+            // The second character keeps a text off the shortcut, and is the same under every folding.
+            let (quick, slow) = (format!("é{c}"), format!("é{c}東"));
+            assert_eq!([sort_key(&quick), "東".into()].concat(), sort_key(&slow));
+            for case in [false, true] {
+                let folding = Folding { case, accents: false };
+                assert_eq!(folding.to_string(&quick) + "東", folding.to_string(&slow));
             }
         }
     }

@@ -2,8 +2,10 @@
 
 use std::convert::Infallible;
 
+use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
 use regex_syntax::ast::{self, Ast, ClassSetItem};
+use regex_syntax::hir::literal::Extractor;
 
 use super::fold::{self, Folding};
 use super::pattern::{Mode, Pattern};
@@ -18,6 +20,9 @@ pub(crate) struct Matcher {
     /// The pattern's text, folded.
     text: String,
     test: Test,
+    range: KeyRange,
+    /// Every match holds one of these, once folded. There are none if that would not help.
+    needles: Vec<Finder<'static>>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +41,17 @@ pub(crate) enum KeyRange {
     Equal(Vec<u8>),
     /// An empty prefix is the whole dictionary.
     Prefix(Vec<u8>),
+}
+
+impl KeyRange {
+    pub(crate) const ALL: Self = Self::Prefix(Vec::new());
+
+    pub(crate) fn contains(&self, key: &[u8]) -> bool {
+        match self {
+            Self::Equal(wanted) => key == wanted,
+            Self::Prefix(prefix) => key.starts_with(prefix),
+        }
+    }
 }
 
 /// Buffers that [`Matcher::matches`] reuses from token to token.
@@ -58,33 +74,72 @@ impl Matcher {
             Mode::Regex => Test::Regex(compile_regex(&fold::nfc(&pattern.text), folding)?),
             Mode::Errors(errors) => Test::Near { target: text.chars().collect(), errors: errors as usize },
         };
-        Ok(Self { folding, text, test })
+        let range = match &test {
+            Test::Equal => KeyRange::Equal(fold::sort_key(&text)),
+            Test::Prefix => KeyRange::Prefix(fold::sort_key(&text)),
+            Test::Regex(regex) => KeyRange::Prefix(common_key(regex).unwrap_or_default()),
+            _ => KeyRange::ALL,
+        };
+        let needles = match &test {
+            Test::Suffix if !text.is_empty() => vec![format!("{text}\0")],
+            Test::Contained if !text.is_empty() => vec![text.clone()],
+            // An error spoils one piece at most, so one of these survives.
+            Test::Near { target, errors } if target.len() / 2 > *errors => {
+                let edge = |piece: usize| piece * target.len() / (errors + 1);
+                (0..=*errors).map(|piece| target[edge(piece)..edge(piece + 1)].iter().collect()).collect()
+            }
+            _ => Vec::new(),
+        };
+        let needles = needles.iter().map(|needle| Finder::new(needle).into_owned()).collect();
+        Ok(Self { folding, text, test, range, needles })
     }
 
-    pub(crate) fn key_range(&self) -> KeyRange {
-        match self.test {
-            Test::Equal => KeyRange::Equal(fold::sort_key(&self.text)),
-            Test::Prefix => KeyRange::Prefix(fold::sort_key(&self.text)),
-            _ => KeyRange::Prefix(Vec::new()),
-        }
+    pub(crate) fn key_range(&self) -> &KeyRange {
+        &self.range
+    }
+
+    /// A folding, and texts of which every match so folded and followed by a NUL holds one.
+    pub(crate) fn needles(&self) -> Option<(Folding, &[Finder<'static>])> {
+        (!self.needles.is_empty()).then_some((self.folding, &self.needles))
     }
 
     pub(crate) fn matches(&self, token: &str, scratch: &mut Scratch) -> bool {
-        let folded = self.folding.apply(token, &mut scratch.folded);
+        let Scratch { folded, row } = scratch;
+        // Full folding can change the length (ß, ss), so `.` gets a try on the unfolded case too.
+        let tries_both = matches!(self.test, Test::Regex(_)) && self.folding.case && !token.is_ascii();
+        self.passes(self.folding.apply(token, folded), row)
+            || tries_both && self.passes(Folding { case: false, ..self.folding }.apply(token, folded), row)
+    }
+
+    /// For a matcher that has [`needles`](Self::needles), and a token in their folding.
+    pub(crate) fn matches_folded(&self, folded: &str, scratch: &mut Scratch) -> bool {
+        self.passes(folded, &mut scratch.row)
+    }
+
+    fn passes(&self, folded: &str, row: &mut Vec<usize>) -> bool {
         match &self.test {
             Test::Equal => folded == self.text,
             Test::Prefix => folded.starts_with(&self.text),
             Test::Suffix => folded.ends_with(&self.text),
             Test::Contained => folded.contains(&self.text),
-            Test::Near { target, errors } => is_near(folded, target, *errors, &mut scratch.row),
-            // Full folding can change the length (ß, ss), so `.` gets a try on the unfolded case too.
-            Test::Regex(regex) if self.folding.case && !token.is_ascii() => {
-                let cased = Folding { case: false, ..self.folding };
-                regex.is_match(folded) || regex.is_match(cased.apply(token, &mut scratch.folded))
-            }
+            Test::Near { target, errors } => is_near(folded, target, *errors, row),
             Test::Regex(regex) => regex.is_match(folded),
         }
     }
+}
+
+/// The start that the sort keys of all of a regular expression's matches share.
+fn common_key(regex: &Regex) -> Option<Vec<u8>> {
+    // Keys have no case, so the variants that ignoring it would add change nothing.
+    let syntax = regex_syntax::parse(regex.as_str()).ok()?;
+    let prefixes = Extractor::new().extract(&syntax);
+    let keys = prefixes.literals()?.iter().map(|prefix| {
+        fold::sort_key(prefix.as_bytes().utf8_chunks().next().map_or("", |chunk| chunk.valid()))
+    });
+    keys.reduce(|mut common, key| {
+        common.truncate(common.iter().zip(&key).take_while(|(a, b)| a == b).count());
+        common
+    })
 }
 
 /// Whether the edit distance is at most `errors`. Only the diagonal band that can stay within it

@@ -24,6 +24,8 @@ pub struct WordRules {
     pub(super) settings: Settings,
     /// The classes below U+0100, which are nearly all of European text.
     latin1: [Class; 256],
+    /// The ASCII word characters are the letters and digits, so arithmetic can find them.
+    has_plain_ascii: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -102,8 +104,10 @@ fn is_ideograph(c: char) -> bool {
 
 impl WordRules {
     pub(super) fn new(settings: Settings) -> Self {
-        let latin1 = std::array::from_fn(|i| settings.classify(char::from(i as u8)));
-        Self { settings, latin1 }
+        let latin1: [Class; 256] = std::array::from_fn(|i| settings.classify(char::from(i as u8)));
+        let has_plain_ascii = (0..0x80u8)
+            .all(|byte| (latin1[usize::from(byte)] == Class::Letter) == byte.is_ascii_alphanumeric());
+        Self { settings, latin1, has_plain_ascii }
     }
 
     /// The class and the byte length of the character at `at`.
@@ -150,8 +154,45 @@ impl WordRules {
         (run, end + usize::from(splits_line_end))
     }
 
+    /// Classifies up to 64 bytes at once: a bit for each byte of a word, and how many bytes the bits
+    /// cover. It stops before anything that takes [`WordRules::run`] to get right.
+    #[inline]
+    pub(crate) fn word_bits(&self, text: &str, start: usize) -> (u64, usize) {
+        let Some(chunk) = text.as_bytes()[start..].first_chunk::<64>().filter(|_| self.has_plain_ascii)
+        else {
+            return (0, 0);
+        };
+        // The first loop becomes vector code, and each multiplication gathers the top bits of eight bytes.
+        let gather = |flags: &[u8; 64]| {
+            let bytes = flags.as_chunks().0.iter().map(|&eight| {
+                (u64::from_le_bytes(eight) >> 7 & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080)
+            });
+            bytes.fold(0, |bits, gathered| bits >> 8 | gathered & 0xff << 56)
+        };
+        let flags = chunk.map(|byte| {
+            if ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) { 0xff } else { 0 }
+        });
+        let (mut bits, mut wide) = (gather(&flags), gather(chunk));
+        while wide != 0 {
+            let at = wide.trailing_zeros() as usize;
+            let (class, len) = self.wide_class_at(text, start + at);
+            let character = ((1 << len) - 1) << at;
+            match class {
+                Class::Letter | Class::Mark => bits |= character,
+                Class::Separator => {}
+                Class::Ideograph | Class::Soft => return (bits, at),
+            }
+            wide &= !character;
+        }
+        (bits, 64)
+    }
+
     /// The form in which a word is indexed and looked up.
     pub(crate) fn spelling<'a>(&self, word: &'a str) -> Cow<'a, str> {
+        // Nothing from U+0020 to U+02FF changes, but for the soft hyphen.
+        if word.len() <= MAX_RUN && word.bytes().all(|byte| (b' '..0xcc).contains(&byte) && byte != 0xad) {
+            return word.into();
+        }
         let word = &word[..word.floor_char_boundary(MAX_RUN)];
         let soft = self.latin1[SOFT_HYPHEN as usize] == Class::Soft;
         if word.contains('\r') || soft && !word.is_ascii() && word.contains(SOFT_HYPHEN) {

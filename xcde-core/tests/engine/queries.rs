@@ -55,9 +55,10 @@ impl Pattern {
             "prefix" | "token_prefix" => whole[..cut].iter().collect(),
             "suffix" | "token_suffix" => whole[cut..].iter().collect(),
             "contained" => whole[cut / 2..cut].iter().collect(),
-            "regexp" => {
-                ["[a-c].*", "x|y|p", "(il|la|div)", ".*l+e?", "[0-9]+"].choose(random).unwrap().to_string()
-            }
+            "regexp" => ["[a-c].*", "x|y|p", "(il|la|div)", ".*l+e?", "[0-9]+", "(belle|bell|beo)"]
+                .choose(random)
+                .unwrap()
+                .to_string(),
             _ => whole.iter().collect(),
         };
         Self {
