@@ -233,11 +233,7 @@ pub fn warm(workspace: &Workspace) -> Result<()> {
         let mut theirs = times[1..].iter().map(|&seconds| against(times[0], seconds));
         let fts5 = case.fts5.and_then(|_| theirs.next()).unwrap_or_default();
         let tantivy = Vec::from_iter(theirs).join("; one order only, ");
-        let basex = case
-            .xquery()
-            .filter(|_| std::env::var_os("XCDE_SKIP_BASEX").is_none())
-            .map(|(errors, query)| basex::warm(errors, &query))
-            .transpose()?;
+        let basex = case.xquery().map(|(errors, query)| basex::warm(errors, &query)).transpose()?;
         let basex = basex.map(|seconds| against(times[0], seconds)).unwrap_or_default();
         row([case.name.into(), collection.count(&query)?.to_string(), time(times[0]), fts5, tantivy, basex]);
     }

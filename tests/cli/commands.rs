@@ -55,6 +55,7 @@ fn mistakes_give_one_line_and_status_2() {
         ("xcde build absent.xml", "absent.xml: No such file"),
         ("xcde build -c bad.conf play.xml", "bad.conf:2:1: "),
         ("xcde build --encoding klingon play.xml bad.xml -j1", "unknown encoding"),
+        ("xcde build --memory 64 play.xml", "at least 1M"),
         ("xcde search play.xml", "bad query: it needs at least one"),
         ("xcde search play.xml --word --xml_regexp '[a'", "bad query: regular expression"),
         ("xcde search play.xml --wrod bell", "--wrod"),

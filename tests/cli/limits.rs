@@ -147,3 +147,12 @@ fn a_hundred_thousand_documents_make_one_collection() {
             .contains("<xml_filename>all/99/99999.xml<")
     );
 }
+
+#[test]
+fn the_memory_flag_lowers_what_a_build_takes() {
+    let folder = Folder::new();
+    folder.write("a.xml", format!("<a>{}</a>", "<b>x y z</b>".repeat(1_000_000)));
+    assert_ne!(Run::of(&mut capped(&folder, 48, "build -j1 a.xml"), b"").status, Some(0));
+    within(&folder, 48, "build -j1 --memory 8M a.xml");
+    assert_eq!(within(&folder, 16, "search a.xml --tag b --word y --limit 10").lines().count(), 10);
+}

@@ -66,6 +66,22 @@ pub(crate) struct IndexArgs {
     /// Use this many threads [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+    /// Spill to disk beyond this much, such as 64M or 2G. The distinct tokens come on top [default: 256M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<usize>,
+}
+
+fn parse_size(text: &str) -> std::result::Result<usize, &'static str> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim().to_ascii_uppercase().trim_end_matches(['I', 'B']) {
+        "" if unit.is_empty() => Some(0),
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        _ => None,
+    };
+    let bytes = shift.and_then(|shift| digits.parse::<usize>().ok()?.checked_mul(1 << shift));
+    bytes.filter(|&bytes| bytes >= 1 << 20).ok_or("give a size of at least 1M, such as 64M or 2G")
 }
 
 impl IndexArgs {
@@ -82,6 +98,7 @@ impl IndexArgs {
         options.load_dtd = self.load_dtd;
         options.encoding.clone_from(&self.encoding);
         options.threads = self.jobs;
+        options.memory = self.memory.unwrap_or(options.memory);
         Ok(options)
     }
 }
@@ -191,7 +208,10 @@ fn run_jobs(jobs: Vec<Job>, threads: Option<NonZeroUsize>, verbose: bool) -> Sta
     jobs.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
     let total: u64 = jobs.iter().map(|(size, _)| size).sum();
     let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    // Builds wait for the disk when they sync, so a few more run at once than there are cores.
+    let at_once = jobs.len().min(if threads == 1 { 1 } else { threads + 2 });
     for (size, job) in &mut jobs {
+        job.options.memory /= at_once;
         // Each document gets the threads that its share of the work deserves.
         let share = (*size as f64 / total.max(1) as f64 * threads as f64).ceil();
         job.options.threads = NonZeroUsize::new((share as usize).max(1));
@@ -209,9 +229,8 @@ fn run_jobs(jobs: Vec<Job>, threads: Option<NonZeroUsize>, verbose: bool) -> Sta
             }
         }
     };
-    // Builds wait for the disk when they sync, so a few more run at once than there are cores.
     std::thread::scope(|scope| {
-        for _ in 1..jobs.len().min(if threads == 1 { 1 } else { threads + 2 }) {
+        for _ in 1..at_once {
             // Fewer threads only take longer.
             let _ = std::thread::Builder::new().spawn_scoped(scope, work);
         }

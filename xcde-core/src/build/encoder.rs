@@ -48,10 +48,16 @@ pub(super) struct Indexed {
 
 /// What indexing needs to know of a token.
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 struct Ranked {
     rank: u32,
     len: u8,
     kind: Kind,
+}
+
+#[inline]
+fn role(entry: &[u8; 4]) -> Role {
+    unpack(u32::from_le_bytes(*entry)).0
 }
 
 impl Replay<'_> {
@@ -72,7 +78,7 @@ impl Replay<'_> {
     fn run<T: Copy>(
         &self,
         table: &[T],
-        mut take: impl FnMut(&[(Role, T)], bool) -> Result<()>,
+        mut take: impl FnMut(&[[u8; 4]], &[T], bool) -> Result<()>,
     ) -> Result<()> {
         let (mut document, mut done, mut fetched) = (0, 0, Vec::with_capacity(FETCH));
         self.stream.read(4, |mut bytes| {
@@ -80,12 +86,13 @@ impl Replay<'_> {
                 let end = self.ends[document];
                 let (some, rest) =
                     bytes.split_at((end - done).min(bytes.len().min(4 * FETCH) as u64) as usize);
-                let entries = some.as_chunks().0.iter().map(|&entry| unpack(u32::from_le_bytes(entry)));
+                let entries = some.as_chunks().0;
                 fetched.clear();
-                fetched.extend(entries.map(|(role, id)| (role, table[id as usize])));
+                fetched
+                    .extend(entries.iter().map(|&entry| table[unpack(u32::from_le_bytes(entry)).1 as usize]));
                 (bytes, done) = (rest, done + some.len() as u64);
                 document += usize::from(done == end);
-                take(&fetched, done == end)?;
+                take(entries, &fetched, done == end)?;
             }
             Ok(())
         })
@@ -102,10 +109,10 @@ impl Replay<'_> {
         });
         let (mut body, mut line_ends) =
             (BodyWriter::new(self.staging.create(IndexFile::Body)?, self.scratch), Vec::new());
-        self.run(&table, |entries, ends_document| {
-            let physical = entries.iter().filter(|(role, _)| *role == Role::Physical);
+        self.run(&table, |entries, tokens, ends_document| {
+            let physical = entries.iter().zip(tokens).filter(|(entry, _)| role(entry) == Role::Physical);
             body.extend(
-                physical.map(|&(_, (codeword, packed))| (codeword, (packed & 3) as usize + 1, packed >> 2)),
+                physical.map(|(_, &(codeword, packed))| (codeword, (packed & 3) as usize + 1, packed >> 2)),
             )?;
             line_ends.extend(ends_document.then(|| body.line_ends()));
             Ok(())
@@ -143,8 +150,8 @@ impl Replay<'_> {
             late_lengths: HashMap::default(),
         };
         let mut edges = vec![Edge::default()];
-        self.run(&table, |entries, ends_document| {
-            entries.iter().try_for_each(|&(role, token)| indexer.take(role, token))?;
+        self.run(&table, |entries, tokens, ends_document| {
+            entries.iter().zip(tokens).try_for_each(|(entry, &token)| indexer.take(role(entry), token))?;
             edges.extend(ends_document.then_some(indexer.passed));
             Ok(())
         })?;

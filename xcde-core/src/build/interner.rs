@@ -53,6 +53,7 @@ impl Tokens {
 
 /// A token up to this long is held whole in its slot. That is nearly every word.
 const INLINE: usize = 11;
+pub(super) const MISSED: u32 = u32::MAX;
 const ID_SHIFT: u32 = 96;
 const KEY_MASK: u128 = (1 << ID_SHIFT) - 1;
 /// Set in the byte after the text, beside the kind, so that no key is 0.
@@ -127,25 +128,25 @@ impl Interner {
         self.probe(key, |id| key & HASHED == 0 || self.tokens.key(id) == bytes)
     }
 
-    /// Finds the first `len` bytes of `rest`, of a kind that does not expand. Being free to read past
-    /// them, it needs no branch on a length that cannot be predicted.
+    /// A first try at the first `len` bytes of `rest`, of a kind that does not expand: their id if it
+    /// is in its home slot, and otherwise [`MISSED`]. It has no branch that depends on the text, so the
+    /// cache misses of successive calls overlap.
     #[inline(always)]
-    pub(super) fn find_prefix(&self, kind: Kind, rest: &[u8], len: usize) -> Option<u32> {
-        const MASKS: [u128; INLINE + 1] = {
-            let (mut masks, mut len) = ([0; INLINE + 1], 1);
+    pub(super) fn glance(&self, kind: Kind, rest: &[u8], len: usize) -> u32 {
+        const MASKS: [u128; INLINE + 2] = {
+            // The last is for longer texts, and gives a key that no token has.
+            let (mut masks, mut len) = ([0; INLINE + 2], 1);
             while len <= INLINE {
                 masks[len] = (1 << (8 * len)) - 1;
                 len += 1;
             }
             masks
         };
-        match (rest.first_chunk(), MASKS.get(len)) {
-            (Some(&chunk), Some(mask)) => self
-                .probe(u128::from_le_bytes(chunk) & mask | OCCUPIED | (kind as u128) << (8 * INLINE), |_| {
-                    true
-                }),
-            _ => self.find(kind, &rest[..len]),
-        }
+        let text =
+            rest.first_chunk().map_or(0, |&chunk| u128::from_le_bytes(chunk)) & MASKS[len.min(INLINE + 1)];
+        let key = text | OCCUPIED | (kind as u128) << (8 * INLINE);
+        let slot = self.slots[self.home(key)];
+        std::hint::select_unpredictable(slot & KEY_MASK == key, (slot >> ID_SHIFT) as u32, MISSED)
     }
 
     #[inline(always)]
@@ -157,11 +158,16 @@ impl Interner {
     #[cold]
     pub(super) fn add(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
         if 2 * self.tokens.len() >= self.slots.len() {
-            // Small tables grow faster: they are cheap, and a sparse one has fewer collisions.
-            let larger = vec![0; self.slots.len() * if self.slots.len() < 1 << 16 { 4 } else { 2 }];
-            let mut slots = std::mem::replace(&mut self.slots, larger);
-            slots.retain(|&slot| slot != 0);
-            slots.into_iter().for_each(|slot| self.place(slot));
+            // Early tokens are mostly the frequent ones, and get their home slots by going in first.
+            let mut by_id = vec![0; self.tokens.len()];
+            self.slots
+                .iter()
+                .filter(|&&slot| slot != 0)
+                .for_each(|&slot| by_id[(slot >> ID_SHIFT) as usize] = slot);
+            let len = self.slots.len() * if self.slots.len() < 1 << 14 { 4 } else { 2 };
+            self.slots = Vec::new();
+            self.slots.resize(len, 0);
+            by_id.into_iter().for_each(|slot| self.place(slot));
         }
         let id = self.tokens.push(kind, bytes);
         self.place(self.key(kind, bytes) | u128::from(id) << ID_SHIFT);

@@ -1,8 +1,8 @@
 //! From a source to the files of its index.
 //!
 //! The source is read once. `tokenizer` turns it into a `stream` of token ids, `ranking` derives the
-//! code from their frequencies, and `encoder` replays the stream into the body, lists and tagstruct
-//! while the dictionaries are compressed beside it. `batch` runs these steps, on one document or on
+//! code from their frequencies, and `encoder` replays the stream into the body, lists and tagstruct.
+//! `batch` runs these steps, on one document or on
 //! the many of a segment. Only the distinct tokens must fit in memory.
 
 mod batch;

@@ -39,7 +39,7 @@ impl<const N: usize> Postings<N> {
     }
 
     /// Adds a record and returns its serial number.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, rank: u32, record: [u64; N]) -> Result<u64> {
         if self.ranks.len() == self.capacity {
             self.spill()?;
@@ -69,6 +69,7 @@ impl<const N: usize> Postings<N> {
         (sorted, ends)
     }
 
+    #[inline(never)]
     fn spill(&mut self) -> Result<()> {
         let (sorted, ends) = self.sort();
         let (offset, mut start) = (self.spool.len(), 0);

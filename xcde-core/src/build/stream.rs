@@ -30,10 +30,13 @@ pub(crate) enum Role {
 
 #[inline]
 pub(super) fn unpack(entry: u32) -> (Role, u32) {
-    (
-        [Role::Physical, Role::Aliased, Role::Expanded, Role::Spelling][(entry >> ROLE_SHIFT) as usize],
-        entry & ID_MASK,
-    )
+    let role = match entry >> ROLE_SHIFT {
+        0 => Role::Physical,
+        1 => Role::Aliased,
+        2 => Role::Expanded,
+        _ => Role::Spelling,
+    };
+    (role, entry & ID_MASK)
 }
 
 #[inline]

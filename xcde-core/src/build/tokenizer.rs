@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::interner::Interner;
+use super::interner::{Interner, MISSED};
 use super::stream::{ID_MASK, MAX_PENDING, Role, TokenStream, pack, unpack};
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -179,35 +179,46 @@ impl<'a> Tokenizer<'a> {
 
     /// The hot loop for prose. With no word in progress, it emits pairs of a word and the separators
     /// after it for as long as another word is seen to follow, and returns where it stopped.
-    fn plain_text(&mut self, text: &str, mut start: usize) -> usize {
-        let (interner, role) = (&mut self.stream.interner, self.role);
-        loop {
-            let (base, (bits, len)) = (start, self.rules.word_bits(text, start));
-            let mut edges = (bits ^ bits << 1) & !1 & u64::MAX.unbounded_shr(64 - len as u32);
-            if bits & 1 == 0 {
-                return start;
+    fn plain_text(&mut self, text: &str, start: usize) -> usize {
+        const BATCH: usize = 128;
+        let (interner, role, bytes) = (&mut self.stream.interner, self.role, text.as_bytes());
+        // Token `i` runs from edge `i` to the next. One chunk adds at most 63.
+        let (mut edges, mut count) = ([start; BATCH + 64], 0);
+        while count < BATCH {
+            let (base, before) = (edges[count], count);
+            let (bits, len) = self.rules.word_bits(text, base);
+            let mut changes = (bits ^ bits << 1) & !1 & u64::MAX.unbounded_shr(64 - len as u32);
+            while bits & 1 == 1 && changes != 0 {
+                count += 1;
+                edges[count] = base + changes.trailing_zeros() as usize;
+                changes &= changes - 1;
             }
-            while edges & edges.wrapping_sub(1) != 0 {
-                let middle = base + edges.trailing_zeros() as usize;
-                edges &= edges - 1;
-                let end = base + edges.trailing_zeros() as usize;
-                edges &= edges - 1;
-                let known = interner.find_prefix(Kind::Word, &text.as_bytes()[start..], middle - start);
-                let Some(word) =
-                    known.or_else(|| Self::whole_word(interner, self.rules, &text[start..middle]))
-                else {
-                    return start;
-                };
-                let rest = &text.as_bytes()[middle..];
-                let known = interner.find_prefix(Kind::Separator, rest, end - middle);
-                let gap = known.unwrap_or_else(|| interner.add(Kind::Separator, &rest[..end - middle]));
-                self.stream.pending.extend([pack(role, word), pack(role, gap)]);
-                start = end;
-            }
-            if start == base {
-                return start;
+            count &= !1;
+            if count == before {
+                break;
             }
         }
+        let (first, kinds) = (self.stream.pending.len(), [Kind::Word, Kind::Separator]);
+        let glance = |(i, pair): (usize, &[usize])| {
+            interner.glance(kinds[i % 2], &bytes[pair[0]..], pair[1] - pair[0]) | pack(role, 0)
+        };
+        self.stream.pending.extend(edges[..=count].windows(2).enumerate().map(glance));
+        for (i, entry) in
+            self.stream.pending[first..].iter_mut().enumerate().filter(|(_, entry)| **entry == MISSED)
+        {
+            let token = &text[edges[i]..edges[i + 1]];
+            let id = if i % 2 == 0 {
+                Self::whole_word(interner, self.rules, token)
+            } else {
+                Some(interner.intern(Kind::Separator, token.as_bytes()))
+            };
+            let Some(id) = id else {
+                self.stream.pending.truncate(first + i);
+                return edges[i];
+            };
+            *entry = pack(role, id);
+        }
+        edges[count]
     }
 
     /// Applies a start or end tag to the word in progress.
@@ -293,7 +304,7 @@ impl Sink for Tokenizer<'_> {
     fn text(&mut self, text: &str) {
         let (mut start, can_join) = (0, self.rules.has_joins());
         while start < text.len() {
-            if self.word.is_none() && text.len() - start >= 64 {
+            if self.word.is_none() && text.len() - start >= 64 && !is_space(text.as_bytes()[start]) {
                 start = self.plain_text(text, start);
             }
             let after_ideograph = self.word.as_ref().is_some_and(|word| {

@@ -109,6 +109,26 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Codeword> {
     (extra < LEVELS as u32).then(|| Codeword { value: packed >> (21 - 7 * extra), length: extra as u8 + 1 })
 }
 
+/// Splits bytes into codewords with no branch on their lengths. Each goes to `out` under a leading 1
+/// bit, for [`from_marked`]. `N` is a power of two and no less than the bytes. Gives their number.
+#[inline]
+pub(crate) fn split<const N: usize>(bytes: &[u8], out: &mut [u32; N]) -> usize {
+    let (mut marked, mut count) = (1, 0);
+    for &byte in bytes {
+        marked = marked << 7 | u32::from(byte & !LAST);
+        out[count % N] = marked;
+        count += usize::from(byte >= LAST);
+        marked = std::hint::select_unpredictable(byte >= LAST, 1, marked);
+    }
+    count
+}
+
+#[inline]
+pub(crate) fn from_marked(marked: u32) -> Codeword {
+    let bits = (marked | 1).ilog2();
+    Codeword { value: marked ^ 1 << bits, length: (bits / 7) as u8 }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -16,39 +16,72 @@ use crate::xml::encoding::{Recipe, Restorer};
 
 /// Decoding pauses when it has this much text, since a block of long tokens can hold any amount.
 const PIECE: usize = 1 << 20;
-/// A token up to this long is copied with one fixed-size move.
-const SHORT: usize = 16;
+/// A token up to this long is held in its slot, and copied with one move.
+const SHORT: usize = 15;
+/// Bytes of the body that are split into codewords at a time.
+const STRIDE: usize = 512;
 /// Members are small, so a thread inflates this many at a time.
 const MEMBERS_PER_TASK: usize = 32;
+
+/// A short token's text and then its length. For a longer one: its offset in the long texts (eight
+/// bytes), its length (four), and a last byte above [`SHORT`].
+type Slot = [u8; SHORT + 1];
 
 /// The text of every token.
 struct Vocabulary<'a> {
     code: &'a Code,
-    text: Vec<u8>,
-    /// By rank, each token's offset in the text (shifted past its length) and its length.
-    tokens: Vec<u64>,
+    /// By rank.
+    slots: Vec<Slot>,
+    long_texts: Vec<u8>,
 }
 
-/// Enough for the longest token.
-const LENGTH_BITS: u32 = 28;
-
 impl Vocabulary<'_> {
+    fn set(&mut self, rank: u32, token: &[u8]) {
+        let slot = &mut self.slots[rank as usize];
+        if token.len() <= SHORT {
+            slot[..token.len()].copy_from_slice(token);
+            slot[SHORT] = token.len() as u8;
+        } else {
+            *slot = (0xff << 120 | (token.len() as u128) << 64 | self.long_texts.len() as u128).to_le_bytes();
+            self.long_texts.extend_from_slice(token);
+        }
+    }
+
     /// Decodes whole codewords from the front of `stream` into `text`, until about a [`PIECE`] is
     /// there. `None` if one of them is no token's.
     fn decode(&self, stream: &mut &[u8], text: &mut Vec<u8>) -> Option<()> {
-        while text.len() < PIECE && !stream.is_empty() {
-            let codeword = huffman::from_bytes(stream)?;
-            *stream = &stream[usize::from(codeword.length)..];
-            let token = self.tokens[self.code.rank(codeword)? as usize];
-            let (start, len) = ((token >> LENGTH_BITS) as usize, token as usize & ((1 << LENGTH_BITS) - 1));
-            if len <= SHORT {
-                let end = text.len() + len;
-                text.extend_from_slice(&self.text[start..start + SHORT]);
-                text.truncate(end);
-            } else {
-                text.extend_from_slice(&self.text[start..start + len]);
+        let (mut marked, mut end) = ([0; STRIDE], text.len());
+        while end < PIECE && !stream.is_empty() {
+            let mut used = stream[..stream.len().min(STRIDE)].iter().rposition(|byte| byte & LAST != 0)? + 1;
+            let count = huffman::split(&stream[..used], &mut marked);
+            // There is always room for the rest of the stride's slots, whole.
+            let room = STRIDE * size_of::<Slot>();
+            text.resize(text.len().max(end + room), 0);
+            let mut out = &mut text[..];
+            for (i, &codeword) in marked[..count].iter().enumerate() {
+                let slot = &self.slots[self.code.rank(huffman::from_marked(codeword))? as usize];
+                if usize::from(slot[SHORT]) <= SHORT {
+                    out[end..end + size_of::<Slot>()].copy_from_slice(slot);
+                    end += usize::from(slot[SHORT]);
+                    continue;
+                }
+                let slot = u128::from_le_bytes(*slot);
+                let token = &self.long_texts[slot as u64 as usize..][..(slot >> 64) as u32 as usize];
+                text.resize(text.len().max(end + token.len() + room), 0);
+                out = &mut text[..];
+                out[end..end + token.len()].copy_from_slice(token);
+                end += token.len();
+                if end >= PIECE {
+                    used = marked[..=i]
+                        .iter()
+                        .map(|&codeword| usize::from(huffman::from_marked(codeword).length))
+                        .sum();
+                    break;
+                }
             }
+            *stream = stream.get(used..)?;
         }
+        text.truncate(end);
         Some(())
     }
 }
@@ -109,7 +142,7 @@ impl Document {
             block.drain(..block.len().min(first.saturating_sub(offset) as usize));
             let start = after_last(block.iter().position(|byte| byte & LAST != 0));
             let end = after_last(block.iter().rposition(|byte| byte & LAST != 0));
-            let (mut rest, mut text) = (&block[start..end], Vec::with_capacity(4 * block.len()));
+            let (mut rest, mut text) = (&block[start..end], Vec::with_capacity(3 * block.len()));
             vocabulary.decode(&mut rest, &mut text).ok_or_else(malformed)?;
             Ok(Decoded { done: start..end - rest.len(), block, text })
         };
@@ -153,38 +186,34 @@ impl Document {
 
     fn vocabulary(&self) -> Result<Vocabulary<'_>> {
         let Store { head, header, dictionaries, .. } = self.store();
-        let (mut text, mut entries) = (Vec::new(), [const { Vec::new() }; 3]);
+        let mut vocabulary = Vocabulary {
+            code: &self.layout().code,
+            slots: vec![Slot::default(); self.token_count() as usize],
+            long_texts: Vec::new(),
+        };
         for dictionary in Dictionary::ALL {
-            let index = dictionary as usize;
-            let (directory, entries) = (&header.dictionaries[index], &mut entries[index]);
+            let (directory, part) =
+                (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
             let count = directory.member_count() as usize;
             let inflate = |task: usize| {
                 let members = (task * MEMBERS_PER_TASK..count).take(MEMBERS_PER_TASK);
-                members
-                    .map(|member| directory.member(head, &dictionaries[index], member as u64))
-                    .collect::<Result<Vec<_>>>()
+                members.map(|member| directory.member(head, part, member as u64)).collect::<Result<Vec<_>>>()
             };
-            self.threads().ordered(count.div_ceil(MEMBERS_PER_TASK), inflate, |members| {
+            let mut ranks = self.layout().of_dictionary(dictionary).flat_map(|section| section.ranks.clone());
+            self.threads().ordered(count.div_ceil(MEMBERS_PER_TASK), inflate, |members| -> Result<()> {
                 for member in members? {
-                    for token in member.entries.clone().map(|entry| member.token(entry)) {
-                        entries.push((text.len() as u64) << LENGTH_BITS | token.len() as u64);
-                        text.extend_from_slice(token.as_bytes());
-                    }
+                    member
+                        .entries
+                        .clone()
+                        .zip(&mut ranks)
+                        .for_each(|(entry, rank)| vocabulary.set(rank, member.token(entry).as_bytes()));
                 }
                 Ok(())
             })?;
-            if entries.len() != self.dictionary_len(dictionary) as usize {
+            if ranks.next().is_some() {
                 return Err(head.malformed("dictionary directory"));
             }
         }
-        text.extend([0; SHORT]);
-        let mut tokens = Vec::with_capacity(self.token_count() as usize);
-        for section in &self.layout().sections {
-            tokens.extend(
-                &entries[section.kind.dictionary() as usize][section.first_entry as usize..]
-                    [..section.ranks.len()],
-            );
-        }
-        Ok(Vocabulary { code: &self.layout().code, text, tokens })
+        Ok(vocabulary)
     }
 }

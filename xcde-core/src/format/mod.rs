@@ -10,6 +10,8 @@ mod cursors;
 pub(crate) mod dictionary;
 pub(crate) mod documents;
 pub(crate) mod header;
+#[cfg(test)]
+mod large;
 pub(crate) mod layout;
 pub(crate) mod lists;
 pub(crate) mod manifest;
