@@ -70,7 +70,7 @@ impl Case {
 
     fn xquery(&self) -> Option<(u8, String)> {
         let text = self.basex.map(|selection| {
-            format!("count(//text()[. contains text {selection} using diacritics sensitive]/ancestor::*:p)")
+            format!("count(//text()[. contains text ({selection}) using diacritics sensitive]/ancestor::*:p)")
         });
         let errors = if let Some(Question::Errors(_, errors)) = self.tantivy { errors } else { 0 };
         text.or((self.xcde == ATTRIBUTE).then(|| ATTRIBUTE_XPATH.into())).map(|query| (errors, query))

@@ -60,6 +60,11 @@ fn role(entry: &[u8; 4]) -> Role {
     unpack(u32::from_le_bytes(*entry)).0
 }
 
+#[inline]
+fn id(entry: &[u8; 4]) -> usize {
+    unpack(u32::from_le_bytes(*entry)).1 as usize
+}
+
 impl Replay<'_> {
     /// A value for each token, by id, made from its rank, its section's level and its id.
     fn by_id<T: Copy>(&self, blank: T, make: impl Fn(u32, u8, u32) -> T) -> Vec<T> {
@@ -73,26 +78,18 @@ impl Replay<'_> {
         table
     }
 
-    /// Hands over the entries a few at a time with their tokens, and whether a document ends there.
+    /// Hands over the entries a few at a time, and whether a document ends there.
     #[inline]
-    fn run<T: Copy>(
-        &self,
-        table: &[T],
-        mut take: impl FnMut(&[[u8; 4]], &[T], bool) -> Result<()>,
-    ) -> Result<()> {
-        let (mut document, mut done, mut fetched) = (0, 0, Vec::with_capacity(FETCH));
+    fn run(&self, mut take: impl FnMut(&[[u8; 4]], bool) -> Result<()>) -> Result<()> {
+        let (mut document, mut done) = (0, 0);
         self.stream.read(4, |mut bytes| {
             while !bytes.is_empty() {
                 let end = self.ends[document];
                 let (some, rest) =
                     bytes.split_at((end - done).min(bytes.len().min(4 * FETCH) as u64) as usize);
-                let entries = some.as_chunks().0;
-                fetched.clear();
-                fetched
-                    .extend(entries.iter().map(|&entry| table[unpack(u32::from_le_bytes(entry)).1 as usize]));
                 (bytes, done) = (rest, done + some.len() as u64);
                 document += usize::from(done == end);
-                take(entries, &fetched, done == end)?;
+                take(some.as_chunks().0, done == end)?;
             }
             Ok(())
         })
@@ -109,10 +106,11 @@ impl Replay<'_> {
         });
         let (mut body, mut line_ends) =
             (BodyWriter::new(self.staging.create(IndexFile::Body)?, self.scratch), Vec::new());
-        self.run(&table, |entries, tokens, ends_document| {
-            let physical = entries.iter().zip(tokens).filter(|(entry, _)| role(entry) == Role::Physical);
+        self.run(|entries, ends_document| {
+            let physical =
+                entries.iter().filter(|entry| role(entry) == Role::Physical).map(|entry| table[id(entry)]);
             body.extend(
-                physical.map(|(_, &(codeword, packed))| (codeword, (packed & 3) as usize + 1, packed >> 2)),
+                physical.map(|(codeword, packed)| (codeword, (packed & 3) as usize + 1, packed >> 2)),
             )?;
             line_ends.extend(ends_document.then(|| body.line_ends()));
             Ok(())
@@ -149,9 +147,11 @@ impl Replay<'_> {
             ),
             late_lengths: HashMap::default(),
         };
-        let mut edges = vec![Edge::default()];
-        self.run(&table, |entries, tokens, ends_document| {
-            entries.iter().zip(tokens).try_for_each(|(entry, &token)| indexer.take(role(entry), token))?;
+        let (mut edges, mut fetched) = (vec![Edge::default()], Vec::with_capacity(FETCH));
+        self.run(|entries, ends_document| {
+            fetched.clear();
+            fetched.extend(entries.iter().map(|entry| table[id(entry)]));
+            entries.iter().zip(&fetched).try_for_each(|(entry, &token)| indexer.take(role(entry), token))?;
             edges.extend(ends_document.then_some(indexer.passed));
             Ok(())
         })?;

@@ -29,6 +29,7 @@ impl Tokens {
         &self.keys[id.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[id]]
     }
 
+    #[inline]
     pub(super) fn text(&self, id: u32) -> &[u8] {
         let key = self.key(id);
         if self.kinds[id as usize].expands() {

@@ -58,7 +58,10 @@ fn sort(ids: &mut [u32], kind: Kind, tokens: &Tokens) {
     let mut keyed: Vec<(u64, Range<usize>, u32)> = Vec::with_capacity(ids.len());
     for &id in &*ids {
         let start = keys.len();
-        push_sort_key(std::str::from_utf8(tokens.text(id)).unwrap_or_default(), &mut keys);
+        match tokens.text(id) {
+            ascii if ascii.is_ascii() => keys.extend(ascii.iter().map(u8::to_ascii_lowercase)),
+            text => push_sort_key(&String::from_utf8_lossy(text), &mut keys),
+        }
         // The first eight bytes as a number decide most comparisons without a look at the key.
         keyed.push((crate::codec::elias_fano::load(&keys, start).swap_bytes(), start..keys.len(), id));
     }

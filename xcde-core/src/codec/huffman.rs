@@ -76,6 +76,16 @@ impl Code {
         (index < self.counts[level]).then(|| self.first_rank[level] + index)
     }
 
+    /// What to add to a codeword from [`split`] to get its rank, by the place of its leading bit. A
+    /// value that is no codeword gives some other number.
+    pub(crate) fn rank_offsets(&self) -> [u32; 32] {
+        let mut offsets = [0; 32];
+        for (level, bit) in (0..LEVELS).map(|level| (level, 7 * (level + 1))) {
+            offsets[bit] = self.first_rank[level].wrapping_sub(self.first_value[level] + (1 << bit));
+        }
+        offsets
+    }
+
     pub(crate) fn codeword(&self, rank: u32) -> Option<Codeword> {
         (0..LEVELS).find_map(|level| {
             let index = rank.wrapping_sub(self.first_rank[level]);
@@ -110,7 +120,7 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Codeword> {
 }
 
 /// Splits bytes into codewords with no branch on their lengths. Each goes to `out` under a leading 1
-/// bit, for [`from_marked`]. `N` is a power of two and no less than the bytes. Gives their number.
+/// bit, for [`Code::rank_offsets`]. `N` is a power of two and no less than the bytes. Gives their number.
 #[inline]
 pub(crate) fn split<const N: usize>(bytes: &[u8], out: &mut [u32; N]) -> usize {
     let (mut marked, mut count) = (1, 0);
@@ -123,10 +133,9 @@ pub(crate) fn split<const N: usize>(bytes: &[u8], out: &mut [u32; N]) -> usize {
     count
 }
 
-#[inline]
-pub(crate) fn from_marked(marked: u32) -> Codeword {
-    let bits = (marked | 1).ilog2();
-    Codeword { value: marked ^ 1 << bits, length: (bits / 7) as u8 }
+/// The length of a codeword from [`split`].
+pub(crate) fn marked_len(marked: u32) -> usize {
+    (marked | 1).ilog2() as usize / 7
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::io::Write;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Document;
-use crate::codec::huffman::{self, Code, LAST, LEVELS};
+use crate::codec::huffman::{self, LAST, LEVELS};
 use crate::error::{Error, Result};
 use crate::format::body::BLOCK;
 use crate::format::documents::ENCODING_EDITS;
@@ -28,14 +28,14 @@ const MEMBERS_PER_TASK: usize = 32;
 type Slot = [u8; SHORT + 1];
 
 /// The text of every token.
-struct Vocabulary<'a> {
-    code: &'a Code,
+struct Vocabulary {
+    rank_offsets: [u32; 32],
     /// By rank.
     slots: Vec<Slot>,
     long_texts: Vec<u8>,
 }
 
-impl Vocabulary<'_> {
+impl Vocabulary {
     fn set(&mut self, rank: u32, token: &[u8]) {
         let slot = &mut self.slots[rank as usize];
         if token.len() <= SHORT {
@@ -48,9 +48,9 @@ impl Vocabulary<'_> {
     }
 
     /// Decodes whole codewords from the front of `stream` into `text`, until about a [`PIECE`] is
-    /// there. `None` if one of them is no token's.
+    /// there. A value that is no token's gives `None`, or text that fails the source's checksum.
     fn decode(&self, stream: &mut &[u8], text: &mut Vec<u8>) -> Option<()> {
-        let (mut marked, mut end) = ([0; STRIDE], text.len());
+        let (mut marked, mut end, slots) = ([0; STRIDE], text.len(), &self.slots[..]);
         while end < PIECE && !stream.is_empty() {
             let mut used = stream[..stream.len().min(STRIDE)].iter().rposition(|byte| byte & LAST != 0)? + 1;
             let count = huffman::split(&stream[..used], &mut marked);
@@ -59,7 +59,8 @@ impl Vocabulary<'_> {
             text.resize(text.len().max(end + room), 0);
             let mut out = &mut text[..];
             for (i, &codeword) in marked[..count].iter().enumerate() {
-                let slot = &self.slots[self.code.rank(huffman::from_marked(codeword))? as usize];
+                let slot = slots
+                    .get(codeword.wrapping_add(self.rank_offsets[(codeword | 1).ilog2() as usize]) as usize)?;
                 if usize::from(slot[SHORT]) <= SHORT {
                     out[end..end + size_of::<Slot>()].copy_from_slice(slot);
                     end += usize::from(slot[SHORT]);
@@ -72,10 +73,7 @@ impl Vocabulary<'_> {
                 out[end..end + token.len()].copy_from_slice(token);
                 end += token.len();
                 if end >= PIECE {
-                    used = marked[..=i]
-                        .iter()
-                        .map(|&codeword| usize::from(huffman::from_marked(codeword).length))
-                        .sum();
+                    used = marked[..=i].iter().map(|&codeword| huffman::marked_len(codeword)).sum();
                     break;
                 }
             }
@@ -184,10 +182,10 @@ impl Document {
         take(text.as_bytes())
     }
 
-    fn vocabulary(&self) -> Result<Vocabulary<'_>> {
+    fn vocabulary(&self) -> Result<Vocabulary> {
         let Store { head, header, dictionaries, .. } = self.store();
         let mut vocabulary = Vocabulary {
-            code: &self.layout().code,
+            rank_offsets: self.layout().code.rank_offsets(),
             slots: vec![Slot::default(); self.token_count() as usize],
             long_texts: Vec::new(),
         };
