@@ -249,18 +249,22 @@ fn random_snippets() -> Result<()> {
     options.context = 5;
     let (mut inflater, mut block) = (flate2::Decompress::new(true), vec![0; 65 << 10]);
     let mut tasks: [Task<'_>; 2] = [
+        // Many to a turn, or the median would leave out those whose block is not in the cache.
         Box::new(|| {
-            let place = document
-                .word_location(WordNumber(random.random_range(0..document.word_count())))?
-                .ok_or("no such word")?;
-            Ok(document.snippet(Span::new(place, place), &options).map(drop)?)
+            (0..100).try_for_each(|_| {
+                let place = document
+                    .word_location(WordNumber(random.random_range(0..document.word_count())))?
+                    .ok_or("no such word")?;
+                Ok(document.snippet(Span::new(place, place), &options).map(drop)?)
+            })
         }),
         Box::new(|| {
             inflater.reset(true);
             Ok(inflater.decompress(&body, &mut block, flate2::FlushDecompress::Finish).map(drop)?)
         }),
     ];
-    let times = race(401, &mut tasks, |_| {})?;
+    let mut times = race(101, &mut tasks, |_| {})?;
+    times[0] /= 100.0;
     println!(
         "\nA ten-word snippet at a random place in the joined novels takes {}, and inflating one block of the body {}.",
         time(times[0]),
