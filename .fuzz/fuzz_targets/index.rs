@@ -51,6 +51,11 @@ libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
         let Ok(hits) = document.search(&query.parse().unwrap()) else { continue };
         hits.flatten().step_by(50).take(3).for_each(|hit| _ = show(&document, hit));
     }
+    for expression in
+        ["//l[@n or . = 'x']/ancestor::*[2]/text()", "//sp/@who/id::*/preceding-sibling::*/namespace::*"]
+    {
+        _ = document.xpath(&expression.parse().unwrap()).and_then(|mut value| value.string());
+    }
     _ = show(&document, Span::new(Position(0), Position(edits.len() as u64)));
     for rank in (0..document.token_count()).rev().step_by(17).take(40).map(Rank) {
         _ = (document.frequency(rank), document.occurrences(rank).map(Iterator::count));

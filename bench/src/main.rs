@@ -8,6 +8,7 @@ mod scale;
 mod storage;
 mod tantivy_peer;
 mod workspace;
+mod xpath;
 
 use workspace::Workspace;
 
@@ -22,11 +23,13 @@ fn main() -> Result<()> {
     {
         return queries::tantivy_process(folder.as_ref(), case.parse()?);
     }
-    let sections: [(&str, Section); 5] = [
+    let sections: [(&str, Section); 7] = [
         ("storage", storage::run),
         ("cold", queries::cold),
         ("warm", queries::warm),
         ("walk", storage::walk),
+        ("xpath", xpath::run),
+        ("growth", xpath::growth),
         ("scale", scale::run),
     ];
     if let Some(unknown) = arguments.iter().find(|argument| sections.iter().all(|(name, _)| name != argument))

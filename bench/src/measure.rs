@@ -42,6 +42,13 @@ pub fn seconds(task: impl FnOnce() -> Result<()>) -> Result<f64> {
     task().map(|()| start.elapsed().as_secs_f64())
 }
 
+/// The seconds and the peak resident MiB of a command.
+pub fn profile(line: &str) -> Result<(f64, u64)> {
+    let folder = if line.starts_with("xcde ") { std::env::var("XCDE_RELEASE")? + "/" } else { String::new() };
+    let elapsed = seconds(process(&format!("time -o peak -f %M {folder}{line}")))?;
+    Ok((elapsed, std::fs::read_to_string("peak")?.trim().parse::<u64>()? >> 10))
+}
+
 pub fn median(mut samples: Vec<f64>) -> f64 {
     samples.sort_by(f64::total_cmp);
     samples[samples.len() / 2]

@@ -6,7 +6,7 @@ use std::io::{BufWriter, Write};
 use rand::{Rng, SeedableRng};
 
 use crate::Result;
-use crate::measure::{heading, median, output, process, race, row, seconds, time};
+use crate::measure::{heading, median, output, process, profile, race, row, time};
 use crate::workspace::{Workspace, remove, size};
 
 /// The commonest word, and one that is only in the last paragraph.
@@ -48,13 +48,6 @@ fn generate(path: &str, bytes: u64) -> Result<()> {
     Ok(out.into_inner()?.sync_all()?)
 }
 
-/// The seconds and the peak resident MiB of a command.
-fn profile(line: &str) -> Result<(f64, u64)> {
-    let timed = format!("time -o peak -f %M {}/{line}", std::env::var("XCDE_RELEASE")?);
-    let elapsed = seconds(process(&timed))?;
-    Ok((elapsed, std::fs::read_to_string("peak")?.trim().parse::<u64>()? >> 10))
-}
-
 pub fn run(_: &Workspace) -> Result<()> {
     let sizes: [(&str, u64, usize); 3] =
         [("50 MB", 50_000_000, 7), ("500 MB", 500_000_000, 3), ("5 GiB", 5 << 30, 1)];
@@ -89,7 +82,12 @@ pub fn run(_: &Workspace) -> Result<()> {
     let each = |query: String| [0, 1, 2].map(|i| format!("xcde search large-{i} {query}"));
     let (rare, common) =
         (each(format!("--tag p --word {LAST}")), each(format!("--word {COMMON} --limit 10")));
-    let times = race(101, &mut Vec::from_iter(rare.iter().chain(&common).map(|line| process(line))), |_| {})?;
+    let paths = [0, 1, 2].map(|i| format!("xcde xpath large-{i} '//div[p[ft:contains(., \"{LAST}\")]]/@n'"));
+    let times = race(
+        101,
+        &mut Vec::from_iter(rare.iter().chain(&common).chain(&paths).map(|line| process(line))),
+        |_| {},
+    )?;
     heading(
         "Scale",
         &[
@@ -100,6 +98,7 @@ pub fn run(_: &Workspace) -> Result<()> {
             "Peak memory",
             "Cold rare word",
             "First ten hits of the commonest",
+            "Selective XPath",
         ],
     );
     for (i, &(name, tokens, share, per_byte, peak)) in rows.iter().enumerate() {
@@ -113,6 +112,7 @@ pub fn run(_: &Workspace) -> Result<()> {
             format!("{peak} MiB"),
             growth(times[i], times[0]),
             first_ten,
+            growth(times[6 + i], times[6]),
         ]);
         remove(&format!("large-{i}"));
     }

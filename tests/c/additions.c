@@ -162,6 +162,25 @@ static void collecting(void)
     free(source);
 }
 
+static void evaluating(void)
+{
+    static const char *const bindings[] = {"$who=pilot", "xmlns:l=urn:example:logbook", "ref=type", "id=n", "oops"};
+    XCDE_Console_Type console;
+    struct comparison comparison;
+
+    OK(XCDE_Init_Console("play.xml", &console));
+    comparison.expected = "bell1887-11-03when=\"1887-11-03\"0";
+    comparison.left = strlen(comparison.expected);
+    OK(XCDE_XPath("//sp[@who = $who]//hi | //l:entry/@when", 4, bindings, XCDE_XPATH_TEXT, compare, &comparison, &console));
+    OK(XCDE_XPath("//@when", 0, NULL, 0, compare, &comparison, &console));
+    OK(XCDE_XPath("count(//l)", 0, NULL, XCDE_XPATH_STRICT_NS, compare, &comparison, &console));
+    CHECK(comparison.left == 0);
+    FAILS(XCDE_XPath("//l[", 0, NULL, 0, compare, NULL, &console), "column 5");
+    FAILS(XCDE_XPath("//l", 5, bindings, 0, compare, NULL, &console), "not a binding");
+    FAILS(XCDE_XPath("//l", 0, NULL, 0, compare, NULL, &console), "stopped");
+    OK(XCDE_Finalize_Console(&console));
+}
+
 int main(void)
 {
     char *text;
@@ -173,6 +192,7 @@ int main(void)
     searching();
     extracting();
     collecting();
+    evaluating();
     OK(XCDE_Get_Version(&text));
     puts(text);
     free(text);

@@ -124,6 +124,7 @@ fn exported_source() -> String {
         "classic/ranks",
         "additions",
         "collections",
+        "xpath",
     ];
     let mut source = modules
         .map(|name| std::fs::read_to_string(repository(&format!("xcde-ffi/src/{name}.rs"))).unwrap())

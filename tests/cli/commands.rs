@@ -56,6 +56,8 @@ fn mistakes_give_one_line_and_status_2() {
         ("xcde build -c bad.conf play.xml", "bad.conf:2:1: "),
         ("xcde build --encoding klingon play.xml bad.xml -j1", "unknown encoding"),
         ("xcde build --memory 64 play.xml", "at least 1M"),
+        ("xcde xpath play.xml //l[", "bad XPath at column 5"),
+        ("xcde xpath play.xml 1 --count", "selects nodes"),
         ("xcde search play.xml", "bad query: it needs at least one"),
         ("xcde search play.xml --word --xml_regexp '[a'", "bad query: regular expression"),
         ("xcde search play.xml --wrod bell", "--wrod"),
@@ -236,6 +238,7 @@ fn every_help_has_examples() {
         "extract",
         "info",
         "verify",
+        "xpath",
         "completions",
         "collection",
         "collection add",
@@ -246,4 +249,35 @@ fn every_help_has_examples() {
         assert!(folder.ok(&format!("{command} --help")).contains("Examples:\n  xcde "), "{command}");
     }
     assert!(folder.ok("xcde completions bash").contains("--load-dtd"));
+}
+
+#[test]
+fn xpath_prints_nodes_and_values_for_documents_and_collections() {
+    let folder = Folder::with_sample();
+    folder.write("other.xml", "<a><l>x</l></a>");
+    folder.ok("xcde collection add shelf play.xml other.xml");
+    assert_eq!(folder.ok("xcde xpath shelf play.xml //l --count"), "13\n");
+    assert_eq!(folder.ok("xcde xpath shelf count(//l)"), "1\n6\n");
+    assert_eq!(folder.ok("xcde xpath shelf --doc o* //l"), "<l>x</l>\n");
+    assert_eq!(
+        folder.ok("xcde xpath play.xml '//sp[@tone = $t]/@who/id::*' --var t=aside --text"),
+        "The Pilot, a naïve young sailor\n"
+    );
+    assert_eq!(
+        folder.ok("xcde xpath shelf/other.xml 'count(//l)' --format jsonl"),
+        "{\"document\":\"shelf/other.xml\",\"value\":1}\n"
+    );
+    let record: Value = serde_json::from_str(
+        &folder.ok("xcde xpath play.xml //b:entry/@when --ns b=urn:example:logbook --format jsonl"),
+    )
+    .unwrap();
+    assert_eq!((&record["line"], &record["xml"]), (&json!(36), &json!("when=\"1887-11-03\"")));
+    assert!(
+        folder
+            .ok("xcde xpath play.xml //l --explain")
+            .contains("descendant::l from its list: 1 in, 6 reached")
+    );
+    for line in ["//l --strict-ns", "boolean(//nothing)"] {
+        assert_eq!(folder.run(&format!("xcde xpath play.xml {line}")).status, Some(1));
+    }
 }

@@ -11,6 +11,7 @@ mod report;
 mod search;
 mod targets;
 mod view;
+mod xpath;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -41,6 +42,7 @@ struct Cli {
 enum Command {
     Build(build::Args),
     Search(search::Args),
+    Xpath(xpath::Args),
     View(view::Args),
     Extract(extract::Args),
     Info(info::Args),
@@ -87,6 +89,7 @@ fn dispatch(classic: Option<(&'static str, &'static str)>) -> Outcome {
     match matches.and_then(|matches| Cli::from_arg_matches(&matches)).map(|cli| cli.command) {
         Ok(Command::Build(args)) => build::run(&args),
         Ok(Command::Search(args)) => search::run(&args, &query.build()?),
+        Ok(Command::Xpath(args)) => xpath::run(&args),
         Ok(Command::View(args)) => view::run(&args),
         Ok(Command::Extract(args)) => extract::run(&args),
         Ok(Command::Info(args)) => info::run(&args),

@@ -81,7 +81,7 @@ pub(crate) struct Selection {
     pub paths: Vec<PathBuf>,
     /// Only the documents whose name, below their folder or collection, matches. It can be repeated
     #[arg(long = "doc", value_name = "GLOB")]
-    globs: Vec<Glob>,
+    pub globs: Vec<Glob>,
 }
 
 /// Not yet opened, so that thousands need not be open at once.

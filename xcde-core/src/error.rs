@@ -37,6 +37,15 @@ pub enum Error {
     /// The query cannot be understood or passes a limit.
     #[error("bad query: {0}")]
     Query(String),
+    /// An XPath expression cannot be understood or passes a limit.
+    #[error("bad XPath at column {column}: {message}")]
+    #[non_exhaustive]
+    XPath {
+        /// In characters, from 1.
+        column: u64,
+        /// The cause.
+        message: String,
+    },
     /// No index exists for this document.
     #[error("{}: no index found; make one with `xcde build`", Shown(path))]
     #[non_exhaustive]
@@ -97,7 +106,7 @@ pub enum Error {
     },
     /// The call needs the tagstruct, and the index was built without it.
     #[error(
-        "{}: snippets and element paths need the tagstruct, which this index lacks; rebuild it without --no-tagstruct",
+        "{}: snippets, element paths and most of XPath need the tagstruct, which this index lacks; rebuild it without --no-tagstruct",
         Shown(path)
     )]
     #[non_exhaustive]

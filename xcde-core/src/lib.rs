@@ -41,6 +41,7 @@ mod source;
 mod text;
 mod units;
 mod xml;
+mod xpath;
 
 pub use build::{BuildOptions, BuildReport, build, build_from};
 pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter};
@@ -52,6 +53,8 @@ pub use snippet::{Concordance, SnippetOptions};
 pub use text::pattern::{Mode, Pattern};
 pub use text::words::WordRules;
 pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};
+
+pub use xpath::{NodeKind, NodeSet, XPath, XPathOptions, XPathValue};
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

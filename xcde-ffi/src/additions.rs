@@ -28,7 +28,8 @@ self_cell::self_cell! {
 pub struct XCDE_Cursor_Struct_Type(OwnedHits);
 pub type XCDE_Cursor_Type = XCDE_Cursor_Struct_Type;
 
-/// Takes the next bytes of an extraction. It returns 1 to go on, and anything else to stop with an error.
+/// Takes the next bytes of an extraction, or the next result of XCDE_XPath.
+/// It returns 1 to go on, and anything else to stop with an error.
 pub type XCDE_Writer_Type =
     Option<extern "C" fn(bytes: *const c_char, size: usize, context: *mut c_void) -> c_int>;
 
@@ -187,7 +188,7 @@ pub(crate) fn give_warnings(out: Out<*mut c_char>, warnings: &[Diagnostic]) -> R
     out.optional().map_or(Ok(()), |out| string(lines()).map(|text| out.set(text)))
 }
 
-fn expect_flags(flags: c_uint, known: c_uint) -> Result<()> {
+pub(crate) fn expect_flags(flags: c_uint, known: c_uint) -> Result<()> {
     if flags & !known == 0 {
         Ok(())
     } else {

@@ -19,3 +19,4 @@ mod classic;
 mod collections;
 mod registry;
 mod types;
+mod xpath;

@@ -55,6 +55,11 @@ pub const XCDE_BUILD_LOAD_DTD: c_uint = 4;
 /// Snippet flag: wrap the hit's text in <xml_hit>.
 pub const XCDE_SNIPPET_MARK: c_uint = 1;
 
+/// XPath flag: give the text of each node, not its XML.
+pub const XCDE_XPATH_TEXT: c_uint = 1;
+/// XPath flag: an element name without a prefix is in no namespace, as the standard has it.
+pub const XCDE_XPATH_STRICT_NS: c_uint = 2;
+
 /// An open document. Declare one anywhere, uninitialised, and give it to XCDE_Init_Console. It is
 /// known by its address, so do not copy or move it, and finalise it before its storage ends.
 #[repr(C)]

@@ -49,7 +49,7 @@ impl Vocabulary {
 
     /// Decodes whole codewords from the front of `stream` into `text`, until about a [`PIECE`] is
     /// there. A value that is no token's gives `None`, or text that fails
-/// the source's checksum.
+    /// the source's checksum.
     fn decode(&self, stream: &mut &[u8], text: &mut Vec<u8>) -> Option<()> {
         let (mut marked, mut end, slots) = ([0; STRIDE], text.len(), &self.slots[..]);
         while end < PIECE && !stream.is_empty() {

@@ -221,15 +221,27 @@ impl Document {
         Ok(path)
     }
 
-    /// The rank and start of each element that encloses a point, outermost first.
-    pub(crate) fn ancestors(&self, point: Point) -> Result<Vec<(u32, Point)>> {
+    /// The window of the tagstruct that holds a point, and the point at which the next begins.
+    pub(crate) fn window(&self, point: Point) -> Result<(Arc<Window>, Point)> {
         let Store { head, header, tagstruct, .. } = self.store();
         let part = tagstruct.as_ref().ok_or_else(|| Error::NoTagstruct { path: self.path().to_owned() })?;
         let index = tagstruct::window_of(head, &header.windows, point)?;
-        let window = self.opened.windows.get(index, || Window::read(head, &header.windows, part, index))?;
+        let end = if index + 2 < header.windows.rows {
+            header.windows.get(head, index + 1)?[0]
+        } else {
+            Point::MAX
+        };
+        Ok((self.opened.windows.get(index, || Window::read(head, &header.windows, part, index))?, end))
+    }
+
+    /// The rank and start of each element that encloses a point, outermost first.
+    pub(crate) fn ancestors(&self, point: Point) -> Result<Vec<(u32, Point)>> {
+        let (window, _) = self.window(point)?;
         let ranked = |ancestor: tagstruct::Ancestor| {
             let rank = self.layout().rank_of_entry(Dictionary::Tags, ancestor.entry);
-            rank.map(|rank| (rank, ancestor.start)).ok_or_else(|| part.malformed("window"))
+            rank.map(|rank| (rank, ancestor.start)).ok_or_else(|| {
+                self.store().tagstruct.as_ref().unwrap_or(&self.store().head).malformed("window")
+            })
         };
         window.stab(point).into_iter().map(ranked).collect()
     }

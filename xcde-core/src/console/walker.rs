@@ -8,13 +8,14 @@ use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::text::normalize_line_ends;
 use crate::units::{Displacement, Location, Position, Rank};
+use crate::xml::{XmlWriter, split_attribute};
 
 /// Orders all the tokens of the logical view, even those that share a location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
     position: u64,
     /// 0 for a physical token; otherwise its place in the expansion, from 1.
-    index: usize,
+    pub index: usize,
 }
 
 /// A token of the logical view. Its kind never expands.
@@ -158,6 +159,21 @@ impl Walker {
         let displacement = ranks[..passed].iter().filter(is_item).count() as u64;
         self.cursor.inside = Some(Inside { ranks, codeword_len, is_entity, passed, displacement });
         Ok(None)
+    }
+
+    /// Writes a token as XML. Markers, the prolog and the spacing inside tags are dropped.
+    pub(crate) fn write(&mut self, item: Item, xml: &mut XmlWriter<'_>) -> Result<()> {
+        match item.kind {
+            Kind::TagSpace | Kind::CdataMarker | Kind::Prolog => Ok(()),
+            Kind::Attribute | Kind::Namespace => match split_attribute(self.reader.token(Rank(item.rank))?) {
+                Some((name, value)) => xml.raw(" ").and_then(|()| xml.attribute(name, value)),
+                None => Err(self.reader.document.store().dictionaries[item.kind.dictionary() as usize]
+                    .malformed("attribute")),
+            },
+            Kind::EndTag => self.text(item)?.split([' ', '\t', '\n']).try_for_each(|piece| xml.raw(piece)),
+            kind if kind.is_text() => xml.text(&self.text(item)?),
+            _ => xml.raw(&self.text(item)?),
+        }
     }
 
     /// A token's text as an XML processor reports it.

@@ -3,7 +3,7 @@
 use super::lists::{Element, List, ListsWriter};
 use super::part::{Contents, Part, PartWriter};
 use super::points::Shifts;
-use super::spool::Scratch;
+
 use super::table::TableWriter;
 use super::tagstruct::{self, Ancestor, TagstructWriter, Window};
 use super::word_map::{WordMap, WordMapWriter};

@@ -138,13 +138,21 @@ impl Window {
     /// The elements that enclose a point of this window, outermost first.
     pub(crate) fn stab(&self, point: Point) -> Vec<Ancestor> {
         let mut open = self.open.clone();
-        for &(start, opened) in self.events.iter().take_while(|event| event.0 <= point) {
+        self.apply(0, point, &mut open);
+        open
+    }
+
+    /// Applies the events from index `first` up to and including a point, and tells how many they were.
+    pub(crate) fn apply(&self, first: usize, point: Point, open: &mut Vec<Ancestor>) -> usize {
+        let mut count = 0;
+        for &(start, opened) in self.events[first..].iter().take_while(|event| event.0 <= point) {
             match opened {
                 Some(entry) => open.push(Ancestor { entry, start }),
                 None => _ = open.pop(),
             }
+            count += 1;
         }
-        open
+        count
     }
 }
 

@@ -15,6 +15,8 @@ use std::fmt;
 
 pub use query::{AttributeCondition, Query, QueryBuilder, TagCondition};
 
+pub(crate) use union::{ElementUnion, KeyUnion};
+
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;

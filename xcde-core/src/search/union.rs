@@ -10,7 +10,7 @@ use crate::format::lists::{END, Element, Elements, Keys};
 use crate::units::Point;
 
 /// A cursor over the keys of words or attributes.
-pub(super) struct KeyUnion<'a> {
+pub(crate) struct KeyUnion<'a> {
     /// The least key not yet passed, or [`END`].
     pub current: u64,
     /// The long lists, and if there are several, each one's current key in a heap.
@@ -23,7 +23,7 @@ pub(super) struct KeyUnion<'a> {
 }
 
 impl<'a> KeyUnion<'a> {
-    pub(super) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
+    pub(crate) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
         let (mut cursors, mut merged) = (Vec::new(), Vec::new());
         for &rank in ranks {
             let list = document.list(rank)?;
@@ -42,7 +42,7 @@ impl<'a> KeyUnion<'a> {
 
     /// Moves to the first key that is at least `key`, and gives the greatest key it passed.
     #[inline(always)]
-    pub(super) fn seek(&mut self, key: u64) -> Result<Option<u64>> {
+    pub(crate) fn seek(&mut self, key: u64) -> Result<Option<u64>> {
         if self.current >= key {
             return Ok(None);
         }
@@ -58,6 +58,17 @@ impl<'a> KeyUnion<'a> {
         };
         self.current = listed.min(self.merged[self.passed]);
         Ok(Some(last))
+    }
+
+    /// All the keys in a range.
+    pub(crate) fn collect(mut self, range: std::ops::Range<u64>) -> Result<Vec<u64>> {
+        let mut keys = Vec::new();
+        self.seek(range.start)?;
+        while self.current < range.end {
+            keys.push(self.current);
+            self.seek(self.current + 1)?;
+        }
+        Ok(keys)
     }
 
     fn seek_merged(&mut self, key: u64) -> u64 {
@@ -79,13 +90,13 @@ impl<'a> KeyUnion<'a> {
 }
 
 /// A cursor over the elements of several names, in the order of their starts.
-pub(super) struct ElementUnion<'a> {
+pub(crate) struct ElementUnion<'a> {
     cursors: Vec<Elements<'a>>,
     heap: BinaryHeap<Reverse<(Element, usize)>>,
 }
 
 impl<'a> ElementUnion<'a> {
-    pub(super) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
+    pub(crate) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
         let mut cursors =
             ranks.iter().map(|&rank| document.list(rank)?.elements()).collect::<Result<Vec<_>>>()?;
         let mut heap = BinaryHeap::new();
@@ -99,9 +110,19 @@ impl<'a> ElementUnion<'a> {
 
     /// As [`Elements::next`]. No later call may want an element that these bounds rule out.
     #[inline]
-    pub(super) fn next(&mut self, min_start: Point, min_end: Point) -> Result<Option<Element>> {
+    pub(crate) fn next(&mut self, min_start: Point, min_end: Point) -> Result<Option<Element>> {
+        Ok(self.next_named(min_start, min_end)?.map(|(element, _)| element))
+    }
+
+    /// The same, with the place of the element's name among the ranks.
+    #[inline]
+    pub(crate) fn next_named(
+        &mut self,
+        min_start: Point,
+        min_end: Point,
+    ) -> Result<Option<(Element, usize)>> {
         if let [only] = &mut self.cursors[..] {
-            return only.next(min_start, min_end);
+            return Ok(only.next(min_start, min_end)?.map(|element| (element, 0)));
         }
         while let Some(mut top) = self.heap.peek_mut() {
             let Reverse((element, i)) = *top;
@@ -110,7 +131,7 @@ impl<'a> ElementUnion<'a> {
                 None => _ = PeekMut::pop(top),
             }
             if element.start >= min_start && element.end >= min_end {
-                return Ok(Some(element));
+                return Ok(Some((element, i)));
             }
         }
         Ok(None)

@@ -4,7 +4,6 @@
 mod concordance;
 mod extent;
 mod render;
-mod writer;
 
 pub use concordance::Concordance;
 pub use render::SnippetOptions;

@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use super::extent::Extent;
-use super::writer::XmlWriter;
+
 use crate::console::{Document, Item, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::{Location, Rank, Span};
-use crate::xml::split_attribute;
+use crate::xml::XmlWriter;
 
 const OMISSION: &str = " ... ";
 
@@ -96,21 +96,9 @@ impl Renderer<'_> {
             Kind::Tag => self.open.push((item.rank, self.tag_start)),
             Kind::EndTag => return self.end_tag(walker),
             Kind::EmptyClose => _ = self.open.pop(),
-            Kind::TagSpace | Kind::CdataMarker | Kind::Prolog => return Ok(()),
             _ => {}
         }
-        let text = walker.text(item)?;
-        match item.kind {
-            Kind::Attribute | Kind::Namespace => {
-                let malformed = || {
-                    self.document.store().dictionaries[item.kind.dictionary() as usize].malformed("attribute")
-                };
-                let (name, value) = split_attribute(&text).ok_or_else(malformed)?;
-                self.xml.attribute(name, value)
-            }
-            kind if kind.is_text() => self.xml.text(&text),
-            _ => self.xml.raw(&text),
-        }
+        walker.write(item, &mut self.xml)
     }
 
     fn end_tag(&mut self, walker: &mut Walker) -> Result<()> {

@@ -27,7 +27,7 @@ pub(super) fn find_forbidden(text: &str) -> Option<usize> {
     control.into_iter().chain(noncharacter).min()
 }
 
-pub(super) fn is_name_start(c: char) -> bool {
+pub(crate) fn is_name_start(c: char) -> bool {
     matches!(c,
         'a'..='z' | 'A'..='Z' | '_' | ':' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}'
         | '\u{f8}'..='\u{2ff}' | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}'
@@ -43,7 +43,7 @@ fn is_name_char(c: char) -> bool {
 
 /// The length of the name characters at the start of `text`.
 #[inline]
-pub(super) fn name_len(text: &str) -> usize {
+pub(crate) fn name_len(text: &str) -> usize {
     const ASCII_NAME: [bool; 256] = {
         let (mut table, mut byte) = ([false; 256], 0u8);
         while byte < 0x80 {

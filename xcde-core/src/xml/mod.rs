@@ -14,13 +14,15 @@ mod input;
 mod markup;
 mod namespaces;
 mod tag;
+mod writer;
 
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use chars::is_space;
+pub(crate) use chars::{is_name_start, is_space, name_len};
 pub(crate) use dtd::TypedAttribute;
 pub(crate) use tag::{StartTag, split_attribute};
+pub(crate) use writer::XmlWriter;
 
 use crate::error::{Diagnostic, Error, Result};
 use encoding::{Encoding, Recipe};

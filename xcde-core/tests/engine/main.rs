@@ -13,3 +13,5 @@ mod search;
 mod snippets;
 mod support;
 mod words;
+mod xpath;
+mod xpath_peer;

@@ -13,7 +13,7 @@ use crate::registry::{ConsolePointer, Target};
 
 /// Opens the index of `source`, which itself need not exist. It is an error if the console is
 /// already initialised. `source` can also be COLLECTION/NAME, or a whole collection, which serves
-/// only the searches, snippets and collection calls at the end of this header.
+/// only the searches, XPath, snippets and collection calls at the end of this header.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Init_Console(source: In<c_char>, console: ConsolePointer) -> c_int {
     call(|| {

@@ -27,9 +27,8 @@ impl<'a> XmlWriter<'a> {
         self.escape(text, false)
     }
 
-    /// Writes an attribute, with a space before it.
     pub(crate) fn attribute(&mut self, name: &str, value: &str) -> Result<()> {
-        self.buffer.extend([" ", name, "=\""]);
+        self.buffer.extend([name, "=\""]);
         self.escape(value, true)?;
         self.raw("\"")
     }

@@ -1,0 +1,285 @@
+//! XPath against libxml2, on generated expressions and on real ones.
+//!
+//! The generator keeps clear of five places where libxml2 departs from XPath 1.0, each tested in `xpath`
+//! with the standard's answer: the following axis from an attribute, the preceding axis from after a root
+//! that has nothing before it, a namespace node for `xmlns=""`, the value of an instruction with no data,
+//! and exponents in numbers.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use xcde_core::{Document, XPath, XPathOptions, XPathValue};
+
+use crate::generate::{self, Random};
+use crate::support::{build, folder};
+
+const PREFIXES: [(&str, &str); 4] =
+    [("n", "urn:n"), ("m", "urn:n2"), ("o", "urn:other"), ("t", "http://www.tei-c.org/ns/1.0")];
+
+static PEER: LazyLock<PathBuf> = LazyLock::new(|| {
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("libxml2");
+    let script = "cc -Wall -Wextra -Werror \"$0\" $(pkg-config --cflags --libs libxml-2.0) -o \"$1\"";
+    assert!(
+        Command::new("sh")
+            .args(["-c", script, concat!(env!("CARGO_MANIFEST_DIR"), "/tests/engine/libxml2.c")])
+            .arg(&program)
+            .status()
+            .unwrap()
+            .success()
+    );
+    program
+});
+
+/// Gives how many of the answers were not empty, zero or false.
+fn agree(document: &Document, source: &Path, expressions: &[String]) -> usize {
+    let input = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&input, expressions.join("\n")).unwrap();
+    let output = Command::new(&*PEER)
+        .arg(source)
+        .args(PREFIXES.iter().flat_map(|&(prefix, uri)| [prefix, uri]))
+        .stdin(input.reopen().unwrap())
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let mut options = XPathOptions::default();
+    (options.strict_namespaces, options.namespaces) =
+        (true, PREFIXES.map(|(prefix, uri)| (prefix.into(), uri.into())).into());
+    let answers = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(answers.matches('\x1e').count(), expressions.len());
+    let check = |(expression, theirs): &(&String, &str)| {
+        let xpath = XPath::new(expression, &options).unwrap_or_else(|error| panic!("{expression}: {error}"));
+        let ours = match document.xpath(&xpath).unwrap() {
+            XPathValue::Number(number) => {
+                let theirs: f64 = theirs[1..].trim_end_matches('\x1f').parse().unwrap();
+                assert!(
+                    number == theirs || number.is_nan() && theirs.is_nan(),
+                    "{expression}: {number} for {theirs}"
+                );
+                return number != 0.0 && !number.is_nan();
+            }
+            XPathValue::Nodes(mut nodes) => (0..nodes.len()).fold("N".to_owned(), |all, i| {
+                format!(
+                    "{all}{}={}\x1f",
+                    nodes.name(i).unwrap().rsplit(':').next().unwrap(),
+                    nodes.text(i).unwrap()
+                )
+            }),
+            mut value => format!("S{}\x1f", value.string().unwrap()),
+        };
+        let difference = ours.split('\x1f').zip(theirs.split('\x1f')).enumerate().find(|(_, (a, b))| a != b);
+        assert!(ours == *theirs, "{expression}: {difference:?}");
+        !matches!(*theirs, "N" | "S\x1f" | "Sfalse\x1f")
+    };
+    expressions.iter().zip(answers.split('\x1e')).filter(check).count()
+}
+
+struct Writer(Random);
+
+impl Writer {
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices.choose(&mut self.0).unwrap()
+    }
+
+    /// `on_attribute` says whether the context may be an attribute, and is updated.
+    fn path(&mut self, depth: u32, on_attribute: &mut bool) -> String {
+        let mut steps = Vec::new();
+        for _ in 0..self.0.random_range(1..=if depth > 1 { 3 } else { 2 }) {
+            let axes = [
+                "",
+                "",
+                "",
+                "@",
+                "descendant::",
+                "descendant-or-self::",
+                "parent::",
+                "ancestor::",
+                "ancestor-or-self::",
+                "self::",
+                "following-sibling::",
+                "preceding-sibling::",
+                "following::",
+                "preceding::",
+            ];
+            let axis = self.pick(&axes[..axes.len() - if *on_attribute { 2 } else { 0 }]);
+            let mut step = axis.to_owned()
+                + self.pick(match axis {
+                    "@" => &["*", "k", "k", "kind", "n:k", "m:*", "xml:lang", "node()"],
+                    _ => &[
+                        "*",
+                        "*",
+                        "*",
+                        "node()",
+                        "node()",
+                        "a",
+                        "b",
+                        "p",
+                        "div",
+                        "n:p",
+                        "o:*",
+                        "né",
+                        "text()",
+                        "comment()",
+                        "processing-instruction('pi')",
+                    ],
+                });
+            *on_attribute = axis == "@" || *on_attribute && axis.contains("self");
+            while depth > 0 && self.0.random_bool(0.3) {
+                step += &format!("[{}]", self.predicate(depth - 1, *on_attribute));
+            }
+            steps.push(step);
+        }
+        steps.join(self.pick(&["/", "/", "//"]))
+    }
+
+    fn nodes(&mut self, depth: u32, mut on_attribute: bool) -> String {
+        match self.0.random_range(0..12) {
+            0 => ".".into(),
+            1 => format!("//{}", self.path(depth, &mut false)),
+            2 if depth > 0 => {
+                format!("({} | {})", self.nodes(depth - 1, on_attribute), self.nodes(depth - 1, on_attribute))
+            }
+            3 if depth > 0 => format!(
+                "({})[{}]",
+                self.path(depth - 1, &mut on_attribute),
+                self.predicate(depth - 1, on_attribute)
+            ),
+            _ => self.path(depth, &mut on_attribute),
+        }
+    }
+
+    fn predicate(&mut self, depth: u32, on: bool) -> String {
+        match self.0.random_range(0..10) {
+            0..3 => self
+                .pick(&["1", "2", "last()", "position() > 1", "position() mod 2 = 0", "last() - 1"])
+                .into(),
+            3 => self.number(depth, on),
+            _ => self.boolean(depth, on),
+        }
+    }
+
+    fn boolean(&mut self, depth: u32, on: bool) -> String {
+        let (comparison, inner) = (self.pick(&["=", "=", "!=", "<", ">="]), depth.saturating_sub(1));
+        match self.0.random_range(if depth > 0 { 0 } else { 3 }..13) {
+            0 => format!(
+                "({} {} {})",
+                self.boolean(inner, on),
+                self.pick(&["and", "or", "="]),
+                self.boolean(inner, on)
+            ),
+            1 => format!("not({})", self.boolean(inner, on)),
+            2 => format!("{} {comparison} {}", self.nodes(inner, on), self.nodes(inner, on)),
+            3 | 4 => format!(
+                "{} {comparison} {}",
+                self.nodes(depth, on),
+                self.pick(&["'x'", "''", "'x y'", "'É'", "'bell'", "16", "true()", "'16'"])
+            ),
+            5 => format!("{} {comparison} {}", self.number(inner, on), self.nodes(inner, on)),
+            6 => format!("{} {comparison} {}", self.number(inner, on), self.pick(&["0", "1", "3"])),
+            7 => format!(
+                "{}({}, {})",
+                self.pick(&["contains", "starts-with"]),
+                self.text(inner, on),
+                self.pick(&["'e'", "'ll'", "'urn'", "''"])
+            ),
+            8 => format!("lang({})", self.pick(&["'x'", "'XY'"])),
+            _ => self.nodes(depth, on),
+        }
+    }
+
+    fn number(&mut self, depth: u32, on: bool) -> String {
+        match self.0.random_range(if depth > 0 { 0 } else { 2 }..7) {
+            0 => format!(
+                "({} {} {})",
+                self.number(depth - 1, on),
+                self.pick(&["+", "-", "*", "div", "mod"]),
+                self.number(depth - 1, on)
+            ),
+            1 => format!(
+                "{}({} div -2)",
+                self.pick(&["round", "floor", "ceiling"]),
+                self.number(depth - 1, on)
+            ),
+            2 => format!("string-length({})", self.text(depth.saturating_sub(1), on)),
+            3 => self
+                .pick(&[
+                    "1",
+                    "2.5",
+                    "count(namespace::*[. != ''])",
+                    "count(ancestor-or-self::*/namespace::n[. = 'urn:n2'])",
+                    "sum(.//text()[. = 16])",
+                ])
+                .into(),
+            _ => format!("count({})", self.nodes(depth, on)),
+        }
+    }
+
+    fn text(&mut self, depth: u32, on: bool) -> String {
+        match self.0.random_range(if depth > 0 { 0 } else { 3 }..7) {
+            0 => format!("substring({}, {}, 3)", self.text(depth - 1, on), self.number(depth - 1, on)),
+            1 => format!(
+                "{}({}, 'e')",
+                self.pick(&["substring-before", "substring-after", "concat"]),
+                self.text(depth - 1, on)
+            ),
+            2 => format!("translate({}, 'aèl', 'X東')", self.text(depth - 1, on)),
+            _ => format!(
+                "{}({})",
+                self.pick(&["string", "normalize-space", "name", "local-name", "namespace-uri"]),
+                self.nodes(depth, on)
+            ),
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs libxml2"]
+fn generated_expressions_agree_with_libxml2() {
+    let (home, mut telling) = (folder(), 0);
+    for seed in 0..120 {
+        let mut source =
+            generate::document(seed, if seed % 20 == 0 { 400 } else { 20 + seed as usize }).source;
+        source = source.replace("<root ", "<!--before--><root ").replace("<?last?>", "<?last one?>");
+        if seed % 2 == 0 {
+            // With every declaration on the root, names are resolved without reading the body.
+            source = [
+                " xmlns:d CDATA 'urn:d'",
+                " xmlns=\"urn:other\"",
+                " xmlns=&#34;urn:other&#34;",
+                " xmlns:n='urn:n2'",
+                " xmlns=''",
+            ]
+            .iter()
+            .fold(source, |source, declaration| source.replace(declaration, ""));
+        }
+        // libxml2 loses the namespaces of elements in entities, so it gets the document expanded.
+        let (built, path, root) = (build(source), home.path().join("expanded.xml"), "/".parse().unwrap());
+        let XPathValue::Nodes(mut nodes) = built.xpath(&root).unwrap() else { panic!() };
+        nodes.write_xml(0, std::fs::File::create(&path).unwrap()).unwrap();
+        let mut writer = Writer(generate::random(seed));
+        let write = |i: usize| match i % 8 {
+            0 => writer.number(2, false),
+            1 => writer.text(2, false),
+            2 | 3 => format!("//node()[{}]", writer.predicate(2, false)),
+            _ => format!("//{}", writer.path(2, &mut false)),
+        };
+        telling += agree(&built, &path, &Vec::from_iter((0..160).map(write)));
+    }
+    assert!(telling > 120 * 160 / 4, "{telling}");
+}
+
+#[test]
+#[ignore = "needs libxml2 and XCDE_SUITES"]
+fn real_queries_agree_with_libxml2() {
+    let suites = PathBuf::from(std::env::var_os("XCDE_SUITES").unwrap());
+    let run = |source: &Path, list: &str| {
+        let expressions = Vec::from_iter(list.lines().map(str::to_owned));
+        agree(&build(std::fs::read(source).unwrap()), source, &expressions) * 100 / expressions.len()
+    };
+    assert_eq!(run(&suites.join("kanjidic2.xml"), include_str!("kanjidic2.xpath")), 100);
+    for novel in std::fs::read_dir(suites.join("eltec-ita")).unwrap() {
+        assert!(run(&novel.unwrap().path(), include_str!("novels.xpath")) > 60);
+    }
+}
