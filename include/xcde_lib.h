@@ -145,6 +145,16 @@ extern "C" {
 #define XCDE_SNIPPET_MARK 1
 
 /*
+ XPath flag: give the text of each node, not its XML.
+ */
+#define XCDE_XPATH_TEXT 1
+
+/*
+ XPath flag: an element name without a prefix is in no namespace, as the standard has it.
+ */
+#define XCDE_XPATH_STRICT_NS 2
+
+/*
  The hits of a search. One thread at a time may use it. It stays valid after its console is finalised.
  */
 struct XCDE_Cursor_Struct_Type;
@@ -234,14 +244,15 @@ struct XCDE_Hit_Struct_Type {
 typedef struct XCDE_Hit_Struct_Type XCDE_Hit_Type;
 
 /*
- Takes the next bytes of an extraction. It returns 1 to go on, and anything else to stop with an error.
+ Takes the next bytes of an extraction, or the next result of XCDE_XPath.
+ It returns 1 to go on, and anything else to stop with an error.
  */
 typedef int (*XCDE_Writer_Type)(const char *bytes, size_t size, void *context);
 
 /*
  Opens the index of `source`, which itself need not exist. It is an error if the console is
  already initialised. `source` can also be COLLECTION/NAME, or a whole collection, which serves
- only the searches, snippets and collection calls at the end of this header.
+ only the searches, XPath, snippets and collection calls at the end of this header.
  */
 int XCDE_Init_Console(const char *source, XCDE_Console_Type *console);
 
@@ -632,6 +643,21 @@ int XCDE_Get_Document_Name(uint64_t document, char **name, XCDE_Console_Type *co
 int XCDE_Init_Member_Console(const char *name,
                              XCDE_Console_Type *member,
                              XCDE_Console_Type *console);
+
+/*
+ Evaluates an XPath 1.0 expression on the document, or on each one of a collection in turn. It calls
+ `writer` once for each node, with its XML, or once with the string of any other value; the bytes
+ end with a NUL that `size` does not count. Each of the `count` strings in `bindings` (which may be
+ null if there are none) is "$NAME=VALUE", "xmlns:PREFIX=URI", "id=ATTRIBUTE" or "ref=ATTRIBUTE".
+ `flags` is 0 or XCDE_XPATH flags joined by |.
+ */
+int XCDE_XPath(const char *expression,
+               int count,
+               const char *const *bindings,
+               unsigned int flags,
+               XCDE_Writer_Type writer,
+               void *context,
+               XCDE_Console_Type *console);
 
 #ifdef __cplusplus
 }

@@ -57,6 +57,7 @@ fn mistakes_give_one_line_and_status_2() {
         ("xcde build --encoding klingon play.xml bad.xml -j1", "unknown encoding"),
         ("xcde build --memory 64 play.xml", "at least 1M"),
         ("xcde xpath play.xml //l[", "bad XPath at column 5"),
+        ("xcde xpath play.xml", "and then an expression"),
         ("xcde xpath play.xml 1 --count", "selects nodes"),
         ("xcde search play.xml", "bad query: it needs at least one"),
         ("xcde search play.xml --word --xml_regexp '[a'", "bad query: regular expression"),

@@ -1,6 +1,7 @@
 //! `xcde build`, and the building that `search --build` does.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -181,11 +182,11 @@ fn without_clashes(mut jobs: Vec<Job>) -> (Vec<Job>, Status) {
     let (mut taken, mut status) = (HashMap::new(), Status::Success);
     let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     jobs.retain(|job| match taken.entry(absolute(&job.options.document_path(&job.source))) {
-        std::collections::hash_map::Entry::Vacant(slot) => {
+        Entry::Vacant(slot) => {
             slot.insert(job.source.clone());
             true
         }
-        std::collections::hash_map::Entry::Occupied(first) => {
+        Entry::Occupied(first) => {
             if absolute(first.get()) != absolute(&job.source) {
                 let cause =
                     format!("not built, because its index would replace that of {}", quote(first.get()));

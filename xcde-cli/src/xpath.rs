@@ -21,6 +21,7 @@ enum Format {
 /// Nodes are printed as XML, and any other value as its string. The root element's prefixes are bound,
 /// and a name without one is in the root's default namespace.
 #[derive(clap::Args)]
+#[command(override_usage = "xcde xpath [OPTIONS] <DOC>... <EXPRESSION>")]
 #[command(group = clap::ArgGroup::new("form").multiple(false))]
 #[command(after_help = "\
 Examples:
@@ -28,11 +29,10 @@ Examples:
   xcde xpath novels/ '//p[ft:near(., \"eyes tears\", 5)]' --count
   xcde xpath play.xml '//sp/@who/id::role' --ref-attr who")]
 pub(crate) struct Args {
-    /// Indexed documents by their source's path, folders of them, and collections
+    /// Indexed documents, folders of them and collections, and last the expression. Put `--` before
+    /// one that starts with a minus sign
     #[arg(required = true, value_name = "DOC")]
-    documents: Vec<PathBuf>,
-    /// Put `--` before one that starts with a minus sign
-    expression: String,
+    arguments: Vec<PathBuf>,
     /// Only the documents whose name, below their folder or collection, matches. It can be repeated
     #[arg(long = "doc", value_name = "GLOB")]
     globs: Vec<globset::Glob>,
@@ -77,12 +77,17 @@ pub(crate) fn run(args: &Args) -> Outcome {
     options.variables.extend(args.var.iter().cloned());
     options.strict_namespaces = args.strict_ns;
     (options.id_attributes, options.reference_attributes) = (args.id_attr.clone(), args.ref_attr.clone());
-    let xpath = XPath::new(&args.expression, &options)?;
+    let Some((expression, documents @ [_, ..])) = args.arguments.split_last() else {
+        return Err(Failure::Message("xpath needs a document and then an expression; see --help".into()));
+    };
+    let expression =
+        expression.to_str().ok_or_else(|| Failure::Message("the expression is not UTF-8".into()))?;
+    let xpath = XPath::new(expression, &options)?;
     if args.count && !xpath.selects_nodes() {
         return Err(Failure::Message("--count needs an expression that selects nodes".into()));
     }
     let (mut out, mut found, mut status) = (report::stdout(), 0, Status::Success);
-    for target in (Selection { paths: args.documents.clone(), globs: args.globs.clone() }).targets()? {
+    for target in (Selection { paths: documents.to_vec(), globs: args.globs.clone() }).targets()? {
         let mut answer =
             |document: &Document| print(document, &xpath, args, &mut out).map(|count| found += count);
         let outcome = target.open().and_then(|opened| match opened {

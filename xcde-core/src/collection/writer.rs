@@ -1,7 +1,8 @@
 //! Changing a collection. New segments are written beside the old, and count for nothing until the
 //! manifest that lists them is committed.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::fs::{self, File};
 use std::path::Path;
@@ -88,7 +89,7 @@ impl CollectionWriter {
         fs::create_dir_all(path).map_err(Error::io(path))?;
         let _lock = Lock::acquire(path.join(LOCK))?;
         let options = BuildOptions::default();
-        let (state, committed) = match State::open(path, false) {
+        let (committed, state) = match State::open(path, false) {
             Err(Error::Collection { .. }) => {
                 let marker = path.join(UNFINISHED);
                 let is_foreign = |entry: std::io::Result<fs::DirEntry>| {
@@ -106,18 +107,16 @@ impl CollectionWriter {
                 let manifest =
                     Manifest { settings: options.settings(), next_number: 1, segments: Vec::new() };
                 (
+                    None,
                     State {
                         path: path.to_owned(),
                         manifest,
                         rules: options.rules.clone(),
                         segments: Vec::new(),
                     },
-                    None,
                 )
             }
-            state => state
-                .map(|state| (state.manifest.clone(), state))
-                .map(|(manifest, state)| (state, Some(manifest)))?,
+            state => state.map(|state| (Some(state.manifest.clone()), state))?,
         };
         let writer = Self { state, scratch: options.scratch(path), committed, needs_balance: false, _lock };
         writer.tidy().map(|()| writer)
@@ -249,10 +248,8 @@ impl CollectionWriter {
         let (mut batch, mut transfers) = (Batch::new(&self.scratch), BTreeMap::new());
         for (segment, index) in self.state.addresses(segments.iter().copied())? {
             let transfer = match transfers.entry(segment) {
-                std::collections::btree_map::Entry::Vacant(slot) => {
-                    slot.insert(Transfer::new(&self.state.segments[segment])?)
-                }
-                std::collections::btree_map::Entry::Occupied(slot) => slot.into_mut(),
+                Entry::Vacant(slot) => slot.insert(Transfer::new(&self.state.segments[segment])?),
+                Entry::Occupied(slot) => slot.into_mut(),
             };
             transfer.copy(index, &mut batch)?;
         }
@@ -276,11 +273,7 @@ impl CollectionWriter {
     }
 
     /// Adds the segment that `create` writes, whose documents replace those of the same name.
-    fn insert(
-        &mut self,
-        removed: std::collections::BTreeSet<u64>,
-        create: impl FnOnce(&Path) -> Result<()>,
-    ) -> Result<()> {
+    fn insert(&mut self, removed: BTreeSet<u64>, create: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
         let number = self.state.manifest.next_number;
         self.state.manifest.next_number += 1;
         let path = manifest::segment_path(&self.state.path, number);

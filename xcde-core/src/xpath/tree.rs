@@ -1,6 +1,7 @@
 //! The nodes of a document, fetched a set at a time: elements from the lists, ancestors from the
 //! tagstruct, and leaves and text from the body.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -143,10 +144,8 @@ impl<'a> Tree<'a> {
         let (mut set, mut cursors) = (to_set(ancestors), HashMap::<u32, Box<Elements<'_>>>::default());
         for node in set.iter_mut().filter(|node| node.kind == NodeKind::Element) {
             let cursor = match cursors.entry(node.rank) {
-                std::collections::hash_map::Entry::Occupied(cursor) => cursor.into_mut(),
-                std::collections::hash_map::Entry::Vacant(slot) => {
-                    slot.insert(Box::new(self.document.list(node.rank)?.elements()?))
-                }
+                Entry::Occupied(cursor) => cursor.into_mut(),
+                Entry::Vacant(slot) => slot.insert(Box::new(self.document.list(node.rank)?.elements()?)),
             };
             node.end =
                 cursor.next(node.start, 0)?.ok_or_else(|| self.document.store().lists.malformed("list"))?.end;
