@@ -57,7 +57,7 @@ fn the_standards_own_rules_hold() {
         assert_eq!(answer(&built, expression), expected, "{expression}");
     }
     // By section 2.2, what precedes a node is all before it but its ancestors.
-    assert_eq!(answer(&build("<a/><?p?>"), "/node()[2]/preceding::*"), "<a/>");
+    assert_eq!(answer(&build("<a><b/></a><?p?>"), "count(/node()[2]/preceding::*)"), "2");
     // By section 5.5, an instruction with no data has the empty string as its value.
     assert_eq!(answer(&build("<a/><?p?>"), "/a = /node()[2]"), "true");
     // By section 5.4, an empty xmlns makes no namespace node.
