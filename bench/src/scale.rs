@@ -50,14 +50,23 @@ fn generate(path: &str, bytes: u64) -> Result<()> {
 
 pub fn run(_: &Workspace) -> Result<()> {
     let sizes: [(&str, u64, usize); 3] =
-        [("50 MB", 50_000_000, 7), ("500 MB", 500_000_000, 3), ("5 GiB", 5 << 30, 1)];
+        [("50 MB", 50_000_000, 1), ("500 MB", 500_000_000, 3), ("5 GiB", 5 << 30, 1)];
     let mut rows = Vec::new();
     for (i, (name, bytes, rounds)) in sizes.into_iter().enumerate() {
         let (source, folder) = (format!("large-{i}.xml"), format!("large-{i}"));
         generate(&source, bytes)?;
-        let runs = (0..rounds)
-            .map(|_| profile(&format!("xcde build -o {folder} {source}")))
-            .collect::<Result<Vec<_>>>()?;
+        // The machine's speed drifts, so the smallest is built again just before and after each run.
+        let smallest = || {
+            (0..3).map(|_| Ok(profile("xcde build -o large-0 large-0.xml")?.0)).collect::<Result<Vec<f64>>>()
+        };
+        let (mut runs, mut bases) = (Vec::new(), smallest()?);
+        for _ in 0..rounds {
+            runs.push(profile(&format!("xcde build -o {folder} {source}"))?);
+            bases.extend(smallest()?);
+        }
+        let base = median(bases) / sizes[0].1 as f64;
+        let per_byte =
+            if i == 0 { base } else { median(runs.iter().map(|run| run.0).collect()) / bytes as f64 };
         output(&format!(
             "sh -c '{}/xcde extract {folder}/{source} | cmp - {source}'",
             std::env::var("XCDE_RELEASE")?
@@ -70,14 +79,10 @@ pub fn run(_: &Workspace) -> Result<()> {
         }
         let tokens = xcde_core::Document::open(format!("{folder}/{source}"))?.token_count();
         let share = size(&folder) as f64 / size(&source) as f64;
-        rows.push((
-            name,
-            tokens,
-            share,
-            median(runs.iter().map(|run| run.0).collect()) / bytes as f64,
-            runs[0].1,
-        ));
-        remove(&source);
+        rows.push((name, tokens, share, (per_byte, base), runs[0].1));
+        if i > 0 {
+            remove(&source);
+        }
     }
     let each = |query: String| [0, 1, 2].map(|i| format!("xcde search large-{i} {query}"));
     let (rare, common) =
@@ -101,14 +106,14 @@ pub fn run(_: &Workspace) -> Result<()> {
             "Selective XPath",
         ],
     );
-    for (i, &(name, tokens, share, per_byte, peak)) in rows.iter().enumerate() {
+    for (i, &(name, tokens, share, (per_byte, base), peak)) in rows.iter().enumerate() {
         let growth = |value: f64, base: f64| format!("{} ({:.2})", time(value), value / base);
         let first_ten = format!("{}, {} MiB", time(times[3 + i]), profile(&common[i])?.1);
         row([
             name.into(),
             tokens.to_string(),
             format!("{share:.3}"),
-            growth(per_byte * 1e6, rows[0].3 * 1e6),
+            growth(per_byte * 1e6, base * 1e6),
             format!("{peak} MiB"),
             growth(times[i], times[0]),
             first_ten,
