@@ -61,6 +61,11 @@ struct State {
 /// A document by its segment, and its index there.
 type Address = (usize, u64);
 
+/// The inverse of the numbering in [`State::member`].
+fn address_of(number: u64) -> Address {
+    ((number >> 32) as usize, number & u64::from(u32::MAX))
+}
+
 /// The totals of a [`Collection`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -130,6 +135,11 @@ impl State {
             }
         }
         Ok(None)
+    }
+
+    /// Like [`State::find`], for a name that a caller gave. One that no document could have is absent.
+    fn find_path(&self, name: &Path) -> Result<Option<Address>> {
+        name_bytes(name).map_or(Ok(None), |name| self.find(&name))
     }
 
     /// The documents of some segments that are not removed, in the order of their names.
@@ -230,13 +240,13 @@ impl Collection {
 
     /// The document of a name.
     pub fn document(&self, name: impl AsRef<Path>) -> Result<Document> {
-        let found = name_bytes(name.as_ref()).map_or(Ok(None), |name| self.state.find(&name))?;
+        let found = self.state.find_path(name.as_ref())?;
         self.member(found)?.ok_or_else(|| no_such_document(self.path(), name.as_ref()))
     }
 
     /// The document that has this [`Document::number`], if any.
     pub fn document_by_number(&self, number: u64) -> Result<Option<Document>> {
-        let (segment, index) = ((number >> 32) as usize, number & u64::from(u32::MAX));
+        let (segment, index) = address_of(number);
         self.member(
             self.state
                 .segments

@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use super::transfer::Transfer;
-use super::{Address, State, no_such_document};
+use super::{Address, State, address_of, no_such_document};
 use crate::build::{Batch, BuildOptions};
 use crate::console::Document;
 use crate::error::{Error, Result};
@@ -18,7 +18,7 @@ use crate::format::spool::Scratch;
 use crate::format::store::{
     Lock, STAGING_SUFFIX, Staging, Store, folder_of, if_exists, sync_folder, with_suffix,
 };
-use crate::source::name_bytes;
+
 use crate::text::words::WordRules;
 
 const LOCK: &str = "xcde-lock";
@@ -138,14 +138,16 @@ impl CollectionWriter {
     /// Takes on the settings of the first documents, and holds later ones to them.
     pub(super) fn adopt(&mut self, settings: &Settings, rules: &WordRules, origin: &Path) -> Result<()> {
         let ours = &self.state.manifest.settings;
-        let difference = match () {
-            () if self.state.segments.is_empty() || settings == ours => {
-                (self.state.manifest.settings, self.state.rules) = (settings.clone(), rules.clone());
-                return Ok(());
-            }
-            () if settings.rules != ours.rules => "word rules (-c)",
-            () if settings.has_proximity != ours.has_proximity => "proximity (-p)",
-            () => "tagstruct (--no-tagstruct)",
+        if self.state.segments.is_empty() || settings == ours {
+            (self.state.manifest.settings, self.state.rules) = (settings.clone(), rules.clone());
+            return Ok(());
+        }
+        let difference = if settings.rules != ours.rules {
+            "word rules (-c)"
+        } else if settings.has_proximity != ours.has_proximity {
+            "proximity (-p)"
+        } else {
+            "tagstruct (--no-tagstruct)"
         };
         Err(Error::Collection {
             path: origin.to_owned(),
@@ -156,7 +158,7 @@ impl CollectionWriter {
     /// Removes a document. Its space is freed when its segment is next rewritten.
     pub fn remove(&mut self, name: impl AsRef<Path>) -> Result<()> {
         self.needs_balance = true;
-        let found = name_bytes(name.as_ref()).map_or(Ok(None), |name| self.state.find(&name))?;
+        let found = self.state.find_path(name.as_ref())?;
         found
             .map(|address| self.forget(address))
             .ok_or_else(|| no_such_document(&self.state.path, name.as_ref()))
@@ -170,24 +172,21 @@ impl CollectionWriter {
     /// Its documents replace those of the same name. Returns their number.
     pub fn merge(&mut self, other: impl AsRef<Path>) -> Result<u64> {
         let other = other.as_ref();
-        let segments = if other.is_dir() {
+        let segments: Vec<(Document, BTreeSet<u64>)> = if other.is_dir() {
             let State { segments, manifest, .. } = State::open(other, false)?;
             segments.into_iter().zip(manifest.segments.into_iter().map(|record| record.removed)).collect()
         } else {
             // For a member of a collection, the rest of its segment comes along as removed.
             let document = Document::open(other)?;
-            let others = (0..document.documents().len())
-                .filter(|&index| index != document.number() & u64::from(u32::MAX));
+            let others =
+                (0..document.documents().len()).filter(|&index| index != address_of(document.number()).1);
             vec![(document.clone(), others.collect())]
         };
         let mut count = 0;
         for (segment, removed) in segments {
             self.adopt(&segment.store().header.settings, segment.word_rules(), other)?;
+            count += segment.documents().len() - removed.len() as u64;
             self.insert(removed, |path| segment.store().copy_to(path))?;
-            let (segment, record) = (self.state.segments.last(), self.state.manifest.segments.last());
-            count += segment
-                .zip(record)
-                .map_or(0, |(segment, record)| segment.documents().len() - record.removed.len() as u64);
             if self.state.segments.len() > MAX_COPIED {
                 self.balance()?;
             }
