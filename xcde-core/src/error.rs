@@ -128,6 +128,23 @@ pub enum Error {
     /// A rank or codeword belongs to no token, or to a token of the wrong kind for the call.
     #[error("{0}")]
     BadToken(String),
+    /// The time of a [`Budget`](crate::Budget) ran out.
+    #[error("the query was stopped after {limit:?}, the limit on its time")]
+    #[non_exhaustive]
+    OutOfTime {
+        /// The time that was allowed.
+        limit: std::time::Duration,
+    },
+    /// The query needs more memory than its [`Budget`](crate::Budget) allows.
+    #[error("the query was stopped because it needs more than {} MiB of memory", limit >> 20)]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The bytes that were allowed.
+        limit: usize,
+    },
+    /// [`Budget::cancel`](crate::Budget::cancel) was called.
+    #[error("the query was cancelled")]
+    Cancelled,
     /// A document is beyond what the format can hold.
     #[error("{}: {reason}", Shown(path))]
     #[non_exhaustive]

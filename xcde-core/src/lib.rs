@@ -28,6 +28,7 @@
 //!
 //! The crate prints nothing and never exits. No thread that it starts outlives the call that needed it.
 
+mod budget;
 mod build;
 mod codec;
 mod collection;
@@ -43,13 +44,14 @@ mod units;
 mod xml;
 mod xpath;
 
+pub use budget::Budget;
 pub use build::{BuildOptions, BuildReport, build, build_from};
 pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter};
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use error::{Diagnostic, Error, Result};
 pub use format::store::IndexFile;
 pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
-pub use snippet::{Concordance, SnippetOptions};
+pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};
 pub use text::pattern::{Mode, Pattern};
 pub use text::words::WordRules;
 pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};

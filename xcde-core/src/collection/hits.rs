@@ -1,8 +1,9 @@
 //! Searching a collection: one sweep over each segment, merged by document name.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use super::Collection;
+use super::{Collection, number_of};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;
@@ -94,6 +95,21 @@ impl Collection {
             }
         }
         Ok(count)
+    }
+
+    /// The number of hits in each document that has some, by its [`Document::number`].
+    pub fn count_by_document(&self, query: &Query) -> Result<BTreeMap<u64, u64>> {
+        let mut counts: Vec<(u64, u64)> = Vec::new();
+        for segment in 0..self.state.segments.len() {
+            let mut hits = self.segment_hits(segment, query)?;
+            while hits.next()?.is_some() {
+                match (counts.last_mut(), number_of((segment, hits.index))) {
+                    (Some((last, count)), number) if *last == number => *count += 1,
+                    (_, number) => counts.push((number, 1)),
+                }
+            }
+        }
+        Ok(counts.into_iter().collect())
     }
 }
 

@@ -61,7 +61,10 @@ struct State {
 /// A document by its segment, and its index there.
 type Address = (usize, u64);
 
-/// The inverse of the numbering in [`State::member`].
+fn number_of((segment, index): Address) -> u64 {
+    (segment as u64) << 32 | index
+}
+
 fn address_of(number: u64) -> Address {
     ((number >> 32) as usize, number & u64::from(u32::MAX))
 }
@@ -156,7 +159,7 @@ impl State {
     }
 
     fn member(&self, (segment, index): Address) -> Result<Document> {
-        self.segments[segment].member(index, (segment as u64) << 32 | index)
+        self.segments[segment].member(index, number_of((segment, index)))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Document;
+use crate::budget;
 use crate::error::Result;
 use crate::format::dictionary::Member;
 use crate::format::layout::{Kind, Section};
@@ -62,9 +63,10 @@ impl Document {
                 };
                 let first = first_failing(entries.clone(), &|key| key < &wanted[..])?;
                 let end = first_failing(first..entries.end, &|key| range.contains(key))?;
-                found.extend(
-                    (first..end).filter(|&entry| test(member.token(entry))).map(|entry| section.rank(entry)),
-                );
+                for entry in first..end {
+                    budget::spend(member.token(entry).len())?;
+                    found.extend(test(member.token(entry)).then(|| section.rank(entry)));
+                }
                 Ok(end == entries.end)
             })?;
         }
@@ -80,6 +82,7 @@ impl Document {
         mut visit: impl FnMut(&Member, Range<u32>) -> Result<bool>,
     ) -> Result<()> {
         while !entries.is_empty() {
+            budget::spend(64)?;
             let member = self.dictionary_member(section.kind.dictionary(), entries.start, folding)?;
             let share = entries.start..entries.end.min(member.entries.end);
             entries.start = if visit(&member, share.clone())? { share.end } else { entries.end };

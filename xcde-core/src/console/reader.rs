@@ -204,7 +204,7 @@ impl Reader {
     }
 
     #[inline]
-    fn is_boundary(&mut self, position: u64) -> Result<bool> {
+    pub(super) fn is_boundary(&mut self, position: u64) -> Result<bool> {
         Ok(position == 0 || self.byte(position - 1)? & LAST != 0)
     }
 

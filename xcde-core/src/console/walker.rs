@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Document, Reader};
+use crate::budget;
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::text::normalize_line_ends;
@@ -81,6 +82,17 @@ impl Walker {
             .bad_position(location.position, format!("nothing there has displacement {wanted}")))
     }
 
+    /// Goes to just before the first token at or after any position, or to the end.
+    pub(crate) fn skip_to(&mut self, position: Position) -> Result<()> {
+        let end = self.reader.document.end().0;
+        let mut position = position.0.min(end);
+        while position < end && !self.reader.is_boundary(position)? {
+            position += 1;
+        }
+        self.cursor = Cursor { position, inside: None };
+        Ok(())
+    }
+
     /// Every token behind the cursor has a place before this one, and no token ahead has.
     pub(crate) fn place(&self) -> Place {
         Place {
@@ -91,6 +103,7 @@ impl Walker {
 
     #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<Item>> {
+        budget::spend(1)?;
         loop {
             let position = self.cursor.position;
             if let Some(inside) = &mut self.cursor.inside {
@@ -111,6 +124,7 @@ impl Walker {
     }
 
     pub(crate) fn previous(&mut self) -> Result<Option<Item>> {
+        budget::spend(1)?;
         loop {
             let position = self.cursor.position;
             if let Some(inside) = &mut self.cursor.inside {

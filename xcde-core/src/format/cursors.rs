@@ -26,6 +26,7 @@ impl<'a, const N: usize> Blocks<'a, N> {
     /// A block's skip row and bytes, or `None` past the last.
     #[inline]
     fn enter(&mut self, block: u64) -> Result<Option<([u64; N], &'a [u8])>> {
+        crate::budget::spend(32)?;
         let Range { start, mut end } = self.entries;
         self.next = block + 1;
         if block >= self.skips.rows.max(1) {

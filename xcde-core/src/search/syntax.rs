@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
                 return refuse(format!("{keyword} belongs to a --withattr or --withoutattr"));
             }
             "--xml_nocase" | "--xml_noaccent" => return refuse(format!("{keyword} must follow a pattern")),
-            _ if mode(keyword).is_some() => {
+            _ if mode(keyword).is_some() || keyword == "--xml_literal" => {
                 return refuse(format!(
                     "{keyword} must come before the text it applies to, as in `--word {keyword} TEXT`"
                 ));
@@ -183,9 +183,11 @@ impl<'a> Parser<'a> {
             *errors = self.number("--xml_error")?;
         }
         self.foldings(&mut folding);
+        let is_literal = self.eat("--xml_literal");
         // After an explicit mode, the text may look like one of the command's own options.
-        let is_text =
-            |text: &&str| !is_clause(text) && (named.is_some() || !text.starts_with("--") && *text != "-i");
+        let is_text = |text: &&str| {
+            is_literal || !is_clause(text) && (named.is_some() || !text.starts_with("--") && *text != "-i")
+        };
         let Some(text) = self.peek().filter(is_text) else {
             return refuse(format!("{after} needs a pattern, {}", found(self.peek())));
         };

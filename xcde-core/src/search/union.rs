@@ -40,6 +40,11 @@ impl<'a> KeyUnion<'a> {
         Ok(Self { current, cursors, heap, merged, passed: 0 })
     }
 
+    /// The bytes that it holds.
+    pub(crate) fn weight(&self) -> usize {
+        size_of_val(&self.merged[..]) + size_of_val(&self.cursors[..])
+    }
+
     /// Moves to the first key that is at least `key`, and gives the greatest key it passed.
     #[inline(always)]
     pub(crate) fn seek(&mut self, key: u64) -> Result<Option<u64>> {

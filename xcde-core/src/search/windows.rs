@@ -35,11 +35,13 @@ impl<'a> Windows<'a> {
     ) -> Result<Option<Self>> {
         // All are split first, so that an error does not depend on which words the document has.
         let split = terms.iter().map(|term| term.words(document)).collect::<Result<Vec<_>>>()?;
-        let mut terms = Vec::with_capacity(split.len());
+        let (mut terms, mut held) = (Vec::with_capacity(split.len()), 0);
         for matchers in split {
             let mut words = Vec::with_capacity(matchers.len());
             for matcher in &matchers {
-                words.push(KeyUnion::new(document, &document.matching(Kind::Word, matcher)?)?);
+                let word = KeyUnion::new(document, &document.matching(Kind::Word, matcher)?)?;
+                held += word.weight();
+                crate::budget::afford(held).map(|()| words.push(word))?;
             }
             if words.is_empty() || words.iter().any(|word| word.current == END) {
                 return Ok(None);

@@ -168,6 +168,7 @@ fn is_near(token: &str, target: &[char], errors: usize, row: &mut Vec<usize>) ->
 
 fn compile_regex(source: &str, folding: Folding) -> Result<Regex> {
     let refuse = |cause: String| Error::Query(format!("regular expression `{}`: {cause}", excerpt(source)));
+    crate::budget::check()?;
     // Parsed alone first, so that `a)(b` cannot escape the anchors below.
     let tree = ast::parse::Parser::new()
         .parse(source)

@@ -14,6 +14,7 @@ use super::seeds::{Anchors, Seed};
 use super::tree::Tree;
 use super::value::{Probe, Value, format_number, parse_number};
 use super::{XPath, XPathOptions, deep};
+use crate::budget;
 use crate::console::Document;
 use crate::error::Result;
 
@@ -46,6 +47,9 @@ pub(super) struct Evaluator<'a> {
     /// By predicate and context, and how many predicates deep the evaluation is.
     pub verdicts: HashMap<(Id, Key, usize, usize), bool>,
     pub depth: usize,
+    /// For the budget: the bytes of the values being worked on, and of those kept to the end.
+    pub live: usize,
+    pub kept: usize,
     constants: HashMap<Id, Value>,
     probes: HashMap<Id, Rc<Probe>>,
 }
@@ -67,6 +71,8 @@ impl<'a> Evaluator<'a> {
             shared: HashMap::default(),
             verdicts: HashMap::default(),
             depth: 0,
+            live: 0,
+            kept: 0,
             constants: HashMap::default(),
             probes: HashMap::default(),
         }
@@ -83,9 +89,19 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = is_kept.then(|| self.constants.get(&id)).flatten() {
             return Ok(known.clone());
         }
+        let outer = self.live;
         let value = deep(|| self.compute(id, context))?;
+        // Its operands are gone now, and it stays until the expression around it is done.
+        self.live = outer;
+        *if is_kept { &mut self.kept } else { &mut self.live } += value.weight();
+        self.charge(4 + value.weight() / 64, 0)?;
         self.constants.extend(is_kept.then(|| (id, value.clone())));
         Ok(value)
+    }
+
+    /// Reports some work to the budget, and the bytes held besides those already counted.
+    pub(super) fn charge(&self, units: usize, bytes: usize) -> Result<()> {
+        budget::spend(units).and_then(|()| budget::afford(self.live + self.kept + bytes))
     }
 
     fn compute(&mut self, id: Id, context: Context) -> Result<Value> {
@@ -166,10 +182,16 @@ impl<'a> Evaluator<'a> {
     }
 
     fn probe(&mut self, how: Comparison, value: Value) -> Result<Probe> {
-        let mut strings = HashSet::default();
+        let (mut strings, mut bytes) = (HashSet::default(), self.live + self.kept);
         match value {
             Value::Nodes(set) => {
-                self.each_value(&set, usize::MAX, |_, text| _ = strings.insert(text.to_owned()))?
+                // Nested elements repeat their text, so the strings can far outweigh the document.
+                self.each_value(&set, usize::MAX, |_, text| {
+                    if budget::afford(bytes).is_ok() && strings.insert(text.to_owned()) {
+                        bytes += size_of::<String>() + text.len();
+                    }
+                })?;
+                budget::afford(bytes)?
             }
             Value::Text(text) => _ = strings.insert((*text).to_owned()),
             value => return Ok(Probe::Number(how, self.number(value)?)),

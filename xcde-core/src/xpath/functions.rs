@@ -142,7 +142,8 @@ impl Evaluator<'_> {
             )?;
             sweep.skip_to(*document.edges().0);
             while let Some(window) = sweep.next()?.filter(|&(_, end)| end < self.tree.root.end) {
-                windows.push(window);
+                self.kept += size_of_val(&window);
+                self.charge(0, 0).map(|()| windows.push(window))?;
             }
         }
         Ok(self.windows.entry(key).or_insert(Rc::new(windows)).clone())
@@ -167,12 +168,20 @@ fn call_on_strings(name: &str, texts: &[Rc<str>]) -> Value {
         "normalize-space" => {
             Vec::from_iter(text.split(is_space).filter(|word| !word.is_empty())).join(" ").into()
         }
-        "translate" => String::from_iter(text.chars().filter_map(|c| {
-            other.chars().position(|from| from == c).map_or(Some(c), |at| texts[2].chars().nth(at))
-        }))
-        .into(),
+        "translate" => translate(text, other, &texts[2]).into(),
         _ => String::from_iter(texts.iter().map(|text| &**text)).into(),
     })
+}
+
+fn translate(text: &str, from: &str, to: &str) -> String {
+    // Sorted, so that long arguments are not quadratic. The sort is stable, and the first mention counts.
+    let mut table = Vec::from_iter(from.chars().zip(to.chars().map(Some).chain(std::iter::repeat(None))));
+    table.sort_by_key(|&(from, _)| from);
+    let translated = |c: char| match table.get(table.partition_point(|&(from, _)| from < c)) {
+        Some(&(from, to)) if from == c => to,
+        _ => Some(c),
+    };
+    text.chars().filter_map(translated).collect()
 }
 
 /// Halves go up, and what rounds to zero keeps its sign.

@@ -1,6 +1,6 @@
 //! Namespaces, the names and values of nodes, and node tests.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::ast::{Axis, Step, Test};
@@ -15,6 +15,9 @@ use crate::units::{Point, Rank};
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 
+/// With more distinct declarations than this in an index, reading them all for each document is no saving.
+const FEW_DECLARATIONS: usize = 256;
+
 /// From each point on, a prefix has this URI.
 type Bindings = Vec<(Point, Rc<str>)>;
 
@@ -25,6 +28,8 @@ pub(super) struct Namespaces {
     changes: Vec<(String, Bindings)>,
     /// No other element binds a prefix differently.
     pub is_uniform: bool,
+    /// The prefixes that some declaration in the index binds otherwise than the root does. `None` for any.
+    unsettled: Option<BTreeSet<String>>,
     /// Until then, `changes` has only the root's bindings.
     is_scanned: bool,
 }
@@ -51,7 +56,17 @@ impl Namespaces {
             .iter()
             .map(|(prefix, uri): (&String, &Rc<str>)| (prefix.clone(), vec![(0, uri.clone())]))
             .collect();
-        Ok(Self { on_root, changes, is_uniform: declared == ranks.len(), is_scanned: false })
+        let (document, is_uniform) = (tree.document, declared == ranks.len());
+        let all = document.layout().of_kind(Kind::Namespace).flat_map(|section| section.ranks.clone());
+        let others = all.filter(|rank| !is_uniform && !ranks.contains(rank));
+        let prefixes = others.map(|rank| Ok(declared_prefix(tree.attribute(rank)?.0).to_owned()));
+        let unsettled = (is_uniform || declared <= FEW_DECLARATIONS).then(|| prefixes.collect::<Result<_>>());
+        Ok(Self { on_root, changes, is_uniform, unsettled: unsettled.transpose()?, is_scanned: false })
+    }
+
+    /// Whether a prefix means everywhere what it means on the root.
+    fn is_settled(&self, prefix: &str) -> bool {
+        self.unsettled.as_ref().is_some_and(|unsettled| !unsettled.contains(prefix))
     }
 
     /// Declarations have no lists, so finding those below the root takes a pass over the body.
@@ -126,6 +141,8 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn namespace_nodes(&mut self, set: &[Node]) -> Result<Vec<Node>> {
+        let most = self.namespaces(true)?.changes.len().saturating_mul(set.len());
+        self.charge(most, most.saturating_mul(size_of::<Node>()))?;
         let namespaces = self.namespaces(true)?;
         let on = |element: Node| {
             let bound = (0..namespaces.changes.len() as u32)
@@ -163,7 +180,8 @@ impl Evaluator<'_> {
             (NodeKind::Attribute, "") => Ok(""),
             (_, "xml") => Ok(XML),
             (NodeKind::Element | NodeKind::Attribute, prefix) => {
-                Ok(self.namespaces(true)?.resolve(prefix, node.start))
+                let is_settled = self.namespaces(false)?.is_settled(prefix);
+                Ok(self.namespaces(!is_settled)?.resolve(prefix, node.start))
             }
             _ => Ok(""),
         }
@@ -238,10 +256,14 @@ impl Evaluator<'_> {
         let (document, mut tags, mut is_exact) = (self.tree.document, Vec::new(), true);
         if is_element {
             let namespaces = self.namespaces(false)?;
-            is_exact = uri.is_none() || namespaces.is_uniform;
-            let is_bound = |prefix: &str| {
-                !namespaces.is_uniform
-                    || uri.as_deref().is_none_or(|uri| namespaces.resolve(prefix, 0) == uri)
+            let mut is_bound = |prefix: &str| match uri.as_deref() {
+                Some(uri) if namespaces.is_settled(prefix) => {
+                    namespaces.on_root.get(prefix).map_or("", |bound| bound) == uri
+                }
+                uri => {
+                    is_exact &= uri.is_none();
+                    true
+                }
             };
             tags = document.find(Kind::Tag, &KeyRange::ALL, |name| {
                 local.as_ref().is_none_or(|local| local == split(name).1) && is_bound(split(name).0)

@@ -46,6 +46,7 @@ impl Evaluator<'_> {
             Form::Call("last", _) => (group.next_back().into_iter().collect(), 1),
             _ => (group.collect(), 0),
         };
+        self.charge(16 + members.len(), size_of_val(&chooser.chosen[..]))?;
         for (id, mask) in &chooser.predicates[done..] {
             let (size, mut kept) = (members.len(), Vec::new());
             for (position, index) in (1..).zip(members) {

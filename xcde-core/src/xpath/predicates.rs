@@ -189,8 +189,10 @@ impl<'a> Evaluator<'a> {
             return Ok(known);
         }
         self.depth += 1;
-        let value = self.evaluate(id, context)?;
+        let (outer, value) = (self.live, self.evaluate(id, context)?);
         self.depth -= 1;
+        self.live = outer;
+        self.kept += if is_kept { size_of_val(&(key, true)) } else { 0 };
         let holds = if is_place { self.number(value)? == context.position as f64 } else { value.boolean() };
         self.verdicts.extend(is_kept.then_some((key, holds)));
         Ok(holds)

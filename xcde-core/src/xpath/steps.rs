@@ -41,9 +41,11 @@ impl Evaluator<'_> {
         seed: Option<Seed>,
         last: impl FnOnce(&mut Self, &[Node]) -> Result<Vec<bool>>,
     ) -> Result<Vec<bool>> {
-        let mut stages: Vec<Stage> = Vec::new();
+        let (mut stages, outer): (Vec<Stage>, usize) = (Vec::new(), self.live);
         for (step, seed) in steps.iter().zip(self.seeds(steps, seed)?) {
-            stages.push(self.step(stages.last().map_or(set, |stage| &stage.nodes), step, seed)?);
+            let stage = self.step(stages.last().map_or(set, |stage| &stage.nodes), step, seed)?;
+            self.live += size_of_val(&stage.nodes[..]) + stage.pairs.as_deref().map_or(0, size_of_val);
+            stages.push(stage);
         }
         let mut mask = last(self, stages.last().map_or(set, |stage| &stage.nodes))?;
         while let Some(Stage { nodes, pairs }) = stages.pop() {
@@ -56,6 +58,7 @@ impl Evaluator<'_> {
                 }),
             };
         }
+        self.live = outer;
         Ok(mask)
     }
 
@@ -73,6 +76,7 @@ impl Evaluator<'_> {
             None => self.image(from, step, anchors.as_ref().map(|(points, _)| &points[..]))?,
         };
         let fetched = nodes.len();
+        self.charge(from.len() + fetched, size_of_val(&nodes[..]))?;
         nodes = self.filter(nodes, &step.predicates[..first])?;
         if first < last {
             let chosen = self.by_position(from, step, &nodes, pairs.take(), &step.predicates[first..last])?;

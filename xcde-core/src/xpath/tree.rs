@@ -8,6 +8,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::node::{ATTRIBUTES, ELEMENT, LEAVES, Node, NodeKind, to_set};
+use crate::budget;
 use crate::console::{Document, Item, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -58,6 +59,7 @@ impl<'a> Tree<'a> {
             let is_anchored =
                 anchors.is_none_or(|anchors| anchors.first().is_some_and(|&anchor| anchor <= element.end));
             if is_anchored && ranges.first().is_some_and(|range| range.start <= element.start) {
+                budget::afford(size_of_val(&found[..]))?;
                 let depth = element.depth.clamp(1, 1 << 30) as u32;
                 found.push(Node {
                     start: element.start,
@@ -206,6 +208,7 @@ impl<'a> Tree<'a> {
                     (None, _) => {}
                     (_, Some(text)) if continues => text.end = document.point(item.location)?,
                     (Some(kind), _) => {
+                        budget::afford(size_of_val(&found[..]))?;
                         let (start, order) =
                             (document.point(item.location)?, LEAVES.saturating_add(item.place.index as u32));
                         found.push(Node {
@@ -309,7 +312,10 @@ impl<'a> Tree<'a> {
                             waiting.next_if(|_| is_next).map(|(index, _)| (index, depth, text.len())),
                         );
                     }
-                    Some((item, kind)) if kind.is_text() => text += &self.walker.text(item)?,
+                    Some((item, kind)) if kind.is_text() => {
+                        text += &self.walker.text(item)?;
+                        budget::afford(text.len())?;
+                    }
                     Some((_, kind)) if !kind.ends_element() => continue,
                     _ => {
                         let closed = open.pop_if(|&mut (_, at, _)| at == depth || item.is_none());

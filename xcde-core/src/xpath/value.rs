@@ -16,6 +16,15 @@ pub(super) enum Value {
 }
 
 impl Value {
+    /// The bytes that it holds.
+    pub(super) fn weight(&self) -> usize {
+        match self {
+            Self::Nodes(set) => size_of_val(&set[..]),
+            Self::Text(text) => text.len(),
+            Self::Number(_) | Self::Boolean(_) => 0,
+        }
+    }
+
     pub(super) fn boolean(&self) -> bool {
         match self {
             Self::Nodes(nodes) => !nodes.is_empty(),

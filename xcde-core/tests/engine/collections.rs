@@ -134,6 +134,12 @@ fn random_changes_agree_with_a_model_and_with_separate_indexes() {
                 let narrowed = collection.filter(|name| name.starts_with("1"));
                 let in_one =
                     expected.iter().filter(|(path, _)| path.starts_with(home.path().join("1"))).count();
+                let mut by_document = std::collections::BTreeMap::new();
+                for (path, _) in &expected {
+                    let name = path.strip_prefix(home.path()).unwrap();
+                    *by_document.entry(collection.document(name).unwrap().number()).or_default() += 1;
+                }
+                assert_eq!(collection.count_by_document(&query).unwrap(), by_document);
                 assert_eq!(
                     [collection.count(&query).unwrap(), narrowed.count(&query).unwrap()],
                     [expected.len(), in_one].map(|count| count as u64)

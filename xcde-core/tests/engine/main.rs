@@ -1,11 +1,13 @@
 //! The engine through its public API, mostly by agreement with slow and obvious code.
 
+mod budgets;
 mod collections;
 mod damage;
 mod encodings;
 mod entities;
 mod generate;
 mod limits;
+mod passages;
 mod queries;
 mod reference;
 mod round_trip;

@@ -53,7 +53,7 @@ fn events(snippet: &str) -> Vec<Event> {
     events[events.iter().position(is_tag).unwrap()..=events.iter().rposition(is_tag).unwrap()].to_vec()
 }
 
-fn merged(events: &[Event]) -> Vec<Event> {
+pub(crate) fn merged(events: &[Event]) -> Vec<Event> {
     let mut out = Vec::new();
     for event in events {
         match (out.last_mut(), event) {

@@ -1,0 +1,123 @@
+//! Limits on the time and memory of queries, and their cancellation.
+//!
+//! A [`Budget`] belongs to the thread for the length of [`Budget::run`], so it reaches the innermost
+//! loops without being passed to them. They report their work to [`spend`], which looks at the clock
+//! only now and then, and what they hold to [`afford`].
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+
+/// Units of work between two looks at the clock. A unit is about one token read.
+const STRIDE: usize = 4096;
+
+thread_local! {
+    /// The budgets of the calls to `run` in progress, each with the time at which it began.
+    static RUNNING: RefCell<Vec<(Budget, Instant)>> = const { RefCell::new(Vec::new()) };
+    static CREDIT: Cell<usize> = const { Cell::new(0) };
+    /// The least of their limits on memory.
+    static MEMORY: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// Stops searches, XPath, snippets and passages that take too long, hold too much or are no longer wanted.
+///
+/// A stopped call returns [`Error::OutOfTime`], [`Error::OutOfMemory`] or [`Error::Cancelled`], and the
+/// document stays usable. Clones share their cancellation, so another thread can [`cancel`](Self::cancel).
+///
+/// ```no_run
+/// use std::time::Duration;
+/// use xcde_core::{Budget, Document};
+///
+/// let (document, query) = (Document::open("novel.xml")?, "--word --xml_regexp .*ly".parse()?);
+/// let budget = Budget::new().time(Duration::from_secs(2)).memory(64 << 20);
+/// let hits = budget.run(|| document.count(&query))?;
+/// # Ok::<(), xcde_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Budget {
+    time: Option<Duration>,
+    memory: Option<usize>,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl Budget {
+    /// A budget without limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The longest that each [`run`](Self::run) may take.
+    pub fn time(self, limit: Duration) -> Self {
+        Self { time: Some(limit), ..self }
+    }
+
+    /// The most bytes of intermediate results that one query may hold. They are estimated, and the
+    /// document's own caches are not among them.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Stops what runs under this budget or a clone of it, now and from now on.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Applies the budget to the queries that `work` makes on this thread. Runs may nest, and then all
+    /// their limits hold.
+    pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Leave(usize);
+        impl Drop for Leave {
+            fn drop(&mut self) {
+                RUNNING.with_borrow_mut(Vec::pop);
+                MEMORY.set(self.0);
+            }
+        }
+        RUNNING.with_borrow_mut(|running| running.push((self.clone(), Instant::now())));
+        let _leave = Leave(MEMORY.replace(MEMORY.get().min(self.memory.unwrap_or(usize::MAX))));
+        CREDIT.set(0);
+        work()
+    }
+}
+
+/// Reports some units of work.
+#[inline]
+pub(crate) fn spend(units: usize) -> Result<()> {
+    match CREDIT.get().checked_sub(units) {
+        Some(left) => {
+            CREDIT.set(left);
+            Ok(())
+        }
+        None => check(),
+    }
+}
+
+/// Reports the bytes that the query holds.
+#[inline]
+pub(crate) fn afford(bytes: usize) -> Result<()> {
+    match MEMORY.get() {
+        limit if bytes > limit => Err(Error::OutOfMemory { limit }),
+        _ => Ok(()),
+    }
+}
+
+/// Looks at the clock now.
+#[cold]
+pub(crate) fn check() -> Result<()> {
+    let check = |(budget, began): &(Budget, Instant)| {
+        if budget.is_cancelled.load(Ordering::Relaxed) {
+            Err(Error::Cancelled)
+        } else if let Some(limit) = budget.time.filter(|&limit| began.elapsed() >= limit) {
+            Err(Error::OutOfTime { limit })
+        } else {
+            Ok(())
+        }
+    };
+    // A query may run in the destructor of another thread-local value.
+    let outcome = RUNNING.try_with(|running| running.borrow().iter().try_for_each(check)).unwrap_or(Ok(()));
+    CREDIT.set(if outcome.is_ok() { STRIDE } else { 0 });
+    outcome
+}

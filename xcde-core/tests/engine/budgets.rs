@@ -1,0 +1,67 @@
+//! Budgets. Each costly query here would run for hours, so no test has to measure time.
+
+use std::time::Duration;
+
+use xcde_core::{Budget, Document, Error, XPath};
+
+use crate::support::{Built, build};
+
+const CUBIC: &str = "//w[count(following::w[count(following::w) > position()]) > 0]";
+
+fn words() -> Built {
+    build(format!("<r>{}</r>", String::from_iter((0..20_000).map(|n| format!("<w>word{n}</w>")))))
+}
+
+fn evaluate(document: &Document, expression: &str) -> xcde_core::Result<String> {
+    document.xpath(&expression.parse::<XPath>()?)?.string()
+}
+
+#[test]
+fn a_query_out_of_time_stops_and_the_document_stays_usable() {
+    let document = words();
+    let error = Budget::new().time(Duration::from_millis(20)).run(|| evaluate(&document, CUBIC)).unwrap_err();
+    assert_eq!(error.to_string(), "the query was stopped after 20ms, the limit on its time");
+    assert_eq!(evaluate(&document, "count(//w)").unwrap(), "20000");
+
+    let spent = Budget::new().time(Duration::ZERO);
+    for query in ["--word --xml_regexp .*7", "--word --xml_error 3 word", "--tag w", "--word word7"] {
+        let query = query.parse().unwrap();
+        assert!(matches!(spent.run(|| document.count(&query)), Err(Error::OutOfTime { .. })));
+        assert!(Budget::new().time(Duration::MAX).run(|| document.count(&query)).unwrap() > 0);
+    }
+}
+
+#[test]
+fn another_thread_cancels_through_an_inner_budget() {
+    let (document, budget) = (words(), Budget::new());
+    let started = std::sync::Barrier::new(2);
+    std::thread::scope(|scope| {
+        let query = scope.spawn(|| {
+            budget.clone().run(|| {
+                started.wait();
+                Budget::new().run(|| evaluate(&document, CUBIC))
+            })
+        });
+        started.wait();
+        budget.cancel();
+        assert!(matches!(query.join().unwrap(), Err(Error::Cancelled)));
+    });
+}
+
+#[test]
+fn results_that_outgrow_the_memory_are_refused() {
+    let (flat, budget) = (words(), Budget::new().memory(4 << 20));
+    let nested = build(format!("{}{}", "<a>text ".repeat(5000), "</a>".repeat(5000)));
+    for (document, expression) in [
+        (&flat, "//w/following::w[position() > 0]".to_owned()),
+        (&flat, format!("concat({}/)", "/, ".repeat(100))),
+        (&flat, format!("/r[w{}]", "/../w".repeat(100))),
+        (&nested, "//a = //a".to_owned()),
+    ] {
+        let outcome = budget.run(|| evaluate(document, &expression));
+        assert!(matches!(outcome, Err(Error::OutOfMemory { .. })), "{expression}: {outcome:?}");
+    }
+    // What each predicate holds is given back when it is decided.
+    let each = "count(//w[position() < 200][string-length(string(..)) > position()])";
+    assert_eq!(budget.run(|| evaluate(&flat, each)).unwrap(), "199");
+}

@@ -1,0 +1,60 @@
+//! Passages, against the events that each document was generated from.
+
+use rand::Rng;
+use xcde_core::{Passage, PassageEvent, Position};
+
+use crate::generate::{self, Event};
+use crate::snippets::merged;
+use crate::support::{build, hits};
+
+fn own_events(passage: &Passage) -> impl Iterator<Item = Event> {
+    let own = &passage.events[passage.reopened..passage.events.len() - passage.unfinished];
+    own.iter().map(|event| match event {
+        PassageEvent::Start(name, attributes) => Event::Start(name.clone(), attributes.clone()),
+        PassageEvent::Text(text) | PassageEvent::Marked(text) => Event::Text(text.clone()),
+        _ => Event::End,
+    })
+}
+
+fn marked(passage: &Passage) -> String {
+    let texts = passage.events.iter().filter_map(|event| match event {
+        PassageEvent::Marked(text) => Some(text.as_str()),
+        _ => None,
+    });
+    texts.collect()
+}
+
+#[test]
+fn passages_cut_anywhere_join_into_the_document() {
+    for seed in 0..60 {
+        let (mut generated, mut random) = (generate::document(seed, 150), generate::random(seed));
+        let (document, mut joined, mut from, mut open) = (build(&generated.source), Vec::new(), 0, 0);
+        while from < document.end().0 {
+            let to = from + random.random_range(0..40);
+            let passage = document.passage(Position(from)..Position(to), None).unwrap();
+            assert_eq!(passage.reopened, open, "seed {seed} at {from}");
+            joined.extend(own_events(&passage));
+            (from, open) = (to, passage.unfinished);
+        }
+        generated.events.retain(|event| *event != Event::Break);
+        assert_eq!(merged(&joined), merged(&generated.events), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_mark_runs_across_tags_and_passages() {
+    let document = build("<r n='1'><p>one two <b k='v'>three</b></p><p>four five</p></r>");
+    let hit = hits(&document, "--phrase 'two three four'")[0];
+    for cut in (0..=document.end().0).map(Position) {
+        let halves = [Position(0)..cut, cut..Position(u64::MAX)];
+        let text = String::from_iter(halves.map(|half| marked(&document.passage(half, Some(hit)).unwrap())));
+        assert_eq!(text, "two threefour");
+    }
+    let around = document.passage_around(hits(&document, "--word three")[0], 0).unwrap();
+    assert_eq!((around.reopened, around.unfinished, &*marked(&around)), (3, 3, "three"));
+    assert_eq!(around.events[2], PassageEvent::Start("b".into(), vec![("k".into(), "v".into())]));
+
+    let element = hits(&document, "--tag b")[0];
+    assert_eq!(document.attributes_at(element.start).unwrap(), [("k".into(), "v".into())]);
+    assert!(document.attributes_at(hit.start).unwrap_err().to_string().contains("no element starts there"));
+}
