@@ -5,6 +5,7 @@ mod fts5;
 mod measure;
 mod queries;
 mod scale;
+mod serve;
 mod storage;
 mod tantivy_peer;
 mod workspace;
@@ -23,13 +24,14 @@ fn main() -> Result<()> {
     {
         return queries::tantivy_process(folder.as_ref(), case.parse()?);
     }
-    let sections: [(&str, Section); 7] = [
+    let sections: [(&str, Section); 8] = [
         ("storage", storage::run),
         ("cold", queries::cold),
         ("warm", queries::warm),
         ("walk", storage::walk),
         ("xpath", xpath::run),
         ("growth", xpath::growth),
+        ("serve", serve::run),
         ("scale", scale::run),
     ];
     if let Some(unknown) = arguments.iter().find(|argument| sections.iter().all(|(name, _)| name != argument))

@@ -9,4 +9,5 @@ mod crashes;
 mod files;
 #[cfg(target_os = "linux")]
 mod limits;
+mod serve;
 mod support;

@@ -72,7 +72,7 @@ pub(crate) struct IndexArgs {
     memory: Option<usize>,
 }
 
-fn parse_size(text: &str) -> std::result::Result<usize, &'static str> {
+pub(crate) fn parse_size(text: &str) -> std::result::Result<usize, &'static str> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.trim().to_ascii_uppercase().trim_end_matches(['I', 'B']) {
         "" if unit.is_empty() => Some(0),

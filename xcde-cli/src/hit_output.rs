@@ -15,7 +15,7 @@ const CELLS_PER_WORD: usize = 9;
 const MAX_COLUMN: usize = 400;
 /// A longer match, such as a whole chapter, is cut in a concordance.
 const MAX_MATCH_CELLS: usize = 240;
-const FIELDS: [&str; 8] = ["document", "start", "end", "line", "path", "left", "match", "right"];
+pub(crate) const FIELDS: [&str; 8] = ["document", "start", "end", "line", "path", "left", "match", "right"];
 
 pub(crate) enum Form {
     Positions,
@@ -152,12 +152,12 @@ fn fit(characters: impl Iterator<Item = char> + Clone, cells: usize) -> String {
 }
 
 /// A spreadsheet would run a cell that starts like a formula. An apostrophe stops that.
-fn as_spreadsheet_text(text: &str) -> String {
+pub(crate) fn as_spreadsheet_text(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     format!("{}{text}", if is_formula { "'" } else { "" })
 }
 
-fn csv_row(cells: [String; 8]) -> std::io::Result<Vec<u8>> {
+pub(crate) fn csv_row(cells: impl IntoIterator<Item = String>) -> std::io::Result<Vec<u8>> {
     let mut writer = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
     writer.write_record(cells)?;
     writer.into_inner().map_err(|error| error.into_error())

@@ -9,6 +9,8 @@ mod hit_output;
 mod info;
 mod report;
 mod search;
+mod serve;
+mod settings;
 mod targets;
 mod view;
 mod xpath;
@@ -30,6 +32,7 @@ use report::{Failure, Outcome, Status};
 Examples:
   xcde build novels/
   xcde search novels/ --tag p --proximity 5 --word eyes --word tears -i --kwic
+  xcde serve novels/
   xcde extract novels/emma.xml -o emma.xml
 
 Exit status: 0 success, 1 no hit, 2 error.")]
@@ -48,6 +51,7 @@ enum Command {
     Info(info::Args),
     Verify(info::VerifyArgs),
     Collection(collection::Args),
+    Serve(serve::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  xcde completions bash > ~/.local/share/bash-completion/completions/xcde"
@@ -95,6 +99,7 @@ fn dispatch(classic: Option<(&'static str, &'static str)>) -> Outcome {
         Ok(Command::Info(args)) => info::run(&args),
         Ok(Command::Verify(args)) => info::verify(&args),
         Ok(Command::Collection(args)) => collection::run(&args),
+        Ok(Command::Serve(args)) => serve::run(&args),
         Ok(Command::Completions { shell }) => {
             // The generator panics if it cannot write, so it is given memory.
             let mut script = Vec::new();
