@@ -1,5 +1,6 @@
 //! XCDE beside its peers. `bench/run` sets this up and starts it.
 
+mod acts;
 mod basex;
 mod fts5;
 mod measure;
@@ -8,6 +9,7 @@ mod scale;
 mod serve;
 mod storage;
 mod tantivy_peer;
+mod temporal;
 mod workspace;
 mod xpath;
 
@@ -24,7 +26,7 @@ fn main() -> Result<()> {
     {
         return queries::tantivy_process(folder.as_ref(), case.parse()?);
     }
-    let sections: [(&str, Section); 8] = [
+    let sections: [(&str, Section); 9] = [
         ("storage", storage::run),
         ("cold", queries::cold),
         ("warm", queries::warm),
@@ -32,6 +34,7 @@ fn main() -> Result<()> {
         ("xpath", xpath::run),
         ("growth", xpath::growth),
         ("serve", serve::run),
+        ("temporal", temporal::run),
         ("scale", scale::run),
     ];
     if let Some(unknown) = arguments.iter().find(|argument| sections.iter().all(|(name, _)| name != argument))

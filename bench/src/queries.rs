@@ -166,7 +166,7 @@ pub fn cold(workspace: &Workspace) -> Result<()> {
         }
         cells.push(match case.xquery() {
             Some((errors, query)) => {
-                let (line, mut found) = (basex::query_command(errors, &query)?, 0);
+                let (line, mut found) = (basex::query_command("novels", errors, &query)?, 0);
                 let seconds = crate::measure::seconds(|| {
                     Ok(output(&line)?.trim().parse().map(|count| found = count)?)
                 })?;
@@ -233,7 +233,8 @@ pub fn warm(workspace: &Workspace) -> Result<()> {
         let mut theirs = times[1..].iter().map(|&seconds| against(times[0], seconds));
         let fts5 = case.fts5.and_then(|_| theirs.next()).unwrap_or_default();
         let tantivy = Vec::from_iter(theirs).join("; one order only, ");
-        let basex = case.xquery().map(|(errors, query)| basex::warm(errors, &query)).transpose()?;
+        let basex =
+            case.xquery().map(|(errors, query)| basex::warm("novels", errors, &query, 40)).transpose()?;
         let basex = basex.map(|seconds| against(times[0], seconds)).unwrap_or_default();
         row([case.name.into(), collection.count(&query)?.to_string(), time(times[0]), fts5, tantivy, basex]);
     }

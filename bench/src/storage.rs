@@ -25,7 +25,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
         (("zstd -3", "joined.zst"), into_file("zstd -3 -c joined.xml", "joined.zst")),
         (("SQLite FTS5", fts5::FILE), Box::new(|| fts5::build(&paragraphs))),
         (("tantivy", tantivy_peer::FOLDER), Box::new(|| tantivy_peer::build(&paragraphs))),
-        (("BaseX", basex::FOLDER), process(&basex::build_command()?)),
+        (("BaseX", basex::FOLDER), process(&basex::build_command("novels")?)),
     ]
     .into_iter()
     .unzip();

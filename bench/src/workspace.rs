@@ -55,7 +55,7 @@ impl Workspace {
             let paragraphs = self.paragraphs()?;
             crate::fts5::build(&paragraphs)?;
             crate::tantivy_peer::build(&paragraphs)?;
-            output(&crate::basex::build_command()?)?;
+            output(&crate::basex::build_command("novels")?)?;
             fs::write("peers-ready", "")?;
         }
         Ok(())

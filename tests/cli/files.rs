@@ -80,7 +80,13 @@ fn every_command_names_a_damaged_file_or_is_right() {
 #[test]
 fn format_1_opens() {
     let folder = Folder::copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/formats/1"));
-    assert_eq!(folder.ok("xcde verify ."), "./lighthouse.xml: ok\n./shelf: ok\n");
+    assert_eq!(folder.ok("xcde verify ."), "./harbour-act.xml: ok\n./lighthouse.xml: ok\n./shelf: ok\n");
+    let act = xcde_core::Document::open(folder.path("harbour-act.xml")).unwrap();
+    assert!(act.has_time_index(&xcde_core::TimeProfile::legislative()).unwrap());
+    let times = "\tvalid 2005-01-01..2009-12-31 efficacy 2005-01-01..2009-12-31 transaction 2005-01-01..\n";
+    assert!(
+        folder.ok("xcde temporal query harbour-act.xml comma[@an_ref] --published 1999").ends_with(times)
+    );
     assert_eq!(
         folder.ok("xcde search shelf --word bell --count-by doc"),
         "1\tshelf/a.xml\n5\tshelf/plays/lighthouse.xml\n"

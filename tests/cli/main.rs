@@ -11,3 +11,4 @@ mod files;
 mod limits;
 mod serve;
 mod support;
+mod temporal;

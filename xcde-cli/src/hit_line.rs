@@ -47,7 +47,8 @@ fn unquote(name: &str) -> Option<PathBuf> {
 }
 
 pub(crate) fn parse(line: &str) -> Option<(PathBuf, Span)> {
-    let mut fields = line.trim_end().rsplitn(3, ' ');
+    // A temporal query adds times after a tab. One in a name is escaped.
+    let mut fields = line.split('\t').next()?.trim_end().rsplitn(3, ' ');
     let mut position = || fields.next()?.parse().ok().map(Position);
     let (end, start) = (position()?, position()?);
     Some((unquote(fields.next()?)?, Span::new(start, end)))

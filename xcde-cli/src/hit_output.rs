@@ -45,7 +45,7 @@ impl Form {
 }
 
 pub(crate) struct Printer {
-    out: Stdout,
+    pub out: Stdout,
     form: Form,
 }
 
@@ -89,20 +89,7 @@ impl Printer {
                 writeln!(out, "{dim}{name}{reset}{:padding$}{left}[{bold}{text}{reset}]{}", "", line.right)?;
             }
             Form::Jsonl | Form::Csv => {
-                let (line, path) = (document.line(start)?, document.element_path(hit.start)?);
-                let text = document.concordance(hit, context)?;
-                // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
-                let name = document.path().to_str().unwrap_or(&name);
-                let values: [serde_json::Value; 8] = [
-                    name.into(),
-                    start.0.into(),
-                    end.0.into(),
-                    line.into(),
-                    path.into(),
-                    text.left.into(),
-                    text.text.into(),
-                    text.right.into(),
-                ];
+                let values = fields(document, hit, context)?;
                 if matches!(self.form, Form::Csv) {
                     out.write_all(&csv_row(values.map(|value| {
                         value.as_str().map_or_else(|| value.to_string(), as_spreadsheet_text)
@@ -130,6 +117,22 @@ impl Printer {
         }
         Ok(self.out.flush()?)
     }
+}
+
+/// The values of [`FIELDS`].
+pub(crate) fn fields(document: &Document, hit: Span, context: u64) -> Result<[serde_json::Value; 8]> {
+    let text = document.concordance(hit, context)?;
+    Ok([
+        // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
+        document.path().to_str().map_or_else(|| quote(document.path()), Into::into).into(),
+        hit.start.position.0.into(),
+        hit.end.position.0.into(),
+        document.line(hit.start.position)?.into(),
+        document.element_path(hit.start)?.into(),
+        text.left.into(),
+        text.text.into(),
+        text.right.into(),
+    ])
 }
 
 fn print_count(out: &mut Stdout, counted: Option<(Document, u64)>) -> std::io::Result<()> {

@@ -12,6 +12,7 @@ mod search;
 mod serve;
 mod settings;
 mod targets;
+mod temporal;
 mod view;
 mod xpath;
 
@@ -52,6 +53,7 @@ enum Command {
     Verify(info::VerifyArgs),
     Collection(collection::Args),
     Serve(serve::Args),
+    Temporal(temporal::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  xcde completions bash > ~/.local/share/bash-completion/completions/xcde"
@@ -100,6 +102,7 @@ fn dispatch(classic: Option<(&'static str, &'static str)>) -> Outcome {
         Ok(Command::Verify(args)) => info::verify(&args),
         Ok(Command::Collection(args)) => collection::run(&args),
         Ok(Command::Serve(args)) => serve::run(&args),
+        Ok(Command::Temporal(args)) => temporal::run(&args),
         Ok(Command::Completions { shell }) => {
             // The generator panics if it cannot write, so it is given memory.
             let mut script = Vec::new();

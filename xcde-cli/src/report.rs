@@ -69,7 +69,7 @@ pub(crate) fn warning(warning: &Diagnostic) {
 pub(crate) fn error(failure: &Failure) -> Status {
     match failure {
         // These start with file:line:column, which editors recognise.
-        Failure::Engine(Error::Xml(_) | Error::Config(_)) => note(failure),
+        Failure::Engine(Error::Xml(_) | Error::Config(_) | Error::Time(_)) => note(failure),
         _ => note(format_args!("xcde: {failure}")),
     }
     Status::Error

@@ -133,9 +133,7 @@ fn list(documents: &[Target], query: &Query, args: &Args) -> Result<(u64, Status
         None if args.snippets => Form::Snippets(args.snippet),
         None => Form::Positions,
     };
-    if !args.snippets && args.snippet != SnippetArgs::default() {
-        return Err(report::Failure::Message("--mark and --wrap go with --snippets".into()));
-    }
+    args.snippet.expect_snippets(args.snippets)?;
     let mut printer = Printer::new(form)?;
     let (limit, mut hits, mut status) = (args.limit.unwrap_or(u64::MAX), 0, Status::Success);
     for some in documents.chunks(AT_ONCE) {

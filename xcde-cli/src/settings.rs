@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use xcde_core::{Diagnostic, Error};
 
-use crate::hit_line::quote;
 use crate::report::{Failure, Result};
 
 /// A string, or a list of them.
@@ -34,9 +34,7 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     // Windows editors write a byte-order mark, and some of them UTF-16.
     let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
     let at = |offset: usize, cause: &str| {
-        let before = &text[..text.floor_char_boundary(offset)];
-        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        Failure::Message(format!("{}:{}:{column}: {cause}", quote(path), before.split('\n').count()))
+        Error::Config(Box::new(Diagnostic::in_text(path, &text, offset, cause.into()))).into()
     };
     if is_malformed {
         return Err(at(text.find('\u{fffd}').unwrap_or(0), "this is not UTF-8; save the file as UTF-8"));

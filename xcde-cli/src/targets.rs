@@ -173,6 +173,22 @@ impl Opened {
     }
 }
 
+/// The documents of a command, and the expression that comes last.
+pub(crate) fn split_expression<'a>(
+    arguments: &'a [PathBuf],
+    command: &str,
+) -> Result<(&'a [PathBuf], &'a str)> {
+    let Some((expression, documents @ [_, ..])) = arguments.split_last() else {
+        return Err(Failure::Message(format!(
+            "{command} needs a document and then an expression; see --help"
+        )));
+    };
+    Ok((
+        documents,
+        expression.to_str().ok_or_else(|| Failure::Message("the expression is not UTF-8".into()))?,
+    ))
+}
+
 pub(crate) fn open(path: &Path) -> Result<Document> {
     Ok(warn_if_stale(Document::open(path)?))
 }

@@ -19,6 +19,15 @@ pub(crate) struct SnippetArgs {
     pub wrap: bool,
 }
 
+impl SnippetArgs {
+    pub(crate) fn expect_snippets(self, has_snippets: bool) -> Result<()> {
+        match has_snippets || self == Self::default() {
+            true => Ok(()),
+            false => Err(Failure::Message("--mark and --wrap go with --snippets".into())),
+        }
+    }
+}
+
 /// Show parts of a document as well-formed snippets
 #[derive(clap::Args)]
 #[command(after_help = "\

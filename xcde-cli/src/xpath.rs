@@ -8,7 +8,7 @@ use xcde_core::{Document, NodeKind, NodeSet, XPath, XPathOptions, XPathValue};
 
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status, Stdout};
-use crate::targets::{Opened, Selection};
+use crate::targets::{self, Opened, Selection};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -77,11 +77,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     options.variables.extend(args.var.iter().cloned());
     options.strict_namespaces = args.strict_ns;
     (options.id_attributes, options.reference_attributes) = (args.id_attr.clone(), args.ref_attr.clone());
-    let Some((expression, documents @ [_, ..])) = args.arguments.split_last() else {
-        return Err(Failure::Message("xpath needs a document and then an expression; see --help".into()));
-    };
-    let expression =
-        expression.to_str().ok_or_else(|| Failure::Message("the expression is not UTF-8".into()))?;
+    let (documents, expression) = targets::split_expression(&args.arguments, "xpath")?;
     let xpath = XPath::new(expression, &options)?;
     if args.count && !xpath.selects_nodes() {
         return Err(Failure::Message("--count needs an expression that selects nodes".into()));

@@ -31,6 +31,9 @@ pub enum Error {
     /// A configuration file has a line that cannot be understood.
     #[error("{0}")]
     Config(Box<Diagnostic>),
+    /// A document has a malformed date, a reversed interval, or a version or timestamp out of place.
+    #[error("{0}")]
+    Time(Box<Diagnostic>),
     /// The requested encoding is not one the engine reads.
     #[error("unknown encoding {0:?}; use a name such as UTF-8, ISO-8859-1 or Shift_JIS")]
     UnknownEncoding(String),
@@ -180,6 +183,20 @@ pub struct Diagnostic {
     pub column: u64,
     /// The cause.
     pub message: String,
+}
+
+impl Diagnostic {
+    /// A message about a byte offset in the text of a file.
+    pub fn in_text(path: &Path, text: &str, offset: usize, message: String) -> Self {
+        let before = &text[..text.floor_char_boundary(offset)];
+        let column = before.chars().rev().take_while(|&c| c != '\n' && c != '\r').count() as u64 + 1;
+        Self {
+            path: path.to_owned(),
+            line: crate::text::count_line_ends(before.as_bytes()) + 1,
+            column,
+            message,
+        }
+    }
 }
 
 impl fmt::Display for Diagnostic {

@@ -39,6 +39,7 @@ mod parallel;
 mod search;
 mod snippet;
 mod source;
+mod temporal;
 mod text;
 mod units;
 mod xml;
@@ -46,12 +47,15 @@ mod xpath;
 
 pub use budget::Budget;
 pub use build::{BuildOptions, BuildReport, build, build_from};
-pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter};
+pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter, TemporalHits};
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use error::{Diagnostic, Error, Result};
 pub use format::store::IndexFile;
 pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
 pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};
+pub use temporal::{
+    Date, Period, TemporalHit, TemporalQuery, TimeBox, TimeIndexReport, TimeProfile, TimeWindow,
+};
 pub use text::pattern::{Mode, Pattern};
 pub use text::words::WordRules;
 pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};

@@ -7,6 +7,7 @@
 mod add;
 mod hits;
 mod open;
+mod temporal;
 mod transfer;
 mod writer;
 
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 pub use add::AddReport;
 pub use hits::CollectionHits;
+pub use temporal::TemporalHits;
 pub use writer::CollectionWriter;
 
 use crate::console::Document;

@@ -150,7 +150,7 @@ impl Document {
         Self { threads: Some(threads), ..self }
     }
 
-    fn threads(&self) -> Threads {
+    pub(crate) fn threads(&self) -> Threads {
         Threads::new(self.threads)
     }
 

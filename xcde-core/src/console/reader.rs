@@ -104,6 +104,19 @@ impl Document {
         }
         Ok(line_ends.saturating_add(1))
     }
+
+    /// The line and the column, for a message. It reads back to the start of the line.
+    pub(crate) fn line_and_column(&self, position: Position) -> Result<(u64, u64)> {
+        let (mut reader, mut at, mut column) = (self.reader(), position, 1);
+        while at.0 > 0 {
+            let codeword = reader.codeword_before(at)?;
+            let token = reader.token(self.rank_of(codeword)?)?;
+            let tail = token.rsplit(['\n', '\r']).next().unwrap_or_default();
+            column += tail.trim_start_matches('\u{feff}').chars().count() as u64;
+            at.0 = if tail.len() < token.len() { 0 } else { at.0.saturating_sub(codeword.length.into()) };
+        }
+        Ok((self.line(position)?, column))
+    }
 }
 
 impl Reader {

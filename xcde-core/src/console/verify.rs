@@ -10,6 +10,7 @@ use crate::format::layout::Kind;
 use crate::format::lists::END;
 use crate::format::part::Part;
 use crate::format::tagstruct::{Ancestor, Window};
+use crate::format::times::Times;
 use crate::text::fold::sort_key;
 use crate::units::{Point, Rank};
 
@@ -39,6 +40,9 @@ impl Document {
     /// In a collection, it checks the document's whole segment.
     pub fn verify(&self) -> Result<()> {
         self.store().check()?;
+        if let Some(times) = Times::open(self.store())? {
+            times.part.get(0..times.part.len())?;
+        }
         let count = self.documents().len();
         let (first, end) = self.documents().edges(0, count)?;
         let whole = self.view(first, end, Default::default(), 0);

@@ -21,4 +21,5 @@ pub(crate) mod spool;
 pub(crate) mod store;
 pub(crate) mod table;
 pub(crate) mod tagstruct;
+pub(crate) mod times;
 pub(crate) mod word_map;

@@ -18,7 +18,7 @@ use crate::error::{Error, Result, Shown};
 use crate::units::Dictionary;
 
 pub(crate) const STAGING_SUFFIX: &str = ".xcde-new";
-const LOCK_SUFFIX: &str = ".xcde-lock";
+pub(super) const LOCK_SUFFIX: &str = ".xcde-lock";
 
 /// One of the files of an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

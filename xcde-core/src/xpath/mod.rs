@@ -18,6 +18,7 @@ mod results;
 mod seeds;
 mod steps;
 mod tree;
+pub(crate) mod twig;
 mod value;
 
 use std::collections::HashMap;
@@ -120,6 +121,6 @@ impl Document {
 
 /// Recurses on more stack if need be, so that no expression can overflow it.
 #[inline]
-fn deep<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 2 << 20, work)
 }

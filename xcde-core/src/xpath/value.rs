@@ -86,6 +86,7 @@ impl Comparison {
 }
 
 /// The right side of a comparison, ready to be tried against many string-values.
+#[derive(Clone, Debug)]
 pub(super) enum Probe {
     /// Whether equality is wanted, and the strings of which one must compare true.
     Strings(bool, HashSet<String>),

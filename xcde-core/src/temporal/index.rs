@@ -1,0 +1,120 @@
+//! Making the time index, and what its summaries say.
+
+use super::date::{ALWAYS, Day, Interval};
+use super::history::{Historian, History};
+use super::profile::{TimeProfile, is_called};
+use super::region::{Cell, EVERYTHING, meet};
+use crate::console::Document;
+use crate::error::{Error, Result};
+use crate::format::layout::Kind;
+use crate::format::spool::Scratch;
+use crate::format::store::folder_of;
+use crate::format::times::{Summary, Times, TimesWriter};
+use crate::text::fold::sort_key;
+use crate::text::matcher::KeyRange;
+
+/// Documents that one thread reads in a row, sharing what it has learnt of their tokens.
+const BATCH: u64 = 256;
+/// The day of publication of a document with a fault. Every window must reach it, to report that.
+const UNKNOWN: u64 = ALWAYS[1] as u64;
+
+/// What [`Document::index_times`] or [`Collection::index_times`](crate::Collection::index_times) did.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct TimeIndexReport {
+    /// The bytes of the time index.
+    pub size: u64,
+    /// The fault of each document whose times cannot be read. A query that reaches one reports it again.
+    pub failures: Vec<Error>,
+}
+
+fn summary(hull: Option<Cell>, published: u64) -> Summary {
+    let [[a, b], [c, d], [e, f]] = hull.unwrap_or_default().map(|interval| interval.map(u64::from));
+    [a, b, c, d, e, f, published]
+}
+
+impl History {
+    pub(super) fn summary(&self) -> Summary {
+        summary(self.hull(), self.published.unwrap_or(0).into())
+    }
+}
+
+/// Whether a document can have anything in a window.
+#[inline]
+pub(super) fn may_meet(summary: Summary, (window, published): &(Cell, Interval)) -> bool {
+    let [a, b, c, d, e, f, day] = summary.map(|day| day as Day);
+    let is_published = *published == ALWAYS
+        || summary[6] == UNKNOWN
+        || day != 0 && (published[0]..published[1]).contains(&day);
+    is_published && meet(&[[a, b], [c, d], [e, f]], window).is_some()
+}
+
+impl Document {
+    /// Writes the time index, a further file that makes temporal queries with this profile quick. For a
+    /// member of a collection it covers the whole segment. It replaces that of any other profile.
+    pub fn index_times(&self, profile: &TimeProfile) -> Result<TimeIndexReport> {
+        self.index_times_of(profile, |_| Ok(true))
+    }
+
+    /// Only the faults of the documents that are `wanted` are reported.
+    pub(crate) fn index_times_of(
+        &self,
+        profile: &TimeProfile,
+        wanted: impl Fn(u64) -> Result<bool>,
+    ) -> Result<TimeIndexReport> {
+        let (folder, count) = (folder_of(self.store().head.path()).into(), self.documents().len());
+        let scratch = Scratch { folder, limit: 64 << 20, sorting: 0, threads: self.threads() };
+        let (mut writer, mut failures) = (TimesWriter::new(self.store(), &scratch)?, Vec::new());
+        let read = |batch: usize| {
+            let (mut historian, first) = (Historian::new(&profile.0), batch as u64 * BATCH);
+            let one = |index: u64| {
+                let member = self.member(index, 0)?;
+                historian
+                    .read(&member)
+                    .map(|history| (history.summary(), history.record(member.edges().0.point)))
+            };
+            Vec::from_iter((first..count.min(first + BATCH)).map(one).zip(first..))
+        };
+        scratch.threads.ordered(count.div_ceil(BATCH) as usize, read, |batch| {
+            batch.into_iter().try_for_each(|(outcome, index)| match outcome {
+                Ok((summary, record)) => writer.push(summary, &record),
+                Err(fault @ (Error::Time(_) | Error::Limit { .. })) => {
+                    failures.extend(wanted(index)?.then_some(fault));
+                    writer.push(summary(Some(EVERYTHING), UNKNOWN), &[])
+                }
+                Err(error) => Err(error),
+            })
+        })?;
+        Ok(TimeIndexReport { size: writer.commit(&profile.signature())?, failures })
+    }
+
+    pub(super) fn times(&self, profile: &TimeProfile) -> Result<Option<Times>> {
+        Ok(Times::open(self.store())?.filter(|times| times.profile == profile.signature()))
+    }
+
+    /// Whether it has a time index for a profile.
+    pub fn has_time_index(&self, profile: &TimeProfile) -> Result<bool> {
+        Ok(self.times(profile)?.is_some())
+    }
+
+    /// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
+    pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
+        let keys = &profile.0;
+        let is_marker = |written: &str| {
+            [&keys.version, &keys.timestamp].into_iter().flatten().any(|name| is_called(written, name))
+        };
+        let mut found = !self.find(Kind::Tag, &KeyRange::ALL, is_marker)?.is_empty();
+        for name in
+            keys.dimensions().into_iter().flatten().flat_map(|names| names.start.iter().chain(&names.end))
+        {
+            let start = format!("{name}=\"");
+            found = found
+                || !self
+                    .find(Kind::Attribute, &KeyRange::Prefix(sort_key(&start)), |token| {
+                        token.starts_with(&start)
+                    })?
+                    .is_empty();
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,93 @@
+//! A document as it stood in a window.
+
+use std::io::Write;
+
+use foldhash::HashSet;
+
+use super::date::TimeWindow;
+use super::history::{Historian, History};
+use super::index::may_meet;
+use super::profile::TimeProfile;
+use super::region::Region;
+use super::timeline::Timeline;
+use crate::console::{Document, Walker};
+use crate::error::Result;
+use crate::format::layout::Kind;
+use crate::units::Point;
+use crate::xml::XmlWriter;
+
+/// The starts of the elements that are not there: versions and other dated elements, elements that have no
+/// version left, and timestamps that say nothing about the window.
+fn absent(history: &History, timeline: &Timeline<'_>) -> Result<HashSet<Point>> {
+    let (mut absent, mut kept) = (HashSet::default(), Vec::new());
+    for element in &history.dated {
+        match timeline.lifetime(element.lifetime)?.is_empty() {
+            true => absent.extend([element.start, element.wrapper]),
+            false => kept.extend((element.wrapper != element.start).then_some(element.wrapper)),
+        }
+    }
+    kept.iter().for_each(|wrapper| _ = absent.remove(wrapper));
+    for &(start, cell) in &history.timestamps {
+        absent.extend(timeline.lifetime_at(start)?.and(&cell.into())?.is_empty().then_some(start));
+    }
+    Ok(absent)
+}
+
+impl Document {
+    /// Writes the document without all that is not there at any moment of a window, and tells whether its root
+    /// was there. If not, the root is written empty, so the result is always well-formed.
+    ///
+    /// It is UTF-8 without a DTD: entities and attribute defaults are expanded. The versions and timestamps that
+    /// remain are written as they are. Nothing is written if the document's times have a fault.
+    pub fn slice(&self, profile: &TimeProfile, window: &TimeWindow, mut out: impl Write) -> Result<bool> {
+        let (bounds, base) = (profile.bounds(window)?, self.edges().0.point);
+        let history = Historian::new(&profile.0).read(self)?;
+        let (record, window) = (history.record(base), Region::from(bounds.0));
+        let absent = absent(&history, &Timeline::new(&record, base, &window, &self.store().body)?)?;
+        self.write_without(&absent, may_meet(history.summary(), &bounds), &mut XmlWriter::new(&mut out))
+    }
+
+    fn write_without(
+        &self,
+        absent: &HashSet<Point>,
+        mut existed: bool,
+        xml: &mut XmlWriter<'_>,
+    ) -> Result<bool> {
+        xml.raw("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n")?;
+        let (mut walker, mut depth) = (Walker::new(self), 0usize);
+        // Tokens are left out while they are this deep or deeper.
+        let mut floor = usize::MAX;
+        // White space is held back, so that an element that is left out does not leave a blank line.
+        let (mut space, mut has_dropped) = (String::new(), false);
+        while let Some(item) = walker.next()? {
+            if item.kind == Kind::Open {
+                depth += 1;
+                if floor == usize::MAX && (!existed || absent.contains(&self.point(item.location)?)) {
+                    (floor, existed, has_dropped) = (depth.max(2), existed && depth > 1, true);
+                }
+            }
+            let is_markup = item.kind == Kind::Open || item.kind == Kind::EndTag || item.kind.continues_tag();
+            if depth < floor && (existed || depth == 0 || is_markup) {
+                let text = if item.kind == Kind::Separator { walker.text(item)? } else { "".into() };
+                if !text.is_empty() && text.trim_ascii().is_empty() {
+                    if has_dropped && text.starts_with('\n') {
+                        space.clear();
+                    }
+                    space += &text;
+                } else {
+                    xml.text(&std::mem::take(&mut space))?;
+                    walker.write(item, xml)?;
+                }
+                has_dropped = false;
+                if depth == usize::from(item.kind.ends_element()) && item.kind != Kind::Prolog {
+                    xml.raw("\n")?;
+                }
+            }
+            if item.kind.ends_element() {
+                floor = if depth == floor { usize::MAX } else { floor };
+                depth = depth.saturating_sub(1);
+            }
+        }
+        xml.flush().map(|()| existed)
+    }
+}
