@@ -48,7 +48,9 @@ impl Question {
         self.3.map(|[from, to]| format!("{from}..{to}"))
     }
 
-    fn count(&self, collection: &Collection) -> Result<usize> {
+    /// It opens the collection afresh, so no page is mapped or checked yet.
+    fn count(&self, shelf: &str) -> Result<usize> {
+        let collection = Collection::open(shelf)?;
         let ([valid, efficacy, transaction], mut window) = (self.periods(), TimeWindow::default());
         (window.valid, window.efficacy, window.transaction) =
             (valid.parse()?, efficacy.parse()?, transaction.parse()?);
@@ -152,18 +154,18 @@ pub fn run(_: &Workspace) -> Result<()> {
         let columns = [
             "Question",
             "Hits",
-            "Process",
+            "XCDE",
             "Parse and filter",
-            "BaseX process",
-            "Warm",
-            "BaseX warm",
+            "BaseX, warm",
+            "XCDE as a process",
+            "BaseX as a process",
             "Growth",
         ];
         heading(
             &format!("Temporal queries on {acts} acts"),
             &columns[..7 + usize::from(!smaller.is_empty())],
         );
-        let (collection, mut process_times) = (Collection::open(&shelf)?, Vec::new());
+        let mut own_times = Vec::new();
         for (number, question) in QUESTIONS.iter().enumerate() {
             let [valid, efficacy, transaction] = question.periods();
             let line = format!(
@@ -186,20 +188,20 @@ pub fn run(_: &Workspace) -> Result<()> {
             let tasks = &mut [
                 process(&line),
                 Box::new(|| question.parse_and_filter(&sources).map(drop)),
-                Box::new(|| question.count(&collection).map(drop)),
+                Box::new(|| question.count(&shelf).map(drop)),
             ];
-            let [cold, parsing, warm] = race(7, tasks, |_| {})?[..] else { unreachable!() };
+            let [cold, parsing, ours] = race(7, tasks, |_| {})?[..] else { unreachable!() };
             let cells = [
                 question.0.into(),
                 hits.to_string(),
+                time(ours),
+                against(ours, parsing),
+                against(ours, theirs[1]),
                 time(cold),
-                against(cold, parsing),
                 against(cold, theirs[0]),
-                time(warm),
-                against(warm, theirs[1]),
             ];
-            row(cells.into_iter().chain(smaller.get(number).map(|before| format!("× {:.1}", cold / before))));
-            process_times.push(cold);
+            row(cells.into_iter().chain(smaller.get(number).map(|before| format!("× {:.1}", ours / before))));
+            own_times.push(ours);
         }
         let share = |bytes: u64| bytes as f64 / size(&sources) as f64;
         println!(
@@ -210,7 +212,7 @@ pub fn run(_: &Workspace) -> Result<()> {
             share(size(&shelf) - plain),
             time(indexing)
         );
-        smaller = process_times;
+        smaller = own_times;
     }
     Ok(())
 }

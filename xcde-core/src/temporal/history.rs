@@ -1,6 +1,7 @@
 //! Reading a document's versions and timestamps from its body, and giving each version its lifetime.
 
 use std::collections::hash_map::Entry;
+use std::ops::Range;
 
 use foldhash::HashMap;
 
@@ -10,6 +11,7 @@ use super::region::{Cell, EVERYTHING, Region, hull};
 use crate::console::{Document, Walker};
 use crate::error::{Diagnostic, Error, Result, excerpt};
 use crate::format::layout::Kind;
+use crate::format::times::NodeRow;
 use crate::units::{Location, Point, Rank};
 use crate::xml::split_attribute;
 
@@ -35,6 +37,9 @@ pub(super) struct History {
     pub published: Option<Day>,
     /// Each timestamp element's start, and its box.
     pub timestamps: Vec<(Point, Cell)>,
+    /// For a time index: every logical node in order, with its name and its words' keys. Each one's lifetime is
+    /// an index in the lifetimes.
+    pub nodes: Vec<(u32, Range<u64>, NodeRow)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,11 +75,16 @@ struct Open {
     default: Option<Cell>,
     has_versions: bool,
     has_content: bool,
+    /// The words and the dated elements that ended before it, and the indexes of its versions among the nodes.
+    words_before: u64,
+    dated_before: usize,
+    versions: Vec<usize>,
 }
 
 /// It remembers what tokens mean, so it is for the documents of one index.
 pub(super) struct Historian<'a> {
     profile: &'a Keys,
+    pub lists_nodes: bool,
     roles: HashMap<u32, Role>,
     meanings: HashMap<u32, Meaning>,
 }
@@ -87,6 +97,8 @@ struct Reading<'a> {
     /// With the boxes of each.
     dated: Vec<(Dated, Vec<Cell>)>,
     hull: Option<Cell>,
+    words: u64,
+    lists_nodes: bool,
     history: History,
 }
 
@@ -117,6 +129,9 @@ impl Reading<'_> {
         if let Some(fault) = fault {
             return self.refuse(element.start, format!("`<{}>` {fault}", self.token(element.name)?));
         }
+        if self.lists_nodes && element.role != Role::Timestamp {
+            self.list_node(&element, end)?;
+        }
         let (is_version, mut boxes) = (element.role == Role::Version, element.boxes);
         if is_version || !boxes.is_empty() {
             let parent = self.open.last().filter(|_| is_version);
@@ -128,6 +143,24 @@ impl Reading<'_> {
                     .map(|at| self.document.point(at));
             self.dated.push((Dated { start: start?, end: end?, wrapper: wrapper?, lifetime: 0 }, boxes));
         }
+        Ok(())
+    }
+
+    fn list_node(&mut self, element: &Open, end: Location) -> Result<()> {
+        let (start, end, nodes) =
+            (self.document.point(element.start)?, self.document.point(end)?, &mut self.history.nodes);
+        if element.has_versions {
+            element.versions.iter().for_each(|&version| nodes[version].2.element = (start, end));
+            return Ok(());
+        }
+        let (mut name, mut depth) = (element.name, self.open.len() as u64 + 1);
+        if let Some(parent) = self.open.last_mut().filter(|_| element.role == Role::Version) {
+            parent.versions.push(nodes.len());
+            (name, depth) = (parent.name, depth - 1);
+        }
+        let keys = if self.document.has_proximity() { element.words_before..self.words } else { start..end };
+        let is_flat = self.dated.len() == element.dated_before;
+        nodes.push((name, keys, NodeRow { element: (start, end), depth, start, end, is_flat, lifetime: 0 }));
         Ok(())
     }
 
@@ -161,27 +194,49 @@ impl Reading<'_> {
             above.push(element);
             dated.push(element);
         }
+        self.history.date_nodes();
         Ok(self.history)
+    }
+}
+
+impl History {
+    /// Gives each node the lifetime of the innermost dated element that it is, or is in.
+    fn date_nodes(&mut self) {
+        let (mut dated, mut above) = (self.dated.iter().peekable(), Vec::<&Dated>::new());
+        self.nodes.sort_by_key(|(.., node)| node.start);
+        for (.., node) in &mut self.nodes {
+            above.extend(std::iter::from_fn(|| dated.next_if(|element| element.start <= node.start)));
+            while above.pop_if(|element| element.end < node.start).is_some() {}
+            node.lifetime = above.last().map_or(0, |element| element.lifetime as u64);
+        }
     }
 }
 
 impl<'a> Historian<'a> {
     pub(super) fn new(profile: &'a Keys) -> Self {
-        Self { profile, roles: HashMap::default(), meanings: HashMap::default() }
+        Self { profile, lists_nodes: false, roles: HashMap::default(), meanings: HashMap::default() }
     }
 
     pub(super) fn read(&mut self, document: &Document) -> Result<History> {
-        let history =
-            History { dated: Vec::new(), lifetimes: Vec::new(), published: None, timestamps: Vec::new() };
+        let history = History {
+            dated: Vec::new(),
+            lifetimes: Vec::new(),
+            published: None,
+            timestamps: Vec::new(),
+            nodes: Vec::new(),
+        };
         let mut reading = Reading {
             document,
             walker: Walker::new(document),
             open: Vec::new(),
             dated: Vec::new(),
             hull: None,
+            words: document.edges().0.words,
+            lists_nodes: self.lists_nodes,
             history,
         };
         while let Some(item) = reading.walker.next()? {
+            reading.words += u64::from(item.kind.starts_word());
             match reading.open.last_mut() {
                 _ if item.kind == Kind::Open => self.start_tag(&mut reading, item.location)?,
                 _ if item.kind == Kind::EndTag => reading.close(item.location)?,
@@ -237,6 +292,9 @@ impl<'a> Historian<'a> {
             default: None,
             has_versions: false,
             has_content: false,
+            words_before: reading.words,
+            dated_before: reading.dated.len(),
+            versions: Vec::new(),
         };
         let inherited = reading.open.last().map_or(Some(EVERYTHING), |parent| parent.default);
         match (role, reading.open.last_mut()) {

@@ -3,7 +3,7 @@
 use super::date::{ALWAYS, Day, Interval};
 use super::history::{Historian, History};
 use super::profile::{TimeProfile, is_called};
-use super::region::{Cell, EVERYTHING, meet};
+use super::region::{Cell, meet};
 use crate::console::Document;
 use crate::error::{Error, Result};
 use crate::format::layout::Kind;
@@ -15,8 +15,6 @@ use crate::text::matcher::KeyRange;
 
 /// Documents that one thread reads in a row, sharing what it has learnt of their tokens.
 const BATCH: u64 = 256;
-/// The day of publication of a document with a fault. Every window must reach it, to report that.
-const UNKNOWN: u64 = ALWAYS[1] as u64;
 
 /// What [`Document::index_times`] or [`Collection::index_times`](crate::Collection::index_times) did.
 #[derive(Debug, Default)]
@@ -24,18 +22,14 @@ const UNKNOWN: u64 = ALWAYS[1] as u64;
 pub struct TimeIndexReport {
     /// The bytes of the time index.
     pub size: u64,
-    /// The fault of each document whose times cannot be read. A query that reaches one reports it again.
+    /// The fault of each document whose times cannot be read. Queries report it again.
     pub failures: Vec<Error>,
-}
-
-fn summary(hull: Option<Cell>, published: u64) -> Summary {
-    let [[a, b], [c, d], [e, f]] = hull.unwrap_or_default().map(|interval| interval.map(u64::from));
-    [a, b, c, d, e, f, published]
 }
 
 impl History {
     pub(super) fn summary(&self) -> Summary {
-        summary(self.hull(), self.published.unwrap_or(0).into())
+        let [[a, b], [c, d], [e, f]] = self.hull().unwrap_or_default();
+        [a, b, c, d, e, f, self.published.unwrap_or(0)].map(u64::from)
     }
 }
 
@@ -43,9 +37,7 @@ impl History {
 #[inline]
 pub(super) fn may_meet(summary: Summary, (window, published): &(Cell, Interval)) -> bool {
     let [a, b, c, d, e, f, day] = summary.map(|day| day as Day);
-    let is_published = *published == ALWAYS
-        || summary[6] == UNKNOWN
-        || day != 0 && (published[0]..published[1]).contains(&day);
+    let is_published = *published == ALWAYS || day != 0 && (published[0]..published[1]).contains(&day);
     is_published && meet(&[[a, b], [c, d], [e, f]], window).is_some()
 }
 
@@ -63,24 +55,34 @@ impl Document {
         wanted: impl Fn(u64) -> Result<bool>,
     ) -> Result<TimeIndexReport> {
         let (folder, count) = (folder_of(self.store().head.path()).into(), self.documents().len());
-        let scratch = Scratch { folder, limit: 64 << 20, sorting: 0, threads: self.threads() };
+        let scratch = Scratch { folder, limit: 8 << 20, sorting: 0, threads: self.threads() };
         let (mut writer, mut failures) = (TimesWriter::new(self.store(), &scratch)?, Vec::new());
         let read = |batch: usize| {
             let (mut historian, first) = (Historian::new(&profile.0), batch as u64 * BATCH);
+            historian.lists_nodes = true;
             let one = |index: u64| {
                 let member = self.member(index, 0)?;
-                historian
-                    .read(&member)
-                    .map(|history| (history.summary(), history.record(member.edges().0.point)))
+                let mut history = historian.read(&member)?;
+                let (record, offsets) = history.record(member.edges().0.point);
+                history
+                    .nodes
+                    .iter_mut()
+                    .for_each(|(.., node)| node.lifetime = offsets[node.lifetime as usize]);
+                Ok((history.summary(), record, history.nodes))
             };
             Vec::from_iter((first..count.min(first + BATCH)).map(one).zip(first..))
         };
         scratch.threads.ordered(count.div_ceil(BATCH) as usize, read, |batch| {
             batch.into_iter().try_for_each(|(outcome, index)| match outcome {
-                Ok((summary, record)) => writer.push(summary, &record),
+                Ok((summary, record, nodes)) => {
+                    nodes
+                        .into_iter()
+                        .try_for_each(|(name, keys, node)| writer.push_node(name, keys, node))?;
+                    writer.push(summary, &record)
+                }
                 Err(fault @ (Error::Time(_) | Error::Limit { .. })) => {
                     failures.extend(wanted(index)?.then_some(fault));
-                    writer.push(summary(Some(EVERYTHING), UNKNOWN), &[])
+                    writer.push_faulty()
                 }
                 Err(error) => Err(error),
             })

@@ -7,36 +7,32 @@
 use super::nodes::{Found, Node, descend, gather, retimed};
 use super::profile::{Keys, is_called};
 use super::region::Region;
-use super::timeline::Timeline;
-use super::words::Words;
+use super::sources::Source;
+use super::timeline::Scene;
+use super::words::{Words, patterns};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::format::layout::Kind;
-use crate::format::lists::Element;
-use crate::search::{ElementUnion, KeyUnion};
+use crate::format::times::Times;
+use crate::search::KeyUnion;
 use crate::text::fold::sort_key;
 use crate::text::matcher::{KeyRange, Matcher};
 use crate::units::Point;
 use crate::xml::split_attribute;
 use crate::xpath::deep;
-use crate::xpath::twig::{AttributeTest, Condition, Twig, TwigStep};
+use crate::xpath::twig::{AttributeTest, Condition, Order, Twig, TwigStep};
 
 /// Each cursor is used once for each document, and only ever moves on.
 pub(super) struct Join<'a> {
     index: &'a Document,
     twig: &'a Twig,
-    steps: Vec<StepCursor<'a>>,
+    /// For each step, its nodes, and the keyword tests that they must pass themselves.
+    steps: Vec<(Source<'a>, Vec<usize>)>,
+    /// The steps that must match for the twig to, those with keywords first.
+    needed: Vec<usize>,
     attributes: Vec<Owners<'a>>,
     words: Vec<Words<'a>>,
-}
-
-struct StepCursor<'a> {
-    elements: ElementUnion<'a>,
-    /// One that was read too far.
-    ahead: Option<Element>,
-    /// The keyword tests that its nodes must pass themselves.
-    needs: Vec<usize>,
 }
 
 /// The elements whose attribute passes a test, and, once it is needed, those that have the attribute at all.
@@ -45,21 +41,11 @@ struct Owners<'a> {
     named: Option<KeyUnion<'a>>,
 }
 
-/// The document at hand.
-struct Scene<'s> {
-    timeline: &'s Timeline<'s>,
-    first: Edge,
-    end: Edge,
-}
-
 /// Visits the conditions that must hold for one to hold, leaving out `and` itself.
-pub(super) fn each_needed<'c>(condition: &'c Condition, mut visit: impl FnMut(&'c Condition)) {
-    let mut waiting = vec![condition];
-    while let Some(condition) = waiting.pop() {
-        match condition {
-            Condition::All(all) => waiting.extend(all),
-            other => visit(other),
-        }
+fn each_needed<'c>(condition: &'c Condition, visit: &mut impl FnMut(&'c Condition)) {
+    match condition {
+        Condition::All(all) => all.iter().for_each(|condition| deep(|| each_needed(condition, visit))),
+        other => visit(other),
     }
 }
 
@@ -86,7 +72,12 @@ fn keys_between(cursor: &mut KeyUnion<'_>, scene: &Scene<'_>) -> Result<Vec<Poin
 }
 
 impl<'a> Join<'a> {
-    pub(super) fn new(index: &'a Document, twig: &'a Twig, profile: &Keys) -> Result<Self> {
+    pub(super) fn new(
+        index: &'a Document,
+        twig: &'a Twig,
+        profile: &Keys,
+        times: Option<&Times>,
+    ) -> Result<Self> {
         let is_hidden = |written: &str| {
             [&profile.version, &profile.timestamp].into_iter().flatten().any(|name| is_called(written, name))
         };
@@ -94,27 +85,50 @@ impl<'a> Join<'a> {
         let step = |step: &TwigStep| {
             let (mut names, mut needs) = (index.matching(Kind::Tag, &Matcher::new(&step.name)?)?, Vec::new());
             names.retain(|name| !hidden.contains(name));
-            each_needed(&step.condition, |needed| {
+            each_needed(&step.condition, &mut |needed| {
                 needs.extend(if let Condition::Keywords(test) = needed { Some(*test) } else { None })
             });
-            Ok(StepCursor { elements: ElementUnion::new(index, &names)?, ahead: None, needs })
+            let words = Vec::from_iter(needs.iter().flat_map(|&test| patterns(index, &twig.keywords[test])));
+            Ok((Source::new(index, times, (&step.name, &names), &words)?, needs))
         };
+        let steps: Vec<(Source<'_>, Vec<usize>)> = twig.steps.iter().map(step).collect::<Result<_>>()?;
+        let (mut needed, mut done) = (twig.path.clone(), 0);
+        while let Some(&step) = needed.get(done) {
+            each_needed(&twig.steps[step].condition, &mut |condition| {
+                needed.extend(if let Condition::Branch(path) = condition { &path[..] } else { &[] })
+            });
+            done += 1;
+        }
+        needed.sort_by_key(|&step| steps[step].1.is_empty());
         let attribute =
             |test: &AttributeTest| Ok(Owners { passing: owners(index, test, false)?, named: None });
         Ok(Self {
             index,
             twig,
-            steps: twig.steps.iter().map(step).collect::<Result<_>>()?,
+            steps,
+            needed,
             attributes: twig.attributes.iter().map(attribute).collect::<Result<_>>()?,
             words: twig.keywords.iter().map(|keywords| Words::new(index, keywords)).collect::<Result<_>>()?,
         })
     }
 
-    /// The nodes that the twig selects between two edges, each with the times at which all of it holds.
-    pub(super) fn run(&mut self, timeline: &Timeline<'_>, (first, end): (Edge, Edge)) -> Result<Vec<Node>> {
-        let (scene, mut nodes) = (Scene { timeline, first, end }, None);
+    /// A point from the start of a document on, before which the twig cannot match. It is the document's end or
+    /// later as soon as one step shows that much.
+    pub(super) fn peek(&mut self, times: Option<&Times>, first: Edge, end: Edge) -> Result<Point> {
+        for &step in &self.needed {
+            match self.steps[step].0.peek(times, first)? {
+                point if point >= end.point => return Ok(point),
+                _ => {}
+            }
+        }
+        Ok(first.point)
+    }
+
+    /// The nodes that the twig selects in a document, each with the times at which all of it holds.
+    pub(super) fn run(&mut self, scene: &Scene<'_>) -> Result<Vec<Node>> {
+        let mut nodes = None;
         for &step in &self.twig.path {
-            nodes = Some(self.step(step, nodes.as_deref(), &scene)?);
+            nodes = Some(self.step(step, nodes.as_deref(), scene)?);
         }
         Ok(nodes.unwrap_or_default())
     }
@@ -134,52 +148,19 @@ impl<'a> Join<'a> {
                 descend(upper, self.fetch(number, upper[0].start, end, scene)?, step.is_child)?
             }
         };
-        match &step.condition {
-            Condition::All(none) if none.is_empty() => Ok(nodes),
-            condition => Ok(retimed(&nodes, self.times(condition, &nodes, scene)?)),
-        }
+        // The source has seen to the words of a node that holds nothing dated.
+        let is_flat = nodes.iter().all(|node| node.is_flat);
+        let mut is_settled = true;
+        each_needed(&step.condition, &mut |condition| {
+            is_settled &= is_flat
+                && matches!(condition, &Condition::Keywords(test) if self.words[test].has_any() && self.twig.keywords[test].order == Order::Anywhere)
+        });
+        if is_settled { Ok(nodes) } else { Ok(retimed(&nodes, self.times(&step.condition, &nodes, scene)?)) }
     }
 
-    /// A step's nodes between two points that are ever there in the window.
     fn fetch(&mut self, step: usize, start: Point, end: Point, scene: &Scene<'_>) -> Result<Vec<Node>> {
-        let (StepCursor { elements, ahead, needs }, mut nodes) = (&mut self.steps[step], Vec::new());
-        let keys = self.index.word_key(scene.first)..self.index.word_key(scene.end);
-        needs.iter().try_for_each(|&test| self.words[test].load(keys.clone()))?;
-        let has_words =
-            |start: Point, end: Point| needs.iter().all(|&test| self.words[test].are_between(start, end));
-        while let Some(element) = ahead
-            .take()
-            .filter(|element| element.start >= start)
-            .map_or_else(|| elements.next(start, 0), |kept| Ok(Some(kept)))?
-        {
-            if element.start >= end {
-                *ahead = Some(element);
-                break;
-            } else if !has_words(element.start, element.end) {
-                continue;
-            }
-            let mut add = |start: Point, end: Point, time: &Region| {
-                if !time.is_empty() && has_words(start, end) {
-                    nodes.push(Node {
-                        element: (element.start, element.end),
-                        depth: element.depth,
-                        start,
-                        end,
-                        time: time.clone(),
-                    });
-                }
-            };
-            let mut versions = scene.timeline.versions(element.start).peekable();
-            if versions.peek().is_none() {
-                add(element.start, element.end, scene.timeline.lifetime_at(element.start)?);
-            }
-            for version in versions {
-                add(version.start, version.end, scene.timeline.lifetime(version.lifetime)?);
-            }
-        }
-        // What is inside an element's first version comes before its second.
-        nodes.sort_by_key(|node| node.start);
-        Ok(nodes)
+        let (source, needs) = &mut self.steps[step];
+        source.fetch((start, end), scene, (needs, &mut self.words))
     }
 
     /// The part of each node's time in which a condition holds for it.
@@ -215,8 +196,8 @@ impl<'a> Join<'a> {
             Condition::Branch(path) => deep(|| self.branch(path, nodes, scene)),
             Condition::Attribute(test) => self.attribute(*test, nodes, scene),
             Condition::Keywords(test) => {
-                self.words[*test].load(self.index.word_key(scene.first)..self.index.word_key(scene.end))?;
-                self.words[*test].times(nodes, scene.timeline)
+                self.words[*test].load(scene)?;
+                self.words[*test].times(nodes, scene.timeline()?)
             }
         }
     }

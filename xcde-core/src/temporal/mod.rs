@@ -2,7 +2,7 @@
 //!
 //! A `profile` says where the times are. `history` reads them and gives each version a lifetime, which is a
 //! `region` of `date`s; `timeline` is its compact form, which `index` can store. `search` picks the documents
-//! worth a `join`, which works on `nodes` and `words`. `slice` writes a document as it stood.
+//! worth a `join`, which works on the `nodes` of `sources`, and on `words`. `slice` writes a document as it stood.
 
 mod date;
 mod history;
@@ -13,6 +13,7 @@ mod profile;
 mod region;
 mod search;
 mod slice;
+mod sources;
 mod timeline;
 mod words;
 

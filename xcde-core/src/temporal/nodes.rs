@@ -1,5 +1,7 @@
 //! Logical nodes with their times, and the stack-based joins that carry those times down and up.
 
+use std::borrow::Cow;
+
 use super::region::Region;
 use crate::error::Result;
 use crate::units::Point;
@@ -13,6 +15,8 @@ pub(super) struct Node {
     /// What holds its content: the version, or the same again.
     pub start: Point,
     pub end: Point,
+    /// It is known to hold nothing dated, so all its words are there whenever it is.
+    pub is_flat: bool,
     /// When all that has been matched so far holds.
     pub time: Region,
 }
@@ -35,17 +39,20 @@ pub(super) struct Found {
 /// Cuts the time of each of `lower` to when one of `upper` is its parent, or its ancestor. Both are in order.
 pub(super) fn descend(upper: &[Node], mut lower: Vec<Node>, is_child: bool) -> Result<Vec<Node>> {
     // Each open node, and the union of the times on the stack up to it.
-    let (mut stack, mut upper): (Vec<(&Node, Region)>, _) = (Vec::new(), upper.iter().peekable());
+    let (mut stack, mut upper): (Vec<(&Node, Cow<'_, Region>)>, _) = (Vec::new(), upper.iter().peekable());
     for node in &mut lower {
         let start = node.start;
         while let Some(above) = upper.next_if(|above| above.start < start) {
             while stack.pop_if(|(open, _)| open.end < above.start).is_some() {}
-            let outer = stack.last().filter(|_| !is_child).map(|(_, time)| time.clone());
-            stack.push((above, outer.unwrap_or_default().or(&above.time)?));
+            let outer =
+                stack.last().filter(|_| !is_child).map(|(_, time)| Region::clone(time).or(&above.time));
+            stack.push((above, outer.transpose()?.map_or(Cow::Borrowed(&above.time), Cow::Owned)));
         }
         while stack.pop_if(|(open, _)| open.end < start).is_some() {}
         node.time = match stack.last() {
-            Some((above, time)) if !is_child || above.child_depth() == node.depth => node.time.and(time)?,
+            Some((above, time)) if !is_child || above.child_depth() == node.depth => {
+                std::mem::take(&mut node.time).within(time)?
+            }
             _ => Region::default(),
         };
     }

@@ -62,6 +62,11 @@ impl Region {
         }
     }
 
+    /// As [`Region::and`], and without a copy if nothing is cut off.
+    pub(super) fn within(self, other: &Self) -> Result<Self> {
+        if other.plainly_covers(&self) { Ok(self) } else { self.and(other) }
+    }
+
     pub(super) fn or(self, other: &Self) -> Result<Self> {
         match () {
             _ if self.plainly_covers(other) => Ok(self),

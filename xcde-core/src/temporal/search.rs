@@ -4,22 +4,20 @@
 //! query costs what the more selective of the two does.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::date::{Period, TimeBox};
 use super::history::Historian;
 use super::index::may_meet;
-use super::join::{Join, each_needed};
+use super::join::Join;
 use super::region::{EFFICACY, Region, TRANSACTION, VALID};
-use super::timeline::Timeline;
-use super::{TemporalHit, TemporalQuery, words};
+use super::timeline::{Decoder, Scene};
+use super::{TemporalHit, TemporalQuery};
 use crate::budget;
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::times::Times;
-use crate::search::{Query, Sweep};
-use crate::units::Point;
-use crate::xpath::twig::{Condition, Twig};
 
 pub(crate) struct TemporalSearch<'a> {
     index: &'a Document,
@@ -28,97 +26,82 @@ pub(crate) struct TemporalSearch<'a> {
     times: Option<Times>,
     historian: Historian<'a>,
     join: Join<'a>,
-    /// For each step that needs words, the elements that have them, and the last one found.
-    leads: Vec<(Sweep<'a>, Option<Point>)>,
     /// The documents not yet looked at.
     remaining: Range<u64>,
 }
 
-/// A search for each step that must match, and must hold some words, for the twig to match.
-fn leads(index: &Document, twig: &Twig) -> Result<Vec<Query>> {
-    let (mut waiting, mut queries) = (twig.path.clone(), Vec::new());
-    while let Some(step) = waiting.pop().map(|step| &twig.steps[step]) {
-        let mut patterns = Vec::new();
-        each_needed(&step.condition, |needed| match needed {
-            Condition::Branch(path) => waiting.extend(path),
-            Condition::Keywords(test) => patterns.extend(words::patterns(index, &twig.keywords[*test])),
-            _ => {}
-        });
-        if !patterns.is_empty() {
-            queries.push(
-                patterns
-                    .into_iter()
-                    .fold(Query::builder().tag(step.name.clone()), |query, word| query.word(word))
-                    .build()?,
-            );
-        }
-    }
-    Ok(queries)
-}
-
 impl<'a> TemporalSearch<'a> {
     pub(crate) fn new(index: &'a Document, query: &'a TemporalQuery) -> Result<Self> {
-        let lead = |query: &Query| Ok((Sweep::new(index, query)?, None));
+        let (times, profile) = (index.times(&query.profile)?, &query.profile.0);
+        let (join, remaining) =
+            (Join::new(index, &query.twig, profile, times.as_ref())?, 0..index.documents().len());
         Ok(Self {
             index,
             query,
             window: query.bounds.0.into(),
-            times: index.times(&query.profile)?,
-            historian: Historian::new(&query.profile.0),
-            leads: leads(index, &query.twig)?.iter().map(lead).collect::<Result<_>>()?,
-            join: Join::new(index, &query.twig, &query.profile.0)?,
-            remaining: 0..index.documents().len(),
+            times,
+            historian: Historian::new(profile),
+            join,
+            remaining,
         })
     }
 
-    /// The next document that may have hits.
+    /// The next document that may have hits, or is known to have a fault.
     pub(crate) fn next_candidate(&mut self) -> Result<Option<u64>> {
-        let documents = self.index.documents();
-        'documents: while let Some(number) = self.remaining.next() {
+        let (documents, times) = (self.index.documents(), self.times.as_ref());
+        let faulty = times.and_then(|times| times.faulty.range(self.remaining.start..).next().copied());
+        while let Some(number) = self.remaining.next() {
             budget::spend(1)?;
-            if let Some(times) = &self.times
+            if faulty == Some(number) {
+                return Ok(faulty);
+            } else if let Some(times) = times
                 && !may_meet(times.summary(number)?, &self.query.bounds)
             {
                 continue;
             }
             let (first, end) = documents.edges(number, number + 1)?;
-            for (sweep, found) in &mut self.leads {
-                if found.is_none_or(|point| point < first.point) {
-                    sweep.skip_to(first);
-                    *found = sweep.next()?.map(|(start, _)| start);
+            match self.join.peek(times, first, end)? {
+                point if point < end.point => return Ok(Some(number)),
+                point => {
+                    self.remaining.start =
+                        documents.at_point(point, number)?.max(number + 1).min(faulty.unwrap_or(u64::MAX))
                 }
-                match *found {
-                    None => self.remaining = 0..0,
-                    Some(point) if point >= end.point => {
-                        self.remaining.start = documents.at_point(point, number)?.max(number + 1)
-                    }
-                    Some(_) => continue,
-                }
-                continue 'documents;
             }
-            return Ok(Some(number));
         }
         Ok(None)
     }
 
     /// The hits in a document, which has this number in the index and comes after any asked for before.
     pub(crate) fn hits(&mut self, document: &Document, number: u64) -> Result<Vec<TemporalHit>> {
-        let (&first, &end) = document.edges();
-        let stored = self
-            .times
-            .as_ref()
-            .map(|times| Ok::<_, crate::Error>((times.summary(number)?, times.record(number)?, &times.part)));
-        let (summary, record, part) = match stored.transpose()? {
-            Some((summary, record, part)) if !record.is_empty() => (summary, Cow::Borrowed(record), part),
-            _ => {
+        let ((&first, &end), times) = (document.edges(), self.times.as_ref());
+        let (summary, record, part) = match times {
+            Some(times) if !times.faulty.contains(&number) => {
+                (times.summary(number)?, Cow::Borrowed(times.record(number)?), &times.part)
+            }
+            Some(times) => {
+                return Err(self
+                    .historian
+                    .read(document)
+                    .err()
+                    .unwrap_or_else(|| times.part.malformed("list of faults")));
+            }
+            None => {
                 let history = self.historian.read(document)?;
-                (history.summary(), history.record(first.point).into(), &document.store().body)
+                (history.summary(), history.record(first.point).0.into(), &document.store().body)
             }
         };
         if !may_meet(summary, &self.query.bounds) {
             return Ok(Vec::new());
         }
-        let nodes = self.join.run(&Timeline::new(&record, first.point, &self.window, part)?, (first, end))?;
+        let decoder = Decoder { summary, window: &self.window, part };
+        let nodes = self.join.run(&Scene {
+            first,
+            end,
+            times,
+            record: &record,
+            decoder,
+            timeline: OnceCell::new(),
+        })?;
         let hits = nodes.into_iter().map(|node| {
             let times = node.time.0.iter().map(|cell| TimeBox {
                 valid: Period(cell[VALID]),

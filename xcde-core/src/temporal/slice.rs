@@ -9,7 +9,7 @@ use super::history::{Historian, History};
 use super::index::may_meet;
 use super::profile::TimeProfile;
 use super::region::Region;
-use super::timeline::Timeline;
+use super::timeline::{Decoder, Timeline};
 use crate::console::{Document, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -42,8 +42,9 @@ impl Document {
     pub fn slice(&self, profile: &TimeProfile, window: &TimeWindow, mut out: impl Write) -> Result<bool> {
         let (bounds, base) = (profile.bounds(window)?, self.edges().0.point);
         let history = Historian::new(&profile.0).read(self)?;
-        let (record, window) = (history.record(base), Region::from(bounds.0));
-        let absent = absent(&history, &Timeline::new(&record, base, &window, &self.store().body)?)?;
+        let ((record, _), window) = (history.record(base), Region::from(bounds.0));
+        let decoder = Decoder { summary: history.summary(), window: &window, part: &self.store().body };
+        let absent = absent(&history, &Timeline::new(&record, base, decoder)?)?;
         self.write_without(&absent, may_meet(history.summary(), &bounds), &mut XmlWriter::new(&mut out))
     }
 

@@ -10,7 +10,9 @@ use super::history::{Dated, History};
 use super::region::{Cell, Region};
 use crate::codec::cb;
 use crate::error::Result;
+use crate::format::documents::Edge;
 use crate::format::part::Part;
+use crate::format::times::{Summary, Times};
 use crate::units::Point;
 
 impl History {
@@ -19,9 +21,9 @@ impl History {
         self.lifetimes[0].0.first().copied()
     }
 
-    /// `base` is the document's first point. docs/format.md gives the bytes.
-    pub(super) fn record(&self, base: Point) -> Vec<u8> {
-        let (mut record, mut cells, mut previous) = (Vec::new(), Vec::new(), base);
+    /// The bytes that docs/format.md gives, and the offset of each lifetime in them. `base` is the document's first point.
+    pub(super) fn record(&self, base: Point) -> (Vec<u8>, Vec<u64>) {
+        let (mut record, mut offsets, mut cells, mut previous) = (Vec::new(), Vec::new(), Vec::new(), base);
         cb::put(&mut record, self.dated.len() as u64);
         for &Dated { start, end, wrapper, lifetime } in &self.dated {
             for number in [
@@ -34,16 +36,70 @@ impl History {
             }
         }
         let origin = self.hull().unwrap_or_default().map(|[from, _]| from);
-        origin.into_iter().for_each(|day| cb::put(&mut record, day.into()));
         for lifetime in &self.lifetimes {
             cells.clear();
             for (&[from, until], origin) in lifetime.0.iter().flat_map(|cell| cell.iter().zip(origin)) {
                 cb::put(&mut cells, (from - origin).into());
                 cb::put(&mut cells, if until == ALWAYS[1] { 0 } else { (until - from).into() });
             }
+            offsets.push(record.len() as u64);
             cb::put_bytes(&mut record, &cells);
         }
-        record
+        (record, offsets)
+    }
+}
+
+/// What it takes to read a lifetime of one document.
+#[derive(Clone, Copy)]
+pub(super) struct Decoder<'a> {
+    pub summary: Summary,
+    pub window: &'a Region,
+    /// The file to blame for a record that makes no sense.
+    pub part: &'a Part,
+}
+
+impl Decoder<'_> {
+    /// The part of a lifetime that is in the window.
+    fn decode(&self, bytes: Option<&[u8]>) -> Result<Region> {
+        let (mut reader, mut cells) =
+            (cb::Reader(bytes.ok_or_else(|| self.part.malformed("history"))?), Vec::new());
+        while !reader.is_empty() {
+            let mut interval = |axis: usize| -> Option<Interval> {
+                let from = (self.summary[2 * axis] as Day).checked_add(reader.int()?)?;
+                let until = reader
+                    .int()
+                    .and_then(|days: Day| if days == 0 { Some(ALWAYS[1]) } else { from.checked_add(days) })?;
+                (from < until && until <= ALWAYS[1]).then_some([from, until])
+            };
+            let cell = (|| Some([interval(0)?, interval(1)?, interval(2)?]))();
+            cells.push(cell.ok_or_else(|| self.part.malformed("history"))?);
+        }
+        Region(cells).within(self.window)
+    }
+}
+
+/// The document that a join is at.
+pub(super) struct Scene<'a> {
+    pub first: Edge,
+    pub end: Edge,
+    pub times: Option<&'a Times>,
+    pub record: &'a [u8],
+    pub decoder: Decoder<'a>,
+    pub timeline: OnceCell<Timeline<'a>>,
+}
+
+impl<'a> Scene<'a> {
+    /// The lifetime at an offset in the record.
+    pub(super) fn lifetime(&self, offset: u64) -> Result<Region> {
+        self.decoder.decode(self.record.get(offset as usize..).and_then(|bytes| cb::Reader(bytes).bytes()))
+    }
+
+    pub(super) fn timeline(&self) -> Result<&Timeline<'a>> {
+        match self.timeline.get() {
+            Some(timeline) => Ok(timeline),
+            None => Timeline::new(self.record, self.first.point, self.decoder)
+                .map(|timeline| self.timeline.get_or_init(|| timeline)),
+        }
     }
 }
 
@@ -52,17 +108,16 @@ pub(super) struct Timeline<'a> {
     /// From each point on, the lifetime of the innermost dated element.
     pub runs: Vec<(Point, usize)>,
     lifetimes: Vec<(&'a [u8], OnceCell<Region>)>,
-    origin: [Day; 3],
-    pub window: &'a Region,
-    /// The file to blame for a record that makes no sense.
-    part: &'a Part,
+    decoder: Decoder<'a>,
 }
 
 impl<'a> Timeline<'a> {
-    pub(super) fn new(record: &'a [u8], base: Point, window: &'a Region, part: &'a Part) -> Result<Self> {
-        let mut timeline =
-            Self { dated: Vec::new(), runs: Vec::new(), lifetimes: Vec::new(), origin: [0; 3], window, part };
-        timeline.parse(cb::Reader(record), base).map(|()| timeline).ok_or_else(|| part.malformed("history"))
+    pub(super) fn new(record: &'a [u8], base: Point, decoder: Decoder<'a>) -> Result<Self> {
+        let mut timeline = Self { dated: Vec::new(), runs: Vec::new(), lifetimes: Vec::new(), decoder };
+        timeline
+            .parse(cb::Reader(record), base)
+            .map(|()| timeline)
+            .ok_or_else(|| decoder.part.malformed("history"))
     }
 
     fn parse(&mut self, mut reader: cb::Reader<'a>, mut start: Point) -> Option<()> {
@@ -87,7 +142,6 @@ impl<'a> Timeline<'a> {
             self.dated.push(element);
         }
         leave(&mut above, None);
-        self.origin = [reader.int()?, reader.int()?, reader.int()?];
         while !reader.is_empty() {
             self.lifetimes.push((reader.bytes()?, OnceCell::new()));
         }
@@ -96,24 +150,12 @@ impl<'a> Timeline<'a> {
 
     /// The part of a lifetime that is in the window.
     pub(super) fn lifetime(&self, index: usize) -> Result<&Region> {
-        let (bytes, known) = self.lifetimes.get(index).ok_or_else(|| self.part.malformed("history"))?;
-        if let Some(region) = known.get() {
-            return Ok(region);
+        let (bytes, known) =
+            self.lifetimes.get(index).ok_or_else(|| self.decoder.part.malformed("history"))?;
+        match known.get() {
+            Some(region) => Ok(region),
+            None => self.decoder.decode(Some(bytes)).map(|region| known.get_or_init(|| region)),
         }
-        let (mut reader, mut cells) = (cb::Reader(bytes), Vec::new());
-        while !reader.is_empty() {
-            let mut interval = |axis: usize| -> Option<Interval> {
-                let from = self.origin[axis].checked_add(reader.int()?)?;
-                let until = reader
-                    .int()
-                    .and_then(|days: Day| if days == 0 { Some(ALWAYS[1]) } else { from.checked_add(days) })?;
-                (from < until && until <= ALWAYS[1]).then_some([from, until])
-            };
-            let cell = (|| Some([interval(0)?, interval(1)?, interval(2)?]))();
-            cells.push(cell.ok_or_else(|| self.part.malformed("history"))?);
-        }
-        let region = Region(cells).and(self.window)?;
-        Ok(known.get_or_init(|| region))
     }
 
     /// The index of the run that holds a point.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::nodes::{Found, Node, gather};
 use super::region::Region;
-use super::timeline::Timeline;
+use super::timeline::{Scene, Timeline};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -20,6 +20,10 @@ use crate::xpath::twig::{Keywords, Order};
 pub(super) fn patterns(index: &Document, keywords: &Keywords) -> Vec<Pattern> {
     let loose = |word: String| Pattern::exact(word).ignore_case(true).ignore_accents(true);
     index.word_rules().words(&keywords.text).into_iter().map(loose).collect()
+}
+
+pub(super) fn ranks(index: &Document, word: &Pattern) -> Result<Vec<u32>> {
+    index.matching(Kind::Word, &Matcher::new(word)?)
 }
 
 pub(super) struct Words<'a> {
@@ -39,8 +43,7 @@ impl<'a> Words<'a> {
         if keywords.order != Order::Anywhere {
             index.expect_proximity()?;
         }
-        let cursor =
-            |pattern: &Pattern| KeyUnion::new(index, &index.matching(Kind::Word, &Matcher::new(pattern)?)?);
+        let cursor = |pattern: &Pattern| KeyUnion::new(index, &ranks(index, pattern)?);
         let cursors = patterns(index, keywords).iter().map(cursor).collect::<Result<Vec<_>>>()?;
         Ok(Self {
             index,
@@ -52,7 +55,8 @@ impl<'a> Words<'a> {
     }
 
     /// Documents come in order.
-    pub(super) fn load(&mut self, keys: Range<u64>) -> Result<()> {
+    pub(super) fn load(&mut self, scene: &Scene<'_>) -> Result<()> {
+        let keys = self.index.word_key(scene.first)..self.index.word_key(scene.end);
         if std::mem::replace(&mut self.loaded, keys.clone()) == keys {
             return Ok(());
         }
@@ -65,6 +69,11 @@ impl<'a> Words<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A test without words never holds.
+    pub(super) fn has_any(&self) -> bool {
+        !self.cursors.is_empty()
     }
 
     /// Whether each word is between two points, at any time at all.

@@ -10,7 +10,7 @@ use xcde_core::{
 
 use crate::generate::{Random, random};
 use crate::histories::{self, ALL, Cube, DAYS, Element, History, Item, Moment, Path, logical, moments};
-use crate::support::{build, folder};
+use crate::support::{build, folder, options, try_build};
 
 const ACT: &str = include_str!("../../../tests/samples/harbour-act.xml");
 
@@ -65,7 +65,7 @@ fn queries_equal_the_pattern_on_each_days_document() {
         let history = History::new(&mut random, seed % 3 == 0, seed % 4 == 0);
         let (source, profile) = (history.xml(&mut random), profile(&history));
         let document = build(&source);
-        if seed % 2 == 0 {
+        if seed % 5 > 1 {
             assert!(document.index_times(&profile).unwrap().failures.is_empty());
         }
         let every = moments(if history.is_tei { [ALL[0], [1, 1], [1, 1]] } else { ALL });
@@ -271,6 +271,20 @@ fn a_damaged_time_index_is_an_error_and_a_stale_one_is_passed_over() {
     );
     act.index_times(&TimeProfile::tei()).unwrap();
     assert_eq!(ask(&act, "//*", "..", "..").unwrap(), expected);
+}
+
+#[test]
+fn keywords_work_without_proximity() {
+    let act = try_build(ACT, &options(|options| options.proximity = false)).unwrap();
+    for _ in 0..2 {
+        let twenty = ["twenty [2005-01-01..2009-12-31 2005-01-01..]"];
+        assert_eq!(ask(&act, "comma[ft:contains(., 'twenty crowns')]", "..", "..").unwrap(), twenty);
+        assert!(matches!(
+            ask(&act, "comma[ft:phrase(., 'a b')]", "..", ".."),
+            Err(Error::NoProximity { .. })
+        ));
+        act.index_times(&TimeProfile::legislative()).unwrap();
+    }
 }
 
 #[test]
