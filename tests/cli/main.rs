@@ -9,6 +9,7 @@ mod crashes;
 mod files;
 #[cfg(target_os = "linux")]
 mod limits;
+mod schema;
 mod serve;
 mod support;
 mod temporal;

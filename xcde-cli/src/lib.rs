@@ -8,6 +8,7 @@ mod hit_line;
 mod hit_output;
 mod info;
 mod report;
+mod schema;
 mod search;
 mod serve;
 mod settings;
@@ -36,7 +37,7 @@ Examples:
   xcde serve novels/
   xcde extract novels/emma.xml -o emma.xml
 
-Exit status: 0 success, 1 no hit, 2 error.")]
+Exit status: 0 success, 1 no hit or a negative verdict, 2 error, 3 undecided.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -54,6 +55,7 @@ enum Command {
     Collection(collection::Args),
     Serve(serve::Args),
     Temporal(temporal::Args),
+    Schema(schema::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  xcde completions bash > ~/.local/share/bash-completion/completions/xcde"
@@ -103,6 +105,7 @@ fn dispatch(classic: Option<(&'static str, &'static str)>) -> Outcome {
         Ok(Command::Collection(args)) => collection::run(&args),
         Ok(Command::Serve(args)) => serve::run(&args),
         Ok(Command::Temporal(args)) => temporal::run(&args),
+        Ok(Command::Schema(args)) => schema::run(&args),
         Ok(Command::Completions { shell }) => {
             // The generator panics if it cannot write, so it is given memory.
             let mut script = Vec::new();

@@ -15,14 +15,19 @@ use crate::hit_line::quote;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Success = 0,
+    /// Or a negative verdict.
     NoHit = 1,
     Error = 2,
+    /// Only the comparison of two schemas gives it.
+    Undecided = 3,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
     #[error(transparent)]
     Engine(Error),
+    #[error(transparent)]
+    Schema(xcde_schema::Error),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
     #[error("{0}")]
@@ -37,6 +42,15 @@ impl From<Error> for Failure {
         match error {
             Error::Output(error) => Self::Output(error),
             error => Self::Engine(error),
+        }
+    }
+}
+
+impl From<xcde_schema::Error> for Failure {
+    fn from(error: xcde_schema::Error) -> Self {
+        match error {
+            xcde_schema::Error::Read(error) => error.into(),
+            error => Self::Schema(error),
         }
     }
 }
@@ -69,7 +83,10 @@ pub(crate) fn warning(warning: &Diagnostic) {
 pub(crate) fn error(failure: &Failure) -> Status {
     match failure {
         // These start with file:line:column, which editors recognise.
-        Failure::Engine(Error::Xml(_) | Error::Config(_) | Error::Time(_)) => note(failure),
+        Failure::Engine(Error::Xml(_) | Error::Config(_) | Error::Time(_))
+        | Failure::Schema(xcde_schema::Error::Schema(_) | xcde_schema::Error::Unsupported(_)) => {
+            note(failure)
+        }
         _ => note(format_args!("xcde: {failure}")),
     }
     Status::Error

@@ -56,6 +56,15 @@ impl Contents {
             .ok_or_else(|| Failure::at(folder, "no *.xml file found in this folder"))
     }
 
+    /// The sources, and the indexes that have none beside them.
+    pub(crate) fn into_documents(mut self) -> (Vec<PathBuf>, Vec<Target>) {
+        for source in &self.sources {
+            _ = self.indexed.remove(source) || self.indexed.remove(&source.with_extension(""));
+        }
+        let collections = self.collections.into_iter().map(|folder| Target::Collection(folder, None));
+        (self.sources, self.indexed.into_iter().map(Target::Document).chain(collections).collect())
+    }
+
     fn warn_of_unindexed(&self) {
         let is_indexed = |source: &PathBuf| {
             self.indexed.contains(source) || self.indexed.contains(&source.with_extension(""))

@@ -171,6 +171,15 @@ impl Error {
     }
 }
 
+/// A place in a text file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TextPosition {
+    /// The line, from 1.
+    pub line: u64,
+    /// The column in characters, from 1.
+    pub column: u64,
+}
+
 /// A message about a place in a text file. It displays as `file:line:column: message`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -186,6 +195,11 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// A message about a place in a file.
+    pub fn new(path: &Path, TextPosition { line, column }: TextPosition, message: String) -> Self {
+        Self { path: path.to_owned(), line, column, message }
+    }
+
     /// A message about a byte offset in the text of a file.
     pub fn in_text(path: &Path, text: &str, offset: usize, message: String) -> Self {
         let before = &text[..text.floor_char_boundary(offset)];

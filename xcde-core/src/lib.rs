@@ -34,6 +34,7 @@ mod codec;
 mod collection;
 mod console;
 mod error;
+mod events;
 mod format;
 mod parallel;
 mod search;
@@ -49,7 +50,8 @@ pub use budget::Budget;
 pub use build::{BuildOptions, BuildReport, build, build_from};
 pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter, TemporalHits};
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
-pub use error::{Diagnostic, Error, Result};
+pub use error::{Diagnostic, Error, Result, TextPosition};
+pub use events::{XmlAttribute, XmlEvent, XmlOptions, XmlSource, XmlTag};
 pub use format::store::IndexFile;
 pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
 pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};
@@ -59,7 +61,10 @@ pub use temporal::{
 pub use text::pattern::{Mode, Pattern};
 pub use text::words::WordRules;
 pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};
-
+pub use xml::{
+    Dtd, DtdAttribute, DtdContent, DtdDefault, DtdElement, DtdEntity, DtdItem, DtdOrigin, is_xml_name,
+    is_xml_name_token, local_path,
+};
 pub use xpath::{NodeKind, NodeSet, XPath, XPathOptions, XPathValue};
 
 /// The version of this library.

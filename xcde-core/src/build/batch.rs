@@ -8,7 +8,7 @@ use super::encoder::Replay;
 use super::ranking::Ranking;
 use super::stream::TokenStream;
 use super::tokenizer::Tokenizer;
-use crate::error::{Diagnostic, Error, Result};
+use crate::error::{Diagnostic, Result};
 use crate::format::dictionary::DictionaryWriter;
 use crate::format::documents::{self, Source};
 use crate::format::header::{self, Header, Settings};
@@ -16,7 +16,7 @@ use crate::format::spool::Scratch;
 use crate::format::store::{IndexFile, Staging};
 use crate::parallel::Threads;
 use crate::units::Dictionary;
-use crate::xml::{self, encoding::Encoding};
+use crate::xml;
 
 /// A shorter stream is done before more threads would have started.
 const WORTH_THREADS: u64 = 64 << 10;
@@ -41,12 +41,7 @@ impl BuildOptions {
     }
 
     pub(crate) fn xml(&self) -> Result<xml::Options> {
-        let known =
-            |label: &str| Encoding::for_label(label).ok_or_else(|| Error::UnknownEncoding(label.to_owned()));
-        Ok(xml::Options {
-            load_dtd: self.load_dtd,
-            encoding: self.encoding.as_deref().map(known).transpose()?,
-        })
+        xml::Options::new(self.load_dtd, self.encoding.as_deref())
     }
 }
 

@@ -41,6 +41,18 @@ fn is_name_char(c: char) -> bool {
         || matches!(c, '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
 }
 
+/// Whether a text is a name in XML 1.0, fifth edition. It may have colons.
+#[inline]
+pub fn is_xml_name(text: &str) -> bool {
+    text.starts_with(is_name_start) && is_xml_name_token(text)
+}
+
+/// Whether a text is one or more of the characters that a name can have.
+#[inline]
+pub fn is_xml_name_token(text: &str) -> bool {
+    !text.is_empty() && name_len(text) == text.len()
+}
+
 /// The length of the name characters at the start of `text`.
 #[inline]
 pub(crate) fn name_len(text: &str) -> usize {

@@ -55,7 +55,7 @@ pub(super) struct Parser<'a, S> {
 impl<'a, S: Sink> Parser<'a, S> {
     pub(super) fn new(sink: &'a mut S, path: &Path, load_dtd: bool) -> Self {
         let mut entities = Entities::default();
-        entities.load = load_dtd;
+        (entities.load, entities.unread) = (load_dtd, sink.place().map(|_| Vec::new()));
         Self {
             sink,
             path: path.into(),
@@ -94,6 +94,9 @@ impl<'a, S: Sink> Parser<'a, S> {
             self.entities.source_read = offset + at as u64;
             if !self.step(&mut scanner, last)? {
                 return if text.len() - at > MAX_MARKUP { too_long(at) } else { Ok(at) };
+            }
+            if let Some(place) = self.sink.place() {
+                place.advance(&text[at..scanner.at]);
             }
             if !self.entities.warnings.is_empty() {
                 let placed = self.entities.warnings.drain(..).map(|message| Fault { at, message });
@@ -213,6 +216,7 @@ impl<'a, S: Sink> Parser<'a, S> {
             return too_long(at);
         }
         let meaning = self.entities.resolve(reference, false).or_else(|message| fault(at, message))?;
+        tell_unread(&mut self.entities, self.sink);
         if let Meaning::Character(c) = meaning {
             self.sink.character(raw, c);
             return Ok(true);
@@ -280,8 +284,15 @@ impl<'a, S: Sink> Parser<'a, S> {
         } else if self.stage == Stage::Prolog && rest.starts_with("<!DOCTYPE") {
             let raw = &rest[..len.unwrap_or(rest.len())];
             self.entities.source_read += raw.len() as u64;
-            let parsed = dtd::parse(raw, &self.path, &mut self.entities, &mut self.lists);
-            scanner.at += parsed.map_err(|fault| fault.shifted(start))?;
+            let parsed = dtd::parse(
+                raw,
+                (&self.path, self.sink.place().copied()),
+                &mut self.entities,
+                &mut self.lists,
+            );
+            let (len, declared) = parsed.map_err(|fault| fault.shifted(start))?;
+            declared.iter().for_each(|declared| self.sink.doctype(declared));
+            scanner.at += len;
             self.stage = Stage::AfterDoctype;
             S::prolog
         } else {
@@ -326,6 +337,7 @@ impl<'a, S: Sink> Parser<'a, S> {
             return fault(at, format!("elements are nested more than {MAX_DEPTH} deep"));
         }
         self.namespaces.open(&tag, depth).or_else(|message| fault(at, message))?;
+        tell_unread(&mut self.entities, self.sink);
         self.sink.start_tag(&tag);
         self.stage = Stage::InRoot;
         self.name_starts.push(self.names.len());
@@ -365,6 +377,13 @@ impl<'a, S: Sink> Parser<'a, S> {
         if self.name_starts.is_empty() {
             self.stage = Stage::Epilog;
         }
+    }
+}
+
+#[inline]
+fn tell_unread(entities: &mut Entities, sink: &mut impl Sink) {
+    while let Some(unread) = entities.unread.as_mut().and_then(Vec::pop) {
+        sink.unread(&unread);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Declared entities, the limits on expanding them, and reading external ones from local files.
 
 use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -56,6 +57,14 @@ pub(super) enum Meaning {
     Unknown,
 }
 
+/// A reference to an entity whose text was not read.
+pub(crate) struct Unread {
+    pub name: String,
+    pub is_declared: bool,
+    /// It stands for the character of that name in HTML.
+    pub is_guessed: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Entities {
     pub general: HashMap<Box<str>, Entity>,
@@ -68,6 +77,8 @@ pub(super) struct Entities {
     pub source_read: u64,
     /// Messages for the caller to place.
     pub warnings: Vec<String>,
+    /// For the caller to take, if it wants them.
+    pub unread: Option<Vec<Unread>>,
     warned: HashSet<Box<str>>,
     files: HashMap<PathBuf, Text>,
     files_read: u64,
@@ -115,6 +126,13 @@ impl Entities {
     pub(super) fn rewind(&mut self, expanded: u64) {
         self.expanded = expanded;
         self.active.clear();
+        self.unread.iter_mut().for_each(Vec::clear);
+    }
+
+    fn note_unread(&mut self, name: &str, is_declared: bool, is_guessed: bool) {
+        self.unread
+            .iter_mut()
+            .for_each(|unread| unread.push(Unread { name: name.into(), is_declared, is_guessed }));
     }
 
     pub(super) fn leave(&mut self) {
@@ -167,6 +185,7 @@ impl Entities {
             if self.standalone || !self.may_be_incomplete || name.contains(':') {
                 return Err(problem("is not declared"));
             }
+            self.note_unread(name, false, standard_entity(name).is_some());
             return Ok(standard_entity(name).map(literal).unwrap_or_else(|| {
                 self.warn_once(name, || problem("has no declaration that was read, and stays as written"));
                 Meaning::Unknown
@@ -183,6 +202,7 @@ impl Entities {
             value => match self.text_of(&value)? {
                 Some(text) => self.enter(name, &text.text).map(|()| Meaning::Replacement(text)),
                 None => {
+                    self.note_unread(name, true, false);
                     self.warn_once(name, || {
                         problem("is external and stays as written; --load-dtd reads local files")
                     });
@@ -245,8 +265,9 @@ impl Text {
     }
 }
 
-/// The file that a system identifier names, unless it is on another machine.
-fn local_path(system: &str, base: &Path) -> Option<PathBuf> {
+/// The file that a system identifier or a schema location names, relative to the file `base`. It is `None` for
+/// a URL or a host, which this library never contacts.
+pub fn local_path(system: &str, base: &Path) -> Option<PathBuf> {
     let is_scheme =
         |text: &str| text.len() > 1 && text.bytes().all(|b| b.is_ascii_alphanumeric() || b"+-.".contains(&b));
     let path = match system.split_once(':') {
@@ -268,8 +289,11 @@ fn read_external(path: &Path, allow_1_1: bool) -> crate::Result<Text> {
     if !path.metadata().map_err(Error::io(path))?.is_file() {
         return Err(Error::io(path)(std::io::Error::other("not a regular file")));
     }
-    let mut file = File::open(path).map_err(Error::io(path))?;
-    let mut input = Input::open(&mut file, path, None, Declaration::Text)?;
+    read_entity(&mut File::open(path).map_err(Error::io(path))?, path, allow_1_1)
+}
+
+pub(super) fn read_entity(source: &mut dyn Read, path: &Path, allow_1_1: bool) -> crate::Result<Text> {
+    let mut input = Input::open(source, path, None, Declaration::Text)?;
     while !input.is_finished() {
         input.refill()?;
     }

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::encoding::{self, Decoder, Encoding, Recipe};
 use super::markup::Declaration;
 use super::{Fault, chars};
-use crate::error::{Diagnostic, Error, Result};
+use crate::error::{Diagnostic, Error, Result, TextPosition};
 use crate::text::count_line_ends;
 
 /// Source bytes read at a time: small enough to stay in the processor's cache.
@@ -34,7 +34,7 @@ pub(super) struct Input<'a> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Place {
+pub(crate) struct Place {
     offset: u64,
     line: u64,
     column: u64,
@@ -42,6 +42,21 @@ struct Place {
 }
 
 impl Place {
+    pub(crate) fn position(&self) -> TextPosition {
+        TextPosition { line: self.line + 1, column: self.column + 1 }
+    }
+
+    /// As [`Place::after`], and quicker for the few bytes of one tag or text.
+    #[inline]
+    pub(super) fn advance(&mut self, text: &str) {
+        if text.bytes().fold(true, |is_plain, byte| is_plain & (b' '..0x80).contains(&byte)) {
+            (self.offset, self.column) = (self.offset + text.len() as u64, self.column + text.len() as u64);
+            self.after_return &= text.is_empty();
+        } else {
+            *self = self.after(text);
+        }
+    }
+
     fn after(mut self, text: &str) -> Self {
         let Some(&last) = text.as_bytes().last() else { return self };
         let visible = if self.offset == 0 { text.trim_start_matches('\u{feff}') } else { text };
@@ -57,7 +72,7 @@ impl Place {
     }
 
     fn describe(self, path: &Path, message: String) -> Diagnostic {
-        Diagnostic { path: path.to_owned(), line: self.line + 1, column: self.column + 1, message }
+        Diagnostic::new(path, self.position(), message)
     }
 }
 

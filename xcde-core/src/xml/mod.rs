@@ -20,7 +20,14 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) use chars::{is_name_start, is_space, name_len};
-pub(crate) use dtd::TypedAttribute;
+pub use chars::{is_xml_name, is_xml_name_token};
+pub use dtd::declared::{
+    Dtd, DtdAttribute, DtdContent, DtdDefault, DtdElement, DtdEntity, DtdItem, DtdOrigin,
+};
+pub(crate) use dtd::{TypedAttribute, parse_subset};
+pub(crate) use entities::Unread;
+pub use entities::local_path;
+pub(crate) use input::Place;
 pub(crate) use tag::{StartTag, split_attribute};
 pub(crate) use writer::XmlWriter;
 
@@ -49,6 +56,12 @@ pub(crate) trait Sink {
     fn instruction(&mut self, raw: &str);
     /// Called between windows of input, outside any entity, with the source bytes just read.
     fn checkpoint(&mut self, bytes_read: u64) -> Result<()>;
+    /// A sink that has a place gets it moved on after each construct, and gets the two calls below.
+    fn place(&mut self) -> Option<&mut Place> {
+        None
+    }
+    fn doctype(&mut self, _: &Dtd) {}
+    fn unread(&mut self, _: &Unread) {}
 }
 
 #[derive(Clone, Copy, Default)]
@@ -56,6 +69,14 @@ pub(crate) struct Options {
     pub load_dtd: bool,
     /// Overrides the document's own declaration.
     pub encoding: Option<Encoding>,
+}
+
+impl Options {
+    pub(crate) fn new(load_dtd: bool, encoding: Option<&str>) -> Result<Self> {
+        let known =
+            |label: &str| Encoding::for_label(label).ok_or_else(|| Error::UnknownEncoding(label.into()));
+        Ok(Self { load_dtd, encoding: encoding.map(known).transpose()? })
+    }
 }
 
 /// What is known of a source once it has been read to its end.

@@ -32,6 +32,8 @@ pub(crate) struct Attribute<'a> {
     pub canonical: &'a str,
     /// It is written in its canonical form.
     pub is_verbatim: bool,
+    /// Its declared type took spaces out of the value.
+    pub was_collapsed: bool,
     name_len: usize,
 }
 
@@ -47,6 +49,7 @@ impl<'a> Attribute<'a> {
         &self.canonical[..self.name_len]
     }
 
+    #[inline]
     pub(crate) fn value(&self) -> &'a str {
         &self.canonical[self.name_len + 2..self.canonical.len() - 1]
     }
@@ -69,6 +72,7 @@ impl<'a> StartTag<'a> {
                 raw,
                 canonical: span.rewritten.clone().map_or(raw, |range| &buffer.rewritten[range]),
                 is_verbatim: span.rewritten.is_none(),
+                was_collapsed: span.was_collapsed,
                 name_len: span.name_len,
             }
         })
@@ -88,6 +92,7 @@ struct Span {
     name_len: usize,
     /// The canonical form in [`TagBuffer::rewritten`], if it is not `raw`.
     rewritten: Option<Range<usize>>,
+    was_collapsed: bool,
 }
 
 /// The attribute names of one tag.
@@ -151,7 +156,7 @@ impl TagBuffer {
             let is_plain =
                 |byte: u8| byte >= b' ' && byte != b'&' && byte != b'<' && !(tokenized && byte == b' ');
             let raw = &text[at..scanner.at];
-            let mut rewritten = None;
+            let (mut rewritten, mut was_collapsed) = (None, false);
             if value_at != at + name.len() + 2 || !raw.ends_with('"') || !value.bytes().all(is_plain) {
                 let range = self.rewrite(name, |out| {
                     let from = out.len();
@@ -159,13 +164,21 @@ impl TagBuffer {
                         .normalize_value(value, entities.depth() == 0, out)
                         .map_err(|f| f.shifted(value_at))?;
                     if tokenized {
+                        let before = out.len();
                         collapse_spaces(out, from);
+                        was_collapsed = out.len() < before;
                     }
                     Ok(())
                 })?;
                 rewritten = Some(range).filter(|range| self.rewritten[range.clone()] != *raw);
             }
-            self.spans.push(Span { space, raw: at..scanner.at, name_len: name.len(), rewritten });
+            self.spans.push(Span {
+                space,
+                raw: at..scanner.at,
+                name_len: name.len(),
+                rewritten,
+                was_collapsed,
+            });
         };
         for (name, value) in list.iter().flat_map(|list| &list.defaults) {
             if !names.contains(name) {
@@ -174,7 +187,13 @@ impl TagBuffer {
                     out.push_str(value);
                     Ok(())
                 })?);
-                self.spans.push(Span { space: 0, raw: 0..0, name_len: name.len(), rewritten });
+                self.spans.push(Span {
+                    space: 0,
+                    raw: 0..0,
+                    name_len: name.len(),
+                    rewritten,
+                    was_collapsed: false,
+                });
             }
         }
         Ok(StartTag { name, trailing_space, is_empty, text, buffer: self })

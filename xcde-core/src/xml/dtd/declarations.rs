@@ -1,27 +1,45 @@
 //! The grammar of a DTD. Nothing here recurses: groups and sections nest on explicit stacks.
 
+use std::io::Read;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::AttributeLists;
+use super::declared::{Dtd, DtdAttribute, DtdDefault, DtdElement, DtdEntity, DtdOrigin};
 use super::stream::Stream;
-use crate::error::excerpt;
-use crate::xml::entities::{Entities, Entity, Value};
-use crate::xml::{Step, fault, markup, namespaces};
+use super::{AttributeLists, collapse_spaces};
+use crate::error::{Error, excerpt};
+use crate::xml::entities::{Entities, Entity, Value, read_entity};
+use crate::xml::input::locate_in;
+use crate::xml::{Place, Step, fault, markup, namespaces};
 
-/// Parses the declaration that opens `text`, with its subsets, and returns its length.
+/// Parses the declaration that opens `text`, with its subsets, and returns its length. Given its place in the
+/// file, it also returns all that it declares.
 pub(in crate::xml) fn parse(
     text: &str,
-    path: &Rc<Path>,
+    start: (&Rc<Path>, Option<Place>),
     entities: &mut Entities,
     lists: &mut AttributeLists,
-) -> Step<usize> {
-    let mut grammar = Grammar { stream: Stream::new(text, path, entities), lists };
-    grammar.doctype().map_err(|fault| grammar.stream.blame(fault))
+) -> Step<(usize, Option<Dtd>)> {
+    let mut grammar = Grammar { stream: Stream::new(text, start, entities), lists };
+    let len = grammar.doctype().map_err(|fault| grammar.stream.blame(fault, 0))?;
+    Ok((len, grammar.stream.declared))
 }
 
-struct Grammar<'a> {
-    stream: Stream<'a>,
+/// Parses an external subset that belongs to no document.
+pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path) -> crate::Result<Dtd> {
+    let (text, mut entities) = (read_entity(source, path, false)?, Entities::default());
+    (entities.load, entities.may_be_incomplete) = (true, true);
+    (entities.source_read, entities.unread) = (text.text.len() as u64, Some(Vec::new()));
+    let stream = Stream::new("", (&path.into(), Some(Place::default())), &mut entities);
+    let mut grammar = Grammar { stream, lists: &mut AttributeLists::default() };
+    match grammar.stream.open_subset(text.clone()).and_then(|()| grammar.subset()) {
+        Ok(()) => Ok(grammar.stream.declared.unwrap_or_default()),
+        Err(fault) => Err(Error::Xml(Box::new(locate_in(&text.text, path, grammar.stream.blame(fault, 1))))),
+    }
+}
+
+pub(super) struct Grammar<'a> {
+    pub stream: Stream<'a>,
     lists: &'a mut AttributeLists,
 }
 
@@ -29,7 +47,8 @@ impl Grammar<'_> {
     fn doctype(&mut self) -> Step<usize> {
         self.stream.eat("<!DOCTYPE");
         self.stream.expect_space()?;
-        self.qualified_name("the name of the root element")?;
+        let root = self.qualified_name("the name of the root element")?;
+        self.stream.declared.iter_mut().for_each(|declared| declared.root = Some(root.clone()));
         let has_id = self.stream.space()? && !matches!(self.stream.here().peek(), Some(b'[' | b'>'));
         let subset = if has_id { self.system_id(false)? } else { None };
         self.stream.entities.may_be_incomplete = subset.is_some();
@@ -49,19 +68,19 @@ impl Grammar<'_> {
 
     /// Reads declarations up to the `]` of the internal subset, or the end of the external one.
     fn subset(&mut self) -> Step<()> {
-        // For each open INCLUDE section, the depth of the frame it must close in.
-        let mut sections: Vec<usize> = Vec::new();
+        // For each open INCLUDE section, the depth of the frame it must close in, and the frame it should.
+        let mut sections: Vec<(usize, usize)> = Vec::new();
         loop {
             self.stream.scan(|scanner| scanner.space());
             let (here, depth) = (self.stream.here(), self.stream.depth());
             let rest = here.rest();
             let in_section =
-                sections.last().is_some_and(|&opened| opened == depth || !self.stream.is_whole());
+                sections.last().is_some_and(|&(opened, _)| opened == depth || !self.stream.is_whole());
             if depth == 0 && (rest.is_empty() || rest.starts_with(']')) {
                 return Ok(());
             } else if rest.is_empty()
                 && self.stream.is_whole()
-                && sections.last().is_some_and(|&opened| opened >= depth)
+                && sections.last().is_some_and(|&(opened, _)| opened >= depth)
             {
                 return here.expected("`]]>` to close a conditional section");
             } else if rest.is_empty() {
@@ -73,9 +92,13 @@ impl Grammar<'_> {
             } else if rest.starts_with("<?") {
                 self.stream.scan(markup::instruction)?;
             } else if in_section && self.stream.eat("]]>") {
-                sections.pop();
+                sections
+                    .pop()
+                    .into_iter()
+                    .for_each(|(_, serial)| self.stream.expect_nested(serial, "a conditional section"));
             } else if depth > 0 && self.stream.eat("<![") {
-                sections.extend(self.conditional_section()?.then_some(depth));
+                let serial = self.stream.serial();
+                sections.extend(self.conditional_section(serial)?.then_some((depth, serial)));
             } else {
                 self.declaration()?;
             }
@@ -83,6 +106,7 @@ impl Grammar<'_> {
     }
 
     fn declaration(&mut self) -> Step<()> {
+        let (origin, serial) = (self.stream.origin(), self.stream.serial());
         let keywords = ["<!ELEMENT", "<!ATTLIST", "<!ENTITY", "<!NOTATION"];
         let Some(keyword) = keywords.into_iter().find(|keyword| self.stream.eat(keyword)) else {
             return self.stream.here().expected("an ELEMENT, ATTLIST, ENTITY or NOTATION declaration");
@@ -91,24 +115,38 @@ impl Grammar<'_> {
         let (declared_outside, base) = (self.stream.depth() > 0, self.stream.base());
         self.stream.expect_space()?;
         match keyword {
-            "<!ELEMENT" => self.element()?,
-            "<!ATTLIST" => self.attribute_list()?,
-            "<!ENTITY" => self.entity(declared_outside, base)?,
+            "<!ELEMENT" => {
+                let name = self.qualified_name("an element name")?;
+                self.stream.expect_space()?;
+                let content = self.content()?;
+                self.collect(origin, |dtd, origin| dtd.elements.push(DtdElement { name, content, origin }));
+            }
+            "<!ATTLIST" => self.attribute_list(origin)?,
+            "<!ENTITY" => self.entity(declared_outside, base, origin)?,
             _ => {
-                self.plain_name("a notation name")?;
+                let name = self.plain_name("a notation name")?;
                 self.stream.expect_space()?;
                 self.system_id(true)?;
+                self.collect(origin, |dtd, origin| dtd.notations.push((name, origin)));
             }
         }
-        self.end()
+        self.end().map(|()| self.stream.expect_nested(serial, "a declaration"))
+    }
+
+    /// There is an origin just if declarations are collected.
+    fn collect(&mut self, origin: Option<DtdOrigin>, add: impl FnOnce(&mut Dtd, DtdOrigin)) {
+        if let Some((declared, origin)) = self.stream.declared.as_mut().zip(origin) {
+            add(declared, origin);
+        }
     }
 
     /// Reads the start of an INCLUDE section and gives `true`, or skips all of an IGNORE section.
-    fn conditional_section(&mut self) -> Step<bool> {
+    fn conditional_section(&mut self, serial: usize) -> Step<bool> {
         self.stream.space()?;
         let include = self.keyword(&["INCLUDE", "IGNORE"])? == "INCLUDE";
         self.stream.space()?;
         self.expect("[")?;
+        self.stream.expect_nested(serial, "a conditional section");
         let mut open = usize::from(!include);
         while open > 0 {
             if self.stream.eat("<![") {
@@ -126,113 +164,83 @@ impl Grammar<'_> {
         Ok(include)
     }
 
-    fn element(&mut self) -> Step<()> {
-        self.qualified_name("an element name")?;
-        self.stream.expect_space()?;
-        if !self.stream.eat("(") {
-            return self.keyword(&["EMPTY", "ANY"]).map(drop);
-        }
-        self.stream.space()?;
-        if !self.stream.eat("#PCDATA") {
-            return self.children();
-        }
-        let names = self.alternatives(|grammar| grammar.qualified_name("an element name"))?;
-        if !self.stream.eat("*") && names > 0 {
-            return self.stream.here().expected("`*` after mixed content");
-        }
-        Ok(())
-    }
-
-    /// The rest of an element content model, after its first `(`.
-    fn children(&mut self) -> Step<()> {
-        // The connector of each open group, once it has one.
-        let mut groups: Vec<Option<u8>> = vec![None];
+    /// Reads `| item | item )`.
+    pub(super) fn alternatives(&mut self, item: impl Fn(&mut Self) -> Step<String>) -> Step<Vec<String>> {
+        let mut items = Vec::new();
         loop {
             self.stream.space()?;
-            if self.stream.eat("(") {
-                groups.push(None);
-                continue;
-            }
-            self.qualified_name("an element name or `(`")?;
-            loop {
-                _ = ["?", "*", "+"].iter().any(|suffix| self.stream.eat(suffix));
-                let Some(connector) = groups.last_mut() else { return Ok(()) };
-                self.stream.space()?;
-                match self.stream.here().peek() {
-                    Some(b')') => _ = groups.pop(),
-                    Some(next @ (b',' | b'|')) if *connector.get_or_insert(next) == next => {
-                        self.stream.scan(|scanner| scanner.at += 1);
-                        break;
-                    }
-                    _ => {
-                        return self.stream.here().expected("`)`, or the group's one connector (`,` or `|`)");
-                    }
-                }
-                self.stream.eat(")");
-            }
-        }
-    }
-
-    /// Reads `| item | item )` and counts the items.
-    fn alternatives(&mut self, item: impl Fn(&mut Self) -> Step<String>) -> Step<usize> {
-        for count in 0.. {
-            self.stream.space()?;
             if self.stream.eat(")") {
-                return Ok(count);
+                return Ok(items);
             } else if !self.stream.eat("|") {
-                break;
+                return self.stream.here().expected("`|` or `)`");
             }
             self.stream.space()?;
-            item(self)?;
+            items.push(item(self)?);
         }
-        self.stream.here().expected("`|` or `)`")
     }
 
-    fn enumeration(&mut self, item: impl Fn(&mut Self) -> Step<String>) -> Step<()> {
+    fn enumeration(&mut self, item: impl Fn(&mut Self) -> Step<String>) -> Step<Vec<String>> {
         self.expect("(")?;
         self.stream.space()?;
-        item(self)?;
-        self.alternatives(item).map(drop)
+        Ok([vec![item(self)?], self.alternatives(item)?].concat())
     }
 
-    fn attribute_list(&mut self) -> Step<()> {
+    fn attribute_list(&mut self, origin: Option<DtdOrigin>) -> Step<()> {
         let element = self.qualified_name("an element name")?;
         while self.stream.space()? && self.stream.here().peek() != Some(b'>') {
             let name = self.qualified_name("an attribute name or `>`")?;
             self.stream.expect_space()?;
-            let keyword = self.attribute_type()?;
+            let (keyword, values) = self.attribute_type()?;
             self.stream.expect_space()?;
-            let default = self.default_value()?;
-            if !self.stream.skipping {
-                self.lists.declare(&element, name, keyword.to_owned(), default);
+            let mut default = self.default_value()?;
+            let mut value = None;
+            if let DtdDefault::Value(text) | DtdDefault::Fixed(text) = &mut default {
+                if keyword != "CDATA" {
+                    collapse_spaces(text, 0);
+                }
+                value = Some(text.clone());
+            }
+            if !self.stream.skipping && self.lists.declare(&element, name.clone(), keyword.into(), value) {
+                self.collect(origin.clone(), |dtd, origin| {
+                    dtd.attributes.push(DtdAttribute {
+                        element: element.clone(),
+                        name,
+                        keyword: keyword.into(),
+                        values,
+                        default,
+                        origin,
+                    })
+                });
             }
         }
         Ok(())
     }
 
-    fn attribute_type(&mut self) -> Step<&'static str> {
+    fn attribute_type(&mut self) -> Step<(&'static str, Vec<String>)> {
         if self.stream.here().peek() == Some(b'(') {
-            self.enumeration(|grammar| {
+            let value = |grammar: &mut Self| {
                 grammar.stream.scan(|scanner| scanner.name_token("a value").map(str::to_owned))
-            })?;
-            return Ok("NMTOKEN");
+            };
+            return Ok(("NMTOKEN", self.enumeration(value)?));
         }
         let keyword = self.keyword(&[
             "CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS", "NOTATION",
         ])?;
-        if keyword == "NOTATION" {
-            self.stream.expect_space()?;
-            self.enumeration(|grammar| grammar.plain_name("a notation name"))?;
+        if keyword != "NOTATION" {
+            return Ok((keyword, Vec::new()));
         }
-        Ok(keyword)
+        self.stream.expect_space()?;
+        Ok((keyword, self.enumeration(|grammar| grammar.plain_name("a notation name"))?))
     }
 
-    fn default_value(&mut self) -> Step<Option<String>> {
-        if self.stream.eat("#") {
-            if self.keyword(&["REQUIRED", "IMPLIED", "FIXED"])? != "FIXED" {
-                return Ok(None);
+    fn default_value(&mut self) -> Step<DtdDefault> {
+        let is_fixed = self.stream.eat("#");
+        if is_fixed {
+            match self.keyword(&["REQUIRED", "IMPLIED", "FIXED"])? {
+                "REQUIRED" => return Ok(DtdDefault::Required),
+                "IMPLIED" => return Ok(DtdDefault::Implied),
+                _ => self.stream.expect_space()?,
             }
-            self.stream.expect_space()?;
         }
         let (start, in_document) = (self.stream.here().at + 1, self.stream.depth() == 0);
         let literal = self.stream.scan(|scanner| scanner.quoted("a default value").map(str::to_owned))?;
@@ -243,31 +251,49 @@ impl Grammar<'_> {
         entities.standalone &= in_document;
         entities.normalize_value(&literal, in_document, &mut value).map_err(|fault| fault.shifted(start))?;
         entities.standalone = standalone;
-        Ok(Some(value))
+        while let Some(unread) = self.stream.entities.unread.as_mut().and_then(Vec::pop) {
+            self.stream.invalid(format!(
+                "the entity `&{};` is not declared before this default",
+                excerpt(&unread.name)
+            ));
+        }
+        Ok(if is_fixed { DtdDefault::Fixed(value) } else { DtdDefault::Value(value) })
     }
 
-    fn entity(&mut self, declared_outside: bool, base: Rc<Path>) -> Step<()> {
+    fn entity(&mut self, declared_outside: bool, base: Rc<Path>, origin: Option<DtdOrigin>) -> Step<()> {
         let is_parameter = self.stream.eat("%");
         if is_parameter {
             self.stream.expect_space()?;
         }
         let name = self.plain_name("an entity name")?;
         self.stream.expect_space()?;
-        let mut value = match self.stream.here().peek() {
-            Some(b'"' | b'\'') => Value::Internal(self.stream.entity_value()?.into()),
-            _ => Value::External(self.system_id(false)?.unwrap_or_default().into(), base),
-        };
+        let (mut notation, value) = (
+            None,
+            match self.stream.here().peek() {
+                Some(b'"' | b'\'') => Value::Internal(self.stream.entity_value()?.into()),
+                _ => Value::External(self.system_id(false)?.unwrap_or_default().into(), base),
+            },
+        );
         let may_be_unparsed = !is_parameter && matches!(value, Value::External(..));
         if may_be_unparsed && self.stream.space()? && self.stream.eat("NDATA") {
             self.stream.expect_space()?;
-            self.plain_name("a notation name")?;
-            value = Value::Unparsed;
+            notation = Some(self.plain_name("a notation name")?);
         }
         // The first declaration of a name binds.
         if is_parameter && !self.stream.skipping {
             self.stream.parameters.entry(name.into()).or_insert(value);
-        } else if !self.stream.skipping {
-            self.stream.entities.general.entry(name.into()).or_insert(Entity { value, declared_outside });
+        } else if !self.stream.skipping && !self.stream.entities.general.contains_key(&*name) {
+            let entity = Entity {
+                value: if notation.is_some() { Value::Unparsed } else { value.clone() },
+                declared_outside,
+            };
+            self.stream.entities.general.insert(name.as_str().into(), entity);
+            self.collect(origin, |dtd, origin| {
+                let text = if let Value::Internal(text) = &value { Some(text.to_string()) } else { None };
+                let system_id =
+                    if let Value::External(system, _) = &value { Some(system.to_string()) } else { None };
+                dtd.entities.push(DtdEntity { name, text, system_id, notation, origin })
+            });
         }
         Ok(())
     }
@@ -295,7 +321,7 @@ impl Grammar<'_> {
         self.stream.scan(|scanner| scanner.quoted("a system identifier").map(|id| Some(id.to_owned())))
     }
 
-    fn keyword(&mut self, choices: &[&'static str]) -> Step<&'static str> {
+    pub(super) fn keyword(&mut self, choices: &[&'static str]) -> Step<&'static str> {
         self.stream.scan(|scanner| {
             let (at, expected) = (scanner.at, || choices.join(" or "));
             let Ok(word) = scanner.name("") else { return scanner.expected(&expected()) };
@@ -306,7 +332,7 @@ impl Grammar<'_> {
         })
     }
 
-    fn qualified_name(&mut self, what: &str) -> Step<String> {
+    pub(super) fn qualified_name(&mut self, what: &str) -> Step<String> {
         self.stream.scan(|scanner| {
             let (at, name) = (scanner.at, scanner.name(what)?);
             namespaces::split(name).or_else(|message| fault(at, message))?;

@@ -1,14 +1,18 @@
 //! The document type declaration: checked in full, and kept as far as it changes what the document
 //! means. That is its general entities, and the types and defaults of attributes.
 //!
-//! `stream` reads through parameter entities; `declarations` is the grammar on top of it.
+//! `stream` reads through parameter entities; `declarations` and `models` are the grammar on top of it. For a validator
+//! it also collects all that is `declared`.
 
 mod declarations;
+pub(super) mod declared;
+mod models;
 mod stream;
 
 use foldhash::HashMap;
 
 pub(super) use declarations::parse;
+pub(crate) use declarations::parse_subset;
 
 use super::markup;
 
@@ -42,20 +46,20 @@ impl AttributeLists {
         if self.matters { self.by_element.get(element) } else { None }
     }
 
-    /// The first declaration of an attribute binds.
-    fn declare(&mut self, element: &str, name: String, keyword: String, mut default: Option<String>) {
+    /// The first declaration of an attribute binds, and this tells whether it is the first.
+    fn declare(&mut self, element: &str, name: String, keyword: String, default: Option<String>) -> bool {
         let list = self.by_element.entry(element.into()).or_default();
         if list.tokenized.contains_key(&*name) {
-            return;
+            return false;
         }
         let tokenized = keyword != "CDATA";
         list.tokenized.insert(name.as_str().into(), tokenized);
         self.matters |= tokenized || default.is_some();
         if tokenized {
-            default.iter_mut().for_each(|value| collapse_spaces(value, 0));
             self.typed.push(TypedAttribute { element: element.into(), name: name.clone(), keyword });
         }
         list.defaults.extend(default.map(|value| (name, value)));
+        true
     }
 }
 

@@ -6,12 +6,13 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use crate::error::excerpt;
+use super::declared::{Dtd, DtdOrigin};
+use crate::error::{Diagnostic, excerpt};
 use crate::text::normalize_line_ends;
 use crate::xml::chars::{Scanner, is_name_start};
 use crate::xml::entities::{Entities, Text, Value};
 use crate::xml::markup::{self, Reference};
-use crate::xml::{Fault, Step, fault};
+use crate::xml::{Fault, Place, Step, fault};
 
 struct Frame {
     source: Text,
@@ -24,6 +25,10 @@ struct Frame {
     external: bool,
     /// The file that system identifiers in it are relative to.
     base: Rc<Path>,
+    /// Tells it from every other frame.
+    serial: usize,
+    /// An offset in it that has been passed, and the place there, if it is a file.
+    passed: (usize, Place),
 }
 
 pub(super) struct Stream<'a> {
@@ -33,10 +38,18 @@ pub(super) struct Stream<'a> {
     pub parameters: HashMap<Box<str>, Value>,
     /// A parameter entity was not read. It might override what follows, which is then ignored.
     pub skipping: bool,
+    /// What has been declared, if that is wanted.
+    pub declared: Option<Dtd>,
+    opened: usize,
 }
 
 impl<'a> Stream<'a> {
-    pub(super) fn new(doctype: &str, path: &Rc<Path>, entities: &'a mut Entities) -> Self {
+    /// With the place of the document type declaration, the declarations are collected.
+    pub(super) fn new(
+        doctype: &str,
+        (path, place): (&Rc<Path>, Option<Place>),
+        entities: &'a mut Entities,
+    ) -> Self {
         let document = Frame {
             source: Text { text: doctype.into(), start: 0, file: None },
             at: 0,
@@ -44,8 +57,18 @@ impl<'a> Stream<'a> {
             whole: true,
             external: false,
             base: path.clone(),
+            serial: 0,
+            passed: (0, place.unwrap_or_default()),
         };
-        Self { frames: vec![document], entities, parameters: HashMap::default(), skipping: false }
+        let declared = place.map(|_| Dtd { is_standalone: entities.standalone, ..Dtd::default() });
+        Self {
+            frames: vec![document],
+            entities,
+            parameters: HashMap::default(),
+            skipping: false,
+            declared,
+            opened: 0,
+        }
     }
 
     fn top(&self) -> &Frame {
@@ -68,6 +91,50 @@ impl<'a> Stream<'a> {
 
     pub(super) fn base(&self) -> Rc<Path> {
         self.top().base.clone()
+    }
+
+    /// Which entity is being read. Some pairs of delimiters must be in the same one.
+    pub(super) fn serial(&self) -> usize {
+        self.top().serial
+    }
+
+    /// The place being read, in the innermost file, if declarations are collected.
+    pub(super) fn origin(&mut self) -> Option<DtdOrigin> {
+        let (is_external, _) = (self.depth() > 0, self.declared.as_ref()?);
+        let frame =
+            self.frames.iter_mut().rev().find(|frame| frame.serial == 0 || frame.source.file.is_some())?;
+        frame
+            .passed
+            .1
+            .advance(&frame.source.text[std::mem::replace(&mut frame.passed.0, frame.at)..frame.at]);
+        Some(DtdOrigin { path: (*frame.base).into(), position: frame.passed.1.position(), is_external })
+    }
+
+    fn diagnostic(&mut self, message: String) -> Option<(Diagnostic, &mut Dtd)> {
+        let origin = self.origin()?;
+        Some((Diagnostic::new(&origin.path, origin.position, message), self.declared.as_mut()?))
+    }
+
+    /// Notes a breach of validity here.
+    pub(super) fn invalid(&mut self, message: String) {
+        if let Some((fault, declared)) = self.diagnostic(message) {
+            declared.faults.push(fault);
+        }
+    }
+
+    /// Notes a breach of validity unless the entity being read is the one where something began.
+    pub(super) fn expect_nested(&mut self, serial: usize, what: &str) {
+        if self.serial() != serial {
+            self.invalid(format!("{what} must begin and end in the same entity"));
+        }
+    }
+
+    fn note_unread(&mut self, value: &Value) {
+        if let Value::External(system, _) = value
+            && let Some((unread, declared)) = self.diagnostic(format!("`{}` was not read, so the DTD is incomplete; only local files are, and --schema can name a copy", excerpt(system)))
+        {
+            declared.unread.get_or_insert(unread);
+        }
     }
 
     /// A copy of the place being read, to look ahead or to report a fault.
@@ -131,10 +198,16 @@ impl<'a> Stream<'a> {
 
     /// Goes into the external subset, if it is to be read.
     pub(super) fn include_subset(&mut self, subset: &Value) -> Step<()> {
-        let opened = self.entities.text_of(subset).and_then(|text| self.enter("DOCTYPE", text));
-        if let Some(text) = opened.or_else(|message| fault(0, message))? {
-            self.push(text, ("DOCTYPE".into(), 0), true);
+        match self.entities.text_of(subset).or_else(|message| fault(0, message))? {
+            Some(text) => return self.open_subset(text),
+            None => self.note_unread(subset),
         }
+        Ok(())
+    }
+
+    pub(super) fn open_subset(&mut self, text: Text) -> Step<()> {
+        self.entities.enter("DOCTYPE", &text.text).or_else(|message| fault(0, message))?;
+        self.push(text, ("DOCTYPE".into(), 0), true);
         Ok(())
     }
 
@@ -145,12 +218,18 @@ impl<'a> Stream<'a> {
     /// The text of a parameter entity, entered, unless there is none to read.
     fn parameter(&mut self, name: &str) -> Result<Option<Text>, String> {
         self.entities.may_be_incomplete = true;
-        let text = match self.parameters.get(name) {
-            Some(value) => self.entities.text_of(value)?,
+        let text = match self.parameters.get(name).cloned() {
+            Some(value) => self.entities.text_of(&value)?.or_else(|| {
+                self.note_unread(&value);
+                None
+            }),
             None if self.entities.standalone && self.depth() == 0 => {
                 return Err(format!("the parameter entity `%{};` is not declared", excerpt(name)));
             }
-            None => None,
+            None => {
+                self.invalid(format!("the parameter entity `%{};` is not declared", excerpt(name)));
+                None
+            }
         };
         self.skipping |= text.is_none() && !self.entities.standalone;
         self.enter(name, text)
@@ -159,7 +238,17 @@ impl<'a> Stream<'a> {
     fn push(&mut self, source: Text, reference: (String, usize), whole: bool) {
         let external = self.is_external() || source.file.is_some();
         let base = source.file.clone().unwrap_or_else(|| self.base());
-        self.frames.push(Frame { at: source.start, source, reference, whole, external, base });
+        self.opened += 1;
+        self.frames.push(Frame {
+            at: source.start,
+            source,
+            reference,
+            whole,
+            external,
+            base,
+            serial: self.opened,
+            passed: Default::default(),
+        });
     }
 
     pub(super) fn pop(&mut self) {
@@ -203,9 +292,9 @@ impl<'a> Stream<'a> {
         }
     }
 
-    /// Moves a fault in the top frame to the place in the document that led to it.
-    pub(super) fn blame(&self, inner: Fault) -> Fault {
-        let frames = self.frames[1..].iter().rev();
+    /// Moves a fault in the top frame to the place that led to it in the frame at a depth.
+    pub(super) fn blame(&self, inner: Fault, depth: usize) -> Fault {
+        let frames = self.frames.iter().skip(depth + 1).rev();
         frames.fold(inner, |inner, frame| frame.source.blame(inner, &frame.reference.0, frame.reference.1))
     }
 }

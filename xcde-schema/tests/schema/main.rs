@@ -1,0 +1,10 @@
+//! The crate through its public API, against enumeration, the `regex` crate and xmllint.
+
+mod changes;
+mod generate;
+mod limits;
+mod models;
+mod support;
+mod types;
+mod validation;
+mod xmllint;

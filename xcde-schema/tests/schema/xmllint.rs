@@ -1,0 +1,87 @@
+//! Answers of `is_included_in`, judged by xmllint. These tests are ignored by default, since they need it.
+
+use std::process::Command;
+
+use fastrand::Rng;
+use xcde_schema::Inclusion;
+
+use crate::generate::Grammar;
+use crate::support::{compare, is_valid, schema, whole};
+
+/// Whether xmllint accepts all of some documents. It has no verdict on some repeated groups, on which it
+/// never ends or which it takes to be ambiguous.
+fn accepts(schema: &str, documents: &[String]) -> Option<bool> {
+    let (folder, schema) = (tempfile::tempdir().unwrap(), whole(schema));
+    let mut command = Command::new("timeout");
+    command.current_dir(&folder).args([
+        "2",
+        "xmllint",
+        "--noout",
+        "--nonet",
+        if schema.starts_with("<!") { "--dtdvalid" } else { "--schema" },
+        "schema",
+    ]);
+    std::fs::write(folder.path().join("schema"), &schema).unwrap();
+    for (number, document) in documents.iter().enumerate() {
+        std::fs::write(folder.path().join(format!("{number}.xml")), document).unwrap();
+        command.arg(format!("{number}.xml"));
+    }
+    let output = command.output().unwrap();
+    match (output.status.code(), String::from_utf8_lossy(&output.stderr)) {
+        (Some(status @ (0 | 3)), _) => Some(status == 0),
+        (status, message) if status == Some(124) || message.contains("not determinist") => None,
+        (_, message) => panic!("{message}\n{schema}"),
+    }
+}
+
+/// Tells whether xmllint gave both verdicts.
+#[track_caller]
+fn confirm(old: &str, new: &str, witness: String) -> bool {
+    let witness = [witness];
+    let verdicts = accepts(old, &witness).zip(accepts(new, &witness));
+    assert!(matches!(verdicts, None | Some((true, false))), "{verdicts:?}\n{old}\n{new}\n{}", witness[0]);
+    verdicts.is_some()
+}
+
+#[test]
+#[ignore = "needs xmllint"]
+fn the_witnesses_of_everyday_changes_are_confirmed() {
+    let mut confirmed = 0;
+    for (first, second, _) in crate::changes::changes() {
+        for (old, new) in [(&first, &second), (&second, &first)] {
+            if let Inclusion::No { witness, .. } = compare(old, new) {
+                confirmed += usize::from(confirm(old, new, witness));
+            }
+        }
+    }
+    assert!(confirmed > 60, "{confirmed}");
+}
+
+#[test]
+#[ignore = "needs xmllint"]
+fn every_answer_on_generated_pairs_is_confirmed() {
+    let (mut refuted, mut tried) = (0, 0);
+    for seed in 0..std::env::var("XCDE_PAIRS").map_or(300, |count| count.parse().unwrap()) {
+        let mut random = Rng::with_seed(seed);
+        let first = Grammar::new(&mut random);
+        let second = first.changed(&mut random);
+        for (grammar, old, new) in [(&first, first.xsd(), second.xsd()), (&second, second.xsd(), first.xsd())]
+        {
+            match compare(&old, &new) {
+                Inclusion::No { witness, .. } => refuted += usize::from(confirm(&old, &new, witness)),
+                Inclusion::Yes => {
+                    let (documents, compiled) =
+                        (Vec::from_iter((0..30).filter_map(|_| grammar.document(&mut random))), schema(&new));
+                    assert!(documents.iter().all(|document| is_valid(&compiled, document)), "seed {seed}");
+                    let verdicts = (!documents.is_empty())
+                        .then(|| accepts(&old, &documents).zip(accepts(&new, &documents)))
+                        .flatten();
+                    assert!(matches!(verdicts, None | Some((true, true))), "seed {seed}\n{old}\n{new}");
+                    tried += usize::from(old != new && verdicts.is_some());
+                }
+                open => panic!("seed {seed}: {open:?}\n{old}\n{new}"),
+            }
+        }
+    }
+    assert!(refuted > 100 && tried > 100, "{refuted}, {tried}");
+}
