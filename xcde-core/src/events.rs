@@ -80,9 +80,15 @@ impl<'a> XmlTag<'a> {
         self.0.name
     }
 
+    /// A quick test. If it is false, no name in the tag has a prefix and no attribute declares a namespace.
+    #[inline]
+    pub fn may_use_namespaces(self) -> bool {
+        self.0.may_use_namespaces
+    }
+
     /// Those that are written, in order, and then the defaults.
     #[inline]
-    pub fn attributes(self) -> impl Iterator<Item = XmlAttribute<'a>> {
+    pub fn attributes(self) -> impl ExactSizeIterator<Item = XmlAttribute<'a>> {
         self.0.attributes().map(|attribute| XmlAttribute {
             name: attribute.name(),
             value: attribute.value(),
@@ -237,7 +243,7 @@ struct Relay<F> {
 }
 
 impl<F: FnMut(XmlEvent<'_>, TextPosition) -> ControlFlow<()>> Relay<F> {
-    #[inline]
+    #[inline(always)]
     fn send(&mut self, event: XmlEvent<'_>) {
         self.is_stopped = self.is_stopped || (self.visit)(event, self.place.position()).is_break();
     }
@@ -261,12 +267,10 @@ impl<F: FnMut(XmlEvent<'_>, TextPosition) -> ControlFlow<()>> Sink for Relay<F> 
 
     #[inline]
     fn text(&mut self, text: &str) {
-        if !text.is_empty() {
-            self.send(XmlEvent::Text(&if self.entities == 0 {
-                normalize_line_ends(text)
-            } else {
-                text.into()
-            }));
+        if self.entities == 0 && text.bytes().fold(false, |found, byte| found | (byte == b'\r')) {
+            self.send(XmlEvent::Text(&normalize_line_ends(text)));
+        } else if !text.is_empty() {
+            self.send(XmlEvent::Text(text));
         }
     }
 

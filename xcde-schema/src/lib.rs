@@ -111,6 +111,10 @@ pub fn validate_by_doctype(
     validate::validate(None, source, &options, &mut visit)
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/schema.md")]
+struct Manual;
+
 /// Recurses on more stack if need be, so that no schema can overflow it.
 fn deep<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(512 << 10, 4 << 20, work)

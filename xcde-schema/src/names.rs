@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use crate::error::{alternatives, excerpt};
 
@@ -20,7 +21,7 @@ pub(crate) struct Name(pub u32);
 pub(crate) struct Names {
     texts: Vec<(Arc<str>, Arc<str>)>,
     /// By local name, which few namespaces share.
-    by_local: HashMap<Arc<str>, Vec<Name>>,
+    by_local: HashMap<Arc<str>, SmallVec<[Name; 2]>>,
     namespaces: BTreeSet<Arc<str>>,
 }
 
@@ -38,7 +39,10 @@ impl Names {
 
     #[inline]
     pub(crate) fn get(&self, namespace: &str, local: &str) -> Option<Name> {
-        self.by_local.get(local)?.iter().copied().find(|&name| self.namespace(name) == namespace)
+        // An empty string points nowhere, on which a vectorised `memcmp` is very slow.
+        let is_wanted =
+            |known: &str| if namespace.is_empty() { known.is_empty() } else { known == namespace };
+        self.by_local.get(local)?.iter().copied().find(|&name| is_wanted(self.namespace(name)))
     }
 
     #[inline]
@@ -106,6 +110,10 @@ impl Scope {
         if prefix.is_empty() { &mut self.default } else { self.others.entry(prefix.into()).or_default() }
     }
 
+    fn bound(&self, prefix: &str) -> Option<&str> {
+        if prefix == "xml" { Some(XML) } else { self.others.get(prefix)?.last().map(String::as_str) }
+    }
+
     pub(crate) fn declare(&mut self, depth: usize, prefix: &str, namespace: &str) {
         self.stack(prefix).push(namespace.into());
         self.declared.push((depth, prefix.into()));
@@ -123,12 +131,12 @@ impl Scope {
 }
 
 impl Prefixes for Scope {
-    #[inline]
+    #[inline(always)]
     fn resolve(&self, prefix: &str) -> Option<&str> {
-        match prefix {
-            "" => Some(self.default.last().map_or("", String::as_str)),
-            "xml" => Some(XML),
-            _ => self.others.get(prefix)?.last().map(String::as_str),
+        if prefix.is_empty() {
+            Some(self.default.last().map_or("", String::as_str))
+        } else {
+            self.bound(prefix)
         }
     }
 }

@@ -53,20 +53,27 @@ pub fn is_xml_name_token(text: &str) -> bool {
     !text.is_empty() && name_len(text) == text.len()
 }
 
+/// The ASCII name characters, apart from the colon.
+const PLAIN_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 0x80 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+        byte += 1;
+    }
+    table
+};
+
+#[inline]
+fn plain_len(bytes: &[u8]) -> usize {
+    bytes.iter().position(|&byte| !PLAIN_NAME[usize::from(byte)]).unwrap_or(bytes.len())
+}
+
 /// The length of the name characters at the start of `text`.
 #[inline]
 pub(crate) fn name_len(text: &str) -> usize {
-    const ASCII_NAME: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0u8);
-        while byte < 0x80 {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
-            byte += 1;
-        }
-        table
-    };
-    let ascii = text.bytes().take_while(|&byte| ASCII_NAME[usize::from(byte)]).count();
+    let ascii = plain_len(text.as_bytes());
     match text.as_bytes().get(ascii) {
-        Some(0x80..) => text[ascii..].find(|c| !is_name_char(c)).map_or(text.len(), |len| ascii + len),
+        Some(b':' | 0x80..) => text[ascii..].find(|c| !is_name_char(c)).map_or(text.len(), |len| ascii + len),
         _ => ascii,
     }
 }
@@ -92,7 +99,7 @@ impl<'a> Scanner<'a> {
         self.text.as_bytes().get(self.at).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn eat(&mut self, literal: &str) -> bool {
         let found = self.text.as_bytes()[self.at..].starts_with(literal.as_bytes());
         self.at += if found { literal.len() } else { 0 };
@@ -100,7 +107,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Skips white space and tells whether there was any.
-    #[inline]
+    #[inline(always)]
     pub(super) fn space(&mut self) -> bool {
         let start = self.at;
         while self.peek().is_some_and(is_space) {
@@ -118,14 +125,32 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn expect(&mut self, literal: &str) -> Step<()> {
-        if self.eat(literal) { Ok(()) } else { self.expected(&format!("`{literal}`")) }
+        if self.eat(literal) { Ok(()) } else { self.expected_literal(literal) }
+    }
+
+    #[cold]
+    fn expected_literal(&self, literal: &str) -> Step<()> {
+        self.expected(&format!("`{literal}`"))
     }
 
     #[inline]
     pub(super) fn name(&mut self, what: &str) -> Step<&'a str> {
         if self.rest().starts_with(is_name_start) { self.name_token(what) } else { self.expected(what) }
+    }
+
+    /// The same, for the names in a tag. Unless it is in ASCII and has no colon, it sets `is_special`.
+    #[inline(always)]
+    pub(super) fn tag_name(&mut self, what: &str, is_special: &mut bool) -> Step<&'a str> {
+        let (start, rest) = (self.at, &self.text.as_bytes()[self.at..]);
+        let len = plain_len(rest);
+        if len > 0 && rest[0] > b'9' && !matches!(rest.get(len), Some(b':' | 0x80..)) {
+            self.at += len;
+            return Ok(&self.text[start..self.at]);
+        }
+        *is_special = true;
+        self.name(what)
     }
 
     #[inline]
@@ -159,7 +184,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// An equals sign with optional space around it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn equals(&mut self) -> Step<()> {
         self.space();
         self.expect("=")?;

@@ -163,7 +163,12 @@ impl<'a, S: Sink> Parser<'a, S> {
     fn text(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
         let rest = scanner.rest();
         let bytes = rest.as_bytes();
-        let mut end = None;
+        // Most texts are too short to repay a vectorised search.
+        let near = bytes.iter().take(8).position(|byte| matches!(byte, b'<' | b'&' | b']'));
+        let mut end = near.filter(|&end| bytes[end] != b']');
+        if end.is_some() {
+            return Ok(self.emit_text(scanner, end, last));
+        }
         for at in memchr::memchr3_iter(b'<', b'&', b']', bytes) {
             if bytes[at] != b']' {
                 end = Some(at);
@@ -336,7 +341,9 @@ impl<'a, S: Sink> Parser<'a, S> {
         } else if depth > MAX_DEPTH {
             return fault(at, format!("elements are nested more than {MAX_DEPTH} deep"));
         }
-        self.namespaces.open(&tag, depth).or_else(|message| fault(at, message))?;
+        if tag.may_use_namespaces {
+            self.namespaces.open(&tag, depth).or_else(|message| fault(at, message))?;
+        }
         tell_unread(&mut self.entities, self.sink);
         self.sink.start_tag(&tag);
         self.stage = Stage::InRoot;
@@ -350,8 +357,18 @@ impl<'a, S: Sink> Parser<'a, S> {
 
     #[inline]
     fn end_tag(&mut self, scanner: &mut Scanner<'_>) -> Step<()> {
-        let at = scanner.at;
+        let (at, open) = (scanner.at, self.innermost());
         scanner.at += 2;
+        // It is nearly always the right name and then `>`.
+        if self.name_starts.len() > self.floor
+            && scanner.text.as_bytes().get(scanner.at + open.len()) == Some(&b'>')
+            && scanner.eat(open)
+        {
+            scanner.at += 1;
+            self.sink.end_tag(&scanner.text[at..scanner.at], &scanner.text[at + 2..scanner.at - 1]);
+            self.close();
+            return Ok(());
+        }
         let name = scanner.name("an element name after `</`")?;
         scanner.space();
         scanner.expect(">")?;

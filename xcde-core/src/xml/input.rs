@@ -14,6 +14,9 @@ use crate::text::count_line_ends;
 /// Source bytes read at a time: small enough to stay in the processor's cache.
 const CHUNK: usize = 128 << 10;
 
+/// Up to this many bytes, a plain loop beats a vectorised search.
+const SHORT: usize = 48;
+
 pub(super) struct Input<'a> {
     source: &'a mut dyn Read,
     path: &'a Path,
@@ -46,14 +49,41 @@ impl Place {
         TextPosition { line: self.line + 1, column: self.column + 1 }
     }
 
-    /// As [`Place::after`], and quicker for the few bytes of one tag or text.
+    #[inline]
+    fn advance_by_bytes(&mut self, text: &str) {
+        let bytes = text.as_bytes();
+        if bytes.len() > SHORT || self.offset == 0 {
+            return *self = self.after(text);
+        }
+        let Self { mut line, mut column, mut after_return, .. } = *self;
+        for &byte in bytes {
+            if byte > b'\r' || byte == b'\t' {
+                column += u64::from(byte as i8 >= -0x40);
+            } else {
+                (line, column) = (line + u64::from(byte == b'\r' || !after_return), 0);
+            }
+            after_return = byte == b'\r';
+        }
+        *self = Self { offset: self.offset + bytes.len() as u64, line, column, after_return };
+    }
+
+    /// As [`Place::after`], and quicker for one tag or text, which is mostly short and printable ASCII.
     #[inline]
     pub(super) fn advance(&mut self, text: &str) {
-        if text.bytes().fold(true, |is_plain, byte| is_plain & (b' '..0x80).contains(&byte)) {
-            (self.offset, self.column) = (self.offset + text.len() as u64, self.column + text.len() as u64);
-            self.after_return &= text.is_empty();
-        } else {
-            *self = self.after(text);
+        const ONES: u64 = u64::MAX / 255;
+        let bytes = text.as_bytes();
+        let odd =
+            |word: &[u8; 8]| u64::from_le_bytes(*word) | u64::from_le_bytes(*word).wrapping_sub(ONES * 0x20);
+        match bytes
+            .last_chunk()
+            .map(|last| bytes.as_chunks().0.iter().fold(odd(last), |all, word| all | odd(word)))
+        {
+            Some(odd) if odd & (ONES * 0x80) == 0 => {
+                (self.offset, self.column) =
+                    (self.offset + text.len() as u64, self.column + text.len() as u64);
+                self.after_return = false;
+            }
+            _ => self.advance_by_bytes(text),
         }
     }
 
@@ -189,5 +219,30 @@ impl<'a> Input<'a> {
     /// The source's size and checksum, and how to restore its bytes.
     pub(super) fn finish(self) -> (u64, u128, Recipe) {
         (self.size, self.hasher.digest128(), self.decoder.into_recipe())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn a_place_moves_alike_in_pieces_of_any_size() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let (mut place, mut whole) = (Place::default(), String::new());
+        for _ in 0..600 {
+            let bits = ["plain text", "<a>", " ", "\t", "\n", "\r", "é", "東"];
+            let piece = String::from_iter(
+                (0..random.random_range(0..4usize).pow(3))
+                    .map(|_| bits[random.random_range(0..8usize).min(random.random_range(0..12))]),
+            );
+            place.advance(&piece);
+            whole += &piece;
+            let lines = whole.replace("\r\n", "\n").replace('\r', "\n");
+            let column = lines.rsplit('\n').next().unwrap().chars().count() as u64 + 1;
+            assert_eq!(place.position(), TextPosition { line: lines.split('\n').count() as u64, column });
+        }
     }
 }

@@ -18,6 +18,8 @@ pub(crate) struct StartTag<'a> {
     /// The white space before the closing `>` or `/>`.
     pub trailing_space: &'a str,
     pub is_empty: bool,
+    /// If not, no name in it has a prefix and it declares no namespace.
+    pub may_use_namespaces: bool,
     text: &'a str,
     buffer: &'a TagBuffer,
 }
@@ -63,19 +65,22 @@ impl<'a> Attribute<'a> {
 impl<'a> StartTag<'a> {
     /// Those written, in order, and then the defaults.
     #[inline]
-    pub(crate) fn attributes(&self) -> impl Iterator<Item = Attribute<'a>> + use<'a> {
+    pub(crate) fn attributes(&self) -> impl ExactSizeIterator<Item = Attribute<'a>> + use<'a> {
         let (text, buffer) = (self.text, self.buffer);
-        buffer.spans.iter().map(move |span| {
-            let raw = &text[span.raw.clone()];
-            Attribute {
-                space: &text[span.space..span.raw.start],
-                raw,
-                canonical: span.rewritten.clone().map_or(raw, |range| &buffer.rewritten[range]),
-                is_verbatim: span.rewritten.is_none(),
-                was_collapsed: span.was_collapsed,
-                name_len: span.name_len,
-            }
-        })
+        buffer.spans.iter().map(
+            #[inline(always)]
+            move |span| {
+                let raw = &text[span.raw.clone()];
+                Attribute {
+                    space: &text[span.space..span.raw.start],
+                    raw,
+                    canonical: span.rewritten.clone().map_or(raw, |range| &buffer.rewritten[range]),
+                    is_verbatim: span.rewritten.is_none(),
+                    was_collapsed: span.was_collapsed,
+                    name_len: span.name_len,
+                }
+            },
+        )
     }
 }
 
@@ -132,7 +137,9 @@ impl TagBuffer {
     ) -> Step<StartTag<'a>> {
         let (text, start) = (scanner.text, scanner.at);
         scanner.at += 1;
-        let name = scanner.name("an element name after `<` (write `&lt;` for a less-than sign)")?;
+        let mut is_special = false;
+        let name = scanner
+            .tag_name("an element name after `<` (write `&lt;` for a less-than sign)", &mut is_special)?;
         let list = lists.get(name);
         self.spans.clear();
         self.rewritten.clear();
@@ -146,7 +153,8 @@ impl TagBuffer {
             } else if !spaced {
                 return scanner.expected("white space, `>` or `/>`");
             }
-            let name = scanner.name("an attribute name, `>` or `/>`")?;
+            let name = scanner.tag_name("an attribute name, `>` or `/>`", &mut is_special)?;
+            is_special |= name == "xmlns";
             if !names.insert(name) {
                 return fault(at, format!("the attribute `{}` is given twice", excerpt(name)));
             }
@@ -182,6 +190,7 @@ impl TagBuffer {
         };
         for (name, value) in list.iter().flat_map(|list| &list.defaults) {
             if !names.contains(name) {
+                is_special = true;
                 entities.charge(name.len() + value.len()).or_else(|message| fault(start, message))?;
                 let rewritten = Some(self.rewrite(name, |out| {
                     out.push_str(value);
@@ -196,7 +205,7 @@ impl TagBuffer {
                 });
             }
         }
-        Ok(StartTag { name, trailing_space, is_empty, text, buffer: self })
+        Ok(StartTag { name, trailing_space, is_empty, may_use_namespaces: is_special, text, buffer: self })
     }
 
     fn rewrite(&mut self, name: &str, value: impl FnOnce(&mut String) -> Step<()>) -> Step<Range<usize>> {

@@ -18,6 +18,20 @@ pub(super) struct Forest<'a> {
     pub roots: &'a [usize],
 }
 
+/// A run of one node's children, as the range of their subtrees.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch {
+    pub parent: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Stretch {
+    pub(super) fn whole(tree: &Tree, parent: usize) -> Self {
+        Self { parent, start: parent + 1, end: tree.nodes[parent].end }
+    }
+}
+
 impl Forest<'_> {
     /// As a tree of its own, which has no table of atoms.
     fn extract(&self) -> Tree {
@@ -42,8 +56,8 @@ impl Forest<'_> {
         Tree { nodes, atoms: Vec::new() }
     }
 
-    /// Checks order and co-occurrence against a subtree of `other`, which has all of the forest's symbols.
-    pub(super) fn flaw(&self, other: &Tree, top: usize) -> Option<Flaw> {
+    /// Checks order and co-occurrence against a stretch of `other`, which has all of the forest's symbols.
+    pub(super) fn flaw(&self, other: &Tree, top: Stretch) -> Option<Flaw> {
         let tree = self.extract();
         // Each atom here, its symbol, and its counterpart.
         let atoms = Vec::from_iter(
@@ -53,10 +67,10 @@ impl Forest<'_> {
     }
 }
 
-fn co_occurrence(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top: usize) -> Option<Flaw> {
+fn co_occurrence(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top: Stretch) -> Option<Flaw> {
     // Whether every non-empty word of a node, or of one above it, has a symbol of the required part.
     let mut covered = vec![false; tree.nodes.len()];
-    for required in top + 1..other.nodes[top].end {
+    for required in top.start..top.end {
         let Node { nullable, parent, end, .. } = other.nodes[required];
         if nullable || !other.nodes[parent].is_product() {
             continue;
@@ -81,14 +95,14 @@ fn co_occurrence(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top
     None
 }
 
-fn order(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top: usize) -> Option<Flaw> {
+fn order(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top: Stretch) -> Option<Flaw> {
     let (mut ours, mut theirs) =
-        (vec![Relation::Free; tree.nodes.len()], vec![Relation::Free; other.nodes[top].end - top]);
+        (vec![Relation::Free; tree.nodes.len()], vec![Relation::Free; top.end - top.start]);
     for (number, &(atom, symbol, counterpart)) in atoms.iter().enumerate() {
-        relate(tree, 0, atom, &mut ours);
+        relate(tree, Stretch { parent: 0, start: 0, end: tree.nodes.len() }, atom, &mut ours);
         relate(other, top, counterpart, &mut theirs);
         for &(later, second, counterpart) in &atoms[number + 1..] {
-            match (ours[later], theirs[counterpart - top]) {
+            match (ours[later], theirs[counterpart - top.start]) {
                 (Relation::Exclusive, _) | (_, Relation::Free) | (Relation::Before, Relation::Before) => {}
                 (_, Relation::Before) => return Some(Flaw::Order(second, symbol)),
                 _ => return Some(Flaw::Order(symbol, second)),
@@ -98,17 +112,18 @@ fn order(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top: usize)
     None
 }
 
-/// Sets how an atom stands to every other node under `top`, which their lowest common ancestor decides.
-fn relate(tree: &Tree, top: usize, mut node: usize, relations: &mut [Relation]) {
-    while node != top {
+/// Sets how an atom stands to every other node in `top`, which their lowest common ancestor decides.
+fn relate(tree: &Tree, top: Stretch, mut node: usize, relations: &mut [Relation]) {
+    while node != top.parent {
         let parent = tree.nodes[node].parent;
         let (left, right) = match tree.nodes[parent].kind {
             Kind::Group(Operator::Sequence) => (Relation::After, Relation::Before),
             Kind::Group(Operator::Choice) => (Relation::Exclusive, Relation::Exclusive),
             _ => (Relation::Free, Relation::Free),
         };
-        relations[parent - top..node - top].fill(left);
-        relations[tree.nodes[node].end - top..tree.nodes[parent].end - top].fill(right);
+        relations[parent.saturating_sub(top.start)..node - top.start].fill(left);
+        relations[tree.nodes[node].end - top.start..tree.nodes[parent].end.min(top.end) - top.start]
+            .fill(right);
         node = parent;
     }
 }
@@ -116,7 +131,7 @@ fn relate(tree: &Tree, top: usize, mut node: usize, relations: &mut [Relation]) 
 impl Tree {
     /// The same answer as [`Tree::flaw`], without its short cuts.
     pub(super) fn flaw_by_constraints(&self, other: &Self) -> Option<Flaw> {
-        let whole = || Forest { tree: self, roots: &[0] }.flaw(other, 0);
+        let whole = || Forest { tree: self, roots: &[0] }.flaw(other, Stretch::whole(other, 0));
         self.flat_flaw(other).or_else(|| (!self.nodes.is_empty()).then(whole).flatten())
     }
 }

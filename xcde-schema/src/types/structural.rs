@@ -3,12 +3,36 @@
 //!
 //! Every rule is an equivalence about the non-empty words, so there is no backtracking.
 
-use super::quadratic::Forest;
+use super::quadratic::{Forest, Stretch};
 use super::{Flaw, Kind, Operator, Tree};
 
 /// The comparison would take more steps than it was allowed.
 #[derive(Debug)]
 pub(crate) struct TooCostly;
+
+/// Some parts of a product, in order, and the run of the other type's children that their symbols are in.
+struct Group {
+    first: usize,
+    last: usize,
+    parts: Vec<usize>,
+}
+
+/// Joins the parts whose runs overlap. Every operator is associative, so a run can stand for one child.
+fn group(mut homes: Vec<([usize; 2], usize)>) -> Vec<Group> {
+    let mut groups = Vec::<Group>::new();
+    homes.sort_unstable();
+    for ([first, last], part) in homes {
+        match groups.last_mut().filter(|group| first <= group.last) {
+            Some(group) => {
+                group.last = group.last.max(last);
+                group.parts.push(part);
+            }
+            None => groups.push(Group { first, last, parts: vec![part] }),
+        }
+    }
+    groups.iter_mut().for_each(|group| group.parts.sort_unstable());
+    groups
+}
 
 impl Tree {
     /// The child of a node that holds a descendant.
@@ -35,75 +59,85 @@ impl Tree {
             reach[node.parent] =
                 (reach[node.parent].0.min(reach[index].0), reach[node.parent].1.max(reach[index].1));
         }
-        // Some children of one product, or one node; and a node of the other type that has all their symbols.
-        let mut pairs = Vec::from_iter((!self.nodes.is_empty()).then(|| (vec![0], 0)));
-        while let Some((mut parts, top)) = pairs.pop() {
-            let theirs = &other.nodes[top];
-            if theirs.children.is_empty() {
+        // Some children of one product, or one node; and a stretch of the other type that has all their symbols.
+        let mut pairs = Vec::from_iter((!self.nodes.is_empty()).then(|| (vec![0], Stretch::whole(other, 0))));
+        while let Some((mut parts, theirs)) = pairs.pop() {
+            if other.nodes[theirs.parent].children.is_empty() {
                 continue;
             }
             let home = |part: usize| {
-                Some(other.child_towards(top, reach[part].0))
-                    .filter(|&child| reach[part].1 < other.nodes[child].end)
+                [reach[part].0, reach[part].1].map(|atom| other.child_towards(theirs.parent, atom))
             };
             if let [only] = parts[..]
-                && home(only).is_none()
+                && matches!(home(only), [first, last] if first != last)
             {
                 parts.clone_from(&self.nodes[only].children);
                 if !self.nodes[only].is_product() {
-                    pairs.extend(parts.into_iter().map(|alternative| (vec![alternative], top)));
+                    pairs.extend(parts.into_iter().map(|alternative| (vec![alternative], theirs)));
                     continue;
                 }
             }
-            let Some(mut homes) =
-                parts.iter().map(|&part| Some((home(part)?, part))).collect::<Option<Vec<_>>>()
-            else {
+            let groups = group(parts.iter().map(|&part| (home(part), part)).collect());
+            let flaw = if matches!(groups[..], [Group { first, last, .. }] if first != last) {
                 let size: usize = parts.iter().map(|&part| self.nodes[part].end - part).sum();
-                *steps = steps.checked_sub(size as u64 * (theirs.end - top) as u64).ok_or(TooCostly)?;
-                match (Forest { tree: self, roots: &parts }).flaw(other, top) {
-                    None => continue,
-                    flaw => return Ok(flaw),
-                }
+                *steps =
+                    steps.checked_sub(size as u64 * (theirs.end - theirs.start) as u64).ok_or(TooCostly)?;
+                Forest { tree: self, roots: &parts }.flaw(other, theirs)
+            } else {
+                let flaw = self
+                    .misordered(&groups, other.nodes[theirs.parent].kind)
+                    .or_else(|| self.lacking(&groups, other, theirs));
+                pairs.extend(groups.into_iter().map(|Group { first, last, parts }| match first == last {
+                    true => (parts, Stretch::whole(other, first)),
+                    false => (parts, Stretch { start: first, end: other.nodes[last].end, ..theirs }),
+                }));
+                flaw
             };
-            if let Some(flaw) = self.misordered(&homes, theirs.kind) {
-                return Ok(Some(flaw));
+            if flaw.is_some() {
+                return Ok(flaw);
             }
-            homes.sort_unstable();
-            let groups = Vec::from_iter(homes.chunk_by(|a, b| a.0 == b.0));
-            // A required child is sure to be there if some part in it is required, or if all the parts are in it.
-            let is_sure = |group: &&[(usize, usize)]| {
-                groups.len() == 1 || group.iter().any(|&(_, part)| !self.nodes[part].nullable)
-            };
-            let sure = Vec::from_iter(
-                groups
-                    .iter()
-                    .copied()
-                    .filter(is_sure)
-                    .map(|group| group[0].0)
-                    .filter(|&child| !other.nodes[child].nullable),
-            );
-            if (sure.len() as u64) < theirs.required {
-                let lacking = theirs
-                    .children
-                    .iter()
-                    .find(|child| !other.nodes[**child].nullable && sure.binary_search(child).is_err());
-                let elsewhere = |&child: &usize| {
-                    homes
-                        .iter()
-                        .find(|(home, _)| *home != child)
-                        .map(|&(_, part)| Flaw::Lacks(self.first_symbol(part), child))
-                };
-                return Ok(lacking.and_then(elsewhere));
-            }
-            pairs.extend(
-                groups.into_iter().map(|group| (group.iter().map(|&(_, part)| part).collect(), group[0].0)),
-            );
         }
         Ok(None)
     }
 
-    /// The parts of a product, in order, each with the child that holds it in a node of this kind.
-    fn misordered(&self, homes: &[(usize, usize)], theirs: Kind) -> Option<Flaw> {
+    /// A required child of the other type that a word can do without.
+    fn lacking(&self, groups: &[Group], other: &Self, theirs: Stretch) -> Option<Flaw> {
+        let parent = Some(&other.nodes[theirs.parent]).filter(|parent| parent.is_product())?;
+        let required = |first: usize, last: usize| {
+            other.nodes[last].required_before + u64::from(!other.nodes[last].nullable)
+                - other.nodes[first].required_before
+        };
+        // A group is sure to be there if some part in it is required, or if there is no other.
+        let is_sure =
+            |group: &&Group| groups.len() == 1 || group.parts.iter().any(|&part| !self.nodes[part].nullable);
+        let sure = Vec::from_iter(groups.iter().filter(is_sure));
+        let children = theirs.start..=other.child_towards(theirs.parent, theirs.end - 1);
+        if sure.iter().map(|group| required(group.first, group.last)).sum::<u64>()
+            == required(*children.start(), *children.end())
+        {
+            return None;
+        }
+        let holds = |group: &Group, child: usize| (group.first..=group.last).contains(&child);
+        let is_met = |child: usize| {
+            sure.get(sure.partition_point(|group| group.last < child))
+                .is_some_and(|group| holds(group, child))
+        };
+        let &child = parent
+            .children
+            .iter()
+            .find(|&&child| children.contains(&child) && !other.nodes[child].nullable && !is_met(child))?;
+        groups
+            .iter()
+            .find(|group| !holds(group, child))
+            .map(|group| Flaw::Lacks(self.first_symbol(group.parts[0]), child))
+    }
+
+    /// Two parts of a product whose groups cannot stand so in a node of this kind.
+    fn misordered(&self, groups: &[Group], theirs: Kind) -> Option<Flaw> {
+        let mut homes = Vec::from_iter(
+            groups.iter().flat_map(|group| group.parts.iter().map(|&part| (group.first, part))),
+        );
+        homes.sort_unstable_by_key(|&(_, part)| part);
         let is_ordered = self.nodes[self.nodes[homes[0].1].parent].kind == Kind::Group(Operator::Sequence);
         let mut steps = homes.windows(2).filter(|pair| pair[0].0 != pair[1].0);
         let (first, second) = steps.find_map(|pair| match theirs {

@@ -77,16 +77,17 @@ impl<'a> Validator<'a, '_> {
 
     pub(super) fn attributes(&mut self, tag: XmlTag<'_>, definition: &'a Definition, position: TextPosition) {
         let (grammar, wants_keys) = (self.grammar, self.identities.has_targets());
-        let mut has_wild_id = false;
+        let (uses_namespaces, mut has_wild_id) = (tag.may_use_namespaces() && grammar.dtd.is_none(), false);
         self.tags += 1;
         self.seen.resize(self.seen.len().max(definition.attributes.len()), 0);
         for attribute in tag.attributes() {
-            let (namespace, local) = match split(attribute.name) {
-                _ if grammar.dtd.is_some() => ("", attribute.name),
-                _ if declared_prefix(attribute.name).is_some() => continue,
-                ("", local) => ("", local),
-                (prefix, local) => (self.scope.resolve(prefix).unwrap_or_default(), local),
-            };
+            let (namespace, local) =
+                match if uses_namespaces { split(attribute.name) } else { ("", attribute.name) } {
+                    whole if !uses_namespaces => whole,
+                    _ if declared_prefix(attribute.name).is_some() => continue,
+                    ("", local) => ("", local),
+                    (prefix, local) => (self.scope.resolve(prefix).unwrap_or_default(), local),
+                };
             let name = grammar.names.get(namespace, local);
             if namespace == XSI
                 && matches!(local, "type" | "nil" | "schemaLocation" | "noNamespaceSchemaLocation")

@@ -117,7 +117,7 @@ impl<'a, 'r> Validator<'a, 'r> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, event: XmlEvent<'_>, position: TextPosition) {
         match event {
             XmlEvent::Start(_) if self.skipped > 0 => self.skipped += 1,
@@ -181,19 +181,22 @@ impl<'a, 'r> Validator<'a, 'r> {
         self.reporter.violation(position, format!("expected {expected}, found {what}"));
     }
 
+    #[inline(never)]
     fn start(&mut self, tag: XmlTag<'_>, position: TextPosition) {
         let (grammar, depth, path_len) = (self.grammar, self.frames.len(), self.reporter.path.len());
         let mut has_prefixes = false;
-        for attribute in tag.attributes().filter(|_| grammar.dtd.is_none()) {
+        let uses_namespaces = tag.may_use_namespaces() && grammar.dtd.is_none();
+        for attribute in tag.attributes().take(if uses_namespaces { usize::MAX } else { 0 }) {
             match declared_prefix(attribute.name) {
                 Some(prefix) => self.scope.declare(depth, prefix, attribute.value),
                 None => has_prefixes |= attribute.name.contains(':'),
             }
         }
-        let (prefix, local) = if grammar.dtd.is_some() { ("", tag.name()) } else { split(tag.name()) };
+        let (prefix, local) = if uses_namespaces { split(tag.name()) } else { ("", tag.name()) };
         let name = grammar.names.get(self.scope.resolve(prefix).unwrap_or_default(), local);
-        let [xsi_type, xsi_nil] = ["type", "nil"]
-            .map(|wanted| has_prefixes.then(|| self.instance_attribute(tag, wanted)).flatten());
+        let instance_attribute =
+            |wanted: &str| has_prefixes.then(|| self.instance_attribute(tag, wanted)).flatten();
+        let (xsi_type, xsi_nil) = (instance_attribute("type"), instance_attribute("nil"));
         self.reporter.path.push('/');
         self.reporter.path.push_str(tag.name());
         let found = self.declaration(name, (prefix, local), xsi_type.is_some(), position);
@@ -207,7 +210,9 @@ impl<'a, 'r> Validator<'a, 'r> {
         let is_nil = xsi_nil.is_some_and(|written| self.is_nil(element, written, position));
         let is_field = !grammar.identities.is_empty()
             && self.identities.start(name, self.scope.resolve(prefix).unwrap_or_default(), element, position);
-        self.attributes(tag, definition, position);
+        if tag.attributes().len() > 0 || !definition.expected.is_empty() {
+            self.attributes(tag, definition, position);
+        }
         let keeps_text = is_field
             || element.is_some_and(|element| element.fixed().is_some())
             || matches!(&definition.content, Content::Text(simple) if !simple.is_any_text());
@@ -293,6 +298,7 @@ impl<'a, 'r> Validator<'a, 'r> {
         let (grammar, namespace, parent) =
             (self.grammar, self.scope.resolve(prefix).unwrap_or_default(), self.frames.last_mut()?);
         (parent.has_children, parent.keeps_text) = (true, false);
+        let usual = || parent.element.map_or("", |element| grammar.names.namespace(element.name));
         let (expected, model) = match parent.definition.content {
             _ if parent.is_nil => ("no content, since the parent is nil".into(), None),
             Content::Elements { model: index, .. }
@@ -304,7 +310,7 @@ impl<'a, 'r> Validator<'a, 'r> {
                 });
                 match (!parent.has_wrong_child).then(|| model.step(run, name, namespace)) {
                     Some(Ok(Some(found))) => return Some(found),
-                    Some(Ok(None)) => (expectation(grammar, model, run, namespace), Some(model)),
+                    Some(Ok(None)) => (expectation(grammar, model, run, usual()), Some(model)),
                     Some(Err(TooAmbiguous)) => {
                         self.reporter
                             .give_up(position, "the content model is too ambiguous to follow here".into());
@@ -321,17 +327,18 @@ impl<'a, 'r> Validator<'a, 'r> {
         match std::mem::replace(&mut parent.has_wrong_child, true) {
             false => self.reporter.violation(
                 position,
-                format!("expected {expected}, found {}", names::show(namespace, local, namespace)),
+                format!("expected {expected}, found {}", names::show(namespace, local, usual())),
             ),
             true if known.is_none() => self.reporter.violation(
                 position,
-                format!("{} is not allowed anywhere in its parent", names::show(namespace, local, namespace)),
+                format!("{} is not allowed anywhere in its parent", names::show(namespace, local, usual())),
             ),
             true => {}
         }
         known
     }
 
+    #[inline(never)]
     fn end(&mut self, position: TextPosition) {
         let (grammar, Some(mut frame)) = (self.grammar, self.frames.pop()) else { return };
         if let Content::Elements { model: index, .. } = frame.definition.content {
