@@ -38,6 +38,6 @@ pub fn check(document: &Document, source: &[u8]) {
     }
 }
 
-pub fn expect_one_line(error: &xcde_core::Error) {
+pub fn expect_one_line(error: &impl std::fmt::Display) {
     assert!(!error.to_string().contains(['\n', '\r']), "{error}");
 }

@@ -6,10 +6,12 @@ mod fts5;
 mod measure;
 mod queries;
 mod scale;
+mod schema;
 mod serve;
 mod storage;
 mod tantivy_peer;
 mod temporal;
+mod types;
 mod workspace;
 mod xpath;
 
@@ -26,7 +28,7 @@ fn main() -> Result<()> {
     {
         return queries::tantivy_process(folder.as_ref(), case.parse()?);
     }
-    let sections: [(&str, Section); 9] = [
+    let sections: [(&str, Section); 11] = [
         ("storage", storage::run),
         ("cold", queries::cold),
         ("warm", queries::warm),
@@ -35,6 +37,8 @@ fn main() -> Result<()> {
         ("growth", xpath::growth),
         ("serve", serve::run),
         ("temporal", temporal::run),
+        ("types", types::run),
+        ("validate", schema::run),
         ("scale", scale::run),
     ];
     if let Some(unknown) = arguments.iter().find(|argument| sections.iter().all(|(name, _)| name != argument))
