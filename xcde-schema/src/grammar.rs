@@ -5,7 +5,9 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use xcde_core::Diagnostic;
 
+use crate::error::{Error, Result};
 use crate::model::{Leaf, Model, Particle, Term};
 use crate::names::{Bindings, Name, Names, Namespaces, Process, Wildcard};
 use crate::simple::{Link, Simple};
@@ -34,6 +36,17 @@ pub(crate) struct Grammar {
     pub global_definitions: HashMap<Name, usize>,
     pub global_attributes: HashMap<Name, Attribute>,
     pub dtd: Option<DtdFacts>,
+    pub missing: Missing,
+}
+
+/// The namespaces whose import could not be read, and why. That is only an error once something needs them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Missing(pub BTreeMap<String, Diagnostic>);
+
+impl Missing {
+    pub(crate) fn check(&self, namespace: &str) -> Result<()> {
+        self.0.get(namespace).map_or(Ok(()), |why| Err(Error::Unsupported(Box::new(why.clone()))))
+    }
 }
 
 /// What only a DTD says. With these, names are taken as written and `xmlns` is an attribute like any other.

@@ -119,6 +119,10 @@ impl<'a> Scanner<'a> {
     #[cold]
     pub(super) fn expected<T>(&self, what: &str) -> Step<T> {
         match self.rest().chars().next() {
+            Some(c) if c.is_whitespace() && !c.is_ascii() => fault(
+                self.at,
+                format!("expected {what}, found U+{:04X}, which XML does not count as a space", u32::from(c)),
+            ),
             Some(c) if c.is_whitespace() => fault(self.at, format!("expected {what}, found white space")),
             Some(c) => fault(self.at, format!("expected {what}, found `{}`", excerpt(&c.to_string()))),
             None => fault(self.at, format!("expected {what}, but the text ends")),

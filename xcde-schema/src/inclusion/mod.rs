@@ -131,6 +131,9 @@ fn strangers(grammars: [&Grammar; 2]) -> Strangers {
 }
 
 pub(crate) fn compare(old: &Grammar, new: &Grammar, options: &InclusionOptions) -> Result<Inclusion> {
+    for missing in [&old.missing, &new.missing] {
+        missing.0.keys().try_for_each(|namespace| missing.check(namespace))?;
+    }
     let (strangers, mut steps) = (strangers([old, new]), MAX_STEPS);
     let (mut ours, theirs) = (Side::new(old), Side::new(new));
     if let Some(unknown) =
@@ -276,7 +279,7 @@ impl<'s, 'a> Comparison<'s, 'a> {
 
     /// Tries to turn a suspicion about the element at hand into a witness.
     fn suspect(&mut self, feature: Feature<'a>, suspicion: &str) -> Outcome {
-        let way = self.way();
+        let (way, mut obstacle) = (self.way(), None);
         for attempt in 0..ATTEMPTS {
             let Some(witness) = self.writer.write(&way, &feature, attempt) else {
                 self.spend(1_000_000)?;
@@ -285,18 +288,27 @@ impl<'s, 'a> Comparison<'s, 'a> {
                 }
                 continue;
             };
-            if let Ok(None) = first_violation(self.old.grammar, &witness)
+            let under_old = first_violation(self.old.grammar, &witness);
+            if let Ok(None) = under_old
                 && let Ok(Some(Violation { diagnostic, element_path })) =
                     first_violation(self.new.grammar, &witness)
             {
                 return Err(Inclusion::No { path: element_path, reason: diagnostic.message, witness });
             }
+            if let Err(Error::Read(xcde_core::Error::Xml(fault))) = under_old {
+                obstacle.get_or_insert(fault.message);
+            }
             self.spend(10_000 + 4 * witness.len())?;
         }
-        self.doubt(format!(
-            "{suspicion}; but no document of up to {} MiB was found that shows a difference",
-            witness::MAX_SIZE >> 20
-        ));
+        // A DTD can use a prefix that it gives no way to declare. The parser's advice does not apply here.
+        let outcome = match obstacle.as_ref().and_then(|message| message.split(';').next()) {
+            Some(cause) => format!("in the documents that would show it, {cause}"),
+            None => format!(
+                "no document of up to {} MiB was found that shows a difference",
+                witness::MAX_SIZE >> 20
+            ),
+        };
+        self.doubt(format!("{suspicion}; but {outcome}"));
         Ok(())
     }
 }

@@ -39,7 +39,10 @@ impl<'a> Validator<'a, '_> {
                     None
                 }
                 Some(_) => Some("a type that may stand in for the element's own"),
-                None => Some("a type of the schema"),
+                None => {
+                    self.reporter.need(grammar, self.scope.resolve(prefix).unwrap_or_default());
+                    Some("a type of the schema")
+                }
             };
             if let Some(expected) = expected {
                 self.reporter.violation(
@@ -115,6 +118,9 @@ impl<'a> Validator<'a, '_> {
                     Some(&definition.attributes[index])
                 }
                 (None, Some(Process::Skip)) => None,
+                (None, Some(_)) if grammar.missing.0.contains_key(namespace) => {
+                    return self.reporter.need(grammar, namespace);
+                }
                 (None, Some(Process::Lax)) => global(),
                 (None, Some(Process::Strict)) => global().or_else(|| {
                     subject.report(

@@ -12,6 +12,9 @@ use crate::grammar::{Element, Grammar, IdentityKind, IdentityPath, NameTest};
 use crate::names::Name;
 use crate::simple::value::Value;
 
+/// Each element is tried against every open table and target, which in a deep document would be quadratic.
+const MAX_OPEN: usize = 10_000;
+
 /// A node's name, and the name that `p:*` has for its namespace.
 type Label = [Option<Name>; 2];
 
@@ -80,6 +83,7 @@ impl<'a> Identities<'a> {
         namespace: &str,
         element: Option<&Element>,
         position: TextPosition,
+        reporter: &mut Reporter<'_>,
     ) -> bool {
         self.labels.push(self.label(name, namespace));
         let (depth, identities) = (self.labels.len(), &self.grammar.identities);
@@ -100,6 +104,12 @@ impl<'a> Identities<'a> {
                     fields: vec![Field::default(); identity.fields.len()],
                 });
             }
+        }
+        if self.tables.len() + self.targets.len() > MAX_OPEN {
+            reporter.give_up(
+                position,
+                format!("more than {MAX_OPEN} identity constraints and selected elements are open at once"),
+            );
         }
         let mut is_field = false;
         self.each_field(

@@ -209,7 +209,13 @@ impl<'a, 'r> Validator<'a, 'r> {
         };
         let is_nil = xsi_nil.is_some_and(|written| self.is_nil(element, written, position));
         let is_field = !grammar.identities.is_empty()
-            && self.identities.start(name, self.scope.resolve(prefix).unwrap_or_default(), element, position);
+            && self.identities.start(
+                name,
+                self.scope.resolve(prefix).unwrap_or_default(),
+                element,
+                position,
+                &mut self.reporter,
+            );
         if tag.attributes().len() > 0 || !definition.expected.is_empty() {
             self.attributes(tag, definition, position);
         }
@@ -257,6 +263,9 @@ impl<'a, 'r> Validator<'a, 'r> {
                 }
             },
         };
+        if element.is_none() {
+            self.reporter.need(grammar, self.scope.resolve(prefix).unwrap_or_default());
+        }
         if let Some(root) = grammar
             .dtd
             .as_ref()
@@ -322,6 +331,7 @@ impl<'a, 'r> Validator<'a, 'r> {
             Content::Empty => ("no content".into(), None),
             _ => ("only text".into(), None),
         };
+        self.reporter.need(grammar, namespace);
         // Once out of step, children are still checked if the model knows them.
         let known = model.and_then(|model| model.matches(name, namespace).next()).map(|(_, found)| found);
         match std::mem::replace(&mut parent.has_wrong_child, true) {

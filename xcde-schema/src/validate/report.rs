@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use xcde_core::{Diagnostic, TextPosition};
 
 use crate::error::{Error, Problem};
+use crate::grammar::Grammar;
 
 /// A longer path is cut at the front, or a deep document's messages would be quadratic.
 const MAX_PATH: usize = 1000;
@@ -101,6 +102,11 @@ impl<'a> Reporter<'a> {
     #[cold]
     pub(super) fn give_up(&mut self, position: TextPosition, message: String) {
         self.fail(Problem::Unsupported(message).at(self.file, position));
+    }
+
+    /// For a name that has no declaration: there is no verdict if its schema was not read.
+    pub(super) fn need(&mut self, grammar: &Grammar, namespace: &str) {
+        grammar.missing.check(namespace).unwrap_or_else(|error| self.fail(error));
     }
 
     pub(super) fn fail(&mut self, error: Error) {

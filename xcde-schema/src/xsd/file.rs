@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use xcde_core::{TextPosition, XmlEvent, XmlOptions, XmlSource, XmlTag};
+use xcde_core::{Diagnostic, TextPosition, XmlEvent, XmlOptions, XmlSource, XmlTag};
 
 use crate::error::{Error, Problem, Result, excerpt};
 use crate::names::{Bindings, Prefixes, XS, declared_prefix, split};
@@ -225,6 +225,10 @@ impl Reader<'_> {
 impl Node {
     pub(super) fn error(&self, problem: impl Into<Problem>) -> Error {
         problem.into().at(&self.context.path, self.position)
+    }
+
+    pub(super) fn diagnostic(&self, message: String) -> Diagnostic {
+        Diagnostic::new(&self.context.path, self.position, message)
     }
 
     /// With its white space, which matters in a value.

@@ -9,6 +9,7 @@ use xcde_core::XmlSource;
 
 use super::file::{self, Node};
 use crate::error::{Problem, Result, excerpt};
+use crate::grammar::Missing;
 use crate::names::{XML, XS, XSI, show};
 
 /// A file counts once for each namespace that it is included into.
@@ -28,6 +29,7 @@ pub(super) struct Library {
     namespaces: HashSet<String>,
     /// Imports that could not be read. They do no harm if the namespace comes from elsewhere.
     unread: Vec<(Rc<Node>, String)>,
+    pub missing: Missing,
 }
 
 fn sort(tag: &str) -> &str {
@@ -53,7 +55,7 @@ impl Library {
                     "{cause}; give a local schema for \"{}\" with another --schema",
                     excerpt(namespace)
                 );
-                return Err(import.error(Problem::Unsupported(message)));
+                library.missing.0.entry(namespace.into()).or_insert_with(|| import.diagnostic(message));
             }
         }
         Ok(library)
@@ -147,6 +149,9 @@ impl Library {
         let replaced = self.replaced.get(&Rc::as_ptr(node)).filter(|_| !node.is_global);
         let found = replaced.or_else(|| self.parts.get(&(sort.into(), namespace.into(), local.into())));
         found.cloned().ok_or_else(|| {
+            if let Err(unread) = self.missing.check(namespace) {
+                return unread;
+            }
             let advice = if namespace == XS || self.namespaces.contains(namespace) {
                 ""
             } else {

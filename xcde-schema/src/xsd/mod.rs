@@ -90,7 +90,7 @@ pub(crate) fn compile(sources: Vec<XmlSource<'_>>) -> Result<Grammar> {
     }
     compiler.finish_elements()?;
     compiler.add_identities()?;
-    Ok(compiler.grammar)
+    Ok(Grammar { missing: library.missing.clone(), ..compiler.grammar })
 }
 
 impl Compiler<'_> {

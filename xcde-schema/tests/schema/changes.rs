@@ -18,6 +18,9 @@ pub(crate) fn changes() -> Vec<(String, String, [bool; 2])> {
             "<xs:element name='r' type='Tree'/><xs:complexType name='Tree'><xs:sequence>{a}<xs:element name='t' type='Tree' {children}/></xs:sequence></xs:complexType>"
         )
     };
+    let prefixed = |content: &str, default: &str| {
+        format!("<!ELEMENT p:a {content}><!ELEMENT r (p:a)><!ATTLIST r xmlns:p CDATA {default}>")
+    };
     let keyed = |constraint: &str| {
         format!(
             "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='e' maxOccurs='9'><xs:complexType><xs:attribute name='k' type='xs:int'/></xs:complexType></xs:element></xs:sequence></xs:complexType>{}</xs:element>",
@@ -102,6 +105,8 @@ pub(crate) fn changes() -> Vec<(String, String, [bool; 2])> {
         (tree(""), root(""), WIDENED),
         // Only being nil ends the recursion.
         (tree("nillable='true'"), tree("nillable='true' maxOccurs='2'"), WIDENED),
+        (prefixed("EMPTY", "#IMPLIED"), prefixed("(#PCDATA)", "#IMPLIED"), WIDENED),
+        (prefixed("EMPTY", "#FIXED 'urn:p'"), prefixed("(#PCDATA)", "#FIXED 'urn:p'"), WIDENED),
         (keyed("unique"), keyed(""), WIDENED),
         (keyed("key"), keyed("unique"), WIDENED),
         (heads(""), heads("<xs:element name='m' substitutionGroup='h'/>"), WIDENED),
@@ -222,6 +227,11 @@ fn what_is_neither_proved_nor_refuted_is_left_open() {
             "could not be compared",
         ),
         ("<!ELEMENT r ANY><!ENTITY e 'text'>".into(), "<!ELEMENT r ANY>".into(), "`&e;` is removed"),
+        (
+            "<!ELEMENT p:r ANY>".into(),
+            "<!ELEMENT p:r EMPTY>".into(),
+            "the namespace prefix `p` is not declared",
+        ),
         ("<!ELEMENT r EMPTY>".into(), root(""), "a DTD and an XSD"),
     ] {
         let verdict = compare(&old, &new);

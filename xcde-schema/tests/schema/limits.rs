@@ -131,3 +131,14 @@ fn a_costly_pattern_gives_an_answer_or_a_refusal() {
     let error = check("(a{0,300}){0,300}", &"a".repeat(90_000)).unwrap_err();
     assert!(error.to_string().contains("too costly"), "{error}");
 }
+
+#[test]
+fn keys_in_a_deep_document_end_quickly() {
+    let keyed = schema(&root("<xs:sequence><xs:element ref='r' minOccurs='0'/></xs:sequence>").replace(
+        "</xs:complexType>",
+        "</xs:complexType><xs:unique name='u'><xs:selector xpath='.//r'/><xs:field xpath='@k'/></xs:unique>",
+    ));
+    let nest = |depth: usize| try_violations(&keyed, &("<r>".repeat(depth) + &"</r>".repeat(depth)));
+    assert!(nest(100).unwrap().is_empty());
+    assert!(nest(200_000).unwrap_err().to_string().contains("open at once"));
+}

@@ -141,7 +141,7 @@ fn what_is_not_supported_or_not_right_is_refused_by_name() {
         (root("<xs:anyAttribute notQName='a'/>"), true, "the attribute `notQName` is XSD 1.1"),
         (restricted("dateTimeStamp", ""), true, "xs:dateTimeStamp is XSD 1.1"),
         (
-            "<xs:import namespace='urn:b' schemaLocation='https://example.org/b.xsd'/>".into(),
+            "<xs:import namespace='urn:b' schemaLocation='https://example.org/b.xsd'/><xs:element xmlns:b='urn:b' name='r' type='b:T'/>".into(),
             true,
             "the network is never used",
         ),
@@ -253,4 +253,26 @@ fn a_wildcard_gives_no_second_id_and_no_unchecked_field() {
         declared.is_included_in(&skipped, &Default::default()),
         Ok(xcde_schema::Inclusion::No { .. })
     ));
+}
+
+#[test]
+fn an_import_that_was_not_read_is_an_error_only_where_it_is_needed() {
+    let compiled = schema(
+        "<xs:import namespace='urn:b' schemaLocation='absent.xsd'/><xs:element name='r'/><xs:element name='s' type='xs:int'/>",
+    );
+    assert!(is_valid(&compiled, "<r xmlns:b='urn:b' a='1'><c/></r>"));
+    for (name, rest) in [
+        ("b:r", "/>"),
+        ("r", "b:a='1'/>"),
+        ("r", "><b:c/></r>"),
+        ("s", "><b:c/></s>"),
+        ("r", "xsi:type='b:T'/>"),
+    ] {
+        let outcome = try_violations(&compiled, &format!("<{name} {XSI} xmlns:b='urn:b' {rest}"));
+        assert!(
+            matches!(&outcome, Err(Error::Unsupported(why)) if why.message.contains("absent.xsd")),
+            "{rest}: {outcome:?}"
+        );
+    }
+    assert!(compiled.is_included_in(&compiled, &Default::default()).is_err());
 }
