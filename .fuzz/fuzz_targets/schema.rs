@@ -14,7 +14,7 @@ fn source(bytes: &[u8]) -> XmlSource<'_> {
 fn read(bytes: &[u8]) -> Option<Schema> {
     let is_dtd = bytes.windows(9).any(|window| window == b"<!ELEMENT");
     let schema = if is_dtd { Schema::dtd(source(bytes)) } else { Schema::xsd([source(bytes)]) };
-    schema.inspect_err(|error| xcde_fuzz::expect_one_line(error)).ok()
+    schema.inspect_err(xcde_fuzz::expect_one_line).ok()
 }
 
 fn is_valid(schema: &Schema, document: &[u8]) -> Option<bool> {

@@ -4,7 +4,7 @@
 use xcde_schema::Type;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let parse = |text: &str| text.parse::<Type>().inspect_err(|error| xcde_fuzz::expect_one_line(error)).ok();
+    let parse = |text: &str| text.parse::<Type>().inspect_err(xcde_fuzz::expect_one_line).ok();
     let (first, second) = text.split_once(';').unwrap_or((text, "()"));
     let (Some(smaller), Some(larger)) = (parse(first), parse(second)) else { return };
     let words = [smaller.counterexample(&larger), smaller.counterexample_by_constraints(&larger)];
