@@ -65,8 +65,8 @@ impl<'a> KeyUnion<'a> {
         Ok(Some(last))
     }
 
-    /// All the keys in a range.
-    pub(crate) fn collect(mut self, range: std::ops::Range<u64>) -> Result<Vec<u64>> {
+    /// All the keys in a range. It moves past them.
+    pub(crate) fn keys_in(&mut self, range: std::ops::Range<u64>) -> Result<Vec<u64>> {
         let mut keys = Vec::new();
         self.seek(range.start)?;
         while self.current < range.end {

@@ -2,7 +2,7 @@
 
 use super::date::{ALWAYS, Day, Interval};
 use super::history::{Historian, History};
-use super::profile::{TimeProfile, is_called};
+use super::profile::TimeProfile;
 use super::region::{Cell, meet};
 use crate::console::Document;
 use crate::error::{Error, Result};
@@ -10,7 +10,6 @@ use crate::format::layout::Kind;
 use crate::format::spool::Scratch;
 use crate::format::store::folder_of;
 use crate::format::times::{Summary, Times, TimesWriter};
-use crate::text::fold::sort_key;
 use crate::text::matcher::KeyRange;
 
 /// Documents that one thread reads in a row, sharing what it has learnt of their tokens.
@@ -102,17 +101,14 @@ impl Document {
     /// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
     pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
         let keys = &profile.0;
-        let is_marker = |written: &str| {
-            [&keys.version, &keys.timestamp].into_iter().flatten().any(|name| is_called(written, name))
-        };
-        let mut found = !self.find(Kind::Tag, &KeyRange::ALL, is_marker)?.is_empty();
+        let mut found = !self.find(Kind::Tag, &KeyRange::ALL, |name| keys.is_marker(name))?.is_empty();
         for name in
             keys.dimensions().into_iter().flatten().flat_map(|names| names.start.iter().chain(&names.end))
         {
             let start = format!("{name}=\"");
             found = found
                 || !self
-                    .find(Kind::Attribute, &KeyRange::Prefix(sort_key(&start)), |token| {
+                    .find(Kind::Attribute, &KeyRange::of_attribute(name, None), |token| {
                         token.starts_with(&start)
                     })?
                     .is_empty();

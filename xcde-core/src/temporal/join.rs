@@ -5,7 +5,7 @@
 //! leaves back up.
 
 use super::nodes::{Found, Node, descend, gather, retimed};
-use super::profile::{Keys, is_called};
+use super::profile::Keys;
 use super::region::Region;
 use super::sources::Source;
 use super::timeline::Scene;
@@ -16,7 +16,6 @@ use crate::format::documents::Edge;
 use crate::format::layout::Kind;
 use crate::format::times::Times;
 use crate::search::KeyUnion;
-use crate::text::fold::sort_key;
 use crate::text::matcher::{KeyRange, Matcher};
 use crate::units::Point;
 use crate::xml::split_attribute;
@@ -50,25 +49,12 @@ fn each_needed<'c>(condition: &'c Condition, visit: &mut impl FnMut(&'c Conditio
 }
 
 fn owners<'a>(index: &'a Document, test: &AttributeTest, any_value: bool) -> Result<KeyUnion<'a>> {
-    let range = match test.only_value().filter(|_| !any_value) {
-        Some(value) => KeyRange::Equal(sort_key(&format!("{}=\"{value}\"", test.name))),
-        None => KeyRange::Prefix(sort_key(&format!("{}=\"", test.name))),
-    };
+    let range = KeyRange::of_attribute(&test.name, test.only_value().filter(|_| !any_value));
     let passes = |(name, value): (&str, &str)| name == test.name && (any_value || test.accepts(value));
     KeyUnion::new(
         index,
         &index.find(Kind::Attribute, &range, |token| split_attribute(token).is_some_and(passes))?,
     )
-}
-
-fn keys_between(cursor: &mut KeyUnion<'_>, scene: &Scene<'_>) -> Result<Vec<Point>> {
-    let mut keys = Vec::new();
-    cursor.seek(scene.first.point)?;
-    while cursor.current < scene.end.point {
-        keys.push(cursor.current);
-        cursor.seek(cursor.current + 1)?;
-    }
-    Ok(keys)
 }
 
 impl<'a> Join<'a> {
@@ -78,10 +64,7 @@ impl<'a> Join<'a> {
         profile: &Keys,
         times: Option<&Times>,
     ) -> Result<Self> {
-        let is_hidden = |written: &str| {
-            [&profile.version, &profile.timestamp].into_iter().flatten().any(|name| is_called(written, name))
-        };
-        let hidden = index.find(Kind::Tag, &KeyRange::ALL, is_hidden)?;
+        let hidden = index.find(Kind::Tag, &KeyRange::ALL, |name| profile.is_marker(name))?;
         let step = |step: &TwigStep| {
             let (mut names, mut needs) = (index.matching(Kind::Tag, &Matcher::new(&step.name)?)?, Vec::new());
             names.retain(|name| !hidden.contains(name));
@@ -224,14 +207,15 @@ impl<'a> Join<'a> {
     /// A node has its element's attributes, and those of its version that the element lacks.
     fn attribute(&mut self, test: usize, nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
         let Owners { passing, named } = &mut self.attributes[test];
-        let (passing, mut having) = (keys_between(passing, scene)?, Vec::new());
+        let points = scene.first.point..scene.end.point;
+        let (passing, mut having) = (passing.keys_in(points.clone())?, Vec::new());
         let passes = |point: Point| passing.binary_search(&point).is_ok();
         if nodes.iter().any(|node| passes(node.start) && !passes(node.element.0)) {
             let cursor = match named {
                 Some(cursor) => cursor,
                 None => named.insert(owners(self.index, &self.twig.attributes[test], true)?),
             };
-            having = keys_between(cursor, scene)?;
+            having = cursor.keys_in(points)?;
         }
         let holds = |node: &Node| {
             passes(node.element.0) || passes(node.start) && having.binary_search(&node.element.0).is_err()

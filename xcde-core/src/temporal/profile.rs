@@ -147,6 +147,11 @@ impl TimeProfile {
 }
 
 impl Keys {
+    /// Whether an element is a version or a timestamp.
+    pub(super) fn is_marker(&self, written: &str) -> bool {
+        [&self.version, &self.timestamp].into_iter().flatten().any(|name| is_called(written, name))
+    }
+
     pub(super) fn dimensions(&self) -> [Option<&Attributes>; 3] {
         [&self.transaction, &self.valid, &self.efficacy].map(Option::as_ref)
     }

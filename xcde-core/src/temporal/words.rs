@@ -18,8 +18,7 @@ use crate::xpath::twig::{Keywords, Order};
 
 /// The words of a keyword test, as one index cuts and matches them.
 pub(super) fn patterns(index: &Document, keywords: &Keywords) -> Vec<Pattern> {
-    let loose = |word: String| Pattern::exact(word).ignore_case(true).ignore_accents(true);
-    index.word_rules().words(&keywords.text).into_iter().map(loose).collect()
+    index.word_rules().words(&keywords.text).into_iter().map(Pattern::loose).collect()
 }
 
 pub(super) fn ranks(index: &Document, word: &Pattern) -> Result<Vec<u32>> {
@@ -62,10 +61,8 @@ impl<'a> Words<'a> {
         }
         for (cursor, occurrences) in self.cursors.iter_mut().zip(&mut self.occurrences) {
             occurrences.clear();
-            cursor.seek(keys.start)?;
-            while cursor.current < keys.end {
-                occurrences.push((cursor.current, self.index.word_point(cursor.current)?));
-                cursor.seek(cursor.current + 1)?;
+            for key in cursor.keys_in(keys.clone())? {
+                occurrences.push((key, self.index.word_point(key)?));
             }
         }
         Ok(())

@@ -44,6 +44,14 @@ pub(crate) enum KeyRange {
 }
 
 impl KeyRange {
+    /// For the attribute tokens of a name as written, with one value or with any.
+    pub(crate) fn of_attribute(name: &str, value: Option<&str>) -> Self {
+        match value {
+            Some(value) => Self::Equal(fold::sort_key(&format!("{name}=\"{value}\""))),
+            None => Self::Prefix(fold::sort_key(&format!("{name}=\""))),
+        }
+    }
+
     pub(crate) const ALL: Self = Self::Prefix(Vec::new());
 
     pub(crate) fn contains(&self, key: &[u8]) -> bool {

@@ -37,6 +37,11 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// A text as the `ft:` functions match it.
+    pub(crate) fn loose(text: impl Into<String>) -> Self {
+        Self::exact(text).ignore_case(true).ignore_accents(true)
+    }
+
     /// A pattern that heeds case and accents.
     pub fn new(mode: Mode, text: impl Into<String>) -> Self {
         Self { mode, text: text.into(), folding: Folding::default() }

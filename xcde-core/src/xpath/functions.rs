@@ -131,10 +131,9 @@ impl Evaluator<'_> {
         }
         let (words, mut windows) = (document.word_rules().words(&text), Vec::new());
         if !words.is_empty() && proximity.is_none_or(|words| words >= 0.0) {
-            let loose = |text: &str| Pattern::exact(text).ignore_case(true).ignore_accents(true);
             let query = match name {
-                "ft:phrase" => Query::builder().phrase(loose(&text)),
-                _ => words.iter().fold(Query::builder(), |query, word| query.word(loose(word))),
+                "ft:phrase" => Query::builder().phrase(Pattern::loose(&*text)),
+                _ => words.iter().fold(Query::builder(), |query, word| query.word(Pattern::loose(word))),
             };
             let mut sweep = Sweep::new(
                 document,

@@ -12,7 +12,6 @@ use super::value::is_space;
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::search::KeyUnion;
-use crate::text::fold::sort_key;
 use crate::text::matcher::KeyRange;
 use crate::units::Rank;
 
@@ -85,14 +84,10 @@ impl Evaluator<'_> {
         if !self.links.owners.contains_key(&role) {
             let (document, root, mut uses) = (self.tree.document, self.tree.root, Vec::new());
             for name in self.declared(role)?.keys() {
-                for rank in document.find(
-                    Kind::Attribute,
-                    &KeyRange::Prefix(sort_key(&format!("{name}=\""))),
-                    |_| true,
-                )? {
+                for rank in document.find(Kind::Attribute, &KeyRange::of_attribute(name, None), |_| true)? {
                     uses.extend(
                         KeyUnion::new(document, &[rank])?
-                            .collect(root.start..root.end)?
+                            .keys_in(root.start..root.end)?
                             .into_iter()
                             .map(|start| (start, rank)),
                     );

@@ -9,7 +9,6 @@ use super::node::{NAMESPACES, Node, NodeKind};
 use super::tree::Tree;
 use crate::error::{Error, Result, excerpt};
 use crate::format::layout::Kind;
-use crate::text::fold::sort_key;
 use crate::text::matcher::KeyRange;
 use crate::units::{Point, Rank};
 
@@ -289,17 +288,12 @@ impl Evaluator<'_> {
         let (names, document) = (self.names(step)?, self.tree.document);
         let namespaces = self.namespaces(false)?;
         let written = match (names.uri.as_deref(), &names.local) {
-            (Some(""), Some(local)) => Some(format!("{local}=\"")),
-            (Some(XML), Some(local)) => Some(format!("xml:{local}=\"")),
+            (Some(""), Some(local)) => Some(local.clone()),
+            (Some(XML), Some(local)) => Some(format!("xml:{local}")),
             (Some(_), _) if !namespaces.is_uniform => return Ok(None),
             _ => None,
         };
-        let range = written.map_or(KeyRange::ALL, |start| {
-            equal.map_or_else(
-                || KeyRange::Prefix(sort_key(&start)),
-                |value| KeyRange::Equal(sort_key(&format!("{start}{value}\""))),
-            )
-        });
+        let range = written.map_or(KeyRange::ALL, |name| KeyRange::of_attribute(&name, equal));
         let passes = |(name, value): (&str, &str)| {
             let (prefix, local) = split(name);
             let uri = if prefix.is_empty() { "" } else { namespaces.resolve(prefix, Point::MAX) };

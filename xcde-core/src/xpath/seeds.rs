@@ -132,7 +132,7 @@ impl Evaluator<'_> {
             ),
             Source::Words(windows) => (windows.iter().map(|&(start, _)| start).collect(), "full-text hits"),
             Source::Attributes(ranks) => {
-                (KeyUnion::new(self.tree.document, &ranks)?.collect(root.start..root.end)?, "attributes")
+                (KeyUnion::new(self.tree.document, &ranks)?.keys_in(root.start..root.end)?, "attributes")
             }
         };
         Ok(Some(self.anchors.entry(address).or_insert((Rc::new(points), what)).clone()))
