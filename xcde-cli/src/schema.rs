@@ -9,7 +9,7 @@ use xcde_schema::{Inclusion, InclusionOptions, Schema, Type, Violation};
 
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status, Stdout};
-use crate::targets::{self, Contents, Opened, Target};
+use crate::targets::{self, Contents, Target};
 
 /// Validate documents, and check that a schema change is safe
 #[derive(clap::Args)]
@@ -261,13 +261,10 @@ impl Validation<'_> {
     }
 
     fn target(&mut self, target: &Target) -> Result<()> {
-        match target.open()? {
-            Opened::Document(document) => self.source(XmlSource::document(&document)),
-            Opened::Collection(collection) => collection.documents()?.try_for_each(|document| {
-                let outcome = self.source(XmlSource::document(&document?));
-                self.carry_on(outcome)
-            }),
-        }
+        target.open()?.each_document(|document| {
+            let outcome = self.source(XmlSource::document(document));
+            self.carry_on(outcome)
+        })
     }
 
     fn source(&mut self, source: XmlSource<'_>) -> Result<()> {

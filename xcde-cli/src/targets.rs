@@ -161,6 +161,15 @@ impl Opened {
         })
     }
 
+    pub(crate) fn each_document(&self, mut visit: impl FnMut(&Document) -> Result<()>) -> Result<()> {
+        match self {
+            Self::Document(document) => visit(document),
+            Self::Collection(collection) => {
+                collection.documents()?.try_for_each(|document| visit(&document?))
+            }
+        }
+    }
+
     /// Visits at most `limit` hits.
     pub(crate) fn each_hit(
         &self,

@@ -8,7 +8,7 @@ use xcde_core::{Document, NodeKind, NodeSet, XPath, XPathOptions, XPathValue};
 
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status, Stdout};
-use crate::targets::{self, Opened, Selection};
+use crate::targets::{self, Selection};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -84,14 +84,9 @@ pub(crate) fn run(args: &Args) -> Outcome {
     }
     let (mut out, mut found, mut status) = (report::stdout(), 0, Status::Success);
     for target in (Selection { paths: documents.to_vec(), globs: args.globs.clone() }).targets()? {
-        let mut answer =
+        let answer =
             |document: &Document| print(document, &xpath, args, &mut out).map(|count| found += count);
-        let outcome = target.open().and_then(|opened| match opened {
-            Opened::Document(document) => answer(&document),
-            Opened::Collection(collection) => {
-                collection.documents()?.try_for_each(|document| answer(&document?))
-            }
-        });
+        let outcome = target.open().and_then(|opened| opened.each_document(answer));
         status = status.max(report::carry_on(outcome)?);
     }
     if args.count && status == Status::Success {

@@ -16,6 +16,16 @@ function fold(text) {
   return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
+/** The values that the address chooses in a group. @param {Group} group */
+function ticked(group) {
+  return new Set(
+    state
+      .filters()
+      .filter(([key]) => key === group.key)
+      .map(([, value]) => value),
+  );
+}
+
 export const collator = new Intl.Collator(undefined, { numeric: true });
 
 export class Filters {
@@ -44,12 +54,7 @@ export class Filters {
   #passing(except) {
     let entries = this.corpus.documents;
     for (const group of this.groups) {
-      const wanted = new Set(
-        state
-          .filters()
-          .filter(([key]) => key === group.key)
-          .map(([, value]) => value),
-      );
+      const wanted = ticked(group);
       if (group !== except && wanted.size > 0)
         entries = entries.filter((entry) => group.values(entry).some((value) => wanted.has(value)));
     }
@@ -71,12 +76,7 @@ export class Filters {
 
   /** @param {Group} group */
   #group(group) {
-    const checked = new Set(
-      state
-        .filters()
-        .filter(([key]) => key === group.key)
-        .map(([, value]) => value),
-    );
+    const checked = ticked(group);
     const counts = new Map([...checked].map((value) => [value, 0]));
     for (const value of this.#passing(group).flatMap(group.values)) counts.set(value, (counts.get(value) ?? 0) + 1);
     if (counts.size === 0) return null;
