@@ -156,6 +156,11 @@ pub(crate) fn anything(process: Process) -> Particle<Leaf> {
     }
 }
 
+/// Those of [`ANY_TYPE`] and [`UNCHECKED`], and [`NO_CHILDREN`].
+pub(crate) fn first_models() -> [Particle<Leaf>; 3] {
+    [anything(Process::Lax), anything(Process::Skip), Particle::empty()]
+}
+
 impl Element {
     pub(crate) fn new(name: Name) -> Self {
         Self {
@@ -198,7 +203,7 @@ impl Definition {
 impl Grammar {
     pub(crate) fn new() -> Self {
         let mut grammar = Self::default();
-        for particle in [anything(Process::Lax), anything(Process::Skip), Particle::empty()] {
+        for particle in first_models() {
             let Ok(model) = Model::new(&particle, &grammar.names, |_| Ok::<_, Infallible>(Vec::new()));
             grammar.models.push(model);
         }

@@ -13,6 +13,8 @@ use crate::simple::{Simple, Syntax, Variety, WhiteSpace};
 /// The longest text that is made for the sake of its length.
 const MAX_LENGTH: u64 = 4 << 20;
 
+pub(super) const DECIMAL: &str = r"[+\-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)";
+
 /// Each kind of value, and each way to write one. The plainest come first.
 const ASSORTED: &str = "a|1|0|true|2000-01-01|2000-01-01T00:00:00|00:00:00|2000|2000-01|--01-01|---01|--01|P1D|00|AAAA|b|2|-1|1.5|false|a b|1 2|\
     A|a-b|a:b|_|1a|a/b|?|é|1e3|INF|-INF|NaN|+1|01|1.0|-0|1e39|2000-01-01Z|2000-01-01T00:00:00Z|00:00:00Z|9999-12-31|0001-01-01|\
@@ -26,7 +28,7 @@ pub(super) fn accepts(simple: &Simple, text: &str) -> bool {
 pub(super) fn language(simple: &Simple) -> Vec<Arc<Pattern>> {
     let lexical = match simple.variety {
         Variety::Atomic(Primitive::Boolean) => Some("true|false|1|0"),
-        Variety::Atomic(Primitive::Decimal) => Some(r"[+\-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)"),
+        Variety::Atomic(Primitive::Decimal) => Some(DECIMAL),
         Variety::Atomic(Primitive::Float | Primitive::Double) => {
             Some(r"[+\-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+\-]?[0-9]+)?|-?INF|NaN")
         }

@@ -4,12 +4,12 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::samples::{accepts, candidates, compiled, normal_form, search, syntax, text_lengths};
+use super::samples::{DECIMAL, accepts, candidates, compiled, normal_form, search, syntax, text_lengths};
 use crate::names::Scope;
 use crate::simple::decimal::Decimal;
 use crate::simple::pattern::Pattern;
 use crate::simple::value::{Primitive, Value};
-use crate::simple::{Bound, Simple, Variety, WhiteSpace};
+use crate::simple::{Bound, Simple, Syntax, Variety, WhiteSpace};
 
 /// Up to this many whole numbers are tried one by one.
 const MAX_TRIED: i128 = 100_000;
@@ -186,10 +186,10 @@ impl Prover {
                     (Primitive::Float | Primitive::Double, Primitive::Float | Primitive::Double) => true,
                     (_, Primitive::Uri) => self.always_matches(old, &compiled(r"[^%#:]*")),
                     (Primitive::String, Primitive::QName) => {
-                        self.always_matches(old, &compiled(r"[\i-[:]][\c-[:]]*"))
+                        self.always_matches(old, &compiled(syntax(Syntax::NcName)))
                     }
                     (Primitive::String, Primitive::Decimal | Primitive::Float | Primitive::Double) => {
-                        self.always_matches(old, &compiled(r"[+\-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)"))
+                        self.always_matches(old, &compiled(DECIMAL))
                     }
                     _ => false,
                 };

@@ -148,9 +148,7 @@ impl Particle<usize> {
             }
         }
     }
-}
 
-impl Particle<usize> {
     /// Whether a leaf that is in the model is in this part of it, given that leaves are numbered in order.
     pub(crate) fn has_leaf(&self, leaf: usize) -> bool {
         let edge = |pick: fn(&[Self]) -> Option<&Self>| match std::iter::successors(Some(self), |part| {

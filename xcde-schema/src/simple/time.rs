@@ -90,6 +90,7 @@ impl Moment {
                 .filter(|&time| time <= (DAY, 0))?;
             time.0 = if has_day { time.0 } else { time.0 % DAY };
         }
+        let has_zone = !cursor.0.is_empty();
         let offset = match cursor.0 {
             "" | "Z" => 0,
             _ => {
@@ -99,9 +100,6 @@ impl Moment {
                 (cursor.0.is_empty() && minutes <= 14 * 60).then_some(sign * 60 * i128::from(minutes))?
             }
         };
-        let has_zone = text.ends_with('Z')
-            || text.len() >= 6
-                && matches!(text.as_bytes()[text.len() - 6..], [b'+' | b'-', _, _, b':', _, _]);
         Some(Self { seconds: ((first + i128::from(day)) * DAY + time.0 - offset, time.1), has_zone })
     }
 

@@ -84,13 +84,11 @@ impl<'a> Validator<'a, '_> {
         self.tags += 1;
         self.seen.resize(self.seen.len().max(definition.attributes.len()), 0);
         for attribute in tag.attributes() {
-            let (namespace, local) =
-                match if uses_namespaces { split(attribute.name) } else { ("", attribute.name) } {
-                    whole if !uses_namespaces => whole,
-                    _ if declared_prefix(attribute.name).is_some() => continue,
-                    ("", local) => ("", local),
-                    (prefix, local) => (self.scope.resolve(prefix).unwrap_or_default(), local),
-                };
+            let (namespace, local) = match uses_namespaces.then(|| split(attribute.name)) {
+                Some(_) if declared_prefix(attribute.name).is_some() => continue,
+                None | Some(("", _)) => ("", attribute.name),
+                Some((prefix, local)) => (self.scope.resolve(prefix).unwrap_or_default(), local),
+            };
             let name = grammar.names.get(namespace, local);
             if namespace == XSI
                 && matches!(local, "type" | "nil" | "schemaLocation" | "noNamespaceSchemaLocation")

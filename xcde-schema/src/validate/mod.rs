@@ -185,14 +185,16 @@ impl<'a, 'r> Validator<'a, 'r> {
     fn start(&mut self, tag: XmlTag<'_>, position: TextPosition) {
         let (grammar, depth, path_len) = (self.grammar, self.frames.len(), self.reporter.path.len());
         let mut has_prefixes = false;
-        let uses_namespaces = tag.may_use_namespaces() && grammar.dtd.is_none();
-        for attribute in tag.attributes().take(if uses_namespaces { usize::MAX } else { 0 }) {
-            match declared_prefix(attribute.name) {
-                Some(prefix) => self.scope.declare(depth, prefix, attribute.value),
-                None => has_prefixes |= attribute.name.contains(':'),
+        let (mut prefix, mut local) = ("", tag.name());
+        if tag.may_use_namespaces() && grammar.dtd.is_none() {
+            (prefix, local) = split(tag.name());
+            for attribute in tag.attributes() {
+                match declared_prefix(attribute.name) {
+                    Some(prefix) => self.scope.declare(depth, prefix, attribute.value),
+                    None => has_prefixes |= attribute.name.contains(':'),
+                }
             }
         }
-        let (prefix, local) = if uses_namespaces { split(tag.name()) } else { ("", tag.name()) };
         let name = grammar.names.get(self.scope.resolve(prefix).unwrap_or_default(), local);
         let instance_attribute =
             |wanted: &str| has_prefixes.then(|| self.instance_attribute(tag, wanted)).flatten();

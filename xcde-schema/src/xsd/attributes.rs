@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use super::file::Node;
+use super::file::{ATTRIBUTES, Node};
 use super::{Compiler, preset};
 use crate::error::Result;
 use crate::grammar::{Attribute, Definition, EXTENSION};
@@ -96,7 +96,7 @@ impl Compiler<'_> {
             }
         }
         for node in owner.all("attributeGroup") {
-            node.forbid("attribute attributeGroup anyAttribute")?;
+            node.forbid(ATTRIBUTES)?;
             let group = self
                 .library
                 .find(node, "attributeGroup", node.required("ref")?)

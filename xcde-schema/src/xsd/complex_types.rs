@@ -3,15 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::file::Node;
+use super::file::{ATTRIBUTES, MODEL, Node};
 use super::{Compiler, attributes, block};
 use crate::error::{Problem, Result, excerpt};
 use crate::grammar::{ANY_TYPE, Content, Definition, EXTENSION, RESTRICTION};
 use crate::model::{Leaf, MAX_DEPTH, Particle, Term};
 use crate::simple::FACETS;
 use crate::types::{Operator, UNBOUNDED};
-
-const MODEL: &str = "group all choice sequence";
 
 fn occurs(node: &Node, name: &str) -> Result<u64> {
     let text = node.get(name).unwrap_or("1");
@@ -34,7 +32,7 @@ impl Compiler<'_> {
                 .filter(|child| child.tag.ends_with("Content")),
         );
         if let Some(wrapper) = wrapper {
-            node.forbid("attribute attributeGroup anyAttribute")?;
+            node.forbid(ATTRIBUTES)?;
             body = wrapper.only("restriction extension")?.ok_or_else(|| {
                 wrapper.error(format!("xs:{} needs a restriction or an extension", wrapper.tag))
             })?;
@@ -83,9 +81,9 @@ impl Compiler<'_> {
                 && (node.tag != "choice" || particle.min == 0);
             own = Some(particle).filter(|particle| !says_nothing && particle.max > 0);
         }
-        let Definition { is_simple, content: inherited, .. } = self.grammar.definitions[base].clone();
-        let particle = match (own, if body.tag == "extension" { inherited } else { Content::Empty }) {
-            _ if is_simple => {
+        let Definition { is_simple, content: inherited, .. } = &self.grammar.definitions[base];
+        let particle = match (own, if body.tag == "extension" { inherited.clone() } else { Content::Empty }) {
+            _ if *is_simple => {
                 return Err(body.error("complex content cannot be derived from a simple type".to_owned()));
             }
             (None, Content::Empty) if is_mixed => Particle::empty(),

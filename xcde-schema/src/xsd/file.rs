@@ -12,13 +12,13 @@ use crate::names::{Bindings, Prefixes, XS, declared_prefix, split};
 use crate::simple::{FACETS, is_space};
 
 const MAX_DEPTH: usize = 1000;
+pub(super) const ATTRIBUTES: &str = "attribute attributeGroup anyAttribute";
+pub(super) const MODEL: &str = "group all choice sequence";
 const XSD_1_1: &str = "assert assertion alternative openContent defaultOpenContent override explicitTimezone \
     defaultAttributes defaultAttributesApply xpathDefaultNamespace inheritable notNamespace notQName";
 
 /// The attributes and the children that an element may have, besides `id`, foreign attributes and annotations.
 fn allowed(tag: &str) -> Option<(&'static str, &'static [&'static str])> {
-    const ATTRIBUTES: &str = "attribute attributeGroup anyAttribute";
-    const MODEL: &str = "group all choice sequence";
     const DEFINITIONS: &str = "simpleType complexType group attributeGroup";
     Some(match tag {
         "schema" => (

@@ -19,10 +19,10 @@ use xcde_core::XmlSource;
 
 use crate::error::{Problem, Result, excerpt};
 use crate::grammar::{
-    ANY_TYPE, Content, Definition, EXTENSION, Grammar, Preset, RESTRICTION, SUBSTITUTION, anything,
+    ANY_TYPE, Content, Definition, EXTENSION, Grammar, Preset, RESTRICTION, SUBSTITUTION, first_models,
 };
 use crate::model::{Leaf, Particle};
-use crate::names::{Name, Process, XS};
+use crate::names::{Name, XS};
 use crate::simple::{BUILTINS, Simple};
 use attributes::Attributes;
 use file::Node;
@@ -60,9 +60,7 @@ pub(crate) fn compile(sources: Vec<XmlSource<'_>>) -> Result<Grammar> {
         groups: HashMap::default(),
         attribute_groups: HashMap::default(),
         declarations: Vec::new(),
-        particles: [anything(Process::Lax), anything(Process::Skip), Particle::empty()]
-            .map(|particle| (particle, None))
-            .into(),
+        particles: first_models().map(|particle| (particle, None)).into(),
     };
     compiler.add_builtins();
     for ((sort, namespace, local), node) in &library.parts {
