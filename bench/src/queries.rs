@@ -82,7 +82,8 @@ impl Case {
 
     /// What the peers count: the paragraphs that hold a hit, or the elements.
     fn expected(&self, collection: &Collection) -> Result<usize> {
-        let (query, paragraph): (Query, Query) = (self.query(false).parse()?, "--tag p".parse()?);
+        let query: Query = self.query(false).parse()?;
+        let paragraph: Query = "--tag p".parse()?;
         if self.xcde == ATTRIBUTE {
             return Ok(collection.count(&query)? as usize);
         }
@@ -112,7 +113,8 @@ impl Case {
 }
 
 pub fn tantivy_process(folder: &Path, case: usize) -> Result<()> {
-    let (tantivy, case) = (Tantivy::open(folder)?, &CASES[case]);
+    let tantivy = Tantivy::open(folder)?;
+    let case = &CASES[case];
     println!("{}", case.ask_tantivy(&tantivy, &*tantivy.compile(case.tantivy.ok_or("no such question")?)?)?);
     Ok(())
 }
@@ -147,11 +149,9 @@ pub fn cold(workspace: &Workspace) -> Result<()> {
         ];
         let lines = ours.iter().chain(peers.iter().flat_map(|(_, line)| line));
         let times = race(41, &mut Vec::from_iter(lines.map(|line| process(line))), |_| {})?;
-        let (mut cells, mut theirs, expected) = (
-            vec![case.name.into(), time(times[0]), time(times[1])],
-            times[2..].iter(),
-            case.expected(&collection)?,
-        );
+        let mut cells = vec![case.name.into(), time(times[0]), time(times[1])];
+        let mut theirs = times[2..].iter();
+        let expected = case.expected(&collection)?;
         for (peer, line) in peers {
             let Some((line, seconds)) = line.and_then(|line| theirs.next().map(|seconds| (line, seconds)))
             else {
@@ -166,7 +166,8 @@ pub fn cold(workspace: &Workspace) -> Result<()> {
         }
         cells.push(match case.xquery() {
             Some((errors, query)) => {
-                let (line, mut found) = (basex::query_command("novels", errors, &query)?, 0);
+                let line = basex::query_command("novels", errors, &query)?;
+                let mut found = 0;
                 let seconds = crate::measure::seconds(|| {
                     Ok(output(&line)?.trim().parse().map(|count| found = count)?)
                 })?;
@@ -190,17 +191,16 @@ pub fn cold(workspace: &Workspace) -> Result<()> {
 
 pub fn warm(workspace: &Workspace) -> Result<()> {
     workspace.prepare()?;
-    let (collection, database, tantivy) = (
-        Collection::open("collection")?,
-        rusqlite::Connection::open(fts5::FILE)?,
-        Tantivy::open(tantivy_peer::FOLDER.as_ref())?,
-    );
+    let collection = Collection::open("collection")?;
+    let database = rusqlite::Connection::open(fts5::FILE)?;
+    let tantivy = Tantivy::open(tantivy_peer::FOLDER.as_ref())?;
     heading(
         "Warm queries on the novels",
         &["Query", "Hits", "XCDE, collection", "SQLite FTS5", "tantivy", "BaseX"],
     );
     for case in &CASES {
-        let (query, expected): (Query, _) = (case.query(true).parse()?, case.expected(&collection)?);
+        let query: Query = case.query(true).parse()?;
+        let expected = case.expected(&collection)?;
         let mut tasks: Vec<Task<'_>> = vec![Box::new(|| {
             if !case.shows_snippets() {
                 return Ok(collection.count(&query).map(|count| _ = black_box(count))?);
@@ -220,13 +220,15 @@ pub fn warm(workspace: &Workspace) -> Result<()> {
             }));
         }
         if let Some(question) = case.tantivy {
-            let (query, tantivy) = (tantivy.compile(question)?, &tantivy);
+            let query = tantivy.compile(question)?;
+            let tantivy = &tantivy;
             tasks.push(Box::new(move || {
                 case.check("tantivy", case.ask_tantivy(tantivy, &*query)?, expected).map(drop)
             }));
         }
         if let Some(Question::Near(a, b, slop)) = case.tantivy {
-            let (query, tantivy) = (tantivy.compile_one_way(a, b, slop), &tantivy);
+            let query = tantivy.compile_one_way(a, b, slop);
+            let tantivy = &tantivy;
             tasks.push(Box::new(move || tantivy.count(&*query).map(drop)));
         }
         let times = race(41, &mut tasks, |_| {})?;
@@ -244,11 +246,13 @@ pub fn warm(workspace: &Workspace) -> Result<()> {
 /// On one document whose body is larger than the block cache.
 fn random_snippets() -> Result<()> {
     output("xcde build -o joined joined.xml")?;
-    let (document, body) = (Document::open("joined/joined.xml")?, std::fs::read("joined/joined.xml.body")?);
-    let (mut random, mut options) =
-        (rand_chacha::ChaCha8Rng::seed_from_u64(1), xcde_core::SnippetOptions::default());
+    let document = Document::open("joined/joined.xml")?;
+    let body = std::fs::read("joined/joined.xml.body")?;
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut options = xcde_core::SnippetOptions::default();
     options.context = 5;
-    let (mut inflater, mut block) = (flate2::Decompress::new(true), vec![0; 65 << 10]);
+    let mut inflater = flate2::Decompress::new(true);
+    let mut block = vec![0; 65 << 10];
     let mut tasks: [Task<'_>; 2] = [
         // Many to a turn, or the median would leave out those whose block is not in the cache.
         Box::new(|| {

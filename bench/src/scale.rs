@@ -15,11 +15,11 @@ const LAST: &str = "finis";
 
 /// Word frequencies follow Zipf's law, and the vocabulary grows with the text by Heaps' law.
 fn generate(path: &str, bytes: u64) -> Result<()> {
-    let (mut out, mut random) = (
-        BufWriter::with_capacity(1 << 20, File::create(path)?),
-        rand_chacha::ChaCha8Rng::seed_from_u64(bytes),
-    );
-    let (mut written, mut words, mut paragraph) = (0, 0u64, Vec::new());
+    let mut out = BufWriter::with_capacity(1 << 20, File::create(path)?);
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(bytes);
+    let mut written = 0;
+    let mut words = 0u64;
+    let mut paragraph = Vec::new();
     out.write_all(b"<book><div n=\"0\">")?;
     for number in 1u64.. {
         let vocabulary = (2000.0 + 40.0 * (words as f32).powf(0.55)).log2();
@@ -53,13 +53,15 @@ pub fn run(_: &Workspace) -> Result<()> {
         [("50 MB", 50_000_000, 1), ("500 MB", 500_000_000, 3), ("5 GiB", 5 << 30, 1)];
     let mut rows = Vec::new();
     for (i, (name, bytes, rounds)) in sizes.into_iter().enumerate() {
-        let (source, folder) = (format!("large-{i}.xml"), format!("large-{i}"));
+        let source = format!("large-{i}.xml");
+        let folder = format!("large-{i}");
         generate(&source, bytes)?;
         // The machine's speed drifts, so the smallest is built again just before and after each run.
         let smallest = || {
             (0..3).map(|_| Ok(profile("xcde build -o large-0 large-0.xml")?.0)).collect::<Result<Vec<f64>>>()
         };
-        let (mut runs, mut bases) = (Vec::new(), smallest()?);
+        let mut runs = Vec::new();
+        let mut bases = smallest()?;
         for _ in 0..rounds {
             runs.push(profile(&format!("xcde build -o {folder} {source}"))?);
             bases.extend(smallest()?);
@@ -85,8 +87,8 @@ pub fn run(_: &Workspace) -> Result<()> {
         }
     }
     let each = |query: String| [0, 1, 2].map(|i| format!("xcde search large-{i} {query}"));
-    let (rare, common) =
-        (each(format!("--tag p --word {LAST}")), each(format!("--word {COMMON} --limit 10")));
+    let rare = each(format!("--tag p --word {LAST}"));
+    let common = each(format!("--word {COMMON} --limit 10"));
     let paths = [0, 1, 2].map(|i| format!("xcde xpath large-{i} '//div[p[ft:contains(., \"{LAST}\")]]/@n'"));
     let times = race(
         101,

@@ -22,8 +22,9 @@ struct Kind {
 fn dictionary() -> Result<Kind> {
     let text = fs::read_to_string("kanjidic2.xml")?;
     let find = |tag: &str| text.rfind(tag).ok_or("this is not kanjidic2");
-    let (start, body, end) =
-        (find("<kanjidic2>")?, find("</header>")? + "</header>".len(), find("</kanjidic2>")?);
+    let start = find("<kanjidic2>")?;
+    let body = find("</header>")? + "</header>".len();
+    let end = find("</kanjidic2>")?;
     let pieces = [&text[start..body], &text[body..end], &text[end..]].map(str::to_owned);
     Ok(Kind { label: "kanjidic2, repeated", schema: include_str!("../kanjidic2.xsd").into(), pieces })
 }
@@ -32,7 +33,8 @@ fn dictionary() -> Result<Kind> {
 fn prose() -> Result<Kind> {
     let text = fs::read_to_string("joined.xml")?;
     let tree = roxmltree::Document::parse(&text)?;
-    let (mut elements, mut attributes) = (BTreeSet::new(), BTreeSet::new());
+    let mut elements = BTreeSet::new();
+    let mut attributes = BTreeSet::new();
     for node in tree.descendants().filter(roxmltree::Node::is_element) {
         elements.insert(node.tag_name().name());
         attributes.extend(
@@ -64,7 +66,8 @@ fn prose() -> Result<Kind> {
 }
 
 fn orders() -> Result<Kind> {
-    let (mut random, mut body) = (ChaCha8Rng::seed_from_u64(1), String::new());
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut body = String::new();
     let mut below = |limit: u32| random.random_range(1..limit);
     for number in 1..20_000 {
         body += &format!(
@@ -101,7 +104,8 @@ fn orders() -> Result<Kind> {
 impl Kind {
     /// Gives the size, which is within one repetition of what is wanted.
     fn write(&self, file: &str, wanted: usize) -> Result<u64> {
-        let ([head, body, tail], mut out) = (&self.pieces, BufWriter::new(File::create(file)?));
+        let [head, body, tail] = &self.pieces;
+        let mut out = BufWriter::new(File::create(file)?);
         let bodies = std::iter::repeat_n(body, wanted.div_ceil(body.len()));
         [head]
             .into_iter()
@@ -125,8 +129,8 @@ pub fn run(_: &Workspace) -> Result<()> {
     heading("Validation against an XSD", &columns);
     for kind in [dictionary()?, prose()?, orders()?] {
         fs::write("validated.xsd", &kind.schema)?;
-        let (small, large) =
-            (kind.write("validated.xml", 100_000_000)?, kind.write("validated-large.xml", 1_000_000_000)?);
+        let small = kind.write("validated.xml", 100_000_000)?;
+        let large = kind.write("validated-large.xml", 1_000_000_000)?;
         // Each fails unless the document is valid.
         let lines = [
             "xcde schema validate --schema validated.xsd validated.xml",

@@ -54,7 +54,9 @@ fn requests(base: &str) -> Result<Vec<String>> {
 
 /// The seconds of each answer until a deadline, and the number of failures.
 fn client(requests: &[String], first: usize, until: Instant) -> (Vec<f64>, usize) {
-    let (agent, mut times, mut errors) = (agent(), Vec::new(), 0);
+    let agent = agent();
+    let mut times = Vec::new();
+    let mut errors = 0;
     for request in requests.iter().cycle().skip(first).take_while(|_| Instant::now() < until) {
         let start = Instant::now();
         match agent.get(request).call().and_then(|mut answer| answer.body_mut().read_to_vec()) {
@@ -91,12 +93,15 @@ pub fn run(_: &Workspace) -> Result<()> {
         ("collection", CLIENTS, 2, SECONDS),
     ] {
         let mut command = command(&format!("xcde serve --port 0 {served}"))?;
-        let (mut server, mut base) =
-            (Server(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?), String::new());
+        let mut server = Server(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?);
+        let mut base = String::new();
         BufReader::new(server.0.stdout.take().ok_or("no output")?).read_line(&mut base)?;
-        let (requests, hard) = (requests(base.trim())?, [format!("{}api/search?{COSTLY}", base.trim())]);
-        let (length, mut memory) = (Duration::from_secs(seconds), Vec::new());
-        let (until, requests) = (Instant::now() + length, &requests);
+        let requests = requests(base.trim())?;
+        let hard = [format!("{}api/search?{COSTLY}", base.trim())];
+        let length = Duration::from_secs(seconds);
+        let mut memory = Vec::new();
+        let until = Instant::now() + length;
+        let requests = &requests;
         let outcomes = std::thread::scope(|scope| -> Result<Vec<(Vec<f64>, usize)>> {
             (0..costly).for_each(|_| _ = scope.spawn(|| client(&hard, 0, until)));
             let threads =

@@ -51,7 +51,8 @@ impl Question {
     /// It opens the collection afresh, so no page is mapped or checked yet.
     fn count(&self, shelf: &str) -> Result<usize> {
         let collection = Collection::open(shelf)?;
-        let ([valid, efficacy, transaction], mut window) = (self.periods(), TimeWindow::default());
+        let [valid, efficacy, transaction] = self.periods();
+        let mut window = TimeWindow::default();
         (window.valid, window.efficacy, window.transaction) =
             (valid.parse()?, efficacy.parse()?, transaction.parse()?);
         let query = TemporalQuery::new(&self.pattern(), &TimeProfile::legislative(), &window)?;
@@ -90,7 +91,9 @@ impl Question {
                 }
             }
         }
-        let (mut total, in_text, in_title) = (0, words(self.1), words(self.2));
+        let mut total = 0;
+        let in_text = words(self.1);
+        let in_title = words(self.2);
         for entry in fs::read_dir(folder)? {
             let text = fs::read_to_string(entry?.path())?;
             let tree = roxmltree::Document::parse(&text)?;
@@ -127,10 +130,8 @@ impl Question {
             "[local:holds(ancestor-or-self::*[self::articolato or ta], ('{}'))]",
             self.3.as_flattened().join("', '")
         );
-        let (text, title) = (
-            test(self.1),
-            if self.2.is_empty() { String::new() } else { format!("[titolo{}]", test(self.2)) },
-        );
+        let text = test(self.1);
+        let title = if self.2.is_empty() { String::new() } else { format!("[titolo{}]", test(self.2)) };
         let by_words = format!("//comma/ver{text}[ancestor::legge{title}]{holds}");
         let by_date = format!(
             "db:attribute-range('{database}', '0', '{}', 'tt_start')/parent::articolato/parent::legge{title}//comma/ver{text}{holds}",
@@ -144,12 +145,14 @@ impl Question {
 pub fn run(_: &Workspace) -> Result<()> {
     let mut smaller: Vec<f64> = Vec::new();
     for acts in [5_000, 20_000] {
-        let (sources, shelf) = (format!("acts{acts}"), format!("acts{acts}.collection"));
+        let sources = format!("acts{acts}");
+        let shelf = format!("acts{acts}.collection");
         [&sources, &shelf].into_iter().for_each(|folder| remove(folder));
         fs::create_dir(&sources)?;
         (0..acts).try_for_each(|number| fs::write(format!("{sources}/{number}.xml"), act(number)))?;
         let adding = seconds(process(&format!("xcde collection add {shelf} {sources}")))?;
-        let (plain, indexing) = (size(&shelf), seconds(process(&format!("xcde temporal index {shelf}")))?);
+        let plain = size(&shelf);
+        let indexing = seconds(process(&format!("xcde temporal index {shelf}")))?;
         output(&basex::build_command(&sources)?)?;
         let columns = [
             "Question",
@@ -173,7 +176,8 @@ pub fn run(_: &Workspace) -> Result<()> {
                 question.pattern()
             );
             let hits = question.parse_and_filter(&sources)?;
-            let (mut answers, mut theirs) = (vec![output(&line)?], [f64::MAX; 2]);
+            let mut answers = vec![output(&line)?];
+            let mut theirs = [f64::MAX; 2];
             for xquery in question.xqueries(&sources) {
                 let cold = seconds(|| {
                     output(&basex::query_command(&sources, 0, &xquery)?).map(|answer| answers.push(answer))

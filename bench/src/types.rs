@@ -14,7 +14,8 @@ const SYMBOLS: [usize; 4] = [1_250, 2_500, 5_000, 10_000];
 /// A random type over some symbols, and the same with every bound widened and some sequences interleaved.
 fn similar(random: &mut ChaCha8Rng, symbols: &[String]) -> [String; 2] {
     if let [only] = symbols {
-        let (min, max) = (random.random_range(0..3), random.random_range(3..6));
+        let min = random.random_range(0..3);
+        let max = random.random_range(3..6);
         return [max, max + 1].map(|max| format!("{only}[{min}..{max}]"));
     }
     let width = symbols.len().div_ceil(random.random_range(2..30));
@@ -53,7 +54,8 @@ fn growth(label: &str, mut tasks: Vec<Task<'_>>) -> Result<()> {
 }
 
 fn membership() -> Result<()> {
-    let (symbols, mut random) = (names(10_000), ChaCha8Rng::seed_from_u64(1));
+    let symbols = names(10_000);
+    let mut random = ChaCha8Rng::seed_from_u64(1);
     heading(
         "Membership in a type of 10,000 symbols",
         &["Type", "Word of 500,000", "1,000,000", "2,000,000", "4,000,000"],
@@ -99,7 +101,8 @@ pub fn run(_: &Workspace) -> Result<()> {
         let mut tasks: Vec<Task<'_>> = Vec::new();
         for count in SYMBOLS {
             let [smaller, larger] = shape(&names(count)).map(|text| text.parse::<Type>());
-            let (smaller, larger) = (smaller?, larger?);
+            let smaller = smaller?;
+            let larger = larger?;
             let compare =
                 if is_structural { Type::counterexample } else { Type::counterexample_by_constraints };
             tasks.push(Box::new(move || {

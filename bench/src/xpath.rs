@@ -14,23 +14,27 @@ fn task<'a>(document: &'a Document, xpath: &'a XPath) -> Task<'a> {
 
 pub fn run(_: &Workspace) -> Result<()> {
     output("xcde build -o kanjidic kanjidic2.xml")?;
-    let (document, mut ratios) = (Document::open("kanjidic/kanjidic2.xml")?, Vec::new());
+    let document = Document::open("kanjidic/kanjidic2.xml")?;
+    let mut ratios = Vec::new();
     heading(
         "XPath on kanjidic2",
         &["Expression", "Warm", "pugixml", "Cold", "xmllint", "Peak MiB, and xmllint's"],
     );
     for expression in QUERIES.lines() {
-        let (xpath, quoted): (XPath, _) = (expression.parse()?, shlex::try_quote(expression)?);
+        let xpath: XPath = expression.parse()?;
+        let quoted = shlex::try_quote(expression)?;
         let lines =
             [format!("xcde xpath kanjidic {quoted}"), format!("xmllint --xpath {quoted} kanjidic2.xml")];
-        let (answer, report) =
-            (document.xpath(&xpath)?.string()?, output(&format!("./pugixml kanjidic2.xml {quoted}"))?);
+        let answer = document.xpath(&xpath)?.string()?;
+        let report = output(&format!("./pugixml kanjidic2.xml {quoted}"))?;
         let (pugixml, theirs) = report.trim().split_once(' ').ok_or("pugixml printed no time")?;
-        let ((slow, peak), ours) = (profile(&lines[1])?, profile(&lines[0])?.1);
+        let (slow, peak) = profile(&lines[1])?;
+        let ours = profile(&lines[0])?.1;
         if theirs != answer || output(&lines[0])?.trim() != answer {
             return Err(format!("{expression}: pugixml finds {theirs} and XCDE {answer}").into());
         }
-        let (warm, pugixml) = (race(15, &mut [task(&document, &xpath)], |_| {})?[0], pugixml.parse()?);
+        let warm = race(15, &mut [task(&document, &xpath)], |_| {})?[0];
+        let pugixml = pugixml.parse()?;
         let cold = race(if slow > 2.0 { 1 } else { 5 }, &mut lines.map(|line| process(&line)), |_| {})?;
         ratios.push([warm / pugixml, cold[0] / cold[1], ours as f64 / peak as f64]);
         row([
@@ -87,7 +91,8 @@ pub fn growth(_: &Workspace) -> Result<()> {
         let [short, long] = [8, 16].map(|steps| {
             format!("count({start}{}{})", step.repeat(steps), close.repeat(steps)).parse::<XPath>()
         });
-        let (short, long) = (short?, long?);
+        let short = short?;
+        let long = long?;
         let times = race(
             9,
             &mut [task(&documents[0], &short), task(&documents[1], &short), task(&documents[0], &long)],

@@ -110,7 +110,8 @@ fn segments_built_apart_are_joined_as_they_are() {
 #[test]
 fn a_damaged_collection_names_the_file_and_loses_nothing_more() {
     for name in ["xcde-manifest", "xcde-segment-1.head", "xcde-segment-1.il"] {
-        let (folder, path) = (shelf(), format!("shelf/{name}"));
+        let folder = shelf();
+        let path = format!("shelf/{name}");
         let sound = folder.read(&path);
         for damaged in [Some(&sound[..sound.len() - 1]), None] {
             damaged.map_or_else(|| folder.remove(&path), |bytes| folder.write(&path, bytes));

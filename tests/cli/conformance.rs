@@ -44,9 +44,12 @@ fn agrees_with_output(document: &Document, output: &Path) -> bool {
 #[test]
 #[ignore = "needs XCDE_SUITES"]
 fn every_case_is_judged_rightly() {
-    let (suite, folder) = (suites().join("xmlconf"), Folder::new());
+    let suite = suites().join("xmlconf");
+    let folder = Folder::new();
     let table = std::fs::read_to_string(suite.join("cases.tsv")).unwrap();
-    let (mut wrong, mut cases, mut outputs) = (Vec::new(), [0, 0], 0);
+    let mut wrong = Vec::new();
+    let mut cases = [0, 0];
+    let mut outputs = 0;
     for row in table.lines().skip(1) {
         let [name, kind, external] = Vec::from_iter(row.split('\t'))[..] else { panic!("{row}") };
         let source = suite.join(name);
@@ -60,8 +63,8 @@ fn every_case_is_judged_rightly() {
             let is_right = match xcde_core::build(&source, &options) {
                 Err(Error::Xml(place)) => kind == "not-wf" && place.line > 0 && place.column > 0,
                 outcome => {
-                    let (document, mut bytes) =
-                        (Document::open(outcome.unwrap().document).unwrap(), Vec::new());
+                    let document = Document::open(outcome.unwrap().document).unwrap();
+                    let mut bytes = Vec::new();
                     document.extract(&mut bytes).unwrap();
                     let output = source.with_file_name("out").join(source.file_name().unwrap());
                     let has_output = load_dtd && output.exists();

@@ -71,7 +71,8 @@ fn every_cldr_file_comes_back() {
 #[ignore = "needs XCDE_SUITES"]
 fn the_corpora_are_smaller_as_collections_and_give_the_same_counts() {
     for (name, most) in [("eltec-ita", 0.60), ("cldr", 0.45)] {
-        let (folder, root) = (Folder::new(), suites().join(name));
+        let folder = Folder::new();
+        let root = suites().join(name);
         assert!(folder.command("xcde", ["collection", "add", "all"]).arg(&root).status().unwrap().success());
         folder.ok("xcde extract all --all -o out");
         let sources = sources(&root);

@@ -48,7 +48,8 @@ pub(crate) fn calls(folder: &Folder, line: &str) -> Vec<String> {
 
 /// The source that the index gives, if it verifies.
 fn contents(folder: &Folder) -> xcde_core::Result<String> {
-    let (document, mut bytes) = (Document::open(folder.path("play.xml"))?, Vec::new());
+    let document = Document::open(folder.path("play.xml"))?;
+    let mut bytes = Vec::new();
     document.verify().and(document.extract(&mut bytes)).map(|_| String::from_utf8(bytes).unwrap())
 }
 
@@ -133,7 +134,8 @@ fn no_other_file_is_opened_unless_asked_for() {
 #[test]
 fn readers_and_two_builders_can_all_run_at_once() {
     let folder = Folder::with_sample();
-    let (first, done) = (Document::open(folder.path("play.xml")).unwrap(), AtomicBool::new(false));
+    let first = Document::open(folder.path("play.xml")).unwrap();
+    let done = AtomicBool::new(false);
     let versions = [SAMPLE.replace("bell", "gong"), SAMPLE.replace("bell", "fog horn")];
     let tidy = folder.names();
     folder.write("one/play.xml", &versions[0]);
@@ -189,7 +191,8 @@ fn a_change_to_a_collection_stopped_at_any_call_is_all_or_nothing() {
             base.write(format!("{i}.xml"), SAMPLE);
             base.ok(&format!("xcde collection add shelf {i}.xml"));
         }
-        let (done, mut seen) = (Folder::copy_of(&base.path("")), [0, 0]);
+        let done = Folder::copy_of(&base.path(""));
+        let mut seen = [0, 0];
         done.ok(&format!("xcde {line}"));
         let states = [state(&base), state(&done)];
         for at in 1.. {

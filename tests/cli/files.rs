@@ -15,7 +15,8 @@ fn any_file_name_works_through_a_pipe() {
     for name in
         [&b"my play 1 2.xml"[..], "città.xml".as_bytes(), b"citt\xe0.xml", b"two\nlines.xml", b"--word"]
     {
-        let (folder, name) = (Folder::new(), std::ffi::OsStr::from_bytes(name));
+        let folder = Folder::new();
+        let name = std::ffi::OsStr::from_bytes(name);
         folder.write(name, SAMPLE);
         let run = |line: &str| Run::of(folder.command("xcde", line.split(' ')).arg("--").arg(name), b"");
         assert_eq!(run("build").status, Some(0));

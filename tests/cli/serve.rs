@@ -147,7 +147,8 @@ fn the_command_that_is_shown_finds_the_same_hits_page_by_page() {
     for served in ["texts", "library"] {
         let server = Server::start(&folder, served);
         for (question, total) in questions {
-            let (mut paged, mut answer) = (Vec::new(), Value::Null);
+            let mut paged = Vec::new();
+            let mut answer = Value::Null;
             for offset in (0..total + 7).step_by(7).map(|offset| offset.to_string()) {
                 answer = server.json("search", &[question, &[("offset", &offset), ("limit", "7")]].concat());
                 let starts = strings(&answer["hits"], "start").into_iter();
@@ -231,7 +232,8 @@ fn a_hit_inside_an_entity_opens_and_the_original_comes_back() {
 #[cfg(unix)]
 #[test]
 fn names_and_text_stay_text_in_headers_and_in_the_csv() {
-    let (folder, name) = (Folder::new(), "=a\"\r\nSet-Cookie: é;<b>.xml");
+    let folder = Folder::new();
+    let name = "=a\"\r\nSet-Cookie: é;<b>.xml";
     folder.write(format!("texts/{name}"), tei("@SUM(1)", "+x, \"y\"", "", "<p>=1+cmd bell</p>"));
     let server = Server::start(&folder, "--build texts");
     let reply = server.get(&encode("original", &[("doc", name)]));

@@ -121,7 +121,8 @@ struct Job {
 pub(crate) fn run(args: &Args) -> Outcome {
     let mut options = args.index.options(None)?;
     options.output_folder.clone_from(&args.output);
-    let (mut jobs, mut status) = (Vec::new(), Status::Success);
+    let mut jobs = Vec::new();
+    let mut status = Status::Success;
     for path in &args.sources {
         status = status.max(report::carry_on(add_jobs(path, &options, &mut jobs))?);
     }
@@ -146,11 +147,13 @@ fn add_jobs(path: &Path, options: &BuildOptions, jobs: &mut Vec<Job>) -> Result<
 
 /// Builds the indexes that are missing or stale. A stale one keeps the options it was built with.
 pub(crate) fn refresh(paths: &[PathBuf]) -> Result<Status> {
-    let (mut candidates, defaults) = (Vec::new(), IndexArgs::default().options(None)?);
+    let mut candidates = Vec::new();
+    let defaults = IndexArgs::default().options(None)?;
     for path in paths.iter().filter(|path| path.extension().is_none_or(|end| end != "head")) {
         candidates.extend(if path.is_dir() { Contents::of(path)?.sources } else { vec![path.clone()] });
     }
-    let (mut jobs, mut status) = (Vec::new(), Status::Success);
+    let mut jobs = Vec::new();
+    let mut status = Status::Success;
     for source in candidates.into_iter().filter(|source| source.exists()) {
         let mut options = defaults.clone();
         match Document::open(options.document_path(&source)) {
@@ -179,7 +182,8 @@ pub(crate) fn refresh(paths: &[PathBuf]) -> Result<Status> {
 
 /// Drops a source that is named twice, and refuses one whose index would replace another's.
 fn without_clashes(mut jobs: Vec<Job>) -> (Vec<Job>, Status) {
-    let (mut taken, mut status) = (HashMap::new(), Status::Success);
+    let mut taken = HashMap::new();
+    let mut status = Status::Success;
     let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     jobs.retain(|job| match taken.entry(absolute(&job.options.document_path(&job.source))) {
         Entry::Vacant(slot) => {
@@ -218,7 +222,8 @@ fn run_jobs(jobs: Vec<Job>, threads: Option<NonZeroUsize>, verbose: bool) -> Sta
         job.options.threads = NonZeroUsize::new((share as usize).max(1));
     }
     let bar = report::progress("building", total);
-    let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let next = AtomicUsize::new(0);
+    let failed = AtomicBool::new(false);
     let work = || {
         while let Some((_, job)) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
             if let Err(failure) = build(job, &bar, verbose) {

@@ -92,7 +92,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 fn add(collection: &Path, paths: &[PathBuf], index: &IndexArgs) -> Outcome {
-    let (mut sources, mut status) = (Vec::new(), Status::Success);
+    let mut sources = Vec::new();
+    let mut status = Status::Success;
     let plain = BuildOptions::default();
     for path in paths {
         let found = if path.is_dir() { Contents::sources_of(path) } else { Ok(vec![path.clone()]) };

@@ -57,7 +57,8 @@ fn lists(document: &Document, out: &mut dyn Write) -> Result<()> {
 
 /// The tokens of the body end to end, which is the source in UTF-8.
 fn body(document: &Document, out: &mut dyn Write) -> Result<()> {
-    let (mut reader, mut position) = (document.reader(), Position(0));
+    let mut reader = document.reader();
+    let mut position = Position(0);
     while position < document.end() {
         let codeword = reader.codeword_at(position)?;
         out.write_all(reader.token(document.rank_of(codeword)?)?.as_bytes())?;

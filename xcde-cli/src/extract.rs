@@ -51,7 +51,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
 
 fn extract_all(collection: &Collection, folder: &Path) -> Outcome {
     std::fs::create_dir_all(folder).map_err(|error| Failure::at(folder, error))?;
-    let (bar, mut status) = (report::progress("extracting", collection.info()?.source_size), Status::Success);
+    let bar = report::progress("extracting", collection.info()?.source_size);
+    let mut status = Status::Success;
     for document in collection.documents()? {
         let document = document?;
         let outcome = path_below(folder, document.name())

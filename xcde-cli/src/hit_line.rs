@@ -50,7 +50,8 @@ pub(crate) fn parse(line: &str) -> Option<(PathBuf, Span)> {
     // A temporal query adds times after a tab. One in a name is escaped.
     let mut fields = line.split('\t').next()?.trim_end().rsplitn(3, ' ');
     let mut position = || fields.next()?.parse().ok().map(Position);
-    let (end, start) = (position()?, position()?);
+    let end = position()?;
+    let start = position()?;
     Some((unquote(fields.next()?)?, Span::new(start, end)))
 }
 

@@ -70,8 +70,10 @@ impl Printer {
             }
             return Ok(());
         }
-        let (out, name) = (&mut self.out, quote(document.path()));
-        let (start, end) = (hit.start.position, hit.end.position);
+        let out = &mut self.out;
+        let name = quote(document.path());
+        let start = hit.start.position;
+        let end = hit.end.position;
         match self.form {
             Form::Positions | Form::Counts(_) => writeln!(out, "{name} {start} {end}")?,
             Form::Snippets(SnippetArgs { mark, .. }) => {

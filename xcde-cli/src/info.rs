@@ -59,7 +59,9 @@ pub(crate) struct VerifyArgs {
 pub(crate) fn run(args: &Args) -> Outcome {
     let listed =
         Dictionary::ALL.into_iter().zip([args.tags, args.attrs, args.words]).find(|&(_, asked)| asked);
-    let (mut out, mut status, mut frequencies) = (report::stdout(), Status::Success, HashMap::new());
+    let mut out = report::stdout();
+    let mut status = Status::Success;
+    let mut frequencies = HashMap::new();
     for (i, target) in args.selection.targets()?.iter().enumerate() {
         let outcome = target.open().and_then(|opened| {
             if let Some((dictionary, _)) = listed {
@@ -97,7 +99,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 fn describe_collection(collection: &Collection, format: Format, out: &mut impl Write) -> Result<()> {
-    let (info, rules) = (collection.info()?, collection.word_rules().to_string());
+    let info = collection.info()?;
+    let rules = collection.word_rules().to_string();
     let share = info.size as f64 / info.source_size.max(1) as f64;
     if format == Format::Json {
         let description = json!({
@@ -219,7 +222,8 @@ fn to_json(document: &Document) -> serde_json::Value {
 }
 
 pub(crate) fn verify(args: &VerifyArgs) -> Outcome {
-    let (spinner, mut status) = (report::progress("verifying", 0), Status::Success);
+    let spinner = report::progress("verifying", 0);
+    let mut status = Status::Success;
     for target in args.selection.targets()? {
         let outcome = spinner.suspend(|| target.open()).and_then(|opened| match opened {
             Opened::Document(document) => Ok(document.verify()?),

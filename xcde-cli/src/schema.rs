@@ -114,7 +114,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
         Command::Validate(args) => validate(args, &mut out),
         Command::Includes(args) => includes(args, &mut out),
         Command::Member { expression, word } => {
-            let (expression, word) = (argument(expression)?.parse::<Type>()?, argument(word)?);
+            let expression = argument(expression)?.parse::<Type>()?;
+            let word = argument(word)?;
             verdict(
                 expression
                     .check_runs(word.split_whitespace().filter(|name| *name != "()").map(run_of))
@@ -268,7 +269,9 @@ impl Validation<'_> {
     }
 
     fn source(&mut self, source: XmlSource<'_>) -> Result<()> {
-        let (name, mut left, mut written) = (quote(source.path()).into_owned(), self.limit, Ok(()));
+        let name = quote(source.path()).into_owned();
+        let mut left = self.limit;
+        let mut written = Ok(());
         let print = |violation: Violation| {
             (written, left) = (writeln!(self.out, "{violation}"), left - 1);
             if written.is_ok() && left > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -107,7 +107,8 @@ pub(crate) fn run(args: &Args, query: &Query) -> Outcome {
 
 fn count(documents: &[Target], query: &Query, limit: Option<u64>) -> Result<(u64, Status)> {
     let count_in = |target: &Target| -> Result<u64> {
-        let (opened, mut count) = (target.open()?, 0);
+        let opened = target.open()?;
+        let mut count = 0;
         let Some(limit) = limit else { return opened.count(query) };
         let tally = |_: &_, _| {
             count += 1;
@@ -116,7 +117,8 @@ fn count(documents: &[Target], query: &Query, limit: Option<u64>) -> Result<(u64
         opened.each_hit(query, limit, tally).map(|()| count)
     };
     let counts = side_by_side(documents, count_in);
-    let (mut total, mut status) = (0, Status::Success);
+    let mut total = 0;
+    let mut status = Status::Success;
     for count in counts {
         status = status.max(report::carry_on(count.map(|count| total += count))?);
     }
@@ -135,7 +137,9 @@ fn list(documents: &[Target], query: &Query, args: &Args) -> Result<(u64, Status
     };
     args.snippet.expect_snippets(args.snippets)?;
     let mut printer = Printer::new(form)?;
-    let (limit, mut hits, mut status) = (args.limit.unwrap_or(u64::MAX), 0, Status::Success);
+    let limit = args.limit.unwrap_or(u64::MAX);
+    let mut hits = 0;
+    let mut status = Status::Success;
     for some in documents.chunks(AT_ONCE) {
         let remaining = limit - hits;
         for (target, ahead) in

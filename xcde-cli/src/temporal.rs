@@ -167,7 +167,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
     match &args.command {
         Command::Query(args) => query(args),
         Command::Slice { document, window, profile, build } => {
-            let (vocabulary, mut out) = (profile.load()?, report::stdout());
+            let vocabulary = profile.load()?;
+            let mut out = report::stdout();
             if *build && build::refresh(std::slice::from_ref(document))? == Status::Error {
                 return Ok(Status::Error);
             }
@@ -252,7 +253,8 @@ impl Output<'_> {
         if self.is_full() {
             return Ok(());
         }
-        let (opened, profile) = (target.open()?, self.profile);
+        let opened = target.open()?;
+        let profile = self.profile;
         if self.args.build {
             write_index(&opened, profile, true)?;
         }
@@ -293,7 +295,9 @@ impl Output<'_> {
                     .join(" ")
                 }))
             };
-            let (out, start, end) = (&mut self.printer.out, hit.span.start.position, hit.span.end.position);
+            let out = &mut self.printer.out;
+            let start = hit.span.start.position;
+            let end = hit.span.end.position;
             if self.args.format.is_some() {
                 writeln!(out, "{}", record(document, hit, self.profile, self.args.context)?)?;
             } else if self.args.snippets {

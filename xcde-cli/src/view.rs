@@ -85,7 +85,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 fn view_lines(printer: &mut Printer, context: u64) -> Outcome {
-    let (mut latest, mut collection): (Option<Document>, Option<Collection>) = (None, None);
+    let mut latest: Option<Document> = None;
+    let mut collection: Option<Collection> = None;
     for (line, number) in std::io::stdin().lock().lines().zip(1u64..) {
         let bad = |cause: String| Failure::Message(format!("standard input, line {number}: {cause}"));
         let line = line.map_err(|error| bad(error.to_string()))?;

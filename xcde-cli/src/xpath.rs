@@ -82,7 +82,9 @@ pub(crate) fn run(args: &Args) -> Outcome {
     if args.count && !xpath.selects_nodes() {
         return Err(Failure::Message("--count needs an expression that selects nodes".into()));
     }
-    let (mut out, mut found, mut status) = (report::stdout(), 0, Status::Success);
+    let mut out = report::stdout();
+    let mut found = 0;
+    let mut status = Status::Success;
     for target in (Selection { paths: documents.to_vec(), globs: args.globs.clone() }).targets()? {
         let answer =
             |document: &Document| print(document, &xpath, args, &mut out).map(|count| found += count);
@@ -135,7 +137,8 @@ fn print(document: &Document, xpath: &XPath, args: &Args, out: &mut Stdout) -> R
 }
 
 fn record(document: &Document, nodes: &mut NodeSet<'_>, index: usize) -> Result<serde_json::Value> {
-    let (span, mut xml) = (nodes.span(index)?, Vec::new());
+    let span = nodes.span(index)?;
+    let mut xml = Vec::new();
     nodes.write_xml(index, &mut xml)?;
     let kind = match nodes.kind(index) {
         NodeKind::Root => "root",

@@ -28,7 +28,8 @@ impl Threads {
         here: impl FnOnce() -> A,
         beside: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        let (mut beside, mut second) = (Some(beside), None);
+        let mut beside = Some(beside);
+        let mut second = None;
         let mut run_beside = || second = second.take().or_else(|| beside.take().map(|work| work()));
         let first = match self {
             Self::ONE => here(),
@@ -57,7 +58,8 @@ impl Threads {
             return (0..count).try_for_each(|index| consume(produce(index)));
         }
         thread::scope(|scope| {
-            let (produce, mut workers) = (&produce, Vec::new());
+            let produce = &produce;
+            let mut workers = Vec::new();
             let start = |lane: usize| {
                 let (sender, receiver) = mpsc::sync_channel(2);
                 let work = move || {

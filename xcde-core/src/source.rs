@@ -24,7 +24,8 @@ pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
 
 /// The checksum of a source, as its index records it.
 pub(crate) fn checksum(path: &Path) -> Result<u128> {
-    let (mut reader, mut hasher) = (open(path)?, xxhash_rust::xxh3::Xxh3Default::new());
+    let mut reader = open(path)?;
+    let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
     let mut buffer = vec![0; 128 << 10];
     loop {
         match reader.read(&mut buffer) {

@@ -95,7 +95,9 @@ impl<T: Copy> Out<*mut T> {
     /// For a function that gives an array and its length.
     pub(crate) fn give_array(self, len: Out<c_int>, compute: impl FnOnce() -> Result<Vec<T>>) -> c_int {
         call(|| {
-            let (array, len, items) = (self.check()?, len.check()?, compute()?);
+            let array = self.check()?;
+            let len = len.check()?;
+            let items = compute()?;
             let count = number(items.len(), "length")?;
             array.set(if items.is_empty() { null_mut() } else { allocate(&items, 0)? });
             len.set(count);

@@ -65,7 +65,9 @@ pub extern "C" fn XCDE_Get_Document_Names(
     console: ConsolePointer,
 ) -> c_int {
     call(|| {
-        let (names, n, console) = (names.check()?, n.check()?, console.get()?);
+        let names = names.check()?;
+        let n = n.check()?;
+        let console = console.get()?;
         let name = |document: xcde_core::Document| document.name().as_os_str().as_encoded_bytes().to_vec();
         let all = console
             .collection()?

@@ -98,7 +98,8 @@ impl ConsolePointer {
     }
 
     pub(crate) fn initialize(self, target: Target) -> Result<()> {
-        let (address, mut consoles) = (self.address()?, lock(&CONSOLES));
+        let address = self.address()?;
+        let mut consoles = lock(&CONSOLES);
         if consoles.contains_key(&address) {
             return fail("the console is already initialised");
         }
@@ -110,7 +111,8 @@ impl ConsolePointer {
     }
 
     pub(crate) fn finalize(self) -> Result<()> {
-        let (address, mut consoles) = (self.address()?, lock(&CONSOLES));
+        let address = self.address()?;
+        let mut consoles = lock(&CONSOLES);
         let Some(console) = consoles.remove(&address) else { return not_initialized() };
         if consoles.is_empty() {
             // An emptied map keeps a node, which a leak checker would report.

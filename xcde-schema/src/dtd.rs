@@ -177,8 +177,8 @@ impl<'a> Compiler<'a> {
                 }
             };
             let first = particles.len().checked_sub(*count)?;
-            let (members, depth) =
-                (particles.split_off(first), depths.drain(first..).max().filter(|&depth| depth < MAX_DEPTH)?);
+            let members = particles.split_off(first);
+            let depth = depths.drain(first..).max().filter(|&depth| depth < MAX_DEPTH)?;
             particles.push(Particle::once(Term::Group(operator, members)));
             depths.push(depth + 1);
         }
@@ -213,8 +213,8 @@ impl<'a> Compiler<'a> {
         }
         let mut preset = None;
         if let DtdDefault::Value(text) | DtdDefault::Fixed(text) = default {
-            let (prefixes, is_fixed) =
-                (Arc::new(Bindings::default()), matches!(default, DtdDefault::Fixed(_)));
+            let prefixes = Arc::new(Bindings::default());
+            let is_fixed = matches!(default, DtdDefault::Fixed(_));
             match simple.key(text, &*prefixes) {
                 _ if keyword == "ID" => self.fault(
                     origin,

@@ -28,7 +28,8 @@ pub(crate) struct Names {
 impl Names {
     pub(crate) fn intern(&mut self, namespace: &str, local: &str) -> Name {
         self.get(namespace, local).unwrap_or_else(|| {
-            let (name, local) = (Name(self.texts.len() as u32), Arc::<str>::from(local));
+            let name = Name(self.texts.len() as u32);
+            let local = Arc::<str>::from(local);
             let namespace = self.namespaces.get(namespace).cloned().unwrap_or_else(|| namespace.into());
             self.namespaces.insert(namespace.clone());
             self.by_local.entry(local.clone()).or_default().push(name);

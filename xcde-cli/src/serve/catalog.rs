@@ -58,7 +58,8 @@ impl Catalog {
             globs: selection.globs.iter().map(|glob| glob.glob().to_owned()).collect(),
             ids: HashMap::new(),
         };
-        let (targets, mut seen) = (selection.targets()?, BTreeSet::new());
+        let targets = selection.targets()?;
+        let mut seen = BTreeSet::new();
         let _bar = report::progress("reading titles", 0);
         for (number, target) in targets.iter().filter(|target| seen.insert(target.path())).enumerate() {
             report::carry_on(catalog.add(target, number < KEPT_OPEN))?;

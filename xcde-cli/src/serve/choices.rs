@@ -28,7 +28,8 @@ fn commonest<T>(mut choices: Vec<T>, count: impl Fn(&T) -> u64) -> Vec<T> {
 
 /// The elements that occur inside those that the parameters describe.
 pub(super) fn tags(catalog: &Catalog, params: &Params) -> Answer<Value> {
-    let (chosen, outer) = (Chosen::new(catalog, params)?, question::clauses(catalog, params)?);
+    let chosen = Chosen::new(catalog, params)?;
+    let outer = question::clauses(catalog, params)?;
     let mut found = Vec::new();
     for (name, &everywhere) in commonest(catalog.tags.iter().collect(), |&(_, &count)| count) {
         let count = match outer.is_empty() && chosen.is_all() {
@@ -49,12 +50,15 @@ pub(super) fn tags(catalog: &Catalog, params: &Params) -> Answer<Value> {
 
 /// The attributes of the elements that the parameters describe.
 pub(super) fn attributes(catalog: &Catalog, params: &Params) -> Answer<Value> {
-    let (chosen, clauses) = (Chosen::new(catalog, params)?, question::clauses(catalog, params)?);
+    let chosen = Chosen::new(catalog, params)?;
+    let clauses = question::clauses(catalog, params)?;
     if !clauses.iter().any(Clause::is_tag) {
         return Err(Refusal::bad_request("`tag` is missing"));
     }
     let mut found: BTreeMap<String, (u64, BTreeMap<String, u64>)> = BTreeMap::new();
-    let (mut elements, mut bytes, mut is_complete) = (0, 0, true);
+    let mut elements = 0;
+    let mut bytes = 0;
+    let mut is_complete = true;
     chosen.each_hit(&question::compile(&clauses)?, |_, document, element| {
         if elements == MAX_ELEMENTS || bytes > MAX_BYTES {
             is_complete = false;

@@ -131,7 +131,8 @@ fn tidy(text: &str) -> String {
 /// The period that holds the first number of four digits in a text, or else the first of three.
 fn period(text: &str, years: NonZeroU16) -> Option<String> {
     let of_length = |digits: usize| text.split(|c: char| !c.is_ascii_digit()).find(|run| run.len() == digits);
-    let (year, length) = (of_length(4).or(of_length(3))?.parse::<u32>().ok()?, u32::from(years.get()));
+    let year = of_length(4).or(of_length(3))?.parse::<u32>().ok()?;
+    let length = u32::from(years.get());
     let first = year - year % length;
     Some(if length == 1 { first.to_string() } else { format!("{first}–{}", first + length - 1) })
 }

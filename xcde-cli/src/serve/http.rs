@@ -55,9 +55,11 @@ pub(super) fn serve(listener: std::net::TcpListener, server: Arc<Server>) -> io:
 }
 
 async fn accept(listener: std::net::TcpListener, server: Arc<Server>) -> io::Result<Infallible> {
-    let (listener, places) = (TcpListener::from_std(listener)?, Arc::new(Semaphore::new(MAX_CONNECTIONS)));
+    let listener = TcpListener::from_std(listener)?;
+    let places = Arc::new(Semaphore::new(MAX_CONNECTIONS));
     loop {
-        let (place, server) = (places.clone().acquire_owned().await, server.clone());
+        let place = places.clone().acquire_owned().await;
+        let server = server.clone();
         match listener.accept().await {
             Ok((stream, _)) => drop(tokio::spawn(async move {
                 converse(stream, server).await;

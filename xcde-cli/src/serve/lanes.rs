@@ -76,7 +76,8 @@ impl Lanes {
         time: Duration,
         work: Arc<impl Fn() -> Answer<T> + Send + Sync + 'static>,
     ) -> Answer<T> {
-        let (permit, budget) = (self.enter(lane).await?, Budget::new().time(time).memory(self.memory));
+        let permit = self.enter(lane).await?;
+        let budget = Budget::new().time(time).memory(self.memory);
         let _abandon = Abandon(budget.clone());
         let task = tokio::task::spawn_blocking(move || {
             let _permit = permit;
@@ -91,7 +92,8 @@ impl Lanes {
         &self,
         work: impl FnOnce(&mut dyn Write) -> Answer<()> + Send + 'static,
     ) -> Answer<Channel<Bytes, io::Error>> {
-        let (permit, (sender, body)) = (self.enter(&self.transfers).await?, Channel::new(2));
+        let permit = self.enter(&self.transfers).await?;
+        let (sender, body) = Channel::new(2);
         let budget = Budget::new().time(self.time * TRANSFER_TIME).memory(self.memory);
         let mut pipe = Pipe { sender, runtime: Handle::current(), held: Vec::new() };
         tokio::task::spawn_blocking(move || {

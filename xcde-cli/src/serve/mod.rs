@@ -78,13 +78,15 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let (config, listener) = (Config::load(args.config.as_deref())?, listen(args)?);
+    let config = Config::load(args.config.as_deref())?;
+    let listener = listen(args)?;
     if args.build {
         // A source that fails has been reported, and the others are still served.
         build::refresh(&args.selection.paths)?;
     }
     let catalog = Catalog::open(&args.selection, config)?;
-    let (mut address, count) = (listener.local_addr()?, catalog.entries.len());
+    let mut address = listener.local_addr()?;
+    let count = catalog.entries.len();
     if !address.ip().is_loopback() {
         report::note(
             "xcde: warning: there is no login; whoever can reach this machine can read the documents",

@@ -32,7 +32,8 @@ fn passage_json(passage: Passage) -> Value {
 pub(super) fn snippet(catalog: &Catalog, params: &Params) -> Answer<Value> {
     let document = catalog.document(catalog.find(params.required("doc")?)?)?;
     let mut span = params.span()?.ok_or_else(|| Refusal::bad_request("`start` and `end` are missing"))?;
-    let (mut reader, mut options) = (document.reader(), SnippetOptions::default());
+    let mut reader = document.reader();
+    let mut options = SnippetOptions::default();
     (options.context, options.mark) = (params.number("context", MAX_CONTEXT)?.unwrap_or(CONTEXT), true);
     let limit = span.start.position.0.saturating_add(PIECE);
     let starts_token = |position: &Position| reader.codeword_at(*position).is_ok();
@@ -49,7 +50,8 @@ pub(super) fn snippet(catalog: &Catalog, params: &Params) -> Answer<Value> {
 
 pub(super) fn piece(catalog: &Catalog, params: &Params) -> Answer<Value> {
     let document = catalog.document(catalog.find(params.required("doc")?)?)?;
-    let (mark, pieces) = (params.span()?, document.end().0.div_ceil(PIECE));
+    let mark = params.span()?;
+    let pieces = document.end().0.div_ceil(PIECE);
     let number =
         params.number("piece", pieces - 1)?.or(mark.map(|span| span.start.position.0 / PIECE)).unwrap_or(0);
     let range = Position(number * PIECE)..Position((number * PIECE).saturating_add(PIECE));

@@ -48,7 +48,8 @@ impl Row {
             (line.left, line.text, line.right)
         } else {
             let [first, last] = [span.start, span.end].map(|end| Span::new(end, end));
-            let (opening, closing) = (document.concordance(first, 6)?, document.concordance(last, 6)?);
+            let opening = document.concordance(first, 6)?;
+            let closing = document.concordance(last, 6)?;
             let text = format!("{}{} … {}{}", opening.text, opening.right, closing.left, closing.text);
             (
                 document.concordance(first, context)?.left,
@@ -74,7 +75,8 @@ pub(super) fn scan(
     context: u64,
     mut visit: impl FnMut(&Document, Row) -> Answer<()>,
 ) -> Answer<Vec<u64>> {
-    let (mut counts, mut before) = (Vec::new(), 0);
+    let mut counts = Vec::new();
+    let mut before = 0;
     // Which of the next `count` rows are wanted.
     let mut share = |count: u64| {
         let own = |number: u64| number.saturating_sub(before).min(count);
@@ -123,7 +125,8 @@ pub(super) fn scan(
 }
 
 pub(super) fn search(catalog: &Catalog, params: &Params) -> Answer<Value> {
-    let (chosen, question) = (Chosen::new(catalog, params)?, Question::new(catalog, params)?);
+    let chosen = Chosen::new(catalog, params)?;
+    let question = Question::new(catalog, params)?;
     let offset = params.number("offset", u64::MAX)?.unwrap_or(0);
     let wanted = offset..offset.saturating_add(params.number("limit", MAX_PAGE)?.unwrap_or(PAGE));
     let mut hits = Vec::new();

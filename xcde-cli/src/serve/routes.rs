@@ -76,7 +76,8 @@ impl Server {
                 return asset.ok_or_else(|| Refusal::not_found("there is nothing at this address"));
             }
         };
-        let (catalog, params) = (self.catalog.clone(), Params::parse(query, keys)?);
+        let catalog = self.catalog.clone();
+        let params = Params::parse(query, keys)?;
         let json = self.lanes.run(move || handler(&catalog, &params).map(|value| value.to_string())).await?;
         Ok(respond(JSON, json))
     }
@@ -90,7 +91,8 @@ impl Server {
     }
 
     async fn original(&self, params: Params) -> Answer<Response> {
-        let (catalog, index) = (self.catalog.clone(), self.catalog.find(params.required("doc")?)?);
+        let catalog = self.catalog.clone();
+        let index = self.catalog.find(params.required("doc")?)?;
         let document = self.lanes.run(move || catalog.document(index)).await?;
         let name = Path::new(document.path().file_name().unwrap_or_default()).to_string_lossy().into_owned();
         let size = document.info().source_size;

@@ -21,7 +21,8 @@ pub(super) const MAX_EXPORT: u64 = 1_000_000;
 
 /// Finds out, while an error can still be told, whether an export will work.
 pub(super) fn check_export(catalog: &Catalog, params: &Params) -> Answer<()> {
-    let (chosen, question) = (Chosen::new(catalog, params)?, Question::new(catalog, params)?);
+    let chosen = Chosen::new(catalog, params)?;
+    let question = Question::new(catalog, params)?;
     let counts = results::scan(&chosen, &question, 0..0, results::context(params)?, |_, _| Ok(()))?;
     match counts.into_iter().sum() {
         0..=MAX_EXPORT => Ok(()),
@@ -34,7 +35,8 @@ pub(super) fn check_export(catalog: &Catalog, params: &Params) -> Answer<()> {
 }
 
 pub(super) fn export(catalog: &Catalog, params: &Params, out: &mut dyn Write) -> Answer<()> {
-    let (chosen, question) = (Chosen::new(catalog, params)?, Question::new(catalog, params)?);
+    let chosen = Chosen::new(catalog, params)?;
+    let question = Question::new(catalog, params)?;
     // Without the mark, Excel takes the file for a legacy code page.
     out.write_all("\u{feff}".as_bytes())?;
     let facets = catalog.config.facets.iter().map(|facet| facet.name.as_str());

@@ -155,7 +155,8 @@ impl Batch {
             || replay.index(&mut head, &mut header),
             || (replay.write_body(), Dictionary::ALL.map(write_dictionary)),
         );
-        let (mut indexed, (body, line_ends)) = (indexed?, body?);
+        let mut indexed = indexed?;
+        let (body, line_ends) = body?;
         indexed.edges[1..].iter_mut().zip(line_ends).for_each(|(edge, line_ends)| edge.line_ends = line_ends);
         let (body, directory) = body.finish(&mut head)?;
         header.body = directory;

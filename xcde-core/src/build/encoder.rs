@@ -81,7 +81,8 @@ impl Replay<'_> {
     /// Hands over the entries a few at a time, and whether a document ends there.
     #[inline]
     fn run(&self, mut take: impl FnMut(&[[u8; 4]], bool) -> Result<()>) -> Result<()> {
-        let (mut document, mut done) = (0, 0);
+        let mut document = 0;
+        let mut done = 0;
         self.stream.read(4, |mut bytes| {
             while !bytes.is_empty() {
                 let end = self.ends[document];
@@ -99,13 +100,14 @@ impl Replay<'_> {
     pub(super) fn write_body(&self) -> Result<(BodyWriter, Vec<u64>)> {
         // The codeword, and the line ends in the token above two bits for the codeword's extra bytes.
         let table = self.by_id(([0; LEVELS], 0u32), |rank, level, id| {
-            let (codeword, text) = (self.ranking.layout.code.codeword(rank), self.tokens.text(id));
+            let codeword = self.ranking.layout.code.codeword(rank);
+            let text = self.tokens.text(id);
             let line_ends =
                 if text.iter().all(|&byte| byte >= b' ') { 0 } else { count_line_ends(text) as u32 };
             (codeword.map_or([0; LEVELS], huffman::to_bytes), line_ends << 2 | u32::from(level - 1))
         });
-        let (mut body, mut line_ends) =
-            (BodyWriter::new(self.staging.create(IndexFile::Body)?, self.scratch), Vec::new());
+        let mut body = BodyWriter::new(self.staging.create(IndexFile::Body)?, self.scratch);
+        let mut line_ends = Vec::new();
         self.run(|entries, ends_document| {
             let physical =
                 entries.iter().filter(|entry| role(entry) == Role::Physical).map(|entry| table[id(entry)]);
@@ -147,7 +149,8 @@ impl Replay<'_> {
             ),
             late_lengths: HashMap::default(),
         };
-        let (mut edges, mut fetched) = (vec![Edge::default()], Vec::with_capacity(FETCH));
+        let mut edges = vec![Edge::default()];
+        let mut fetched = Vec::with_capacity(FETCH);
         self.run(|entries, ends_document| {
             fetched.clear();
             fetched.extend(entries.iter().map(|entry| table[id(entry)]));
@@ -164,7 +167,8 @@ impl Replay<'_> {
         header.windows = tagstruct.as_ref().map(|&(_, windows)| windows).unwrap_or_default();
 
         let mut lists = ListsWriter::new(indexer.lists, scratch);
-        let (mut keys, mut elements) = (indexer.keys.finish()?, indexer.elements.finish()?);
+        let mut keys = indexer.keys.finish()?;
+        let mut elements = indexer.elements.finish()?;
         for section in layout.sections.iter().filter(|section| section.kind.has_list()) {
             for rank in section.ranks.clone() {
                 match section.kind {
@@ -258,8 +262,8 @@ impl Indexer<'_> {
     }
 
     fn open_element(&mut self, rank: u32) -> Result<()> {
-        let (start, entry) =
-            (self.tag_start, self.layout.section(rank).map_or(0, |section| section.entry(rank)));
+        let start = self.tag_start;
+        let entry = self.layout.section(rank).map_or(0, |section| section.entry(rank));
         let serial = self.elements.push(entry, [start, 0, self.open.len() as u64 + 1])?;
         self.open.push((serial, start));
         self.passed.elements += 1;

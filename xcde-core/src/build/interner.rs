@@ -136,7 +136,8 @@ impl Interner {
     pub(super) fn glance(&self, kind: Kind, rest: &[u8], len: usize) -> u32 {
         const MASKS: [u128; INLINE + 2] = {
             // The last is for longer texts, and gives a key that no token has.
-            let (mut masks, mut len) = ([0; INLINE + 2], 1);
+            let mut masks = [0; INLINE + 2];
+            let mut len = 1;
             while len <= INLINE {
                 masks[len] = (1 << (8 * len)) - 1;
                 len += 1;

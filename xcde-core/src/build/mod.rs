@@ -141,13 +141,15 @@ fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<Bui
     }
     let scratch = options.scratch(folder_of(&document));
     let staging = Staging::begin(&document, &scratch)?;
-    let (mut stages, mut clock) = (Vec::new(), Instant::now());
+    let mut stages = Vec::new();
+    let mut clock = Instant::now();
     let mut lap =
         |stage: &'static str| stages.push((stage, std::mem::replace(&mut clock, Instant::now()).elapsed()));
 
     let name = document.file_name().unwrap_or_default().as_encoded_bytes().to_vec();
     let mut tokenized = Tokenized::read(reader, path, name, options, &scratch)?;
-    let (warnings, mut batch) = (std::mem::take(&mut tokenized.warnings), Batch::new(&scratch));
+    let warnings = std::mem::take(&mut tokenized.warnings);
+    let mut batch = Batch::new(&scratch);
     batch.push(tokenized)?;
     lap("parse and tokenize");
     batch.write(staging, options.settings(), &mut lap)?;

@@ -72,7 +72,8 @@ impl<const N: usize> Postings<N> {
     #[inline(never)]
     fn spill(&mut self) -> Result<()> {
         let (sorted, ends) = self.sort();
-        let (offset, mut start) = (self.spool.len(), 0);
+        let offset = self.spool.len();
+        let mut start = 0;
         for (rank, end) in (0..).zip(ends) {
             let group = &sorted[std::mem::replace(&mut start, end as usize)..end as usize];
             if !group.is_empty() {
@@ -113,7 +114,8 @@ impl Run {
     fn number(&mut self, spool: &Spool) -> Result<Option<u64>> {
         if self.buffer.len() - self.used < cb::MAX_LEN && self.offset < self.end {
             self.buffer.drain(..std::mem::take(&mut self.used));
-            let (kept, len) = (self.buffer.len(), (self.end - self.offset).min(READ_AHEAD as u64));
+            let kept = self.buffer.len();
+            let len = (self.end - self.offset).min(READ_AHEAD as u64);
             self.buffer.resize(kept + len as usize, 0);
             spool.read_at(self.offset, &mut self.buffer[kept..])?;
             self.offset += len;

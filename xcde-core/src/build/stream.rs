@@ -108,7 +108,8 @@ impl TokenStream {
             *self = other;
             return Ok(());
         }
-        let (tokens, mut ids) = (&other.interner.tokens, Vec::new());
+        let tokens = &other.interner.tokens;
+        let mut ids = Vec::new();
         for id in 0..tokens.len() as u32 {
             // An expansion's tokens always have lower ids than the token that expands.
             let expansion = tokens.expansion(id).map(|part| ids[part as usize]);

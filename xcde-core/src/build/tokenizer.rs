@@ -181,11 +181,15 @@ impl<'a> Tokenizer<'a> {
     /// after it for as long as another word is seen to follow, and returns where it stopped.
     fn plain_text(&mut self, text: &str, start: usize) -> usize {
         const BATCH: usize = 128;
-        let (interner, role, bytes) = (&mut self.stream.interner, self.role, text.as_bytes());
+        let interner = &mut self.stream.interner;
+        let role = self.role;
+        let bytes = text.as_bytes();
         // Token `i` runs from edge `i` to the next. One chunk adds at most 63.
-        let (mut edges, mut count) = ([start; BATCH + 64], 0);
+        let mut edges = [start; BATCH + 64];
+        let mut count = 0;
         while count < BATCH {
-            let (base, before) = (edges[count], count);
+            let base = edges[count];
+            let before = count;
             let (bits, len) = self.rules.word_bits(text, base);
             let mut changes = (bits ^ bits << 1) & !1 & u64::MAX.unbounded_shr(64 - len as u32);
             while bits & 1 == 1 && changes != 0 {
@@ -198,7 +202,8 @@ impl<'a> Tokenizer<'a> {
                 break;
             }
         }
-        let (first, kinds) = (self.stream.pending.len(), [Kind::Word, Kind::Separator]);
+        let first = self.stream.pending.len();
+        let kinds = [Kind::Word, Kind::Separator];
         let glance = |(i, pair): (usize, &[usize])| {
             interner.glance(kinds[i % 2], &bytes[pair[0]..], pair[1] - pair[0]) | pack(role, 0)
         };
@@ -302,7 +307,8 @@ impl Sink for Tokenizer<'_> {
     }
 
     fn text(&mut self, text: &str) {
-        let (mut start, can_join) = (0, self.rules.has_joins());
+        let mut start = 0;
+        let can_join = self.rules.has_joins();
         while start < text.len() {
             if self.word.is_none() && text.len() - start >= 64 && !is_space(text.as_bytes()[start]) {
                 start = self.plain_text(text, start);

@@ -23,7 +23,9 @@ pub(crate) fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
 /// the result is nonsense, though harmless, if the block has more integers than that.
 #[inline]
 pub(crate) fn sums<const N: usize>(bytes: &[u8], base: u64, out: &mut [u64; N]) -> usize {
-    let (mut sum, mut scale, mut count) = (base, 1u64, 0);
+    let mut sum = base;
+    let mut scale = 1u64;
+    let mut count = 0;
     for &byte in bytes {
         sum = sum.wrapping_add(u64::from(byte & 0x7f).wrapping_mul(scale));
         out[count % N] = sum;

@@ -27,7 +27,8 @@ pub(crate) fn encode(values: &[u64], out: &mut Vec<u8>) {
     out.resize(end + 8, 0);
     for i in 0..count {
         if width > 0 {
-            let (at, low) = (lows + i * width / 8, excess(i) & ((1 << width) - 1));
+            let at = lows + i * width / 8;
+            let low = excess(i) & ((1 << width) - 1);
             let merged = load(out, at) | low << (i * width % 8);
             out[at..at + 8].copy_from_slice(&merged.to_le_bytes());
         }

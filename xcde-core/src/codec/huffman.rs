@@ -59,8 +59,10 @@ pub(crate) struct Code {
 impl Code {
     /// `None` if no prefix code has these level counts.
     pub(crate) fn new(counts: [u32; LEVELS]) -> Option<Self> {
-        let (mut first_value, mut first_rank) = ([0; LEVELS], [0; LEVELS]);
-        let (mut value, mut rank) = (0u64, 0u64);
+        let mut first_value = [0; LEVELS];
+        let mut first_rank = [0; LEVELS];
+        let mut value = 0u64;
+        let mut rank = 0u64;
         for level in (0..LEVELS).rev() {
             (first_value[level], first_rank[level]) = (value as u32, rank as u32);
             value = (value + u64::from(counts[level])).div_ceil(FAN_OUT);
@@ -123,7 +125,8 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Codeword> {
 /// bit, for [`Code::rank_offsets`]. `N` is a power of two and no less than the bytes. Gives their number.
 #[inline]
 pub(crate) fn split<const N: usize>(bytes: &[u8], out: &mut [u32; N]) -> usize {
-    let (mut marked, mut count) = (1, 0);
+    let mut marked = 1;
+    let mut count = 0;
     for &byte in bytes {
         marked = marked << 7 | u32::from(byte & !LAST);
         out[count % N] = marked;

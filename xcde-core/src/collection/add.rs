@@ -42,7 +42,8 @@ impl CollectionWriter {
     ) -> Result<AddReport> {
         let (mut report, mut named) = (AddReport::default(), BTreeMap::<Vec<u8>, PathBuf>::new());
         for (name, path) in sources {
-            let (name, path) = (name.as_ref(), path.as_ref());
+            let name = name.as_ref();
+            let path = path.as_ref();
             let reason = match source::name_bytes(name)
                 .map(|name| named.entry(name).or_insert_with(|| path.to_owned()))
             {
@@ -64,7 +65,8 @@ impl CollectionWriter {
         options: &BuildOptions,
         mut report: AddReport,
     ) -> Result<AddReport> {
-        let (folder, encoding) = (self.state.path.clone(), options.xml()?.encoding);
+        let folder = self.state.path.clone();
+        let encoding = options.xml()?.encoding;
         self.adopt(&options.settings(), &options.rules, &folder)?;
         (self.scratch, self.needs_balance) = (options.scratch(&folder), true);
         let known = |(name, _): &(Vec<u8>, PathBuf)| {

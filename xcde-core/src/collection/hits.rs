@@ -128,7 +128,8 @@ impl CollectionHits<'_> {
             }
         };
         let (hits, waiting, name) = &mut self.waiting[at];
-        let (span, index) = (document.span(waiting.0, waiting.1)?, hits.index);
+        let span = document.span(waiting.0, waiting.1)?;
+        let index = hits.index;
         match hits.next()? {
             Some(next) if hits.index == index => {
                 (*waiting, self.current) = (next, Some((document.clone(), at)))

@@ -151,7 +151,8 @@ impl State {
     fn addresses(&self, segments: impl Iterator<Item = usize>) -> Result<Vec<Address>> {
         let mut named = Vec::new();
         for i in segments {
-            let (documents, removed) = (self.segments[i].documents(), &self.manifest.segments[i].removed);
+            let documents = self.segments[i].documents();
+            let removed = &self.manifest.segments[i].removed;
             for index in (0..documents.len()).filter(|index| !removed.contains(index)) {
                 named.push((documents.name(index)?, (i, index)));
             }

@@ -94,7 +94,9 @@ fn spellings(segment: &Document) -> Result<Vec<(u64, u32)>> {
     if segment.layout().of_kind(Kind::WordHead).next().is_none() {
         return Ok(spellings);
     }
-    let (mut walker, mut heads, mut words) = (Walker::new(segment), BitVec::<usize>::new(), 0);
+    let mut walker = Walker::new(segment);
+    let mut heads = BitVec::<usize>::new();
+    let mut words = 0;
     while let Some(item) = walker.next()? {
         if item.kind == Kind::WordHead {
             heads.resize(

@@ -229,7 +229,8 @@ impl CollectionWriter {
             let length = |&index: &u64| {
                 segment.documents().edges(index, index + 1).map(|(first, end)| end.position - first.position)
             };
-            let (total, dead) = (segment.end().0, record.removed.iter().map(length).sum::<Result<u64>>()?);
+            let total = segment.end().0;
+            let dead = record.removed.iter().map(length).sum::<Result<u64>>()?;
             if dead > total / 2 {
                 return Ok(Some(vec![i]));
             } else if total < TOO_LARGE_TO_MERGE {
@@ -244,7 +245,8 @@ impl CollectionWriter {
 
     /// Replaces some segments, given in order, by one that has their live documents.
     fn rewrite(&mut self, segments: Vec<usize>) -> Result<()> {
-        let (mut batch, mut transfers) = (Batch::new(&self.scratch), BTreeMap::new());
+        let mut batch = Batch::new(&self.scratch);
+        let mut transfers = BTreeMap::new();
         for (segment, index) in self.state.addresses(segments.iter().copied())? {
             let transfer = match transfers.entry(segment) {
                 Entry::Vacant(slot) => slot.insert(Transfer::new(&self.state.segments[segment])?),
@@ -265,7 +267,8 @@ impl CollectionWriter {
         if batch.is_empty() {
             return Ok(());
         }
-        let (settings, scratch) = (self.state.manifest.settings.clone(), self.scratch.clone());
+        let settings = self.state.manifest.settings.clone();
+        let scratch = self.scratch.clone();
         self.insert(Default::default(), |path| {
             batch.write(Staging::begin(path, &scratch)?, settings, &mut |_| {})
         })
@@ -291,7 +294,8 @@ impl CollectionWriter {
     /// Deletes what the manifest on disk does not need. That is read again, because after a failed
     /// commit it could be the old one or the new.
     fn tidy(&self) -> Result<()> {
-        let (folder, path) = (&self.state.path, self.state.path.join(MANIFEST));
+        let folder = &self.state.path;
+        let path = self.state.path.join(MANIFEST);
         let manifest =
             if_exists(File::open(&path), &path)?.map(|file| Manifest::read(&file, &path)).transpose()?;
         if manifest.is_none() && self.committed.is_some() {

@@ -51,7 +51,9 @@ impl Vocabulary {
     /// there. A value that is no token's gives `None`, or text that fails
     /// the source's checksum.
     fn decode(&self, stream: &mut &[u8], text: &mut Vec<u8>) -> Option<()> {
-        let (mut marked, mut end, slots) = ([0; STRIDE], text.len(), &self.slots[..]);
+        let mut marked = [0; STRIDE];
+        let mut end = text.len();
+        let slots = &self.slots[..];
         while end < PIECE && !stream.is_empty() {
             let mut used = stream[..stream.len().min(STRIDE)].iter().rposition(|byte| byte & LAST != 0)? + 1;
             let count = huffman::split(&stream[..used], &mut marked);
@@ -104,12 +106,15 @@ impl Document {
     }
 
     fn extract_to(&self, out: &mut dyn Write) -> Result<u64> {
-        let (Store { head, body, .. }, source) = (self.store(), self.source());
+        let Store { head, body, .. } = self.store();
+        let source = self.source();
         let recipe = Recipe {
             name: source.encoding.clone(),
             edits: header::read_blob(head, source.blobs[ENCODING_EDITS])?,
         };
-        let (mut restorer, mut hasher, mut size) = (Restorer::new(&recipe), Xxh3Default::new(), 0);
+        let mut restorer = Restorer::new(&recipe);
+        let mut hasher = Xxh3Default::new();
+        let mut size = 0;
         let mismatch =
             || Error::damaged(body.path(), "the extracted text does not match the source's checksum");
         self.decode(|text| {
@@ -127,11 +132,13 @@ impl Document {
     /// Hands over the physical view as UTF-8, in pieces of whole tokens.
     fn decode(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let Store { head, header, body, .. } = self.store();
-        let (first, end) = (self.edges().0.position, self.edges().1.position);
+        let first = self.edges().0.position;
+        let end = self.edges().1.position;
         if end - first < header.body.len.min(self.token_count().into()) {
             return self.decode_by_token(take);
         }
-        let (vocabulary, first_block) = (self.vocabulary()?, first / BLOCK as u64);
+        let vocabulary = self.vocabulary()?;
+        let first_block = first / BLOCK as u64;
         let malformed = || body.malformed("codeword");
         let after_last = |at: Option<usize>| at.map_or(0, |at| at + 1);
         let decode_block = |index: usize| {
@@ -141,12 +148,14 @@ impl Document {
             block.drain(..block.len().min(first.saturating_sub(offset) as usize));
             let start = after_last(block.iter().position(|byte| byte & LAST != 0));
             let end = after_last(block.iter().rposition(|byte| byte & LAST != 0));
-            let (mut rest, mut text) = (&block[start..end], Vec::with_capacity(3 * block.len()));
+            let mut rest = &block[start..end];
+            let mut text = Vec::with_capacity(3 * block.len());
             vocabulary.decode(&mut rest, &mut text).ok_or_else(malformed)?;
             Ok(Decoded { done: start..end - rest.len(), block, text })
         };
         // The bytes between the decoded parts of two blocks: nearly always one codeword.
-        let (mut seam, mut seam_text) = (Vec::with_capacity(LEVELS), Vec::new());
+        let mut seam = Vec::with_capacity(LEVELS);
+        let mut seam_text = Vec::new();
         let mut close_seam = |seam: &mut Vec<u8>, next: &[u8]| {
             let mut rest = &seam[..];
             while !rest.is_empty() {
@@ -171,7 +180,9 @@ impl Document {
 
     /// For a small document in a large segment, which needs few of its tokens.
     fn decode_by_token(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let (mut reader, mut position, mut text) = (self.reader(), 0, String::new());
+        let mut reader = self.reader();
+        let mut position = 0;
+        let mut text = String::new();
         while position < self.end().0 {
             let (rank, length) = reader.rank_at(position)?;
             text += reader.token(Rank(rank))?;
@@ -191,8 +202,8 @@ impl Document {
             long_texts: Vec::new(),
         };
         for dictionary in Dictionary::ALL {
-            let (directory, part) =
-                (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
+            let directory = &header.dictionaries[dictionary as usize];
+            let part = &dictionaries[dictionary as usize];
             let count = directory.member_count() as usize;
             let inflate = |task: usize| {
                 let members = (task * MEMBERS_PER_TASK..count).take(MEMBERS_PER_TASK);

@@ -14,7 +14,8 @@ use crate::text::matcher::{KeyRange, Matcher, Scratch};
 impl Document {
     /// The ranks, in order, of the tokens of a searchable kind that match.
     pub(crate) fn matching(&self, kind: Kind, matcher: &Matcher) -> Result<Vec<u32>> {
-        let (range, mut scratch) = (matcher.key_range(), Scratch::default());
+        let range = matcher.key_range();
+        let mut scratch = Scratch::default();
         let Some((folding, needles)) = matcher.needles().filter(|_| range == &KeyRange::ALL) else {
             return self.find(kind, range, |token| matcher.matches(token, &mut scratch));
         };
@@ -47,8 +48,9 @@ impl Document {
         mut test: impl FnMut(&str) -> bool,
     ) -> Result<Vec<u32>> {
         let (KeyRange::Equal(wanted) | KeyRange::Prefix(wanted)) = range;
-        let (directory, mut found, mut buffer) =
-            (&self.store().header.dictionaries[kind.dictionary() as usize], Vec::new(), Vec::new());
+        let directory = &self.store().header.dictionaries[kind.dictionary() as usize];
+        let mut found = Vec::new();
+        let mut buffer = Vec::new();
         for section in self.layout().of_kind(kind) {
             let start = directory.narrow(&self.store().head, section.entries(), |key| key < &wanted[..])?;
             self.each_member(section, start..section.entries().end, None, |member, entries| {

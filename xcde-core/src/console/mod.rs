@@ -214,7 +214,8 @@ impl Document {
 
     /// The same names as a path, such as `/TEI/text/body/p`.
     pub fn element_path(&self, location: impl Into<Location>) -> Result<String> {
-        let (mut reader, mut path) = (self.reader(), String::new());
+        let mut reader = self.reader();
+        let mut path = String::new();
         for rank in self.enclosing(location)? {
             path.extend(["/", reader.token(rank)?]);
         }
@@ -352,8 +353,8 @@ impl Document {
         folding: Option<Folding>,
     ) -> Result<Arc<dictionary::Member>> {
         let Store { head, header, dictionaries, .. } = self.store();
-        let (directory, part) =
-            (&header.dictionaries[dictionary as usize], &dictionaries[dictionary as usize]);
+        let directory = &header.dictionaries[dictionary as usize];
+        let part = &dictionaries[dictionary as usize];
         let index = directory.member_of(head, entry)?;
         let form = folding.map_or(0, |folding| 4 | u64::from(folding.case) << 1 | u64::from(folding.accents));
         let member = self.opened.members.get(index << 5 | form << 2 | dictionary as u64, || {

@@ -83,7 +83,8 @@ impl Document {
     pub fn line(&self, position: Position) -> Result<u64> {
         let mut reader = self.reader();
         reader.codeword_at(position)?;
-        let (store, first) = (self.store(), self.edges().0);
+        let store = self.store();
+        let first = self.edges().0;
         let step = (first.position + position.0) / LINE_STEP;
         let (mut at, mut line_ends) = match (step * LINE_STEP).checked_sub(first.position) {
             Some(at) => {
@@ -107,7 +108,9 @@ impl Document {
 
     /// The line and the column, for a message. It reads back to the start of the line.
     pub(crate) fn line_and_column(&self, position: Position) -> Result<(u64, u64)> {
-        let (mut reader, mut at, mut column) = (self.reader(), position, 1);
+        let mut reader = self.reader();
+        let mut at = position;
+        let mut column = 1;
         while at.0 > 0 {
             let codeword = reader.codeword_before(at)?;
             let token = reader.token(self.rank_of(codeword)?)?;
@@ -168,7 +171,8 @@ impl Reader {
 
     fn look_up(&mut self, rank: u32) -> Result<Found> {
         let section = self.document.section(rank)?;
-        let (dictionary, entry) = (section.kind.dictionary(), section.entry(rank));
+        let dictionary = section.kind.dictionary();
+        let entry = section.entry(rank);
         // Entries are below 2^28.
         let key = |entry: u32| (dictionary as u32) << 28 | entry;
         let mut after = self.member_keys.partition_point(|&(first, _)| first <= key(entry));

@@ -155,7 +155,9 @@ impl Document {
                 self.list(rank)?.key_count()
             };
         }
-        let (mut entries, mut count, mut rest) = (Entries::new(self, rank)?, 0, stretches);
+        let mut entries = Entries::new(self, rank)?;
+        let mut count = 0;
+        let mut rest = stretches;
         while let Some((first, _)) = rest.first()
             && let Some((key, _)) = entries.next(self.list_key(kind, *first))?
         {
@@ -171,7 +173,8 @@ impl Document {
 
     /// A token's inverted list, in document order. It stops after an error.
     pub fn occurrences(&self, rank: Rank) -> Result<impl Iterator<Item = Result<Occurrence>> + '_> {
-        let (kind, (&first, &end)) = (self.section(rank.0)?.kind, self.edges());
+        let kind = self.section(rank.0)?.kind;
+        let (&first, &end) = self.edges();
         let mut entries = Entries::new(self, rank.0)?;
         let mut next = move || {
             let Some((key, last)) =

@@ -70,7 +70,8 @@ impl Document {
     }
 
     fn verify_lists(&self) -> Result<()> {
-        let (mut in_body, mut pieced) = (Tally::default(), BitVec::new());
+        let mut in_body = Tally::default();
+        let mut pieced = BitVec::new();
         let mut in_lists = in_body.clone();
         self.tally_body(&mut in_body, &mut pieced)?;
         for section in self.layout().sections.iter().filter(|section| section.kind.is_searchable()) {
@@ -103,9 +104,12 @@ impl Document {
     /// words written in pieces. The word map and the tagstruct are checked on the way.
     fn tally_body(&self, tally: &mut Tally, pieced: &mut BitVec) -> Result<()> {
         let store = self.store();
-        let (mut walker, mut windows) = (Walker::new(self), Replay::default());
+        let mut walker = Walker::new(self);
+        let mut windows = Replay::default();
         let (mut open, mut names): (Vec<Ancestor>, Vec<u32>) = Default::default();
-        let (mut words, mut tag_start, mut latest) = (0, 0, None);
+        let mut words = 0;
+        let mut tag_start = 0;
+        let mut latest = None;
         while let Some(item) = walker.next()? {
             if item.kind == Kind::Attribute {
                 tally.add(item.rank, [tag_start, 0, 0]);

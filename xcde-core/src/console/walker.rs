@@ -60,7 +60,8 @@ impl Walker {
 
     /// Goes to just before the token at a location.
     pub(crate) fn seek(&mut self, location: Location) -> Result<()> {
-        let (position, wanted) = (location.position.0, location.displacement.0);
+        let position = location.position.0;
+        let wanted = location.displacement.0;
         // Going on from here keeps a series of seeks into one long entity linear.
         let is_ahead = self.cursor.position == position
             && self.cursor.inside.as_ref().is_some_and(|inside| inside.displacement < wanted);
@@ -165,7 +166,8 @@ impl Walker {
         if !kind.expands() {
             return Ok(Some((item(kind, rank, position, 0, 0), codeword_len)));
         }
-        let (ranks, is_entity) = (document.expansion(rank)?, kind == Kind::Entity);
+        let ranks = document.expansion(rank)?;
+        let is_entity = kind == Kind::Entity;
         let passed = if at_end { ranks.len() } else { 0 };
         let is_item = |rank: &&u32| {
             is_entity && document.layout().section(**rank).is_some_and(|section| section.kind.is_item())

@@ -37,7 +37,8 @@ pub(crate) struct BodyWriter {
 
 impl BodyWriter {
     pub(crate) fn new(part: PartWriter, scratch: &Scratch) -> Self {
-        let (blocks, lines) = (TableWriter::new(scratch), TableWriter::new(scratch));
+        let blocks = TableWriter::new(scratch);
+        let lines = TableWriter::new(scratch);
         Self {
             threads: scratch.threads,
             part,
@@ -57,8 +58,10 @@ impl BodyWriter {
     /// Appends tokens, each a padded codeword, its length, and the line ends in the token.
     #[inline]
     pub(crate) fn extend(&mut self, tokens: impl Iterator<Item = ([u8; LEVELS], usize, u32)>) -> Result<()> {
-        let (start, mut line_ends) = (self.pending.len(), self.line_ends);
-        let (mut end, mut note_at) = (start, start + self.next_note.saturating_sub(self.position) as usize);
+        let start = self.pending.len();
+        let mut line_ends = self.line_ends;
+        let mut end = start;
+        let mut note_at = start + self.next_note.saturating_sub(self.position) as usize;
         self.pending.resize(start + LEVELS * tokens.size_hint().1.unwrap_or(0), 0);
         let room = &mut self.pending[..];
         for (codeword, len, inside) in tokens {
@@ -93,7 +96,8 @@ impl BodyWriter {
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, BodyDirectory)> {
         self.blocks.push([self.part.len()])?;
-        let (blocks, lines) = (self.blocks.finish(head)?, self.lines.finish(head)?);
+        let blocks = self.blocks.finish(head)?;
+        let lines = self.lines.finish(head)?;
         Ok((self.part, BodyDirectory { len: self.position, blocks, lines }))
     }
 }

@@ -140,14 +140,17 @@ impl<'a> Elements<'a> {
         // An element ends after it starts, so one bound rules blocks out for both.
         let min_end = min_end.max(min_start);
         loop {
-            let (mut element, mut at, mut used) = (self.previous, self.at, self.used);
+            let mut element = self.previous;
+            let mut at = self.at;
+            let mut used = self.used;
             while at < self.len && self.reach >= min_end {
                 let mut number = || {
                     at += 1;
                     let sum = self.sums[(at - 1) % ELEMENT_NUMBERS];
                     sum.wrapping_sub(std::mem::replace(&mut used, sum))
                 };
-                let (start, length) = (element.start.saturating_add(number()), number());
+                let start = element.start.saturating_add(number());
+                let length = number();
                 let depth = if length & 1 == 1 { number() } else { element.depth };
                 element = Element { start, end: start.saturating_add(length >> 1).min(END - 1), depth };
                 if start >= min_start && element.end >= min_end {

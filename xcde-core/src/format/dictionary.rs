@@ -50,7 +50,9 @@ impl DictionaryWriter {
     ) -> Result<Self> {
         let mut writer = Self { part, members: TableWriter::new(scratch), keys: Spool::new(scratch) };
         let mut drafts: Vec<Draft> = Vec::new();
-        let (mut entries, mut gathered, mut previous) = (0, 0, &b""[..]);
+        let mut entries = 0;
+        let mut gathered = 0;
+        let mut previous = &b""[..];
         for (kind, token) in tokens {
             if drafts.last().is_none_or(|draft| draft.text.len() >= MEMBER) {
                 if gathered >= BATCH {
@@ -145,7 +147,9 @@ impl Member {
 
     /// The same entries, each folded.
     pub(crate) fn folded(&self, folding: Folding) -> Option<Self> {
-        let (mut text, mut buffer, mut done) = (String::with_capacity(self.text.len()), String::new(), 0);
+        let mut text = String::with_capacity(self.text.len());
+        let mut buffer = String::new();
+        let mut done = 0;
         loop {
             // Only the tokens that are not ASCII have to go one by one.
             let wide = done + encoding_rs::Encoding::ascii_valid_up_to(&self.text.as_bytes()[done..]);

@@ -85,7 +85,8 @@ pub(crate) fn write(
     };
     let mut stored =
         sources.into_iter().map(|source| source.map_blobs(&mut store)).collect::<Result<Vec<_>>>()?;
-    let (mut table, mut record) = (TableWriter::new(scratch), Vec::new());
+    let mut table = TableWriter::new(scratch);
+    let mut record = Vec::new();
     for (i, edge) in edges.iter().enumerate() {
         record.clear();
         stored.get_mut(i).and_then(|source| source.code(&mut record));
@@ -120,7 +121,8 @@ impl<'a> Documents<'a> {
 
     /// The edges before one document and after another, checked so that they can be subtracted.
     pub(crate) fn edges(&self, first: u64, end: u64) -> Result<(Edge, Edge)> {
-        let (a, b) = (self.edge(first)?, self.edge(end)?);
+        let a = self.edge(first)?;
+        let b = self.edge(end)?;
         let is_sound =
             a.position < b.position && a.point < b.point && a.words <= b.words && a.elements <= b.elements;
         if is_sound && (b.position | b.point) >> 56 == 0 {
@@ -167,7 +169,8 @@ pub(crate) fn encode_attribute_types(attributes: &[TypedAttribute]) -> Vec<u8> {
 }
 
 pub(crate) fn decode_attribute_types(data: &[u8]) -> Option<Vec<TypedAttribute>> {
-    let (mut reader, mut attributes) = (cb::Reader(data), Vec::new());
+    let mut reader = cb::Reader(data);
+    let mut attributes = Vec::new();
     while !reader.is_empty() {
         let mut text = || reader.str().map(str::to_owned);
         attributes.push(TypedAttribute { element: text()?, name: text()?, keyword: text()? });

@@ -28,8 +28,9 @@ fn every_structure_holds_positions_past_32_bits() {
     let [mut head, mut lists, windows] =
         [(); 3].map(|()| PartWriter::new(tempfile::tempfile().unwrap(), "part".into(), &scratch));
     let element = |i: u64| Element { start: point(i), end: point(i + 1) - 2, depth: 1 };
-    let (mut map, mut windows, mut shifts) =
-        (WordMapWriter::new(&scratch), TagstructWriter::new(windows, &scratch), TableWriter::new(&scratch));
+    let mut map = WordMapWriter::new(&scratch);
+    let mut windows = TagstructWriter::new(windows, &scratch);
+    let mut shifts = TableWriter::new(&scratch);
     for i in 0..COUNT {
         map.push(point(i), &mut lists).unwrap();
         windows
@@ -38,7 +39,8 @@ fn every_structure_holds_positions_past_32_bits() {
             .unwrap();
         shifts.push([point(i), 3 * (i + 1)]).unwrap();
     }
-    let (map, shifts) = (map.finish(&mut lists, &mut head).unwrap(), shifts.finish(&mut head).unwrap());
+    let map = map.finish(&mut lists, &mut head).unwrap();
+    let shifts = shifts.finish(&mut head).unwrap();
     let (windows, window_table) = windows.finish(&mut head).unwrap();
     let mut writer = ListsWriter::new(lists, &scratch);
     (0..COUNT).try_for_each(|i| writer.push_key(point(i))).and_then(|()| writer.end_list()).unwrap();
@@ -46,10 +48,8 @@ fn every_structure_holds_positions_past_32_bits() {
     let directory = writer.directory.finish(&mut head).unwrap();
     let [head, lists, windows] = [head, writer.part, windows].map(seal);
 
-    let (map, shifts) = (
-        WordMap { head: &head, lists: &lists, directory: &map, words: COUNT },
-        Shifts { head: &head, table: &shifts },
-    );
+    let map = WordMap { head: &head, lists: &lists, directory: &map, words: COUNT };
+    let shifts = Shifts { head: &head, table: &shifts };
     let list = |number| List::find(&head, &directory, &lists, number).unwrap();
     for i in 0..COUNT {
         assert_eq!((map.point(i).unwrap(), map.words_before(point(i)).unwrap()), (point(i), i));

@@ -176,7 +176,9 @@ impl Layout {
             *total = level.iter().try_fold(0u32, |sum, &count| sum.checked_add(count))?;
         }
         let code = Code::new(levels)?;
-        let (mut rank, mut first_list, mut entries) = (0, 0, [0; 3]);
+        let mut rank = 0;
+        let mut first_list = 0;
+        let mut entries = [0; 3];
         let mut sections = Vec::new();
         for level in (0..LEVELS).rev() {
             for (kind, count) in Kind::ALL.into_iter().zip(counts[level]).filter(|&(_, count)| count > 0) {

@@ -132,7 +132,9 @@ fn write_skips<const N: usize>(
     count: u64,
     entries_len: u64,
 ) -> Result<()> {
-    let (mut length, mut prelude, table) = (Vec::new(), Vec::new(), skips.shape(0));
+    let mut length = Vec::new();
+    let mut prelude = Vec::new();
+    let table = skips.shape(0);
     cb::put(&mut prelude, count);
     table.put_shape(&mut prelude);
     cb::put(&mut length, (prelude.len() as u64 + table.byte_len() + entries_len) << 1 | 1);
@@ -166,7 +168,8 @@ impl<'a> List<'a> {
     /// The number of entries if it is stored, the skip table, and the entries.
     fn open<const N: usize>(&self) -> Result<(Option<u64>, Blocks<'a, N>)> {
         let Range { mut start, end } = self.bytes;
-        let (mut count, mut skips) = (None, Table::default());
+        let mut count = None;
+        let mut skips = Table::default();
         if self.has_skips {
             let bytes = self.part.get(start..end.min(start + (2 * cb::MAX_LEN + N) as u64))?;
             let mut reader = cb::Reader(bytes);
@@ -197,7 +200,8 @@ impl<'a> List<'a> {
         if let Some(count) = self.open::<4>()?.0 {
             return Ok(count);
         }
-        let (mut elements, mut count) = (self.elements()?, 0);
+        let mut elements = self.elements()?;
+        let mut count = 0;
         while elements.next(0, 0)?.is_some() {
             count += 1;
         }
@@ -205,7 +209,8 @@ impl<'a> List<'a> {
     }
 
     pub(crate) fn ranks(&self) -> Result<Vec<u32>> {
-        let (mut reader, mut ranks) = (cb::Reader(self.part.get(self.bytes.clone())?), Vec::new());
+        let mut reader = cb::Reader(self.part.get(self.bytes.clone())?);
+        let mut ranks = Vec::new();
         while !reader.is_empty() {
             ranks.push(reader.int().ok_or_else(|| self.part.malformed("expansion"))?);
         }

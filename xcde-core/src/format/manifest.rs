@@ -64,8 +64,8 @@ impl Manifest {
         manifest.settings.code(&mut reader)?;
         manifest.next_number = reader.u64().filter(|number| number >> 62 == 0)?;
         while !reader.is_empty() {
-            let (mut segment, mut index) =
-                (SegmentRecord { number: reader.u64()?, ..Default::default() }, 0u64);
+            let mut segment = SegmentRecord { number: reader.u64()?, ..Default::default() };
+            let mut index = 0u64;
             reader.hash(&mut segment.id)?;
             for _ in 0..reader.u64()? {
                 index = index.checked_add(reader.u64()?)?;

@@ -221,9 +221,11 @@ impl Part {
     /// At least the stamp follows them, so a reader may load whole words.
     #[inline(always)]
     pub(crate) fn ready(&self, offset: u64, len: usize) -> Option<&[u8]> {
-        let (start, words) = (offset as usize, self.verified.as_raw_slice());
+        let start = offset as usize;
+        let words = self.verified.as_raw_slice();
         let is_verified = |at: usize| {
-            let (word, bit) = (at / PAGE / usize::BITS as usize, at / PAGE % usize::BITS as usize);
+            let word = at / PAGE / usize::BITS as usize;
+            let bit = at / PAGE % usize::BITS as usize;
             words.get(word).is_some_and(|word| word.load(Ordering::Relaxed) >> bit & 1 == 1)
         };
         let is_ready = len <= PAGE
@@ -242,7 +244,8 @@ impl Part {
         } else if range.start > range.end || range.end > self.len() {
             return Err(self.malformed("offset"));
         }
-        let (start, end) = (range.start as usize, range.end as usize);
+        let start = range.start as usize;
+        let end = range.end as usize;
         for page in start / PAGE..end.div_ceil(PAGE) {
             if !self.verified[page] {
                 self.verify(map, page)?;

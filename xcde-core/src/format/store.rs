@@ -132,7 +132,8 @@ pub(crate) struct Store {
 impl Store {
     /// With `lenient`, a file other than the header that cannot be used fails only when it is read.
     pub(crate) fn open(document: &Path, lenient: bool) -> Result<Self> {
-        let (path, mut has_failed) = (IndexFile::Header.path(document), false);
+        let path = IndexFile::Header.path(document);
+        let mut has_failed = false;
         loop {
             let Some(head) = Stamped::open(&path)? else {
                 let orphaned = IndexFile::PARTS.iter().any(|file| file.path(document).exists());
@@ -288,7 +289,8 @@ impl Staging {
         let current = Stamped::id_of(&IndexFile::Header.path(&self.document))?;
         let mut renamed = false;
         for file in IndexFile::PARTS.into_iter().chain([IndexFile::Header]) {
-            let (staged, path) = (file.staging_path(&self.document), file.path(&self.document));
+            let staged = file.staging_path(&self.document);
+            let path = file.path(&self.document);
             let Some(found) = Stamped::open(&staged)? else { continue };
             if found.id.is_some() && found.id == current && Stamped::id_of(&path)? != current {
                 fs::rename(&staged, &path).map_err(Error::io(&path))?;

@@ -95,7 +95,8 @@ impl<const N: usize> Table<N> {
             _ if row < self.rows => part.extent(Extent { offset, len })?,
             _ => return Err(part.malformed("directory")),
         };
-        let (mut cells, mut at) = ([0; N], 0);
+        let mut cells = [0; N];
+        let mut at = 0;
         for (cell, width) in cells.iter_mut().zip(self.widths) {
             *cell = load(bytes, at) & u64::MAX >> (64 - 8 * width);
             at += usize::from(width);

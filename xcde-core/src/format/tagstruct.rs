@@ -118,7 +118,8 @@ impl Window {
     }
 
     fn parse(mut reader: cb::Reader<'_>, mut point: Point) -> Option<Self> {
-        let (mut window, mut start) = (Self { open: Vec::new(), events: Vec::new() }, 0u64);
+        let mut window = Self { open: Vec::new(), events: Vec::new() };
+        let mut start = 0u64;
         for _ in 0..reader.u64()? {
             start = start.checked_add(reader.u64()?)?;
             window.open.push(Ancestor { entry: reader.int()?, start });
@@ -165,7 +166,8 @@ mod tests {
     /// A random walk in depth that drifts down and up again, `period` steps at a time.
     fn nested(seed: u64, steps: usize, period: usize, drift: f64) -> String {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
-        let (mut xml, mut depth) = (String::from("<!-- before --><r>"), 0);
+        let mut xml = String::from("<!-- before --><r>");
+        let mut depth = 0;
         for step in 0..steps {
             let opens = depth == 0
                 || rng.random_bool(if (step / period).is_multiple_of(2) { drift } else { 1.0 - drift });
@@ -185,12 +187,14 @@ mod tests {
                 .unwrap();
             let document = Document::open(&path).unwrap();
             let store = document.store();
-            let (directory, mut total) = (&store.header.windows, 0);
+            let directory = &store.header.windows;
+            let mut total = 0;
             assert!(directory.rows > 2);
             for index in 0..directory.rows - 1 {
                 let window =
                     Window::read(&store.head, directory, store.tagstruct.as_ref().unwrap(), index).unwrap();
-                let (mut depth, mut listed) = (window.open.len() as u64, window.open.len() as u64);
+                let mut depth = window.open.len() as u64;
+                let mut listed = window.open.len() as u64;
                 let mut fewest = depth;
                 for (_, opened) in &window.events {
                     (depth, listed) =

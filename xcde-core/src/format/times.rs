@@ -116,8 +116,8 @@ pub(crate) struct TimesWriter<'a> {
 impl<'a> TimesWriter<'a> {
     pub(crate) fn new(store: &'a Store, scratch: &Scratch) -> Result<Self> {
         let path = path_of(store);
-        let (_lock, staged) =
-            (Lock::acquire(with_suffix(&path, LOCK_SUFFIX))?, with_suffix(&path, STAGING_SUFFIX));
+        let _lock = Lock::acquire(with_suffix(&path, LOCK_SUFFIX))?;
+        let staged = with_suffix(&path, STAGING_SUFFIX);
         if_exists(fs::remove_file(&staged), &staged)?;
         let mut part = PartWriter::new(File::create_new(&staged).map_err(Error::io(&path))?, path, scratch);
         part.write(&[&header::preamble()[..], &store.id.to_le_bytes()].concat())?;
@@ -170,7 +170,8 @@ impl<'a> TimesWriter<'a> {
     pub(crate) fn commit(mut self, profile: &[u8]) -> Result<u64> {
         self.push([0; 7], &[])?;
         let mut part = self.part.take().expect("only commit takes it");
-        let (table, mut footer) = (self.rows.finish(&mut part)?, Vec::new());
+        let table = self.rows.finish(&mut part)?;
+        let mut footer = Vec::new();
         cb::put_bytes(&mut footer, profile);
         put_table(&table, &mut footer);
         [self.faulty.len() as u64]
@@ -230,8 +231,9 @@ impl Times {
         let offset = part.get(end..part.len())?.first_chunk().map_or(end, |&bytes| u64::from_le_bytes(bytes));
         let mut reader = cb::Reader(part.get(offset..end)?);
         let mut footer = || {
-            let (profile, rows, mut lists) =
-                (reader.bytes()?.to_vec(), read_table(&mut reader)?, BTreeMap::new());
+            let profile = reader.bytes()?.to_vec();
+            let rows = read_table(&mut reader)?;
+            let mut lists = BTreeMap::new();
             let faulty = (0..reader.u64()?).map(|_| reader.u64()).collect::<Option<_>>()?;
             while !reader.is_empty() {
                 lists.insert(

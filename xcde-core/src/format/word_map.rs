@@ -56,7 +56,8 @@ pub(crate) struct WordMap<'a> {
 impl WordMap<'_> {
     #[inline]
     pub(crate) fn point(&self, word: u64) -> Result<Point> {
-        let (block, index) = (word / WORDS_PER_BLOCK, word % WORDS_PER_BLOCK);
+        let block = word / WORDS_PER_BLOCK;
+        let index = word % WORDS_PER_BLOCK;
         if word >= self.words {
             return Err(self.lists.malformed("word number"));
         }

@@ -69,7 +69,8 @@ impl Document {
         if let Some(count) = self.count_from_lengths(query)? {
             return Ok(count);
         }
-        let (mut sweep, mut count) = (Sweep::new(self, query)?, 0);
+        let mut sweep = Sweep::new(self, query)?;
+        let mut count = 0;
         sweep.skip_to(*self.edges().0);
         if let (Some(windows), None) = (&mut sweep.windows, &sweep.scope) {
             let end = self.word_key(*self.edges().1);

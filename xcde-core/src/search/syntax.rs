@@ -41,7 +41,9 @@ impl QueryBuilder {
             arguments: arguments.iter().map(|argument| argument.as_ref().to_str()).collect(),
             at: 0,
         };
-        let (mut query, mut others, mut loose) = (Self::default(), Vec::new(), false);
+        let mut query = Self::default();
+        let mut others = Vec::new();
+        let mut loose = false;
         while let Some(argument) = arguments.get(parser.at) {
             parser.at += 1;
             match argument.as_ref().to_str().unwrap_or_default() {

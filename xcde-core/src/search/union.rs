@@ -24,7 +24,8 @@ pub(crate) struct KeyUnion<'a> {
 
 impl<'a> KeyUnion<'a> {
     pub(crate) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
-        let (mut cursors, mut merged) = (Vec::new(), Vec::new());
+        let mut cursors = Vec::new();
+        let mut merged = Vec::new();
         for &rank in ranks {
             let list = document.list(rank)?;
             match list.keys()? {

@@ -35,7 +35,8 @@ impl<'a> Windows<'a> {
     ) -> Result<Option<Self>> {
         // All are split first, so that an error does not depend on which words the document has.
         let split = terms.iter().map(|term| term.words(document)).collect::<Result<Vec<_>>>()?;
-        let (mut terms, mut held) = (Vec::with_capacity(split.len()), 0);
+        let mut terms = Vec::with_capacity(split.len());
+        let mut held = 0;
         for matchers in split {
             let mut words = Vec::with_capacity(matchers.len());
             for matcher in &matchers {
@@ -62,7 +63,8 @@ impl<'a> Windows<'a> {
     pub(super) fn next(&mut self) -> Result<Option<(u64, u64)>> {
         let mut last = 0;
         // Round and round the terms until none of them has had to move the floor.
-        let (mut settled, mut index) = (0, 0);
+        let mut settled = 0;
+        let mut index = 0;
         while settled < self.terms.len() {
             let term = &mut self.terms[index];
             if term.held < self.floor {
@@ -106,7 +108,8 @@ impl Matches<'_> {
     fn first_phrase_from(&mut self, mut start: u64) -> Result<u64> {
         let mut agreed = 0;
         for index in (0..self.words.len()).cycle() {
-            let (word, wanted) = (&mut self.words[index], start.saturating_add(index as u64));
+            let word = &mut self.words[index];
+            let wanted = start.saturating_add(index as u64);
             word.seek(wanted)?;
             if word.current == END {
                 return Ok(END);

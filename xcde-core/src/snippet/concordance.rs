@@ -26,7 +26,9 @@ impl Document {
         let mut extent = Extent::new(self, span, context)?;
         let mut parts = [String::new(), String::new(), String::new()];
         // The part that took the last character, a space still owed after it, and whether a tag has come since.
-        let (mut latest, mut owes_space, mut after_tag) = (None, false, false);
+        let mut latest = None;
+        let mut owes_space = false;
+        let mut after_tag = false;
         while let Some(item) = extent.next()? {
             if !item.kind.is_text() {
                 after_tag |= item.kind != crate::format::layout::Kind::CdataMarker;

@@ -72,7 +72,8 @@ impl Document {
     }
 
     fn read_passage(&self, mut extent: Extent) -> Result<Passage> {
-        let (mut events, here) = (Vec::new(), extent.walker.cursor.clone());
+        let mut events = Vec::new();
+        let here = extent.walker.cursor.clone();
         if let Some(first) = extent.walker.peek()? {
             let point = self.point(first.location)?;
             for (_, start) in self.ancestors(point)?.into_iter().filter(|&(_, start)| start < point) {
@@ -82,7 +83,8 @@ impl Document {
             }
         }
         extent.walker.cursor = here;
-        let (reopened, mut depth) = (events.len(), events.len());
+        let reopened = events.len();
+        let mut depth = events.len();
         while let Some(item) = extent.next()? {
             if item.kind == Kind::Open {
                 let (name, attributes) = start_tag(&mut extent.walker)?;
@@ -101,7 +103,8 @@ impl Document {
 }
 
 fn push_text(events: &mut Vec<PassageEvent>, extent: &mut Extent, item: Item) -> Result<()> {
-    let (is_marked, more) = (extent.hit.contains(&item.place), extent.walker.text(item)?);
+    let is_marked = extent.hit.contains(&item.place);
+    let more = extent.walker.text(item)?;
     match (events.last_mut(), is_marked) {
         (Some(PassageEvent::Text(text)), false) | (Some(PassageEvent::Marked(text)), true) => *text += &more,
         (_, false) => events.push(PassageEvent::Text(more.into())),
@@ -112,7 +115,8 @@ fn push_text(events: &mut Vec<PassageEvent>, extent: &mut Extent, item: Item) ->
 
 /// Reads a name and attributes, and stops before the tag's `>` or `/>`.
 fn start_tag(walker: &mut Walker) -> Result<(String, Vec<(String, String)>)> {
-    let (mut name, mut attributes) = (String::new(), Vec::new());
+    let mut name = String::new();
+    let mut attributes = Vec::new();
     while let Some(item) = walker.next()? {
         match item.kind {
             Kind::Tag => name = walker.reader.token(Rank(item.rank))?.into(),

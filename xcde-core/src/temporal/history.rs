@@ -132,7 +132,8 @@ impl Reading<'_> {
         if self.lists_nodes && element.role != Role::Timestamp {
             self.list_node(&element, end)?;
         }
-        let (is_version, mut boxes) = (element.role == Role::Version, element.boxes);
+        let is_version = element.role == Role::Version;
+        let mut boxes = element.boxes;
         if is_version || !boxes.is_empty() {
             let parent = self.open.last().filter(|_| is_version);
             if boxes.is_empty() {
@@ -147,13 +148,15 @@ impl Reading<'_> {
     }
 
     fn list_node(&mut self, element: &Open, end: Location) -> Result<()> {
-        let (start, end, nodes) =
-            (self.document.point(element.start)?, self.document.point(end)?, &mut self.history.nodes);
+        let start = self.document.point(element.start)?;
+        let end = self.document.point(end)?;
+        let nodes = &mut self.history.nodes;
         if element.has_versions {
             element.versions.iter().for_each(|&version| nodes[version].2.element = (start, end));
             return Ok(());
         }
-        let (mut name, mut depth) = (element.name, self.open.len() as u64 + 1);
+        let mut name = element.name;
+        let mut depth = self.open.len() as u64 + 1;
         if let Some(parent) = self.open.last_mut().filter(|_| element.role == Role::Version) {
             parent.versions.push(nodes.len());
             (name, depth) = (parent.name, depth - 1);
@@ -167,7 +170,9 @@ impl Reading<'_> {
     /// Timestamps follow the content that they govern, so lifetimes can only be passed down at the end.
     fn finish(mut self, outside: Outside) -> Result<History> {
         let outermost = Region::from(self.hull.filter(|_| outside == Outside::Hull).unwrap_or(EVERYTHING));
-        let (mut known, mut above, mut cells) = (HashMap::default(), Vec::<Dated>::new(), 0);
+        let mut known = HashMap::default();
+        let mut above = Vec::<Dated>::new();
+        let mut cells = 0;
         let History { dated, lifetimes, .. } = &mut self.history;
         lifetimes.push(outermost);
         self.dated.sort_by_key(|(element, _)| element.start);
@@ -202,7 +207,8 @@ impl Reading<'_> {
 impl History {
     /// Gives each node the lifetime of the innermost dated element that it is, or is in.
     fn date_nodes(&mut self) {
-        let (mut dated, mut above) = (self.dated.iter().peekable(), Vec::<&Dated>::new());
+        let mut dated = self.dated.iter().peekable();
+        let mut above = Vec::<&Dated>::new();
         self.nodes.sort_by_key(|(.., node)| node.start);
         for (.., node) in &mut self.nodes {
             above.extend(std::iter::from_fn(|| dated.next_if(|element| element.start <= node.start)));
@@ -251,7 +257,9 @@ impl<'a> Historian<'a> {
     }
 
     fn start_tag(&mut self, reading: &mut Reading<'_>, start: Location) -> Result<()> {
-        let (mut name, mut role, mut closes) = (0, Role::Plain, None);
+        let mut name = 0;
+        let mut role = Role::Plain;
+        let mut closes = None;
         // For each end of each dimension, the best spelling so far, its days and its token.
         let mut bounds: [[Option<(usize, Interval, u32)>; 2]; 3] = Default::default();
         while let Some(item) = reading.walker.next()? {
@@ -367,7 +375,8 @@ impl<'a> Historian<'a> {
             Entry::Occupied(known) => return Ok(*known.get()),
             Entry::Vacant(slot) => slot,
         };
-        let (written, profile) = (reading.walker.reader.token(Rank(rank))?, self.profile);
+        let written = reading.walker.reader.token(Rank(rank))?;
+        let profile = self.profile;
         let is_among = |names: &[String]| names.iter().any(|name| is_called(written, name));
         Ok(*slot.insert(match () {
             _ if is_among(profile.version.as_slice()) => Role::Version,

@@ -53,11 +53,14 @@ impl Document {
         profile: &TimeProfile,
         wanted: impl Fn(u64) -> Result<bool>,
     ) -> Result<TimeIndexReport> {
-        let (folder, count) = (folder_of(self.store().head.path()).into(), self.documents().len());
+        let folder = folder_of(self.store().head.path()).into();
+        let count = self.documents().len();
         let scratch = Scratch { folder, limit: 8 << 20, sorting: 0, threads: self.threads() };
-        let (mut writer, mut failures) = (TimesWriter::new(self.store(), &scratch)?, Vec::new());
+        let mut writer = TimesWriter::new(self.store(), &scratch)?;
+        let mut failures = Vec::new();
         let read = |batch: usize| {
-            let (mut historian, first) = (Historian::new(&profile.0), batch as u64 * BATCH);
+            let mut historian = Historian::new(&profile.0);
+            let first = batch as u64 * BATCH;
             historian.lists_nodes = true;
             let one = |index: u64| {
                 let member = self.member(index, 0)?;

@@ -66,7 +66,8 @@ impl<'a> Join<'a> {
     ) -> Result<Self> {
         let hidden = index.find(Kind::Tag, &KeyRange::ALL, |name| profile.is_marker(name))?;
         let step = |step: &TwigStep| {
-            let (mut names, mut needs) = (index.matching(Kind::Tag, &Matcher::new(&step.name)?)?, Vec::new());
+            let mut names = index.matching(Kind::Tag, &Matcher::new(&step.name)?)?;
+            let mut needs = Vec::new();
             names.retain(|name| !hidden.contains(name));
             each_needed(&step.condition, &mut |needed| {
                 needs.extend(if let Condition::Keywords(test) = needed { Some(*test) } else { None })
@@ -75,7 +76,8 @@ impl<'a> Join<'a> {
             Ok((Source::new(index, times, (&step.name, &names), &words)?, needs))
         };
         let steps: Vec<(Source<'_>, Vec<usize>)> = twig.steps.iter().map(step).collect::<Result<_>>()?;
-        let (mut needed, mut done) = (twig.path.clone(), 0);
+        let mut needed = twig.path.clone();
+        let mut done = 0;
         while let Some(&step) = needed.get(done) {
             each_needed(&twig.steps[step].condition, &mut |condition| {
                 needed.extend(if let Condition::Branch(path) = condition { &path[..] } else { &[] })
@@ -208,7 +210,8 @@ impl<'a> Join<'a> {
     fn attribute(&mut self, test: usize, nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
         let Owners { passing, named } = &mut self.attributes[test];
         let points = scene.first.point..scene.end.point;
-        let (passing, mut having) = (passing.keys_in(points.clone())?, Vec::new());
+        let passing = passing.keys_in(points.clone())?;
+        let mut having = Vec::new();
         let passes = |point: Point| passing.binary_search(&point).is_ok();
         if nodes.iter().any(|node| passes(node.start) && !passes(node.element.0)) {
             let cursor = match named {

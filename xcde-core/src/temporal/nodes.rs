@@ -39,7 +39,8 @@ pub(super) struct Found {
 /// Cuts the time of each of `lower` to when one of `upper` is its parent, or its ancestor. Both are in order.
 pub(super) fn descend(upper: &[Node], mut lower: Vec<Node>, is_child: bool) -> Result<Vec<Node>> {
     // Each open node, and the union of the times on the stack up to it.
-    let (mut stack, mut upper): (Vec<(&Node, Cow<'_, Region>)>, _) = (Vec::new(), upper.iter().peekable());
+    let mut stack: Vec<(&Node, Cow<'_, Region>)> = Vec::new();
+    let mut upper = upper.iter().peekable();
     for node in &mut lower {
         let start = node.start;
         while let Some(above) = upper.next_if(|above| above.start < start) {
@@ -62,7 +63,8 @@ pub(super) fn descend(upper: &[Node], mut lower: Vec<Node>, is_child: bool) -> R
 
 /// For each of `upper`, the part of its time in which it holds one of `lower`. Both are in order of their starts.
 pub(super) fn gather(upper: &[Node], lower: impl IntoIterator<Item = Result<Found>>) -> Result<Vec<Region>> {
-    let (mut times, mut next) = (vec![Region::default(); upper.len()], 0);
+    let mut times = vec![Region::default(); upper.len()];
+    let mut next = 0;
     // Each open node, with what it has collected and whether that counts for its ancestors too.
     let mut stack: Vec<(usize, Vec<Region>, bool)> = Vec::new();
     let mut leave = |stack: &mut Vec<(usize, Vec<Region>, bool)>, point: Point| -> Result<()> {

@@ -104,10 +104,12 @@ fn sweep(sides: [&[Cell]; 2], axis: usize, keeps: fn(bool, bool) -> bool, out: &
         return Ok(());
     }
     let mut slabs = sides.map(|side| side.chunk_by(move |a, b| a[axis] == b[axis]).peekable());
-    let (mut from, mut previous) = (0, out.len()..out.len());
+    let mut from = 0;
+    let mut previous = out.len()..out.len();
     loop {
         // Each side's slab at `from`, and where the next change is.
-        let (mut inside, mut until): ([&[Cell]; 2], Day) = ([&[], &[]], Day::MAX);
+        let mut inside: [&[Cell]; 2] = [&[], &[]];
+        let mut until: Day = Day::MAX;
         for (side, inside) in slabs.iter_mut().zip(&mut inside) {
             while side.next_if(|slab| slab[0][axis][1] <= from).is_some() {}
             if let Some(&slab) = side.peek() {
@@ -167,8 +169,10 @@ mod tests {
             Region::union((0..count).map(|_| cell()).collect()).unwrap()
         };
         for _ in 0..1000 {
-            let (a, b) = (region(), region());
-            let (in_a, in_b) = (moments(&a), moments(&b));
+            let a = region();
+            let b = region();
+            let in_a = moments(&a);
+            let in_b = moments(&b);
             let (both, only): (Vec<_>, Vec<_>) = in_a.iter().partition(|moment| in_b.contains(moment));
             let mut either = [&only[..], &in_b].concat();
             either.sort();

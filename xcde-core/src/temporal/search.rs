@@ -32,9 +32,10 @@ pub(crate) struct TemporalSearch<'a> {
 
 impl<'a> TemporalSearch<'a> {
     pub(crate) fn new(index: &'a Document, query: &'a TemporalQuery) -> Result<Self> {
-        let (times, profile) = (index.times(&query.profile)?, &query.profile.0);
-        let (join, remaining) =
-            (Join::new(index, &query.twig, profile, times.as_ref())?, 0..index.documents().len());
+        let times = index.times(&query.profile)?;
+        let profile = &query.profile.0;
+        let join = Join::new(index, &query.twig, profile, times.as_ref())?;
+        let remaining = 0..index.documents().len();
         Ok(Self {
             index,
             query,
@@ -48,7 +49,8 @@ impl<'a> TemporalSearch<'a> {
 
     /// The next document that may have hits, or is known to have a fault.
     pub(crate) fn next_candidate(&mut self) -> Result<Option<u64>> {
-        let (documents, times) = (self.index.documents(), self.times.as_ref());
+        let documents = self.index.documents();
+        let times = self.times.as_ref();
         let faulty = times.and_then(|times| times.faulty.range(self.remaining.start..).next().copied());
         while let Some(number) = self.remaining.next() {
             budget::spend(1)?;
@@ -73,7 +75,8 @@ impl<'a> TemporalSearch<'a> {
 
     /// The hits in a document, which has this number in the index and comes after any asked for before.
     pub(crate) fn hits(&mut self, document: &Document, number: u64) -> Result<Vec<TemporalHit>> {
-        let ((&first, &end), times) = (document.edges(), self.times.as_ref());
+        let (&first, &end) = document.edges();
+        let times = self.times.as_ref();
         let (summary, record, part) = match times {
             Some(times) if !times.faulty.contains(&number) => {
                 (times.summary(number)?, Cow::Borrowed(times.record(number)?), &times.part)

@@ -19,7 +19,8 @@ use crate::xml::XmlWriter;
 /// The starts of the elements that are not there: versions and other dated elements, elements that have no
 /// version left, and timestamps that say nothing about the window.
 fn absent(history: &History, timeline: &Timeline<'_>) -> Result<HashSet<Point>> {
-    let (mut absent, mut kept) = (HashSet::default(), Vec::new());
+    let mut absent = HashSet::default();
+    let mut kept = Vec::new();
     for element in &history.dated {
         match timeline.lifetime(element.lifetime)?.is_empty() {
             true => absent.extend([element.start, element.wrapper]),
@@ -40,9 +41,11 @@ impl Document {
     /// It is UTF-8 without a DTD: entities and attribute defaults are expanded. The versions and timestamps that
     /// remain are written as they are. Nothing is written if the document's times have a fault.
     pub fn slice(&self, profile: &TimeProfile, window: &TimeWindow, mut out: impl Write) -> Result<bool> {
-        let (bounds, base) = (profile.bounds(window)?, self.edges().0.point);
+        let bounds = profile.bounds(window)?;
+        let base = self.edges().0.point;
         let history = Historian::new(&profile.0).read(self)?;
-        let ((record, _), window) = (history.record(base), Region::from(bounds.0));
+        let (record, _) = history.record(base);
+        let window = Region::from(bounds.0);
         let decoder = Decoder { summary: history.summary(), window: &window, part: &self.store().body };
         let absent = absent(&history, &Timeline::new(&record, base, decoder)?)?;
         self.write_without(&absent, may_meet(history.summary(), &bounds), &mut XmlWriter::new(&mut out))
@@ -55,11 +58,13 @@ impl Document {
         xml: &mut XmlWriter<'_>,
     ) -> Result<bool> {
         xml.raw("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n")?;
-        let (mut walker, mut depth) = (Walker::new(self), 0usize);
+        let mut walker = Walker::new(self);
+        let mut depth = 0usize;
         // Tokens are left out while they are this deep or deeper.
         let mut floor = usize::MAX;
         // White space is held back, so that an element that is left out does not leave a blank line.
-        let (mut space, mut has_dropped) = (String::new(), false);
+        let mut space = String::new();
+        let mut has_dropped = false;
         while let Some(item) = walker.next()? {
             if item.kind == Kind::Open {
                 depth += 1;

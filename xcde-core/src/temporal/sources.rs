@@ -109,8 +109,8 @@ impl<'a> Source<'a> {
             (Self::Stored(lists), Some(times)) => {
                 for list in lists {
                     while let Some(row) = list.peek(times, start)?.filter(|row| row.start < end) {
-                        let (NodeRow { element, depth, start, end, is_flat, .. }, time) =
-                            (row, scene.lifetime(row.lifetime)?);
+                        let NodeRow { element, depth, start, end, is_flat, .. } = row;
+                        let time = scene.lifetime(row.lifetime)?;
                         nodes.extend((!time.is_empty()).then_some(Node {
                             element,
                             depth,

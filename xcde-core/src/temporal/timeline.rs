@@ -23,7 +23,10 @@ impl History {
 
     /// The bytes that docs/format.md gives, and the offset of each lifetime in them. `base` is the document's first point.
     pub(super) fn record(&self, base: Point) -> (Vec<u8>, Vec<u64>) {
-        let (mut record, mut offsets, mut cells, mut previous) = (Vec::new(), Vec::new(), Vec::new(), base);
+        let mut record = Vec::new();
+        let mut offsets = Vec::new();
+        let mut cells = Vec::new();
+        let mut previous = base;
         cb::put(&mut record, self.dated.len() as u64);
         for &Dated { start, end, wrapper, lifetime } in &self.dated {
             for number in [
@@ -61,8 +64,8 @@ pub(super) struct Decoder<'a> {
 impl Decoder<'_> {
     /// The part of a lifetime that is in the window.
     fn decode(&self, bytes: Option<&[u8]>) -> Result<Region> {
-        let (mut reader, mut cells) =
-            (cb::Reader(bytes.ok_or_else(|| self.part.malformed("history"))?), Vec::new());
+        let mut reader = cb::Reader(bytes.ok_or_else(|| self.part.malformed("history"))?);
+        let mut cells = Vec::new();
         while !reader.is_empty() {
             let mut interval = |axis: usize| -> Option<Interval> {
                 let from = (self.summary[2 * axis] as Day).checked_add(reader.int()?)?;
@@ -136,7 +139,8 @@ impl<'a> Timeline<'a> {
         };
         for _ in 0..count {
             start = start.checked_add(reader.u64()?)?;
-            let (end, wrapper) = (start.checked_add(reader.u64()?)?, start.checked_sub(reader.u64()?)?);
+            let end = start.checked_add(reader.u64()?)?;
+            let wrapper = start.checked_sub(reader.u64()?)?;
             let element = Dated { start, end, wrapper, lifetime: reader.int()? };
             leave(&mut above, Some(element));
             self.dated.push(element);

@@ -104,7 +104,8 @@ impl<'a> Words<'a> {
     }
 
     fn anywhere(&self, nodes: &[Node], timeline: &Timeline<'_>) -> Result<Vec<Region>> {
-        let (mut times, mut nodes) = (Vec::new(), nodes.to_vec());
+        let mut times = Vec::new();
+        let mut nodes = nodes.to_vec();
         for list in &self.occurrences {
             let word = |(_, point): (u64, Point)| {
                 Ok(Found {
@@ -136,8 +137,8 @@ impl<'a> Words<'a> {
             let (next_key, end, _) = place[0];
             // The words up to this one, a run of one lifetime at a time.
             while key < next_key && !distances.is_empty() {
-                let (lifetime, boundary) =
-                    (timeline.runs[run].1, timeline.runs.get(run + 1).filter(|&&(point, _)| point <= end));
+                let lifetime = timeline.runs[run].1;
+                let boundary = timeline.runs.get(run + 1).filter(|&&(point, _)| point <= end);
                 let last = match boundary {
                     Some(&(point, _)) => {
                         self.index.expect_proximity()?.words_before(point)?.saturating_sub(1).max(key)
@@ -176,7 +177,8 @@ impl<'a> Words<'a> {
 
 /// The occurrences that are in some node.
 fn inside<'l>(list: &'l [(u64, Point)], nodes: &'l [Node]) -> impl Iterator<Item = (u64, Point)> + 'l {
-    let (mut nodes, mut reach) = (nodes.iter().peekable(), 0);
+    let mut nodes = nodes.iter().peekable();
+    let mut reach = 0;
     list.iter().copied().filter(move |&(_, point)| {
         while let Some(node) = nodes.next_if(|node| node.start < point) {
             reach = reach.max(node.end);

@@ -34,7 +34,9 @@ impl WordRules {
         let mut settings = Settings::default();
         for (line, number) in normalize_line_ends(text).lines().zip(1..) {
             parse_line(line, &mut settings).map_err(|message| {
-                let (path, line, column) = (path.to_owned(), number, 1);
+                let path = path.to_owned();
+                let line = number;
+                let column = 1;
                 Error::Config(Box::new(Diagnostic { path, line, column, message }))
             })?;
         }
@@ -88,7 +90,8 @@ fn parse_directive(directive: &str, settings: &mut Settings) -> Result<(), Strin
                     condition.split_once('=').ok_or("%join takes NAME=VALUE after the element")?;
                 Ok::<_, &str>((name.to_owned(), value.trim_matches(['"', '\'']).to_owned()))
             });
-            let (element, attribute) = (element.to_owned(), attribute.transpose()?);
+            let element = element.to_owned();
+            let attribute = attribute.transpose()?;
             settings.joins.insert(Join { element, attribute });
         }
         _ => {

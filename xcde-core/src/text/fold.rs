@@ -136,7 +136,8 @@ mod tests {
     fn the_latin_shortcut_agrees_with_the_tables() {
         for c in '\0'..='\u{ff}' {
             // The second character keeps a text off the shortcut, and is the same under every folding.
-            let (quick, slow) = (format!("é{c}"), format!("é{c}東"));
+            let quick = format!("é{c}");
+            let slow = format!("é{c}東");
             assert_eq!([sort_key(&quick), "東".into()].concat(), sort_key(&slow));
             for case in [false, true] {
                 let folding = Folding { case, accents: false };

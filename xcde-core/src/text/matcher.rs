@@ -259,7 +259,9 @@ mod tests {
             (0..len).map(|_| *['a', 'b', 'è', '東'].choose(&mut rng).unwrap()).collect()
         };
         for round in 0..20_000 {
-            let (a, b, errors) = (word(), word(), round % 5);
+            let a = word();
+            let b = word();
+            let errors = round % 5;
             let expected = strsim::levenshtein(&a, &b) <= errors as usize;
             assert_eq!(matches(Pattern::new(Mode::Errors(errors), &a), &b), expected, "{a} {b} {errors}");
         }

@@ -172,7 +172,8 @@ impl WordRules {
         let flags = chunk.map(|byte| {
             if ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) { 0xff } else { 0 }
         });
-        let (mut bits, mut wide) = (gather(&flags), gather(chunk));
+        let mut bits = gather(&flags);
+        let mut wide = gather(chunk);
         while wide != 0 {
             let at = wide.trailing_zeros() as usize;
             let (class, len) = self.wide_class_at(text, start + at);
@@ -206,7 +207,8 @@ impl WordRules {
     /// The words of a plain text, in the form in which they are indexed.
     pub fn words(&self, text: &str) -> Vec<String> {
         let mut words: Vec<String> = Vec::new();
-        let (mut start, mut open) = (0, None);
+        let mut start = 0;
+        let mut open = None;
         while start < text.len() {
             let (run, end) = self.run(text, start, open == Some(Run::Ideograph));
             match (run, words.last_mut()) {

@@ -55,7 +55,8 @@ pub fn is_xml_name_token(text: &str) -> bool {
 
 /// The ASCII name characters, apart from the colon.
 const PLAIN_NAME: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte < 0x80 {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
         byte += 1;
@@ -147,7 +148,8 @@ impl<'a> Scanner<'a> {
     /// The same, for the names in a tag. Unless it is in ASCII and has no colon, it sets `is_special`.
     #[inline(always)]
     pub(super) fn tag_name(&mut self, what: &str, is_special: &mut bool) -> Step<&'a str> {
-        let (start, rest) = (self.at, &self.text.as_bytes()[self.at..]);
+        let start = self.at;
+        let rest = &self.text.as_bytes()[self.at..];
         let len = plain_len(rest);
         if len > 0 && rest[0] > b'9' && !matches!(rest.get(len), Some(b':' | 0x80..)) {
             self.at += len;
@@ -166,7 +168,8 @@ impl<'a> Scanner<'a> {
 
     /// A name that Namespaces allows no colon in.
     pub(super) fn plain_name(&mut self, what: &str) -> Step<&'a str> {
-        let (at, name) = (self.at, self.name(what)?);
+        let at = self.at;
+        let name = self.name(what)?;
         match name.contains(':') {
             true => fault(at, format!("{what} cannot contain a colon: `{}`", excerpt(name))),
             false => Ok(name),

@@ -255,7 +255,8 @@ impl<'a, S: Sink> Parser<'a, S> {
 
     #[inline]
     fn markup(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
-        let (start, rest) = (scanner.at, scanner.rest());
+        let start = scanner.at;
+        let rest = scanner.rest();
         let kind = rest.as_bytes().get(1).copied();
         let len = match kind {
             Some(b'?') => markup::instruction_len(rest),
@@ -316,7 +317,8 @@ impl<'a, S: Sink> Parser<'a, S> {
 
     #[inline]
     fn tag(&mut self, scanner: &mut Scanner<'_>, is_end: bool, last: bool) -> Step<bool> {
-        let (rest, expanded) = (scanner.rest(), self.entities.expanded);
+        let rest = scanner.rest();
+        let expanded = self.entities.expanded;
         match if is_end { self.end_tag(scanner) } else { self.start_tag(scanner) } {
             Err(_)
                 if !last && ElementParser::Outside.feed(rest.as_bytes()).is_none() && !is_runaway(rest) =>
@@ -357,7 +359,8 @@ impl<'a, S: Sink> Parser<'a, S> {
 
     #[inline]
     fn end_tag(&mut self, scanner: &mut Scanner<'_>) -> Step<()> {
-        let (at, open) = (scanner.at, self.innermost());
+        let at = scanner.at;
+        let open = self.innermost();
         scanner.at += 2;
         // It is nearly always the right name and then `>`.
         if self.name_starts.len() > self.floor

@@ -155,7 +155,8 @@ impl<'a> Input<'a> {
         if let Some(message) = self.obstacle.take() {
             return Err(Error::Xml(Box::new(self.locate(Fault { at: self.text.len(), message }))));
         }
-        let (old, goal) = (self.text.len(), self.text.len() * 3 / 2);
+        let old = self.text.len();
+        let goal = self.text.len() * 3 / 2;
         while self.text.len() <= goal && self.obstacle.is_none() && !self.decoded {
             if self.raw.len() < CHUNK && !self.exhausted {
                 self.read(CHUNK)?;
@@ -231,7 +232,8 @@ mod tests {
     #[test]
     fn a_place_moves_alike_in_pieces_of_any_size() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        let (mut place, mut whole) = (Place::default(), String::new());
+        let mut place = Place::default();
+        let mut whole = String::new();
         for _ in 0..600 {
             let bits = ["plain text", "<a>", " ", "\t", "\n", "\r", "é", "東"];
             let piece = String::from_iter(

@@ -146,7 +146,8 @@ fn setting<'a>(
         return Ok(None);
     }
     ahead.equals()?;
-    let (at, value) = (ahead.at + 1, ahead.quoted("a value")?);
+    let at = ahead.at + 1;
+    let value = ahead.quoted("a value")?;
     if !is_valid(value) {
         return fault(at, format!("`{}` is not a valid {name} value, such as `{example}`", excerpt(value)));
     }

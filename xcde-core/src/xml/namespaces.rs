@@ -21,7 +21,8 @@ pub(super) struct Namespaces {
 #[inline]
 pub(super) fn split(name: &str) -> Result<Option<(&str, &str)>, String> {
     let Some(colon) = name.bytes().position(|byte| byte == b':') else { return Ok(None) };
-    let (prefix, local) = (&name[..colon], &name[colon + 1..]);
+    let prefix = &name[..colon];
+    let local = &name[colon + 1..];
     if prefix.is_empty() || !local.starts_with(is_name_start) || local.contains(':') {
         return Err(format!(
             "`{}` is not a qualified name: a colon must stand between a prefix and a local name",

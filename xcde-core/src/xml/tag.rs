@@ -66,7 +66,8 @@ impl<'a> StartTag<'a> {
     /// Those written, in order, and then the defaults.
     #[inline]
     pub(crate) fn attributes(&self) -> impl ExactSizeIterator<Item = Attribute<'a>> + use<'a> {
-        let (text, buffer) = (self.text, self.buffer);
+        let text = self.text;
+        let buffer = self.buffer;
         buffer.spans.iter().map(
             #[inline(always)]
             move |span| {
@@ -135,7 +136,8 @@ impl TagBuffer {
         lists: &AttributeLists,
         entities: &mut Entities,
     ) -> Step<StartTag<'a>> {
-        let (text, start) = (scanner.text, scanner.at);
+        let text = scanner.text;
+        let start = scanner.at;
         scanner.at += 1;
         let mut is_special = false;
         let name = scanner
@@ -159,12 +161,14 @@ impl TagBuffer {
                 return fault(at, format!("the attribute `{}` is given twice", excerpt(name)));
             }
             scanner.equals()?;
-            let (value_at, value) = (scanner.at + 1, scanner.quoted("an attribute value")?);
+            let value_at = scanner.at + 1;
+            let value = scanner.quoted("an attribute value")?;
             let tokenized = list.is_some_and(|list| list.is_tokenized(name));
             let is_plain =
                 |byte: u8| byte >= b' ' && byte != b'&' && byte != b'<' && !(tokenized && byte == b' ');
             let raw = &text[at..scanner.at];
-            let (mut rewritten, mut was_collapsed) = (None, false);
+            let mut rewritten = None;
+            let mut was_collapsed = false;
             if value_at != at + name.len() + 2 || !raw.ends_with('"') || !value.bytes().all(is_plain) {
                 let range = self.rewrite(name, |out| {
                     let from = out.len();

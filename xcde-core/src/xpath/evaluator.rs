@@ -105,7 +105,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn compute(&mut self, id: Id, context: Context) -> Result<Value> {
-        let (parts, nodes): (&'a [Expression], _) = (self.parts, |set: Vec<Node>| Value::Nodes(Rc::new(set)));
+        let parts: &'a [Expression] = self.parts;
+        let nodes = |set: Vec<Node>| Value::Nodes(Rc::new(set));
         Ok(match parts[id].form {
             Form::Number(number) => Value::Number(number),
             Form::Text(ref text) => Value::Text(text.as_str().into()),
@@ -115,7 +116,8 @@ impl<'a> Evaluator<'a> {
                 nodes(self.nodes_of(set, context).and_then(|set| self.filter_in_order(set, predicates))?)
             }
             Form::Path(_, ref steps) if self.shared.contains_key(&id) => {
-                let (all, node) = (&self.shared[&id], context.node);
+                let all = &self.shared[&id];
+                let node = context.node;
                 let after = |key: Key| {
                     all.partition_point(|other| {
                         (other.depth as usize, other.key()) <= (node.depth as usize + steps.len(), key)
@@ -144,7 +146,8 @@ impl<'a> Evaluator<'a> {
                 Value::Boolean(self.compare(how, left, right, context)?)
             }
             Form::Binary(operator, left, right) => {
-                let (left, right) = (self.number_of(left, context)?, self.number_of(right, context)?);
+                let left = self.number_of(left, context)?;
+                let right = self.number_of(right, context)?;
                 Value::Number(match operator {
                     Operator::Add => left + right,
                     Operator::Subtract => left - right,
@@ -157,7 +160,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn compare(&mut self, how: Comparison, left: Id, right: Id, context: Context) -> Result<bool> {
-        let (ours, theirs) = (self.evaluate(left, context)?, self.evaluate(right, context)?);
+        let ours = self.evaluate(left, context)?;
+        let theirs = self.evaluate(right, context)?;
         let flag = |value: &Value| f64::from(u8::from(value.boolean()));
         let is_mirrored = matches!(theirs, Value::Nodes(_))
             && (!matches!(ours, Value::Nodes(_)) || self.parts[left].is_constant());
@@ -182,7 +186,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn probe(&mut self, how: Comparison, value: Value) -> Result<Probe> {
-        let (mut strings, mut bytes) = (HashSet::default(), self.live + self.kept);
+        let mut strings = HashSet::default();
+        let mut bytes = self.live + self.kept;
         match value {
             Value::Nodes(set) => {
                 // Nested elements repeat their text, so the strings can far outweigh the document.

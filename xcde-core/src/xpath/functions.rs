@@ -38,8 +38,8 @@ impl Evaluator<'_> {
                 self.call_on_nodes(name, &set, arguments, context)?
             }
             "lang" => {
-                let (wanted, attributes) =
-                    (self.text_of(first, context)?.to_lowercase(), self.nodes_of(arguments[1], context)?);
+                let wanted = self.text_of(first, context)?.to_lowercase();
+                let attributes = self.nodes_of(arguments[1], context)?;
                 let language = attributes
                     .last()
                     .map(|node| self.value(node))
@@ -52,8 +52,8 @@ impl Evaluator<'_> {
                 }))
             }
             "substring" => {
-                let (text, start) =
-                    (self.text_of(first, context)?, round(self.number_of(arguments[1], context)?));
+                let text = self.text_of(first, context)?;
+                let start = round(self.number_of(arguments[1], context)?);
                 let end = arguments
                     .get(2)
                     .map(|&length| self.number_of(length, context))
@@ -123,13 +123,15 @@ impl Evaluator<'_> {
         arguments: &[Id],
         context: Context,
     ) -> Result<Windows> {
-        let (document, text) = (self.tree.document, self.text_of(arguments[1], context)?);
+        let document = self.tree.document;
+        let text = self.text_of(arguments[1], context)?;
         let proximity = arguments.get(2).map(|&words| self.number_of(words, context)).transpose()?;
         let key = (name, text.clone(), proximity.map_or(0, f64::to_bits));
         if let Some(known) = self.windows.get(&key) {
             return Ok(known.clone());
         }
-        let (words, mut windows) = (document.word_rules().words(&text), Vec::new());
+        let words = document.word_rules().words(&text);
+        let mut windows = Vec::new();
         if !words.is_empty() && proximity.is_none_or(|words| words >= 0.0) {
             let query = match name {
                 "ft:phrase" => Query::builder().phrase(Pattern::loose(&*text)),
@@ -157,7 +159,8 @@ pub(super) fn holds_window(node: &Node, windows: &[(Point, Point)]) -> bool {
 }
 
 fn call_on_strings(name: &str, texts: &[Rc<str>]) -> Value {
-    let (text, other) = (&*texts[0], texts.get(1).map_or("", |other| other));
+    let text = &*texts[0];
+    let other = texts.get(1).map_or("", |other| other);
     Value::Text(match name {
         "starts-with" => return Value::Boolean(text.starts_with(other)),
         "contains" => return Value::Boolean(text.contains(other)),

@@ -14,7 +14,8 @@ pub(super) fn swapped((from, to): Marks) -> Marks {
 /// Visits each of `lower` with the indexes in `upper` of its ancestors, outermost first.
 #[inline]
 pub(super) fn each_below(upper: &[Node], lower: &[Node], mut visit: impl FnMut(usize, &[usize])) {
-    let (mut stack, mut next): (Vec<usize>, usize) = (Vec::new(), 0);
+    let mut stack: Vec<usize> = Vec::new();
+    let mut next: usize = 0;
     for (i, node) in lower.iter().enumerate() {
         while upper.get(next).is_some_and(|above| above.key() < node.key()) {
             // One that does not hold this node holds no later one either.
@@ -69,7 +70,8 @@ pub(super) fn same(from: &[Node], to: &[Node]) -> Marks {
 }
 
 pub(super) fn following(earlier: &[Node], later: &[Node]) -> Marks {
-    let (first_end, last_start) = (earlier.iter().map(Node::last_key).min(), later.last().map(Node::key));
+    let first_end = earlier.iter().map(Node::last_key).min();
+    let last_start = later.last().map(Node::key);
     (
         earlier.iter().map(|node| Some(node.last_key()) < last_start).collect(),
         later.iter().map(|node| first_end.is_some_and(|end| end < node.key())).collect(),

@@ -63,7 +63,8 @@ impl Evaluator<'_> {
 
     /// The IDs in an attribute, if it has this role on its element.
     fn ids_in(&mut self, role: Role, attribute: u32, element: u32) -> Result<Vec<String>> {
-        let (declared, options) = (self.declared(role)?, self.options);
+        let declared = self.declared(role)?;
+        let options = self.options;
         let element = self.tree.walker.reader.token(Rank(element))?.to_owned();
         let (name, value) = self.tree.attribute(attribute)?;
         if !declared
@@ -82,7 +83,9 @@ impl Evaluator<'_> {
 
     fn owners(&mut self, role: Role) -> Result<Rc<HashMap<String, Vec<Node>>>> {
         if !self.links.owners.contains_key(&role) {
-            let (document, root, mut uses) = (self.tree.document, self.tree.root, Vec::new());
+            let document = self.tree.document;
+            let root = self.tree.root;
+            let mut uses = Vec::new();
             for name in self.declared(role)?.keys() {
                 for rank in document.find(Kind::Attribute, &KeyRange::of_attribute(name, None), |_| true)? {
                     uses.extend(
@@ -132,7 +135,8 @@ impl Evaluator<'_> {
             }
             _ => return Ok(None),
         };
-        let (owners, mut pairs) = (self.owners(sought)?, Vec::new());
+        let owners = self.owners(sought)?;
+        let mut pairs = Vec::new();
         for (index, (node, parent)) in from.iter().zip(self.tree.parents(from)?).enumerate() {
             if let (NodeKind::Attribute, Some(element)) = (node.kind, parent) {
                 let ids = self.ids_in(held, node.rank, element.rank)?;
@@ -185,7 +189,8 @@ impl Evaluator<'_> {
         }
         if matches!(axis, Axis::NextSibling | Axis::PreviousSibling) {
             let targets = super::node::to_set(pairs.iter().map(|&(_, target)| target).collect());
-            let (ours, theirs) = (self.families(from)?, self.families(&targets)?);
+            let ours = self.families(from)?;
+            let theirs = self.families(&targets)?;
             pairs.retain(|(index, target)| {
                 place_in(&targets, target).is_some_and(|at| theirs[at].1 == ours[*index].1)
             });

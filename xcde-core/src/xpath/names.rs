@@ -39,7 +39,8 @@ fn declared_prefix(name: &str) -> &str {
 
 impl Namespaces {
     fn new(tree: &mut Tree<'_>) -> Result<Self> {
-        let (mut ranks, mut on_root) = (Vec::new(), BTreeMap::from([("xml".to_owned(), XML.into())]));
+        let mut ranks = Vec::new();
+        let mut on_root = BTreeMap::from([("xml".to_owned(), XML.into())]);
         let declared: usize =
             tree.document.layout().of_kind(Kind::Namespace).map(|section| section.ranks.len()).sum();
         if declared > 0 {
@@ -55,7 +56,8 @@ impl Namespaces {
             .iter()
             .map(|(prefix, uri): (&String, &Rc<str>)| (prefix.clone(), vec![(0, uri.clone())]))
             .collect();
-        let (document, is_uniform) = (tree.document, declared == ranks.len());
+        let document = tree.document;
+        let is_uniform = declared == ranks.len();
         let all = document.layout().of_kind(Kind::Namespace).flat_map(|section| section.ranks.clone());
         let others = all.filter(|rank| !is_uniform && !ranks.contains(rank));
         let prefixes = others.map(|rank| Ok(declared_prefix(tree.attribute(rank)?.0).to_owned()));
@@ -71,7 +73,8 @@ impl Namespaces {
     /// Declarations have no lists, so finding those below the root takes a pass over the body.
     fn scan(&mut self, tree: &mut Tree<'_>) -> Result<()> {
         let mut changes = BTreeMap::from([("xml".to_owned(), vec![(0, Rc::<str>::from(XML))])]);
-        let (document, mut tag) = (tree.document, 0);
+        let document = tree.document;
+        let mut tag = 0;
         // The depth and prefix of each declaration in force, and the binding that it hides.
         let mut hidden: Vec<(u32, String, Rc<str>)> = Vec::new();
         tree.walk(&{ tree.root }, |walker, item, depth| {
@@ -227,7 +230,8 @@ impl Evaluator<'_> {
         if let Some(names) = self.names.get(&step.number) {
             return Ok(names.clone());
         }
-        let (options, is_element) = (self.options, principal(step.axis) == NodeKind::Element);
+        let options = self.options;
+        let is_element = principal(step.axis) == NodeKind::Element;
         let (prefix, local) = if let Test::Name(prefix, local) = &step.test {
             (prefix.as_deref(), local.clone())
         } else {
@@ -252,7 +256,9 @@ impl Evaluator<'_> {
                 })?)
             }
         };
-        let (document, mut tags, mut is_exact) = (self.tree.document, Vec::new(), true);
+        let document = self.tree.document;
+        let mut tags = Vec::new();
+        let mut is_exact = true;
         if is_element {
             let namespaces = self.namespaces(false)?;
             let mut is_bound = |prefix: &str| match uri.as_deref() {
@@ -285,7 +291,8 @@ impl Evaluator<'_> {
         accepts: impl Fn(&str) -> bool,
     ) -> Result<Option<Vec<u32>>> {
         let (Test::Name(..), Axis::Attribute) = (&step.test, step.axis) else { return Ok(None) };
-        let (names, document) = (self.names(step)?, self.tree.document);
+        let names = self.names(step)?;
+        let document = self.tree.document;
         let namespaces = self.namespaces(false)?;
         let written = match (names.uri.as_deref(), &names.local) {
             (Some(""), Some(local)) => Some(local.clone()),

@@ -140,10 +140,12 @@ impl<'a> Parser<'a> {
 
     fn unary(&mut self) -> Result<Id> {
         let signs = (0..).take_while(|_| self.eat("-")).count();
-        let (at, mut id) = (self.at, self.path()?);
+        let at = self.at;
+        let mut id = self.path()?;
         while self.eat("|") {
             self.rest();
-            let (right_at, right) = (self.at, self.path()?);
+            let right_at = self.at;
+            let right = self.path()?;
             let form = Form::Binary(
                 Operator::Union,
                 self.expect_nodes(id, at, "`|`")?,
@@ -164,7 +166,9 @@ impl<'a> Parser<'a> {
     }
 
     fn path(&mut self) -> Result<Id> {
-        let (rest, at, len) = (self.rest(), self.at, self.qualified_len());
+        let rest = self.rest();
+        let at = self.at;
+        let len = self.qualified_len();
         let is_call =
             len > 0 && rest[len..].trim_start().starts_with('(') && !NODE_TYPES.contains(&&rest[..len]);
         let is_number = rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit());
@@ -221,7 +225,8 @@ impl<'a> Parser<'a> {
         {
             return Ok(self.new_step(axis, Test::Node, Vec::new()));
         }
-        let (rest, mut axis) = (self.rest(), Axis::Child);
+        let rest = self.rest();
+        let mut axis = Axis::Child;
         let name = plain_name(rest);
         if self.eat("@") {
             axis = Axis::Attribute;
@@ -232,13 +237,15 @@ impl<'a> Parser<'a> {
             (axis, self.at) = (named, self.at + name.len());
             self.expect("::")?;
         }
-        let (test, predicates) = (self.test()?, self.predicates()?);
+        let test = self.test()?;
+        let predicates = self.predicates()?;
         Ok(self.new_step(axis, test, predicates))
     }
 
     fn test(&mut self) -> Result<Test> {
         let part = |text: &'a str| if text.starts_with('*') { "*" } else { plain_name(text) };
-        let (rest, named) = (self.rest(), |name: &str| (name != "*").then(|| name.to_owned()));
+        let rest = self.rest();
+        let named = |name: &str| (name != "*").then(|| name.to_owned());
         let first = part(rest);
         if first.is_empty() {
             return self.expected("a name, `*` or an expression");
@@ -279,7 +286,8 @@ impl<'a> Parser<'a> {
     }
 
     fn primary(&mut self) -> Result<Id> {
-        let (rest, at) = (self.rest(), self.at);
+        let rest = self.rest();
+        let at = self.at;
         if self.eat("(") {
             return self.nested().and_then(|id| self.expect(")").map(|()| id));
         } else if self.eat("$") {
@@ -303,7 +311,8 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, len: usize) -> Result<Id> {
-        let (written, at) = (&self.rest()[..len], self.at);
+        let written = &self.rest()[..len];
+        let at = self.at;
         let Some(&(name, least, most, takes_nodes, gives)) =
             FUNCTIONS.iter().find(|function| function.0 == written)
         else {

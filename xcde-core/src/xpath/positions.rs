@@ -48,7 +48,8 @@ impl Evaluator<'_> {
         };
         self.charge(16 + members.len(), size_of_val(&chooser.chosen[..]))?;
         for (id, mask) in &chooser.predicates[done..] {
-            let (size, mut kept) = (members.len(), Vec::new());
+            let size = members.len();
+            let mut kept = Vec::new();
             for (position, index) in (1..).zip(members) {
                 let holds = match mask {
                     Some(mask) => mask[index],

@@ -103,7 +103,8 @@ impl<'a> Evaluator<'a> {
                     .collect())
             }
             Form::Binary(operator @ (Operator::And | Operator::Or | Operator::Union), left, right) => {
-                let (mut mask, undecided) = (deep(|| self.verdicts(left, set))?, operator == Operator::And);
+                let mut mask = deep(|| self.verdicts(left, set))?;
+                let undecided = operator == Operator::And;
                 let rest: Vec<Node> = set
                     .iter()
                     .zip(&mask)
@@ -150,7 +151,9 @@ impl<'a> Evaluator<'a> {
 
     fn one_by_one(&mut self, id: Id, set: &[Node]) -> Result<Vec<bool>> {
         // A path that only goes to children is followed from all the nodes together, and shared out.
-        let (parts, mut waiting, mut shared): (&'a [Expression], _, _) = (self.parts, vec![id], Vec::new());
+        let parts: &'a [Expression] = self.parts;
+        let mut waiting = vec![id];
+        let mut shared = Vec::new();
         while let Some(part) = waiting.pop().filter(|_| set.len() >= FEW) {
             match &parts[part].form {
                 Form::Path(Start::Context, steps)
@@ -189,7 +192,8 @@ impl<'a> Evaluator<'a> {
             return Ok(known);
         }
         self.depth += 1;
-        let (outer, value) = (self.live, self.evaluate(id, context)?);
+        let outer = self.live;
+        let value = self.evaluate(id, context)?;
         self.depth -= 1;
         self.live = outer;
         self.kept += if is_kept { size_of_val(&(key, true)) } else { 0 };

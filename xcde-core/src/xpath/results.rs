@@ -80,7 +80,8 @@ impl NodeSet<'_> {
 
     /// Where a node is, for a snippet. An attribute or a namespace is at the start of its element.
     pub fn span(&mut self, index: usize) -> Result<Span> {
-        let (node, document) = (self.nodes[index], self.evaluator.tree.document);
+        let node = self.nodes[index];
+        let document = self.evaluator.tree.document;
         if node.kind != NodeKind::Root {
             return document.span(node.start, node.end);
         }
@@ -94,7 +95,9 @@ impl NodeSet<'_> {
     /// Writes a node as XML, with entities expanded. An element declares the namespaces that it
     /// inherits, so it is a well-formed document. An attribute is written as `name="value"`.
     pub fn write_xml(&mut self, index: usize, mut out: impl Write) -> Result<()> {
-        let (node, evaluator, mut xml) = (self.nodes[index], &mut *self.evaluator, XmlWriter::new(&mut out));
+        let node = self.nodes[index];
+        let evaluator = &mut *self.evaluator;
+        let mut xml = XmlWriter::new(&mut out);
         match node.kind {
             NodeKind::Text => xml.text(&evaluator.value(&node)?)?,
             NodeKind::Comment | NodeKind::Instruction => xml.raw(&evaluator.tree.markup(&node)?)?,
@@ -102,7 +105,8 @@ impl NodeSet<'_> {
                 xml.attribute(&written_name(evaluator, &node)?, &evaluator.value(&node)?)?
             }
             NodeKind::Root | NodeKind::Element => {
-                let (mut own, mut inherited) = (Vec::new(), Vec::new());
+                let mut own = Vec::new();
+                let mut inherited = Vec::new();
                 evaluator.tree.start_tag(&node, |item| own.push(item.rank))?;
                 let own = own
                     .into_iter()

@@ -41,7 +41,8 @@ impl Evaluator<'_> {
         seed: Option<Seed>,
         last: impl FnOnce(&mut Self, &[Node]) -> Result<Vec<bool>>,
     ) -> Result<Vec<bool>> {
-        let (mut stages, outer): (Vec<Stage>, usize) = (Vec::new(), self.live);
+        let mut stages: Vec<Stage> = Vec::new();
+        let outer: usize = self.live;
         for (step, seed) in steps.iter().zip(self.seeds(steps, seed)?) {
             let stage = self.step(stages.last().map_or(set, |stage| &stage.nodes), step, seed)?;
             self.live += size_of_val(&stage.nodes[..]) + stage.pairs.as_deref().map_or(0, size_of_val);
@@ -49,7 +50,8 @@ impl Evaluator<'_> {
         }
         let mut mask = last(self, stages.last().map_or(set, |stage| &stage.nodes))?;
         while let Some(Stage { nodes, pairs }) = stages.pop() {
-            let (from, to) = (stages.last().map_or(set, |stage| &stage.nodes), keep(nodes, &mask));
+            let from = stages.last().map_or(set, |stage| &stage.nodes);
+            let to = keep(nodes, &mask);
             mask = match pairs {
                 None => self.join(steps[stages.len()].axis, from, &to)?.0,
                 Some(pairs) => pairs.iter().fold(vec![false; from.len()], |mut mask, (index, node)| {

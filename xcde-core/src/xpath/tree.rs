@@ -40,8 +40,9 @@ impl<'a> Tree<'a> {
         mut ranges: &[Range<Point>],
         anchors: Option<&[Point]>,
     ) -> Result<Vec<Node>> {
-        let (mut union, mut found, mut anchors) =
-            (ElementUnion::new(self.document, names)?, Vec::new(), anchors);
+        let mut union = ElementUnion::new(self.document, names)?;
+        let mut found = Vec::new();
+        let mut anchors = anchors;
         while let Some(range) = ranges.first()
             && let Some((element, name)) = union.next_named(
                 range.start,
@@ -81,7 +82,8 @@ impl<'a> Tree<'a> {
         mut visit: impl FnMut(&Node, &[Ancestor]) -> Result<()>,
     ) -> Result<()> {
         let mut window: Option<(Arc<Window>, Point)> = None;
-        let (mut open, mut applied) = (Vec::new(), 0);
+        let mut open = Vec::new();
+        let mut applied = 0;
         for node in set {
             if window.as_ref().is_none_or(|(_, end)| *end <= node.start) {
                 let (next, end) = self.document.window(node.start)?;
@@ -117,7 +119,8 @@ impl<'a> Tree<'a> {
     }
 
     pub(super) fn ancestors(&self, set: &[Node]) -> Result<Vec<Node>> {
-        let (mut found, mut seen) = (Vec::new(), HashMap::default());
+        let mut found = Vec::new();
+        let mut seen = HashMap::default();
         self.each_lineage(set, |node, open| {
             for depth in (0..node.depth).rev() {
                 let ancestor = self.ancestor(open, depth)?;
@@ -133,8 +136,8 @@ impl<'a> Tree<'a> {
 
     /// The elements that start at some points, which are in order.
     pub(super) fn elements_at(&self, starts: impl Iterator<Item = Point>) -> Result<Vec<Node>> {
-        let (probes, mut found) =
-            (Vec::from_iter(starts.map(|start| Node { start, ..self.root })), Vec::new());
+        let probes = Vec::from_iter(starts.map(|start| Node { start, ..self.root }));
+        let mut found = Vec::new();
         self.each_lineage(&probes, |_, open| {
             self.ancestor(open, open.len() as u32).map(|element| found.push(element))
         })?;
@@ -194,7 +197,9 @@ impl<'a> Tree<'a> {
 
     /// The text nodes, comments and instructions inside some containers, which are apart.
     pub(super) fn leaves(&mut self, containers: &[Node]) -> Result<Vec<Node>> {
-        let (document, mut found, mut in_text) = (self.document, Vec::<Node>::new(), false);
+        let document = self.document;
+        let mut found = Vec::<Node>::new();
+        let mut in_text = false;
         for container in containers {
             self.walk(container, |_, item, depth| {
                 let kind = match item.kind {
@@ -209,8 +214,8 @@ impl<'a> Tree<'a> {
                     (_, Some(text)) if continues => text.end = document.point(item.location)?,
                     (Some(kind), _) => {
                         budget::afford(size_of_val(&found[..]))?;
-                        let (start, order) =
-                            (document.point(item.location)?, LEAVES.saturating_add(item.place.index as u32));
+                        let start = document.point(item.location)?;
+                        let order = LEAVES.saturating_add(item.place.index as u32);
                         found.push(Node {
                             start,
                             end: start,

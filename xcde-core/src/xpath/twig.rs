@@ -130,7 +130,8 @@ impl Twig {
         match parts[id].form {
             Form::Binary(operator @ (Operator::And | Operator::Or | Operator::Union), ..) => {
                 // A chain leans left, and may be far longer than it may be deep.
-                let (mut operands, mut rest) = (Vec::new(), id);
+                let mut operands = Vec::new();
+                let mut rest = id;
                 while let Form::Binary(next, left, right) = parts[rest].form
                     && next == operator
                 {

@@ -33,7 +33,8 @@ fn a_query_out_of_time_stops_and_the_document_stays_usable() {
 
 #[test]
 fn another_thread_cancels_through_an_inner_budget() {
-    let (document, budget) = (words(), Budget::new());
+    let document = words();
+    let budget = Budget::new();
     let started = std::sync::Barrier::new(2);
     std::thread::scope(|scope| {
         let query = scope.spawn(|| {
@@ -50,7 +51,8 @@ fn another_thread_cancels_through_an_inner_budget() {
 
 #[test]
 fn results_that_outgrow_the_memory_are_refused() {
-    let (flat, budget) = (words(), Budget::new().memory(4 << 20));
+    let flat = words();
+    let budget = Budget::new().memory(4 << 20);
     let nested = build(format!("{}{}", "<a>text ".repeat(5000), "</a>".repeat(5000)));
     for (document, expression) in [
         (&flat, "//w/following::w[position() > 0]".to_owned()),

@@ -52,7 +52,8 @@ fn describe(document: &Document, hit: Span) -> (u64, u64, u64, String) {
 #[test]
 fn random_changes_agree_with_a_model_and_with_separate_indexes() {
     for seed in 0..8 {
-        let (home, mut random) = (folder(), generate::random(seed));
+        let home = folder();
+        let mut random = generate::random(seed);
         let options = options(|options| {
             // So little that one addition makes several segments.
             (options.proximity, options.memory) =
@@ -118,7 +119,8 @@ fn random_changes_agree_with_a_model_and_with_separate_indexes() {
                 };
                 let mut expected = Vec::new();
                 for (name, (_, alone)) in &model {
-                    let (hits, member) = (hits_in(alone), collection.document(name).unwrap());
+                    let hits = hits_in(alone);
+                    let member = collection.document(name).unwrap();
                     assert_eq!(
                         (hits_in(&member), member.count(&query).unwrap()),
                         (hits.clone(), hits.len() as u64)
@@ -211,7 +213,9 @@ fn encodings_and_conflicting_entities_survive_compaction() {
 
 #[test]
 fn adding_one_by_one_copies_each_document_only_a_few_times() {
-    let (home, mut written, mut added) = (folder(), BTreeMap::new(), 0);
+    let home = folder();
+    let mut written = BTreeMap::new();
+    let mut added = 0;
     for i in 0..256 {
         let source = generate::document(i % 16, 1500).source;
         add_and_commit(home.path(), &[(&i.to_string(), source.as_bytes())]);
@@ -232,7 +236,8 @@ fn adding_one_by_one_copies_each_document_only_a_few_times() {
 
 #[test]
 fn readers_see_whole_commits_while_two_writers_take_turns() {
-    let (home, done) = (folder(), AtomicBool::new(false));
+    let home = folder();
+    let done = AtomicBool::new(false);
     add_and_commit(home.path(), &[("0", b"<a/>"), ("1", b"<a/>")]);
     let write = |writer: usize| {
         for round in 0..40 {

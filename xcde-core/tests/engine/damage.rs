@@ -30,8 +30,8 @@ fn answers(path: &Path) -> Vec<Result<String>> {
 }
 
 fn survives(size: usize, stride: usize) {
-    let (built, other) =
-        (build(generate::document(5, size).source), build(generate::document(6, size).source));
+    let built = build(generate::document(5, size).source);
+    let other = build(generate::document(6, size).source);
     let expected: Vec<String> = answers(built.path()).into_iter().map(Result::unwrap).collect();
     for ((file, sound), foreign) in built.info().files.iter().zip(file_bytes(&built)).zip(file_bytes(&other))
     {

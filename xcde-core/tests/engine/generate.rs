@@ -152,10 +152,12 @@ impl Generator {
         let mut names = ATTRIBUTES;
         names.shuffle(&mut self.random);
         for attribute in &names[..self.random.random_range(0..3)] {
-            let (value, quote) = (self.pick(&VALUES), self.pick(&["\"", "\"", "'"]));
+            let value = self.pick(&VALUES);
+            let quote = self.pick(&["\"", "\"", "'"]);
             let written: String =
                 value.chars().map(|c| self.escape(c, &format!("&<\t\n\r{quote}"))).collect();
-            let (space, equals) = (self.pick(&[" ", " ", "\n  "]), self.pick(&["=", "=", " = "]));
+            let space = self.pick(&[" ", " ", "\n  "]);
+            let equals = self.pick(&["=", "=", " = "]);
             self.out.source += &format!("{space}{attribute}{equals}{quote}{written}{quote}");
             attributes.push((attribute.to_string(), value.into()));
         }

@@ -27,8 +27,12 @@ fn marked(passage: &Passage) -> String {
 #[test]
 fn passages_cut_anywhere_join_into_the_document() {
     for seed in 0..60 {
-        let (mut generated, mut random) = (generate::document(seed, 150), generate::random(seed));
-        let (document, mut joined, mut from, mut open) = (build(&generated.source), Vec::new(), 0, 0);
+        let mut generated = generate::document(seed, 150);
+        let mut random = generate::random(seed);
+        let document = build(&generated.source);
+        let mut joined = Vec::new();
+        let mut from = 0;
+        let mut open = 0;
         while from < document.end().0 {
             let to = from + random.random_range(0..40);
             let passage = document.passage(Position(from)..Position(to), None).unwrap();

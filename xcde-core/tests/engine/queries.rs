@@ -96,7 +96,8 @@ impl Pattern {
     }
 
     fn matches(&self, token: &str) -> bool {
-        let (text, folded) = (self.fold(&self.text), self.fold(token));
+        let text = self.fold(&self.text);
+        let folded = self.fold(token);
         match self.mode {
             "exact" => folded == text,
             "prefix" => folded.starts_with(&text),

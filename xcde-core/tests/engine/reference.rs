@@ -26,12 +26,16 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub(crate) fn new(events: &[Event]) -> Self {
-        let (mut tree, mut open, mut in_word) = (Self::default(), Vec::new(), false);
+        let mut tree = Self::default();
+        let mut open = Vec::new();
+        let mut in_word = false;
         for event in events {
             let words = tree.words.len();
             match event {
                 Event::Start(name, attributes) => {
-                    let (name, attributes, parent) = (name.clone(), attributes.clone(), open.last().copied());
+                    let name = name.clone();
+                    let attributes = attributes.clone();
+                    let parent = open.last().copied();
                     open.push(tree.elements.len());
                     tree.elements.push(Element { name, attributes, parent, words: words..words });
                 }
@@ -80,7 +84,8 @@ impl Located {
         let mut reader = document.reader();
         for rank in (0..document.token_count()).map(Rank) {
             let list = &mut lists[document.to_dictionary(rank).unwrap().0 as usize];
-            let (before, token) = (list.len(), reader.token(rank).unwrap());
+            let before = list.len();
+            let token = reader.token(rank).unwrap();
             list.extend(
                 document.occurrences(rank).unwrap().map(|entry| (entry.unwrap().span, token.to_owned())),
             );
@@ -88,7 +93,8 @@ impl Located {
             assert_eq!(document.frequency(rank).unwrap(), (list.len() - before) as u64);
         }
         lists.iter_mut().for_each(|list| list.sort());
-        let (tags, words) = (&lists[Dictionary::Tags as usize], &lists[Dictionary::Words as usize]);
+        let tags = &lists[Dictionary::Tags as usize];
+        let words = &lists[Dictionary::Words as usize];
         assert!(words.iter().map(|(_, word)| word).eq(&tree.words), "the words differ");
         assert!(tags.iter().map(|(_, name)| name).eq(tree.elements.iter().map(|element| &element.name)));
         let located = Self {

@@ -13,7 +13,9 @@ const BLOCK: u64 = 64 << 10;
 
 /// The position, codeword length and text of each physical token.
 pub(crate) fn tokens(document: &Document) -> Vec<(Position, u8, String)> {
-    let (mut reader, mut position, mut tokens) = (document.reader(), Position(0), Vec::new());
+    let mut reader = document.reader();
+    let mut position = Position(0);
+    let mut tokens = Vec::new();
     while position < document.end() {
         let codeword = reader.codeword_at(position).unwrap();
         tokens.push((
@@ -46,8 +48,10 @@ fn generated_documents_come_back_exactly_and_verify() {
 fn locations_point_at_the_tokens_they_describe() {
     for seed in 0..40 {
         let generated = generate::document(seed, 60 * seed as usize);
-        let (built, tree) = (build(&generated.source), Tree::new(&generated.events));
-        let (located, tokens) = (Located::new(&built, &tree), tokens(&built));
+        let built = build(&generated.source);
+        let tree = Tree::new(&generated.events);
+        let located = Located::new(&built, &tree);
+        let tokens = tokens(&built);
         let token = |position| &*tokens[tokens.binary_search_by_key(&position, |token| token.0).unwrap()].2;
         let is_entity = |text: &str| text.starts_with("&e") || text == "&x;";
         for (i, (location, word)) in located.words.iter().zip(&tree.words).enumerate() {
@@ -60,7 +64,8 @@ fn locations_point_at_the_tokens_they_describe() {
             assert_eq!(built.word_number(*location).unwrap(), WordNumber(i as u64));
         }
         for Span { start, end } in located.elements {
-            let (first, last) = (token(start.position), token(end.position));
+            let first = token(start.position);
+            let last = token(end.position);
             assert!(if start.displacement.0 > 0 {
                 is_entity(first) && start.position == end.position
             } else {

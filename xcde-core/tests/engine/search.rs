@@ -13,7 +13,8 @@ use crate::support::{build, found, options, try_build};
 fn agree(seeds: Range<u64>, size: usize, queries: usize) {
     let mut with_hits = 0;
     for seed in seeds.clone() {
-        let (generated, has_proximity) = (generate::document(seed, size), seed % 4 != 3);
+        let generated = generate::document(seed, size);
+        let has_proximity = seed % 4 != 3;
         let built =
             try_build(&generated.source, &options(|options| options.proximity = has_proximity)).unwrap();
         let tree = Tree::new(&generated.events);
@@ -57,7 +58,8 @@ fn search_equals_brute_force_where_lists_have_skips() {
 fn stabbing_equals_a_naive_scan() {
     for (seed, size) in (0..30).map(|seed| (seed, 200)).chain([(30, 9000), (31, 9000)]) {
         let generated = generate::document(seed, size);
-        let (built, tree) = (build(&generated.source), Tree::new(&generated.events));
+        let built = build(&generated.source);
+        let tree = Tree::new(&generated.events);
         let located = Located::new(&built, &tree);
         let positions = tokens(&built).into_iter().map(|token| token.0.into());
         let ends = located.elements.iter().flat_map(|span| [span.start, span.end]);

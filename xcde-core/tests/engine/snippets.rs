@@ -47,7 +47,8 @@ fn read_events(node: roxmltree::Node<'_, '_>, events: &mut Vec<Event>) {
 
 /// The events of the root element in a snippet.
 fn events(snippet: &str) -> Vec<Event> {
-    let (parsed, mut events) = (parse(snippet), Vec::new());
+    let parsed = parse(snippet);
+    let mut events = Vec::new();
     read_events(parsed.descendants().find(|node| node.has_tag_name("xml_text")).unwrap(), &mut events);
     let is_tag = |event: &Event| matches!(event, Event::Start(..) | Event::End);
     events[events.iter().position(is_tag).unwrap()..=events.iter().rposition(is_tag).unwrap()].to_vec()
@@ -68,7 +69,8 @@ pub(crate) fn merged(events: &[Event]) -> Vec<Event> {
 fn a_snippet_of_any_range_is_well_formed() {
     for seed in 0..120 {
         let built = build(generate::document(seed, if seed < 118 { seed as usize } else { 12_000 }).source);
-        let (tokens, mut random) = (tokens(&built), generate::random(seed));
+        let tokens = tokens(&built);
+        let mut random = generate::random(seed);
         for _ in 0..120 {
             let first = random.random_range(0..tokens.len());
             let last = (first + random.random_range(0..40) * random.random_range(0..3)).min(tokens.len() - 1);
@@ -97,8 +99,10 @@ fn a_snippet_of_everything_is_the_logical_view() {
 fn a_snippet_holds_the_words_asked_for_in_their_own_elements() {
     for seed in 0..80 {
         let generated = generate::document(seed, 200);
-        let (built, tree) = (build(&generated.source), Tree::new(&generated.events));
-        let (located, mut random) = (Located::new(&built, &tree), generate::random(seed));
+        let built = build(&generated.source);
+        let tree = Tree::new(&generated.events);
+        let located = Located::new(&built, &tree);
+        let mut random = generate::random(seed);
         let describe = |tree: &Tree, word: usize| {
             let lineage = tree
                 .lineage(tree.owners[word])
@@ -106,7 +110,8 @@ fn a_snippet_holds_the_words_asked_for_in_their_own_elements() {
             (tree.words[word].clone(), Vec::from_iter(lineage))
         };
         for _ in 0..40 {
-            let (first, context) = (random.random_range(0..tree.words.len()), random.random_range(0..6));
+            let first = random.random_range(0..tree.words.len());
+            let context = random.random_range(0..6);
             let last = (first + random.random_range(0..5)).min(tree.words.len() - 1);
             let span = Span::new(located.words[first], located.words[last]);
             let text = snippet(&built, span, context as u64, true);

@@ -22,7 +22,8 @@ fn profile(history: &History) -> TimeProfile {
 
 /// Some days, and the window that they stand for.
 fn window(random: &mut Random, is_tei: bool) -> (Cube, TimeWindow) {
-    let (mut cube, mut window) = (ALL, TimeWindow::default());
+    let mut cube = ALL;
+    let mut window = TimeWindow::default();
     for (days, period) in cube
         .iter_mut()
         .zip([&mut window.valid, &mut window.efficacy, &mut window.transaction])
@@ -59,11 +60,13 @@ fn moments_of(document: &Document, hits: &[TemporalHit], among: &[Moment]) -> BT
 
 #[test]
 fn queries_equal_the_pattern_on_each_days_document() {
-    let (mut answers, mut partial) = (0, 0);
+    let mut answers = 0;
+    let mut partial = 0;
     for seed in 0..48 {
         let mut random = random(seed);
         let history = History::new(&mut random, seed % 3 == 0, seed % 4 == 0);
-        let (source, profile) = (history.xml(&mut random), profile(&history));
+        let source = history.xml(&mut random);
+        let profile = profile(&history);
         let document = build(&source);
         if seed % 5 > 1 {
             assert!(document.index_times(&profile).unwrap().failures.is_empty());
@@ -75,8 +78,8 @@ fn queries_equal_the_pattern_on_each_days_document() {
         };
         let trees = BTreeMap::from_iter(every.iter().map(tree));
         for _ in 0..40 {
-            let (path, (cube, window)) =
-                (Path::new(&mut random, 1..3, 3), window(&mut random, history.is_tei));
+            let path = Path::new(&mut random, 1..3, 3);
+            let (cube, window) = window(&mut random, history.is_tei);
             let mut expected: BTreeMap<u32, Vec<Moment>> = BTreeMap::new();
             for moment in moments(cube) {
                 path.select(&trees[&moment])
@@ -119,10 +122,13 @@ fn a_slice_has_what_is_there_on_some_day_of_its_window() {
     for seed in 0..60 {
         let mut random = random(seed);
         let history = History::new(&mut random, seed % 3 == 0, seed % 4 == 0);
-        let (document, profile) = (build(history.xml(&mut random)), profile(&history));
+        let document = build(history.xml(&mut random));
+        let profile = profile(&history);
         for _ in 0..8 {
             let (cube, window) = window(&mut random, history.is_tei);
-            let (mut expected, mut stamps, mut all_stamps) = (BTreeMap::new(), Vec::new(), Vec::new());
+            let mut expected = BTreeMap::new();
+            let mut stamps = Vec::new();
+            let mut all_stamps = Vec::new();
             moments(cube)
                 .into_iter()
                 .filter_map(|moment| history.at(moment))
@@ -153,7 +159,9 @@ fn a_slice_has_what_is_there_on_some_day_of_its_window() {
 
 #[test]
 fn a_collection_answers_as_its_documents_do_with_or_without_a_time_index() {
-    let (home, mut random, profile) = (folder(), random(1), TimeProfile::legislative());
+    let home = folder();
+    let mut random = random(1);
+    let profile = TimeProfile::legislative();
     let shelf = home.path().join("shelf");
     // Two segments whose names interleave, and one document replaced.
     for numbers in [vec![0, 2, 4, 5, 6, 8, 10, 12], vec![1, 3, 5, 7]] {
@@ -174,7 +182,8 @@ fn a_collection_answers_as_its_documents_do_with_or_without_a_time_index() {
         }
         assert_eq!(collection.has_time_index(&profile).unwrap(), is_indexed);
         for _ in 0..150 {
-            let (path, (_, window)) = (Path::new(&mut random, 1..3, 3), window(&mut random, false));
+            let path = Path::new(&mut random, 1..3, 3);
+            let (_, window) = window(&mut random, false);
             let query = TemporalQuery::new(&path.text(), &profile, &window).unwrap();
             let answer = |document: &Document, hits: Vec<TemporalHit>| {
                 (document.name().to_owned(), moments_of(document, &hits, &moments([[2, 4]; 3])))
@@ -250,8 +259,10 @@ fn the_worked_examples_hold() {
 
 #[test]
 fn a_damaged_time_index_is_an_error_and_a_stale_one_is_passed_over() {
-    let (act, profile) = (build(ACT), TimeProfile::legislative());
-    let (expected, path) = (ask(&act, "//*", "..", "..").unwrap(), act.path().with_extension("xml.time"));
+    let act = build(ACT);
+    let profile = TimeProfile::legislative();
+    let expected = ask(&act, "//*", "..", "..").unwrap();
+    let path = act.path().with_extension("xml.time");
     act.index_times(&profile).unwrap();
     let sound = std::fs::read(&path).unwrap();
     let flipped = (0..sound.len())

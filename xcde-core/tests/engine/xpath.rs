@@ -155,7 +155,9 @@ fn selected(document: &Document, located: &Located, expression: &str, options: &
 
 #[test]
 fn the_added_axes_equal_brute_force() {
-    let (home, mut options, mut links) = (folder(), XPathOptions::default(), 0);
+    let home = folder();
+    let mut options = XPathOptions::default();
+    let mut links = 0;
     (options.id_attributes, options.reference_attributes) = (vec!["k".into()], vec!["kind".into()]);
     for seed in 0..60 {
         let generated = generate::document(seed, 5 * seed as usize);
@@ -166,9 +168,10 @@ fn the_added_axes_equal_brute_force() {
             .add(["a", "b", "c"].map(|name| (name, home.path().join("source"))), &Default::default())
             .and_then(|_| writer.commit())
             .unwrap();
-        let (document, tree) =
-            (Document::open(home.path().join("all/b")).unwrap(), Tree::new(&generated.events));
-        let (located, all) = (Located::new(&document, &tree), 0..tree.elements.len());
+        let document = Document::open(home.path().join("all/b")).unwrap();
+        let tree = Tree::new(&generated.events);
+        let located = Located::new(&document, &tree);
+        let all = 0..tree.elements.len();
         let tokens = |i: usize, name: &str| {
             Vec::from_iter(
                 tree.elements[i]
@@ -266,13 +269,15 @@ fn the_full_text_functions_equal_brute_force() {
     };
     let mut found = 0;
     for seed in 0..60 {
-        let (generated, mut random) = (generate::document(seed, 10 * seed as usize), generate::random(seed));
-        let (built, tree) = (build(&generated.source), Tree::new(&generated.events));
-        let (located, words) =
-            (Located::new(&built, &tree), Vec::from_iter(tree.words.iter().map(|word| fold(word))));
+        let generated = generate::document(seed, 10 * seed as usize);
+        let mut random = generate::random(seed);
+        let built = build(&generated.source);
+        let tree = Tree::new(&generated.events);
+        let located = Located::new(&built, &tree);
+        let words = Vec::from_iter(tree.words.iter().map(|word| fold(word)));
         for _ in 0..10 {
-            let ([a, b], near) =
-                ([(); 2].map(|()| *WORDS.choose(&mut random).unwrap()), random.random_range(0..5));
+            let [a, b] = [(); 2].map(|()| *WORDS.choose(&mut random).unwrap());
+            let near = random.random_range(0..5);
             let tests = [
                 (format!("contains(., '{a} {b}')"), i64::MIN..=i64::MAX),
                 (format!("phrase(., '{a}, {b}')"), 1..=1),

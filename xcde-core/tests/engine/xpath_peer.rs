@@ -161,7 +161,8 @@ impl Writer {
     }
 
     fn boolean(&mut self, depth: u32, on: bool) -> String {
-        let (comparison, inner) = (self.pick(&["=", "=", "!=", "<", ">="]), depth.saturating_sub(1));
+        let comparison = self.pick(&["=", "=", "!=", "<", ">="]);
+        let inner = depth.saturating_sub(1);
         match self.0.random_range(if depth > 0 { 0 } else { 3 }..13) {
             0 => format!(
                 "({} {} {})",
@@ -237,7 +238,8 @@ impl Writer {
 #[test]
 #[ignore = "needs libxml2"]
 fn generated_expressions_agree_with_libxml2() {
-    let (home, mut telling) = (folder(), 0);
+    let home = folder();
+    let mut telling = 0;
     for seed in 0..120 {
         let mut source =
             generate::document(seed, if seed % 20 == 0 { 400 } else { 20 + seed as usize }).source;
@@ -255,7 +257,9 @@ fn generated_expressions_agree_with_libxml2() {
             .fold(source, |source, declaration| source.replace(declaration, ""));
         }
         // libxml2 loses the namespaces of elements in entities, so it gets the document expanded.
-        let (built, path, root) = (build(source), home.path().join("expanded.xml"), "/".parse().unwrap());
+        let built = build(source);
+        let path = home.path().join("expanded.xml");
+        let root = "/".parse().unwrap();
         let XPathValue::Nodes(mut nodes) = built.xpath(&root).unwrap() else { panic!() };
         nodes.write_xml(0, std::fs::File::create(&path).unwrap()).unwrap();
         let mut writer = Writer(generate::random(seed));

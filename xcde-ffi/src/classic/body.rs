@@ -53,8 +53,9 @@ pub extern "C" fn XCDE_Get_Body_TextWindow(
     console: ConsolePointer,
 ) -> c_int {
     call(|| {
-        let (text, back_position, forward_position) =
-            (text.check()?, back_position.check()?, forward_position.check()?);
+        let text = text.check()?;
+        let back_position = back_position.check()?;
+        let forward_position = forward_position.check()?;
         let Some(counter) = counter else { return fail("the callback is null") };
         let count: u32 = number(count, "count")?;
         let counts = match direction {
@@ -68,7 +69,8 @@ pub extern "C" fn XCDE_Get_Body_TextWindow(
         let is_counted =
             |codeword: Codeword| counter(codeword.value as c_int, codeword.length.into(), console) == 1;
         let (start, end, window) = text_window(&mut reader, to_position(position)?, counts, is_counted)?;
-        let (start, end) = (number(start.0, "position")?, number(end.0, "position")?);
+        let start = number(start.0, "position")?;
+        let end = number(end.0, "position")?;
         text.set(string(window)?);
         back_position.set(start);
         forward_position.set(end);
@@ -80,7 +82,8 @@ pub extern "C" fn XCDE_Get_Body_TextWindow(
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Body_Eof(position: c_int, flag: Out<c_uchar>, console: ConsolePointer) -> c_int {
     flag.give(|| {
-        let (position, end) = (to_position(position)?, console.read(|reader| Ok(reader.document().end()))?);
+        let position = to_position(position)?;
+        let end = console.read(|reader| Ok(reader.document().end()))?;
         if position <= end {
             Ok((position == end).into())
         } else {
@@ -135,7 +138,9 @@ pub extern "C" fn XCDE_Get_Setted_Tagstruct(flag: Out<c_uchar>, console: Console
 #[inline]
 fn give_codeword(codeword: Out<c_int>, length: Out<c_int>, read: impl FnOnce() -> Result<Codeword>) -> c_int {
     call(|| {
-        let (codeword, length, found) = (codeword.check()?, length.check()?, read()?);
+        let codeword = codeword.check()?;
+        let length = length.check()?;
+        let found = read()?;
         // It has 28 bits at most.
         codeword.set(found.value as c_int);
         length.set(found.length.into());
@@ -149,7 +154,9 @@ fn text_window(
     [mut back, mut forward]: [u32; 2],
     is_counted: impl Fn(Codeword) -> bool,
 ) -> Result<(Position, Position, String)> {
-    let (mut start, mut end, last) = (position, position, reader.document().end());
+    let mut start = position;
+    let mut end = position;
+    let last = reader.document().end();
     if position != last {
         reader.codeword_at(position)?;
     }
@@ -158,7 +165,8 @@ fn text_window(
         back -= u32::from(is_counted(codeword));
         start.0 -= u64::from(codeword.length);
     }
-    let (mut text, mut at) = (String::new(), start);
+    let mut text = String::new();
+    let mut at = start;
     while at < position || forward > 0 && at < last {
         let codeword = reader.codeword_at(at)?;
         forward -= u32::from(at >= position && is_counted(codeword));

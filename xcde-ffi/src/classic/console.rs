@@ -155,7 +155,8 @@ fn with_plain_file<T>(
     dict: c_uchar,
     read: impl FnOnce(&NamedTempFile) -> Result<T>,
 ) -> Result<T> {
-    let (console, dictionary) = (console.get()?, to_dictionary(dict)?);
+    let console = console.get()?;
+    let dictionary = to_dictionary(dict)?;
     let mut state = console.dictionary(dictionary);
     expect_used(&state)?;
     let file = match &mut state.file {

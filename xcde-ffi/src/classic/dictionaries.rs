@@ -14,7 +14,8 @@ use crate::types::*;
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Decompress_Dictionary(dict: c_uchar, console: ConsolePointer) -> c_int {
     call(|| {
-        let (console, dictionary) = (console.get()?, to_dictionary(dict)?);
+        let console = console.get()?;
+        let dictionary = to_dictionary(dict)?;
         let mut state = console.dictionary(dictionary);
         if state.decompressed {
             return fail("the dictionary is already decompressed");
@@ -78,7 +79,8 @@ pub extern "C" fn XCDE_Search_Tag_Dictionary(
         let name = name.text()?;
         let found = search(console, Dictionary::Tags, |document| {
             // A pattern would also find a name that differs only in how its accents are composed.
-            let (mut ranks, mut reader) = (document.find_tags(&Pattern::exact(name))?, document.reader());
+            let mut ranks = document.find_tags(&Pattern::exact(name))?;
+            let mut reader = document.reader();
             ranks.retain(|&rank| reader.token(rank).is_ok_and(|token| token == name));
             Ok(ranks)
         })?;

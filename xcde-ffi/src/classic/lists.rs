@@ -20,8 +20,10 @@ pub extern "C" fn XCDE_Get_IL_ListPos(
     console: ConsolePointer,
 ) -> c_int {
     list.give_array(n, || {
-        let (document, rank) = (&console.document()?, to_rank(rank)?);
-        let (is_tag, mut entries) = (document.to_dictionary(rank)?.0 == Dictionary::Tags, Vec::new());
+        let document = &console.document()?;
+        let rank = to_rank(rank)?;
+        let is_tag = document.to_dictionary(rank)?.0 == Dictionary::Tags;
+        let mut entries = Vec::new();
         for occurrence in document.occurrences(rank)? {
             let span = occurrence?.span;
             entries.push(couple(span.start)?);
@@ -41,7 +43,8 @@ pub extern "C" fn XCDE_Get_IL_ListPosProx(
     console: ConsolePointer,
 ) -> c_int {
     list.give_array(n, || {
-        let (document, rank) = (&console.document()?, to_rank(rank)?);
+        let document = &console.document()?;
+        let rank = to_rank(rank)?;
         if document.to_dictionary(rank)?.0 != Dictionary::Words {
             return fail("tags and attributes have no proximity");
         } else if !document.has_proximity() {

@@ -28,7 +28,8 @@ pub extern "C" fn XCDE_Rank2Dict(
     console: ConsolePointer,
 ) -> c_int {
     call(|| {
-        let (dict, dict_rank) = (dict.check()?, dict_rank.check()?);
+        let dict = dict.check()?;
+        let dict_rank = dict_rank.check()?;
         let (dictionary, found) =
             console.read(|reader| Ok(reader.document().to_dictionary(to_rank(rank)?)?))?;
         dict_rank.set(number(found.0, "dictionary rank")?);

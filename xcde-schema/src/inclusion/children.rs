@@ -31,7 +31,8 @@ pub(super) struct Models<'s, 'a> {
 impl<'a> Models<'_, 'a> {
     pub(super) fn compare(&self, steps: &mut u64) -> Verdict<'a> {
         let Some(ours) = &self.old.particle else { return Verdict::Included(Vec::new()) };
-        let (mut children, mut is_plain) = (Vec::new(), true);
+        let mut children = Vec::new();
+        let mut is_plain = true;
         for leaf in self.old.leaves() {
             for &letter in &self.old.letters[leaf] {
                 let mut roles = self.new.matches(self.model, letter.0).map(|(_, role)| role);
@@ -66,7 +67,8 @@ impl<'a> Models<'_, 'a> {
     /// If both are conflict-free, and each old leaf has one new leaf to itself: a word that is refused, or none.
     fn by_types(&self, ours: &Particle<usize>, steps: &mut u64) -> Option<Option<Word<'a>>> {
         let theirs = self.new.grammar.models[self.model].tree.as_ref()?;
-        let (mut sources, mut is_one_to_one) = (HashMap::default(), true);
+        let mut sources = HashMap::default();
+        let mut is_one_to_one = true;
         let renamed = ours.map(&mut |&leaf| {
             let mut targets = self.old.letters[leaf]
                 .iter()
@@ -133,7 +135,8 @@ impl<'a> Models<'_, 'a> {
             leaves.push(leaf);
             Some(leaves.len() - 1)
         });
-        let (old, new) = (Machine::new(renumbered.as_ref()), self.new.grammar.models[self.model].machine());
+        let old = Machine::new(renumbered.as_ref());
+        let new = self.new.grammar.models[self.model].machine();
         let mut places: HashMap<_, Vec<(usize, Role)>> = HashMap::default();
         let mut alphabet = Vec::new();
         for (number, &leaf) in leaves.iter().enumerate() {
@@ -152,13 +155,12 @@ impl<'a> Models<'_, 'a> {
         places.values_mut().for_each(|places| places.sort_by_key(|&(number, _)| is_wildcard(number)));
         // The new state is `None` once it has refused, and the old model then only has to finish its word.
         let start = (State::default(), Some(State::default()));
-        let (mut seen, mut queue, mut trail) = (
-            HashSet::from_iter([start.clone()]),
-            VecDeque::from([(start, None)]),
-            Vec::<(Letter<'a>, Option<usize>)>::new(),
-        );
-        let (mut children, mut known, mut next) =
-            (Vec::new(), HashSet::default(), (State::default(), State::default()));
+        let mut seen = HashSet::from_iter([start.clone()]);
+        let mut queue = VecDeque::from([(start, None)]);
+        let mut trail = Vec::<(Letter<'a>, Option<usize>)>::new();
+        let mut children = Vec::new();
+        let mut known = HashSet::default();
+        let mut next = (State::default(), State::default());
         while let Some(((here, there), last)) = queue.pop_front() {
             if old.accepts(&here) && !there.as_ref().is_some_and(|there| new.accepts(there)) {
                 let backwards = Vec::from_iter(std::iter::successors(last, |&at: &usize| trail[at].1));
@@ -180,7 +182,8 @@ impl<'a> Models<'_, 'a> {
                     .transpose()
                     .ok()?
                     .flatten();
-                let (leaf, letter) = (leaves[sources[taken].0], (*label, sources[taken].1));
+                let leaf = leaves[sources[taken].0];
+                let letter = (*label, sources[taken].1);
                 children.extend(
                     target
                         .map(|target| (leaf, letter, targets[target].1))

@@ -62,7 +62,8 @@ fn texts_of<'a>(side: &Side<'a>, element: Option<&'a Element>, definition: usize
 impl<'a> Comparison<'_, 'a> {
     pub(super) fn compare(&mut self, index: usize) -> Outcome {
         let Pair { letter, leaf, theirs, .. } = self.pairs[index];
-        let (ours, mut variants) = (letter.1, self.old.variants(letter.1).to_vec());
+        let ours = letter.1;
+        let mut variants = self.old.variants(letter.1).to_vec();
         if ours == Role::Undeclared(Process::Skip) && self.old.uses_types {
             variants.push((Some(("", &self.strangers.local)), UNCHECKED));
         }
@@ -85,8 +86,9 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     fn compare_declarations(&mut self, ours: Role, theirs: Role) -> Outcome {
-        let (old, new, skip) =
-            (self.old.element(ours), self.new.element(theirs), Role::Undeclared(Process::Skip));
+        let old = self.old.element(ours);
+        let new = self.new.element(theirs);
+        let skip = Role::Undeclared(Process::Skip);
         match (old.is_none_or(|element| element.is_nillable), new) {
             (true, Some(new)) if !new.is_nillable => self.suspect(
                 Feature::Nil(if self.old.may_be_nil(ours) { "true" } else { "false" }, ""),
@@ -120,7 +122,8 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     fn compare_definitions(&mut self, ours: (Role, usize), theirs: (Role, usize)) -> Outcome {
-        let (old, new) = (self.old.element(ours.0), self.new.element(theirs.0));
+        let old = self.old.element(ours.0);
+        let new = self.new.element(theirs.0);
         let models = (self.old.model(old, ours.1), self.new.model(new, theirs.1));
         if self.seen_definitions.insert((ours.1, theirs.1)) {
             self.compare_attributes(ours.1, theirs.1)?;
@@ -131,11 +134,9 @@ impl<'a> Comparison<'_, 'a> {
         if self.seen_models.insert(models) {
             self.compare_children(models)?;
         }
-        let (before, after, is_field) = (
-            texts_of(self.old, old, ours.1),
-            texts_of(self.new, new, theirs.1),
-            self.keys.may_be_field(self.here.1.letter.0, false),
-        );
+        let before = texts_of(self.old, old, ours.1);
+        let after = texts_of(self.new, new, theirs.1);
+        let is_field = self.keys.may_be_field(self.here.1.letter.0, false);
         if before.preset.is_none()
             && after.preset.is_none()
             && !self.seen_texts.insert((ours.1, theirs.1, is_field))
@@ -177,7 +178,8 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     fn compare_attributes(&mut self, ours: usize, theirs: usize) -> Outcome {
-        let (old, new) = (self.old.definition(ours), self.new.definition(theirs));
+        let old = self.old.definition(ours);
+        let new = self.new.definition(theirs);
         let mut names =
             Vec::from_iter(old.attributes.iter().map(|attribute| label(self.old.grammar, attribute.name)));
         names.extend(new.attributes.iter().map(|attribute| label(self.new.grammar, attribute.name)));
@@ -198,7 +200,8 @@ impl<'a> Comparison<'_, 'a> {
         names.retain(|name| seen.insert(*name) && !(name.0 == XSI && name.1 != self.strangers.local));
         self.spend(names.len())?;
         for name in names {
-            let (before, after) = (self.old.attribute(old, name), self.new.attribute(new, name));
+            let before = self.old.attribute(old, name);
+            let after = self.new.attribute(new, name);
             let [was_required, is_required] =
                 [before, after].map(|found| found.flatten().is_some_and(|attribute| attribute.is_required));
             let [before_texts, after_texts] = [before, after].map(|found| match found.flatten() {
@@ -276,7 +279,8 @@ impl<'a> Comparison<'_, 'a> {
         let subject = attribute.map_or("its text".into(), |(namespace, local)| {
             format!("the attribute {}", show(namespace, local, ""))
         });
-        let (mut old, new) = (before.narrowed(), after.narrowed());
+        let mut old = before.narrowed();
+        let new = after.narrowed();
         if attribute.is_none() && old.is_any_text() && after.preset.is_some() {
             // The empty text has been seen to.
             old.lengths[0] = 1;

@@ -97,7 +97,9 @@ impl<'a> Keys<'a> {
                     .map(|&index| &grammar.identities[index]),
             )
         };
-        let (new, ours, theirs) = (self.grammar, declared(old, ours), declared(self.grammar, theirs));
+        let new = self.grammar;
+        let ours = declared(old, ours);
+        let theirs = declared(self.grammar, theirs);
         let is_same = |ours: &Identity, theirs: &Identity| signature(old, ours) == signature(new, theirs);
         let is_same_key = |ours: &Identity, theirs: &Identity| {
             label(old, ours.name) == label(new, theirs.name) && is_same(ours, theirs)

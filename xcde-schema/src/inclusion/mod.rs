@@ -134,8 +134,10 @@ pub(crate) fn compare(old: &Grammar, new: &Grammar, options: &InclusionOptions) 
     for missing in [&old.missing, &new.missing] {
         missing.0.keys().try_for_each(|namespace| missing.check(namespace))?;
     }
-    let (strangers, mut steps) = (strangers([old, new]), MAX_STEPS);
-    let (mut ours, theirs) = (Side::new(old), Side::new(new));
+    let strangers = strangers([old, new]);
+    let mut steps = MAX_STEPS;
+    let mut ours = Side::new(old);
+    let theirs = Side::new(new);
     if let Some(unknown) =
         options.roots.iter().find(|root| ours.globals.iter().all(|(label, _)| label.1 != *root))
     {
@@ -279,7 +281,8 @@ impl<'s, 'a> Comparison<'s, 'a> {
 
     /// Tries to turn a suspicion about the element at hand into a witness.
     fn suspect(&mut self, feature: Feature<'a>, suspicion: &str) -> Outcome {
-        let (way, mut obstacle) = (self.way(), None);
+        let way = self.way();
+        let mut obstacle = None;
         for attempt in 0..ATTEMPTS {
             let Some(witness) = self.writer.write(&way, &feature, attempt) else {
                 self.spend(1_000_000)?;

@@ -88,7 +88,8 @@ pub(super) fn search(
     unwanted: Option<&Pattern>,
     [min, max]: [u64; 2],
 ) -> Result<Option<String>, pattern::GaveUp> {
-    let (language, [least, most]) = (language(simple), text_lengths(simple));
+    let language = language(simple);
+    let [least, most] = text_lengths(simple);
     let lengths = min.max(least)..=max.min(most);
     if lengths.is_empty() {
         Ok(None)
@@ -204,11 +205,9 @@ fn near_bounds(old: &Simple, new: &Simple) -> Vec<String> {
                     .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
                     .map(<[u8]>::len)
                 {
-                    let (before, field, after) = (
-                        &bound.text[..start],
-                        bound.text[start..start + run].parse::<u64>(),
-                        &bound.text[start + run..],
-                    );
+                    let before = &bound.text[..start];
+                    let field = bound.text[start..start + run].parse::<u64>();
+                    let after = &bound.text[start + run..];
                     let others = field
                         .into_iter()
                         .flat_map(|field| [field.checked_add(1), field.checked_sub(1)])

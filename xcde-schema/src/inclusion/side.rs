@@ -178,8 +178,8 @@ impl<'a> Side<'a> {
     }
 
     pub(super) fn variants(&self, role: Role) -> Rc<[Variant<'a>]> {
-        let (element, plain) =
-            (self.element(role), self.resolve(role, None).map(|definition| (None, definition)));
+        let element = self.element(role);
+        let plain = self.resolve(role, None).map(|definition| (None, definition));
         let needs_type = element.is_some_and(|element| self.definition(element.definition).is_abstract);
         if !(self.uses_types || needs_type)
             || role == Role::Undeclared(Process::Skip)

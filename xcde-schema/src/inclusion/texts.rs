@@ -148,7 +148,8 @@ impl Prover {
     }
 
     fn implies_string(&mut self, old: &Simple, new: &Simple) -> bool {
-        let ([least, most], [min, max]) = (text_lengths(old), new.lengths);
+        let [least, most] = text_lengths(old);
+        let [min, max] = new.lengths;
         let only_counts = new.syntax.is_none() && !has_own_facets(new);
         let sees_the_same = match new.white_space.cmp(&old.white_space) {
             Ordering::Equal => true,
@@ -254,7 +255,8 @@ impl Prover {
 
 /// A type's bound on one side, with what its digits add: a limit on size, and a step between values.
 fn tightest(simple: &Simple, side: usize) -> Option<Bound> {
-    let (places, inwards) = (simple.digits[0].min(simple.digits[1]), [1, -1][side]);
+    let places = simple.digits[0].min(simple.digits[1]);
+    let inwards = [1, -1][side];
     let of = |number: Decimal<'static>| Bound {
         text: number.to_string(),
         value: Value::Decimal(number),

@@ -106,7 +106,8 @@ impl<'s, 'a> Writer<'s, 'a> {
             return Some(fixed.text.clone());
         }
         self.ids += usize::from(simple.has_link(Link::Id));
-        let (random, attempt) = (&mut self.random, self.attempt);
+        let random = &mut self.random;
+        let attempt = self.attempt;
         let (next, stride) = self.counters.entry((owner, simple)).or_insert_with(|| match random {
             Some(random) => (random.usize(0..4) / 3, random.usize(0..3).min(1)),
             None => (0, attempt as usize),
@@ -167,8 +168,10 @@ impl<'s, 'a> Writer<'s, 'a> {
         default: &'a str,
         depths: (usize, usize),
     ) -> Option<()> {
-        let (((namespace, local), role), (xsi_type, index)) = (step.letter, step.variant);
-        let (definition, element) = (self.side.definition(index), self.side.element(role));
+        let ((namespace, local), role) = step.letter;
+        let (xsi_type, index) = step.variant;
+        let definition = self.side.definition(index);
+        let element = self.side.element(role);
         let feature =
             rest.filter(|(below, _)| below.is_empty()).map_or(&Feature::Nothing, |(_, feature)| feature);
         // A type in no namespace can only be named where there is no default one.
@@ -198,10 +201,8 @@ impl<'s, 'a> Writer<'s, 'a> {
             Vec::from_iter(xsi_type.map(|named| ((XSI, "type"), self.prefixed(named, &mut declared))));
         attributes.extend(nil.map(|value| ((XSI, "nil"), value.to_owned())));
         for Attribute { name, simple, is_required, preset, .. } in &definition.attributes {
-            let (name, is_rich) = (
-                label(self.side.grammar, *name),
-                self.has_room(depths.1).is_some_and(|random| random.u8(0..4) > 0),
-            );
+            let name = label(self.side.grammar, *name);
+            let is_rich = self.has_room(depths.1).is_some_and(|random| random.u8(0..4) > 0);
             match preset {
                 _ if matches!(feature, Feature::Attribute(special, _) if *special == name) => {}
                 // A DTD's default may be what makes a prefix well-formed.

@@ -117,8 +117,8 @@ impl<'s, 'a> Speaker<'s, 'a> {
             pumped.unwrap_or(least.saturating_add(extra).max(is_wanted.into()).min(particle.max));
         if let Term::Leaf(leaf) = particle.term {
             rounds = if rounds > 0 { rounds.max(particle.min) } else { return Some(()) };
-            let (wanted, letters) =
-                (wishes.through.take_if(|_| is_wanted).map(|(_, letter)| letter), &self.letters[leaf]);
+            let wanted = wishes.through.take_if(|_| is_wanted).map(|(_, letter)| letter);
+            let letters = &self.letters[leaf];
             word.push((
                 wanted.unwrap_or_else(|| {
                     letters[wishes.random.as_mut().map_or(0, |random| random.usize(..letters.len()))]

@@ -84,7 +84,8 @@ impl Machine {
 
     /// `required` counts the siblings that cannot be empty: before it, up to and with it, and in all.
     fn add(&mut self, particle: &Particle<usize>, parent: Option<usize>, required: [usize; 3]) {
-        let (index, above) = (self.nodes.len(), parent.map(|parent| &self.nodes[parent]));
+        let index = self.nodes.len();
+        let above = parent.map(|parent| &self.nodes[parent]);
         let nullable = Vec::from_iter(particle.children().iter().map(Particle::is_nullable));
         let (operator, has_empty_round) = match particle.term {
             Term::Leaf(_) => (None, false),
@@ -112,7 +113,8 @@ impl Machine {
         node.counters += usize::from(node.is_counted());
         self.nodes.push(node);
         self.leaves.extend(operator.is_none().then_some(index));
-        let (mut before, total) = (0, nullable.iter().filter(|nullable| !**nullable).count());
+        let mut before = 0;
+        let total = nullable.iter().filter(|nullable| !**nullable).count();
         for (child, nullable) in particle.children().iter().zip(nullable) {
             let through = before + usize::from(!nullable);
             self.add(child, Some(index), [before, through, total]);
@@ -141,7 +143,8 @@ impl Machine {
         next.0.clear();
         let mut taken = None;
         for (number, leaf) in leaves.enumerate() {
-            let (target, mut fits) = (self.leaves[leaf], false);
+            let target = self.leaves[leaf];
+            let mut fits = false;
             let mut reach = |place: Place| {
                 fits = true;
                 insert(&mut next.0, place);
@@ -177,7 +180,8 @@ impl Machine {
 
     /// The place at a leaf, with some counters kept and the first round of each below `within` begun.
     fn enter(&self, kept: &[Counter], within: Option<usize>, target: usize) -> Place {
-        let (mut counters, mut index) = (smallvec::SmallVec::from_slice(kept), target);
+        let mut counters = smallvec::SmallVec::from_slice(kept);
+        let mut index = target;
         counters.resize(self.nodes[target].counters, [0; 2]);
         while Some(index) != within && self.nodes[index].counters > kept.len() {
             let node = &self.nodes[index];
@@ -194,9 +198,12 @@ impl Machine {
 
     /// Each way from a place to a leaf: on through a sequence, or into another round of what holds both.
     fn moves(&self, place: &Place, target: usize, reach: &mut impl FnMut(Place)) {
-        let (mut from, mut to, mut below) = (place.node, target, None);
+        let mut from = place.node;
+        let mut to = target;
+        let mut below = None;
         while from != to {
-            let (left, right) = (&self.nodes[from], &self.nodes[to]);
+            let left = &self.nodes[from];
+            let right = &self.nodes[to];
             below = Some((left, right, from < to));
             (from, to) = (
                 if left.depth >= right.depth { left.parent } else { from },

@@ -70,7 +70,8 @@ impl<L> Particle<L> {
     /// The same model with other leaves, and without the words of those that get `None`. It is `None` if no word
     /// is left. Groups that say nothing are removed.
     pub(crate) fn map<M>(&self, convert: &mut impl FnMut(&L) -> Option<M>) -> Option<Particle<M>> {
-        let (min, max) = (self.min, self.max);
+        let min = self.min;
+        let max = self.max;
         let term = match &self.term {
             _ if max == 0 => None,
             Term::Leaf(leaf) => convert(leaf).map(Term::Leaf),

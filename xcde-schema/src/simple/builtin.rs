@@ -108,8 +108,8 @@ impl Table {
             ("unsignedByte", "unsignedShort", unsigned(8)),
         ];
         for (name, base, range) in ranges {
-            let (texts, prefixes) =
-                (range.map(|bound| bound.map(|bound| bound.to_string())), Scope::default());
+            let texts = range.map(|bound| bound.map(|bound| bound.to_string()));
+            let prefixes = Scope::default();
             let facets = ["minInclusive", "maxInclusive"].into_iter().zip(&texts);
             let facets =
                 Vec::from_iter(facets.filter_map(|(name, text)| {

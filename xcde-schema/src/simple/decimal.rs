@@ -21,7 +21,8 @@ impl<'a> Decimal<'a> {
         if whole.is_empty() && fraction.is_empty() || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+        let whole = whole.trim_start_matches('0');
+        let fraction = fraction.trim_end_matches('0');
         let is_negative = text.starts_with('-') && !(whole.is_empty() && fraction.is_empty());
         Some(Self { is_negative, whole: whole.into(), fraction: fraction.into() })
     }
@@ -75,8 +76,8 @@ impl<'a> Decimal<'a> {
 
 impl fmt::Display for Decimal<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, point) =
-            (if self.is_negative { "-" } else { "" }, if self.fraction.is_empty() { "" } else { "." });
+        let sign = if self.is_negative { "-" } else { "" };
+        let point = if self.fraction.is_empty() { "" } else { "." };
         write!(f, "{sign}{:0>1}{point}{}", self.whole, self.fraction)
     }
 }

@@ -36,7 +36,8 @@ impl Facet<'_> {
 impl Simple {
     /// A fault comes with the index of its facet.
     pub(crate) fn restrict(&self, facets: &[Facet<'_>]) -> Result<Self, (usize, Problem)> {
-        let (mut derived, mut enumeration) = (self.clone(), Enumeration::default());
+        let mut derived = self.clone();
+        let mut enumeration = Enumeration::default();
         for (index, facet) in facets.iter().enumerate() {
             derived.apply(self, facet, &mut enumeration).map_err(|message| (index, message.into()))?;
         }
@@ -95,7 +96,8 @@ impl Simple {
             "minInclusive" | "minExclusive" | "maxInclusive" | "maxExclusive"
                 if primitive.is_some_and(Primitive::is_ordered) =>
             {
-                let (text, side) = (facet.value.trim_ascii(), usize::from(facet.name.starts_with("max")));
+                let text = facet.value.trim_ascii();
+                let side = usize::from(facet.name.starts_with("max"));
                 let value = primitive
                     .and_then(|primitive| primitive.parse(text, facet.prefixes))
                     .filter(|_| self.syntax.is_none_or(|syntax| syntax.matches(text)));

@@ -224,7 +224,8 @@ impl Simple {
                 value.ok_or(Rejection::Syntax(self))?
             }
             Variety::List(item) => {
-                let (mut length, mut keys) = (0, String::new());
+                let mut length = 0;
+                let mut keys = String::new();
                 for piece in text.split_ascii_whitespace() {
                     item.check_within(piece, prefixes, links, &mut |_, value| {
                         Value::push_key(&value.key(), &mut keys)
@@ -234,7 +235,8 @@ impl Simple {
                 Value::List(length, keys)
             }
             Variety::Union(members) => {
-                let (before, mut outcome) = (links.len(), Err(Rejection::Syntax(self)));
+                let before = links.len();
+                let mut outcome = Err(Rejection::Syntax(self));
                 for member in members {
                     let mut finish = |text: &str, value: &Value<'_>| {
                         outcome = self.check_facets(text, value).map(|()| take(text, value))

@@ -51,7 +51,9 @@ impl Alphabet {
         starts.sort_unstable();
         starts.dedup();
         // Each class splits the sets of characters that it cuts through.
-        let (mut sets, mut count, mut work) = (vec![0; starts.len()], 0, 0);
+        let mut sets = vec![0; starts.len()];
+        let mut count = 0;
+        let mut work = 0;
         for class in classes {
             let mut split: HashMap<usize, usize> = HashMap::default();
             for index in
@@ -67,7 +69,8 @@ impl Alphabet {
                 return Err(GaveUp);
             }
         }
-        let (mut letters, mut unused) = (HashMap::default(), '\0'..=char::MAX);
+        let mut letters = HashMap::default();
+        let mut unused = '\0'..=char::MAX;
         let letter = |(start, set): (char, usize)| {
             (start, *letters.entry(set).or_insert_with(|| unused.next().unwrap_or_default()))
         };
@@ -167,7 +170,8 @@ impl fmt::Debug for Pattern {
 
 impl Pattern {
     pub(crate) fn new(patterns: &[&str]) -> Result<Self, Problem> {
-        let ((expression, classes), source) = (regex::parse(patterns)?, patterns.join("|"));
+        let (expression, classes) = regex::parse(patterns)?;
+        let source = patterns.join("|");
         let alphabet =
             if expression.size() <= MAX_SIZE { Alphabet::new(classes.iter()) } else { Err(GaveUp) };
         match alphabet.and_then(|alphabet| Ok((Automaton::new(&expression, &classes, &alphabet)?, alphabet)))
@@ -196,7 +200,8 @@ impl Pattern {
 
     pub(crate) fn matches(&self, text: &str) -> Result<bool, GaveUp> {
         let mut cache = self.caches.get();
-        let (limit, mut state) = (cache.clear_count() + MAX_REFILLS, self.automaton.start(&mut cache)?);
+        let limit = cache.clear_count() + MAX_REFILLS;
+        let mut state = self.automaton.start(&mut cache)?;
         for c in text.chars() {
             state = self.automaton.step(&mut cache, state, self.alphabet.letter(c))?;
             if state.is_dead() {
@@ -219,10 +224,8 @@ pub(crate) fn find(
     let allowed = class_of([('\t', '\n'), ('\r', '\r'), (' ', '\u{fffd}'), ('\u{10000}', char::MAX)]);
     let alphabet = Alphabet::new(patterns.iter().flat_map(|pattern| &pattern.classes).chain([&allowed]))?;
     // One character for each letter, the plainest first.
-    let (mut seen, plain) = (
-        HashSet::default(),
-        ('a'..='z').chain('A'..='Z').chain('1'..='9').chain('!'..='~').chain([' ', 'é', '\n']),
-    );
+    let mut seen = HashSet::default();
+    let plain = ('a'..='z').chain('A'..='Z').chain('1'..='9').chain('!'..='~').chain([' ', 'é', '\n']);
     let is_allowed = |c: &char| allowed.iter().any(|range| (range.start()..=range.end()).contains(c));
     let choices = Vec::from_iter(
         plain
@@ -240,8 +243,8 @@ pub(crate) fn find(
         .map(|(automaton, cache)| automaton.start(cache))
         .collect::<Result<Vec<_>, _>>()?;
     // Once a text is long enough, a longer way to the same states is of no use.
-    let (mut reached, mut queue) =
-        (HashSet::from_iter([(start.clone(), 0)]), VecDeque::from([(start, 0, None)]));
+    let mut reached = HashSet::from_iter([(start.clone(), 0)]);
+    let mut queue = VecDeque::from([(start, 0, None)]);
     let mut trail: Vec<(char, Option<usize>)> = Vec::new();
     while let Some((states, length, last)) =
         queue.pop_front().filter(|(_, length, _)| length <= lengths.end())

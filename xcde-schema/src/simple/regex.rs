@@ -37,7 +37,8 @@ impl Expression {
 
 /// Parses some patterns into one expression, which matches what any of them does, and its distinct classes.
 pub(crate) fn parse(patterns: &[&str]) -> Result<(Expression, Vec<ClassUnicode>), Problem> {
-    let (mut parser, mut choices) = (Parser::default(), Vec::new());
+    let mut parser = Parser::default();
+    let mut choices = Vec::new();
     for &pattern in patterns {
         parser.rest = pattern;
         let parsed = parser.choice(0).and_then(|whole| {
@@ -189,7 +190,9 @@ impl<'a> Parser<'a> {
 
     /// The rest of a class, after its `[`.
     fn group(&mut self, depth: usize) -> Result<ClassUnicode, String> {
-        let (is_negated, mut ranges, mut is_first) = (self.eat("^"), Vec::new(), true);
+        let is_negated = self.eat("^");
+        let mut ranges = Vec::new();
+        let mut is_first = true;
         let mut subtracted = ClassUnicode::empty();
         while is_first || !self.eat("]") {
             if !is_first && self.eat("-[") {

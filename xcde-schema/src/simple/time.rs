@@ -58,16 +58,22 @@ impl Cursor<'_> {
 /// Days from a fixed day to the first of a month, which is counted from January of the year 0.
 fn days_to_month(months: i128) -> i128 {
     // From March, so that a leap day is the last of its year.
-    let (year, month) = ((months - 2).div_euclid(12), (months - 2).rem_euclid(12));
+    let year = (months - 2).div_euclid(12);
+    let month = (months - 2).rem_euclid(12);
     365 * year + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + (153 * month + 2) / 5
 }
 
 impl Moment {
     pub(crate) fn parse(text: &str, [has_year, has_month, has_day, has_time]: Fields) -> Option<Self> {
         // What a type lacks is filled in so that any day of the month exists.
-        let (mut cursor, mut year, mut month, mut day, mut time) = (Cursor(text), 2000, 1, 1, (0, 0));
+        let mut cursor = Cursor(text);
+        let mut year = 2000;
+        let mut month = 1;
+        let mut day = 1;
+        let mut time = (0, 0);
         if has_year {
-            let (sign, digits) = (cursor.eat("-").map_or(1, |()| -1), cursor.digits());
+            let sign = cursor.eat("-").map_or(1, |()| -1);
+            let digits = cursor.digits();
             let is_sound = digits.len() == 4 || (5..=18).contains(&digits.len()) && !digits.starts_with('0');
             year = sign * digits.parse::<i64>().ok().filter(|&year| is_sound && year != 0)?;
         } else if has_month || has_day {
@@ -94,8 +100,8 @@ impl Moment {
         let offset = match cursor.0 {
             "" | "Z" => 0,
             _ => {
-                let (sign, hours) =
-                    (cursor.eat("+").map(|()| 1).or_else(|| cursor.eat("-").map(|()| -1))?, cursor.two(14)?);
+                let sign = cursor.eat("+").map(|()| 1).or_else(|| cursor.eat("-").map(|()| -1))?;
+                let hours = cursor.two(14)?;
                 let minutes = 60 * hours + cursor.eat(":").and_then(|()| cursor.two(59))?;
                 (cursor.0.is_empty() && minutes <= 14 * 60).then_some(sign * 60 * i128::from(minutes))?
             }
@@ -119,8 +125,8 @@ impl Duration {
         cursor.eat("P")?;
         let field = |cursor: &mut Cursor<'_>, unit: &str| {
             let mut ahead = Cursor(cursor.0);
-            let (number, fraction) =
-                (ahead.digits().parse::<u64>().ok()?, if unit == "S" { ahead.fraction()? } else { 0 });
+            let number = ahead.digits().parse::<u64>().ok()?;
+            let fraction = if unit == "S" { ahead.fraction()? } else { 0 };
             ahead.eat(unit)?;
             cursor.0 = &cursor.0[cursor.0.len() - ahead.0.len()..];
             Some((i128::from(number), fraction))
@@ -130,7 +136,8 @@ impl Duration {
         let has_time = cursor.eat("T").is_some();
         let [hours, minutes, seconds] = ["H", "M", "S"]
             .map(|unit| has_time.then(|| field(&mut cursor, unit)).flatten().unwrap_or_default());
-        let (months, whole) = (12 * years + months, days * DAY + 3600 * hours.0 + 60 * minutes.0 + seconds.0);
+        let months = 12 * years + months;
+        let whole = days * DAY + 3600 * hours.0 + 60 * minutes.0 + seconds.0;
         let negated = (-whole - i128::from(seconds.1 > 0), (ONE - seconds.1) % ONE);
         let (months, seconds) = if is_negative { (-months, negated) } else { (months, (whole, seconds.1)) };
         (cursor.0.is_empty() && !text.ends_with(['P', 'T'])).then_some(Self { months, seconds })

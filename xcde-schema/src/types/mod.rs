@@ -108,9 +108,11 @@ impl Builder {
     }
 
     pub(crate) fn finish(self, root: Part) -> Tree {
-        let (mut tree, mut waiting) = (Tree::default(), vec![(root, 0)]);
+        let mut tree = Tree::default();
+        let mut waiting = vec![(root, 0)];
         while let Some((Part { node: Some(built), nullable }, parent)) = waiting.pop() {
-            let ((kind, parts), index) = (&self.0[built], tree.nodes.len());
+            let (kind, parts) = &self.0[built];
+            let index = tree.nodes.len();
             // A group melts into a parent of its own sort, unless `?` or `!` has set it apart.
             let melts = match (tree.nodes.get(parent).map(|parent| parent.kind), *kind) {
                 (Some(outer), Kind::Group(operator)) if outer == *kind => {

@@ -96,8 +96,8 @@ fn co_occurrence(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top
 }
 
 fn order(tree: &Tree, atoms: &[(usize, usize, usize)], other: &Tree, top: Stretch) -> Option<Flaw> {
-    let (mut ours, mut theirs) =
-        (vec![Relation::Free; tree.nodes.len()], vec![Relation::Free; top.end - top.start]);
+    let mut ours = vec![Relation::Free; tree.nodes.len()];
+    let mut theirs = vec![Relation::Free; top.end - top.start];
     for (number, &(atom, symbol, counterpart)) in atoms.iter().enumerate() {
         relate(tree, Stretch { parent: 0, start: 0, end: tree.nodes.len() }, atom, &mut ours);
         relate(other, top, counterpart, &mut theirs);

@@ -81,7 +81,8 @@ impl Type {
         &self,
         runs: impl IntoIterator<Item = (S, u64)>,
     ) -> Result<(), Mismatch> {
-        let (mut matcher, mut index) = (Matcher::new(&self.tree), 0);
+        let mut matcher = Matcher::new(&self.tree);
+        let mut index = 0;
         let mut found = None;
         for (name, count) in runs {
             if count > 0

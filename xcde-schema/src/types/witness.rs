@@ -36,7 +36,8 @@ impl Tree {
         }
         let wanted = Vec::from_iter(wanted.iter().filter_map(|&symbol| self.atom(symbol)));
         let holds = |node: usize| wanted.iter().position(|atom| (node..self.nodes[node].end).contains(atom));
-        let (mut word, mut waiting) = (Vec::new(), vec![0]);
+        let mut word = Vec::new();
+        let mut waiting = vec![0];
         while let Some(node) = waiting.pop().map(|index| &self.nodes[index]) {
             if let Kind::Atom { symbol, min, .. } = node.kind {
                 word.push((

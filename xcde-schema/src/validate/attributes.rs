@@ -79,8 +79,10 @@ impl<'a> Validator<'a, '_> {
     }
 
     pub(super) fn attributes(&mut self, tag: XmlTag<'_>, definition: &'a Definition, position: TextPosition) {
-        let (grammar, wants_keys) = (self.grammar, self.identities.has_targets());
-        let (uses_namespaces, mut has_wild_id) = (tag.may_use_namespaces() && grammar.dtd.is_none(), false);
+        let grammar = self.grammar;
+        let wants_keys = self.identities.has_targets();
+        let uses_namespaces = tag.may_use_namespaces() && grammar.dtd.is_none();
+        let mut has_wild_id = false;
         self.tags += 1;
         self.seen.resize(self.seen.len().max(definition.attributes.len()), 0);
         for attribute in tag.attributes() {

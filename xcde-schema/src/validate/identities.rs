@@ -86,7 +86,8 @@ impl<'a> Identities<'a> {
         reporter: &mut Reporter<'_>,
     ) -> bool {
         self.labels.push(self.label(name, namespace));
-        let (depth, identities) = (self.labels.len(), &self.grammar.identities);
+        let depth = self.labels.len();
+        let identities = &self.grammar.identities;
         let declared = element.iter().flat_map(|element| &element.identities);
         self.tables.extend(declared.map(|&identity| Table {
             identity,
@@ -216,7 +217,8 @@ impl<'a> Identities<'a> {
             }
             return;
         }
-        let (values, mut key) = (fields.iter().filter_map(|field| field.value.as_ref()), String::new());
+        let values = fields.iter().filter_map(|field| field.value.as_ref());
+        let mut key = String::new();
         values.clone().for_each(|(part, _)| Value::push_key(part, &mut key));
         let shown =
             || Vec::from_iter(values.clone().map(|(_, text)| format!("\"{}\"", excerpt(text)))).join(", ");
@@ -236,7 +238,8 @@ impl<'a> Identities<'a> {
     }
 
     fn close_tables(&mut self, depth: usize, reporter: &mut Reporter<'_>) {
-        let (grammar, mut references) = (self.grammar, Vec::new());
+        let grammar = self.grammar;
+        let mut references = Vec::new();
         let below = self.risen.drain(self.risen.partition_point(|risen| risen.0 < depth)..);
         let mut all: HashMap<usize, Keys> = below.map(|(_, identity, keys)| (identity, keys)).collect();
         for table in self.tables.drain(self.tables.partition_point(|table| table.depth < depth)..) {

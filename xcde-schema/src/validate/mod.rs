@@ -65,7 +65,9 @@ pub(crate) fn validate(
     options: &XmlOptions,
     visit: &mut dyn FnMut(Violation) -> ControlFlow<()>,
 ) -> Result<u64> {
-    let (path, own, none) = (source.path().to_owned(), OnceCell::new(), Grammar::default());
+    let path = source.path().to_owned();
+    let own = OnceCell::new();
+    let none = Grammar::default();
     let mut validator = Validator::new(given.unwrap_or(&none), Reporter::new(&path, visit));
     source.read(options, |event, position| {
         let reporter = &mut validator.reporter;
@@ -183,9 +185,12 @@ impl<'a, 'r> Validator<'a, 'r> {
 
     #[inline(never)]
     fn start(&mut self, tag: XmlTag<'_>, position: TextPosition) {
-        let (grammar, depth, path_len) = (self.grammar, self.frames.len(), self.reporter.path.len());
+        let grammar = self.grammar;
+        let depth = self.frames.len();
+        let path_len = self.reporter.path.len();
         let mut has_prefixes = false;
-        let (mut prefix, mut local) = ("", tag.name());
+        let mut prefix = "";
+        let mut local = tag.name();
         if tag.may_use_namespaces() && grammar.dtd.is_none() {
             (prefix, local) = split(tag.name());
             for attribute in tag.attributes() {
@@ -198,7 +203,8 @@ impl<'a, 'r> Validator<'a, 'r> {
         let name = grammar.names.get(self.scope.resolve(prefix).unwrap_or_default(), local);
         let instance_attribute =
             |wanted: &str| has_prefixes.then(|| self.instance_attribute(tag, wanted)).flatten();
-        let (xsi_type, xsi_nil) = (instance_attribute("type"), instance_attribute("nil"));
+        let xsi_type = instance_attribute("type");
+        let xsi_nil = instance_attribute("nil");
         self.reporter.path.push('/');
         self.reporter.path.push_str(tag.name());
         let found = self.declaration(name, (prefix, local), xsi_type.is_some(), position);
@@ -306,8 +312,9 @@ impl<'a, 'r> Validator<'a, 'r> {
         local: &str,
         position: TextPosition,
     ) -> Option<Match<'a>> {
-        let (grammar, namespace, parent) =
-            (self.grammar, self.scope.resolve(prefix).unwrap_or_default(), self.frames.last_mut()?);
+        let grammar = self.grammar;
+        let namespace = self.scope.resolve(prefix).unwrap_or_default();
+        let parent = self.frames.last_mut()?;
         (parent.has_children, parent.keeps_text) = (true, false);
         let usual = || parent.element.map_or("", |element| grammar.names.namespace(element.name));
         let (expected, model) = match parent.definition.content {

@@ -50,7 +50,8 @@ impl Values {
         wants_key: bool,
         reporter: &mut Reporter<'_>,
     ) -> Option<String> {
-        let (needs_key, mut key) = (wants_key || fixed.is_some(), None);
+        let needs_key = wants_key || fixed.is_some();
+        let mut key = None;
         if !needs_key && simple.is_any_text() {
             return None;
         }

@@ -25,12 +25,11 @@ fn occurs(node: &Node, name: &str) -> Result<u64> {
 
 impl Compiler<'_> {
     pub(super) fn complex_type(&mut self, node: &Rc<Node>) -> Result<Definition> {
-        let (mut body, mut base, wrapper) = (
-            node,
-            ANY_TYPE,
-            node.only("simpleContent complexContent group all choice sequence")?
-                .filter(|child| child.tag.ends_with("Content")),
-        );
+        let mut body = node;
+        let mut base = ANY_TYPE;
+        let wrapper = node
+            .only("simpleContent complexContent group all choice sequence")?
+            .filter(|child| child.tag.ends_with("Content"));
         if let Some(wrapper) = wrapper {
             node.forbid(ATTRIBUTES)?;
             body = wrapper.only("restriction extension")?.ok_or_else(|| {
@@ -45,7 +44,8 @@ impl Compiler<'_> {
             let is_mixed = wrapper.map_or(Ok(None), |wrapper| wrapper.flag("mixed"))?.or(node.flag("mixed")?);
             self.complex_content(body, base, is_mixed.unwrap_or(false))?
         };
-        let (is_abstract, block) = (node.flag("abstract")?.unwrap_or(false), block(node)?);
+        let is_abstract = node.flag("abstract")?.unwrap_or(false);
+        let block = block(node)?;
         let mut definition =
             Definition { base: Some((base, way)), is_abstract, block, content, ..Definition::default() };
         let own = self.attributes(body)?;
@@ -118,7 +118,8 @@ impl Compiler<'_> {
     }
 
     fn particle(&mut self, node: &Rc<Node>) -> Result<Particle<Leaf>> {
-        let (min, max) = (occurs(node, "minOccurs")?, occurs(node, "maxOccurs")?);
+        let min = occurs(node, "minOccurs")?;
+        let max = occurs(node, "maxOccurs")?;
         if min > max {
             return Err(node.error(format!("minOccurs, {min}, is greater than maxOccurs, {max}")));
         }

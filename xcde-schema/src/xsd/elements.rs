@@ -49,7 +49,8 @@ impl Compiler<'_> {
     }
 
     pub(super) fn finish_elements(&mut self) -> Result<()> {
-        let (mut index, mut members) = (0, vec![Vec::new(); self.declarations.len()]);
+        let mut index = 0;
+        let mut members = vec![Vec::new(); self.declarations.len()];
         // A type brings more declarations.
         while let Some(node) = self.declarations.get(index).cloned() {
             let definition = self.element_definition(&node)?;
@@ -92,7 +93,8 @@ impl Compiler<'_> {
     /// An element and the members of its substitution group that it lets stand in for it. Abstract ones are
     /// among them, so that the validator can say what is wrong.
     fn stand_ins(&self, head: usize, members: &[Vec<usize>], work: &mut usize) -> Vec<(Name, usize)> {
-        let (grammar, mut found) = (&self.grammar, vec![(self.grammar.elements[head].name, head)]);
+        let grammar = &self.grammar;
+        let mut found = vec![(self.grammar.elements[head].name, head)];
         let Element { definition: wanted, block, .. } = grammar.elements[head];
         let mut waiting =
             members.get(head).filter(|_| block & SUBSTITUTION == 0).cloned().unwrap_or_default();

@@ -94,7 +94,8 @@ struct Reader<'a> {
 
 /// `including` is the namespace of the schema that includes it, if one does.
 pub(super) fn read(source: XmlSource<'_>, including: Option<&str>) -> Result<Rc<Node>> {
-    let (path, mut failure) = (source.path().to_owned(), None);
+    let path = source.path().to_owned();
+    let mut failure = None;
     let mut reader = Reader { path: &path, including, open: Vec::new(), skipped: 0, root: None };
     source.read(&XmlOptions::default(), |event, position| match reader.take(event, position) {
         Ok(()) => ControlFlow::Continue(()),
@@ -143,7 +144,8 @@ impl Reader<'_> {
     }
 
     fn start(&mut self, tag: XmlTag<'_>, position: TextPosition) -> Result<(), Problem> {
-        let (parent, (prefix, local)) = (self.open.last(), split(tag.name()));
+        let parent = self.open.last();
+        let (prefix, local) = split(tag.name());
         let declared = tag.attributes().filter_map(|attribute| {
             Some((declared_prefix(attribute.name)?.to_owned(), attribute.value.to_owned()))
         });

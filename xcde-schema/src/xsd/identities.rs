@@ -11,22 +11,19 @@ use crate::simple::value::is_ncname;
 
 impl Compiler<'_> {
     pub(super) fn add_identities(&mut self) -> Result<()> {
-        let (mut named, mut references) = (HashMap::default(), Vec::new());
+        let mut named = HashMap::default();
+        let mut references = Vec::new();
         for (element, declaration) in std::mem::take(&mut self.declarations).iter().enumerate() {
             for node in declaration.all("unique key keyref") {
-                let (name, index) = (
-                    self.grammar.names.intern(&node.context.namespace, node.required("name")?),
-                    self.grammar.identities.len(),
-                );
+                let name = self.grammar.names.intern(&node.context.namespace, node.required("name")?);
+                let index = self.grammar.identities.len();
                 let fields = node.all("field").map(|field| self.paths(field)).collect::<Result<Vec<_>>>()?;
                 let selector = node
                     .only("selector")?
                     .filter(|_| !fields.is_empty())
                     .ok_or_else(|| node.error(format!("xs:{} needs a selector and a field", node.tag)))?;
-                let (selector, kind) = (
-                    self.paths(selector)?,
-                    if node.tag == "key" { IdentityKind::Key } else { IdentityKind::Unique },
-                );
+                let selector = self.paths(selector)?;
+                let kind = if node.tag == "key" { IdentityKind::Key } else { IdentityKind::Unique };
                 self.grammar.identities.push(Identity { name, kind, selector, fields });
                 self.grammar.elements[element].identities.push(index);
                 if node.tag == "keyref" {
@@ -37,7 +34,8 @@ impl Compiler<'_> {
             }
         }
         for (index, node) in references {
-            let (written, identities) = (node.required("refer")?, &mut self.grammar.identities);
+            let written = node.required("refer")?;
+            let identities = &mut self.grammar.identities;
             let (namespace, local) = node.resolve(written)?;
             let key = self.grammar.names.get(namespace, local).and_then(|name| named.get(&name).copied());
             let key = key.filter(|&key| identities[key].fields.len() == identities[index].fields.len());

@@ -38,7 +38,8 @@ impl Compiler<'_> {
         let how = node
             .only("restriction list union")?
             .ok_or_else(|| node.error("xs:simpleType needs a restriction, a list or a union".to_owned()))?;
-        let (mut base, mut members) = (self.builtin("anySimpleType"), Vec::new());
+        let mut base = self.builtin("anySimpleType");
+        let mut members = Vec::new();
         let simple = match how.tag.as_str() {
             "restriction" => {
                 how.forbid("group all choice sequence attribute attributeGroup anyAttribute")?;
@@ -87,7 +88,8 @@ impl Compiler<'_> {
     }
 
     pub(super) fn restrict(&mut self, restriction: &Node, base: &Simple) -> Result<Simple> {
-        let (nodes, mut facets) = (Vec::from_iter(restriction.all(FACETS)), Vec::new());
+        let nodes = Vec::from_iter(restriction.all(FACETS));
+        let mut facets = Vec::new();
         for node in &nodes {
             node.required("value")?;
             facets.push(Facet {

@@ -8,7 +8,8 @@ use crate::support::{compare, restricted, root, schema};
 pub(crate) fn changes() -> Vec<(String, String, [bool; 2])> {
     const WIDENED: [bool; 2] = [true, false];
     let sequence = |content: &str| root(&format!("<xs:sequence>{content}</xs:sequence>"));
-    let (a, b) = ("<xs:element name='a' type='xs:int'/>", "<xs:element name='b' type='xs:date'/>");
+    let a = "<xs:element name='a' type='xs:int'/>";
+    let b = "<xs:element name='b' type='xs:date'/>";
     let with = |particle: &str, attributes: &str| particle.replacen("/>", &format!(" {attributes}/>"), 1);
     let rounds =
         |max: &str| root(&format!("<xs:sequence minOccurs='0' maxOccurs='{max}'>{a}{b}</xs:sequence>"));

@@ -196,7 +196,8 @@ impl Grammar {
         depth: u32,
         out: &mut String,
     ) -> Option<()> {
-        let (complex, is_nil) = (self.0.get(kind), is_nillable && random.bool());
+        let complex = self.0.get(kind);
+        let is_nil = is_nillable && random.bool();
         *out += &format!("<{name}{}", if is_nil { " xsi:nil='true'" } else { "" });
         for (attribute, name) in complex.iter().flat_map(|complex| complex.attributes).zip(["x", "y"]) {
             if let Some((simple, _)) = attribute.filter(|(_, is_required)| *is_required || random.bool()) {

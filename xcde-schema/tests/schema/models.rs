@@ -28,8 +28,9 @@ fn particle(random: &mut Rng, twist: &mut Option<Rng>, depth: u32) -> (String, S
         let usual = random.usize(..count);
         twist.as_mut().and_then(|twist| (twist.u8(0..8) == 0).then(|| twist.usize(..count))).unwrap_or(usual)
     };
-    let ((min, max), letter, is_choice) =
-        (BOUNDS[pick(BOUNDS.len())], ['a', 'b', 'c'][pick(3)], pick(2) == 0);
+    let (min, max) = BOUNDS[pick(BOUNDS.len())];
+    let letter = ['a', 'b', 'c'][pick(3)];
+    let is_choice = pick(2) == 0;
     let (occurs, count) = match max {
         Some(max) => (format!("minOccurs='{min}' maxOccurs='{max}'"), format!("{{{min},{max}}}")),
         None => (format!("minOccurs='{min}' maxOccurs='unbounded'"), format!("{{{min},}}")),
@@ -80,9 +81,11 @@ fn any_model_accepts_what_its_regular_expression_does() {
 
 #[test]
 fn inclusion_of_any_two_models_is_decided_rightly() {
-    let (words, mut included) = (words(7), 0);
+    let words = words(7);
+    let mut included = 0;
     for seed in 0..600 {
-        let ((old, ours), (new, theirs)) = (model(seed, None), model(seed, Some(seed)));
+        let (old, ours) = model(seed, None);
+        let (new, theirs) = model(seed, Some(seed));
         match compare(&old, &new) {
             Inclusion::Yes => {
                 assert!(

@@ -114,7 +114,8 @@ impl Term {
             Self::NonEmpty(inner) => &inner.language() - &Self::Empty.language(),
             Self::Pair('|', two) => &two[0].language() | &two[1].language(),
             Self::Pair(operator, two) => {
-                let (left, right) = (two[0].language(), two[1].language());
+                let left = two[0].language();
+                let right = two[1].language();
                 let pairs = left
                     .iter()
                     .flat_map(|a| right.iter().map(move |b| (a, b)))
@@ -148,7 +149,8 @@ fn membership_equals_enumeration_and_stops_at_the_first_wrong_name() {
     words.retain(|word| (0..4).all(|symbol| word.iter().filter(|&&other| other == symbol).count() <= 2));
     for seed in 0..300 {
         let term = term(&mut Rng::with_seed(seed), 4);
-        let (parsed, language) = (term.text().parse::<Type>().unwrap(), term.language());
+        let parsed = term.text().parse::<Type>().unwrap();
+        let language = term.language();
         assert!(language.iter().all(|word| parsed.check(names(word)).is_ok()), "{}", term.text());
         let has_prefix = |prefix: &[u8]| {
             language.range(prefix.to_vec()..).next().is_some_and(|word| word.starts_with(prefix))
@@ -181,7 +183,8 @@ fn is_included(smaller: &Term, larger: &Term) -> bool {
 
 #[test]
 fn inclusion_equals_enumeration() {
-    let (mut random, mut included) = (Rng::with_seed(1), 0);
+    let mut random = Rng::with_seed(1);
+    let mut included = 0;
     for _ in 0..20 {
         let mut terms = Vec::from_iter((0..30).map(|number| term(&mut random, 2 + number % 3)));
         (0..60).for_each(|index| terms.push(terms[index].changed(&mut random, 3)));

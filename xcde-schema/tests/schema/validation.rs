@@ -245,8 +245,8 @@ fn a_wildcard_gives_no_second_id_and_no_unchecked_field() {
         let key = "<xs:key name='k'><xs:selector xpath='.'/><xs:field xpath='@*'/></xs:key></xs:element>";
         schema(&root(attribute).replace("</xs:element>", key))
     };
-    let (declared, skipped) =
-        (keyed("<xs:attribute name='a'/>"), keyed("<xs:anyAttribute processContents='skip'/>"));
+    let declared = keyed("<xs:attribute name='a'/>");
+    let skipped = keyed("<xs:anyAttribute processContents='skip'/>");
     assert_eq!([&declared, &skipped].map(|schema| is_valid(schema, "<r a='x'/>")), [true, false]);
     assert!(!is_valid(&declared, &format!("<r {XSI} a='x' xsi:noNamespaceSchemaLocation='r.xsd'/>")));
     assert!(matches!(

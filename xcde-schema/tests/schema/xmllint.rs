@@ -11,7 +11,8 @@ use crate::support::{compare, is_valid, schema, whole};
 /// Whether xmllint accepts all of some documents. It has no verdict on some repeated groups, on which it
 /// never ends or which it takes to be ambiguous.
 fn accepts(schema: &str, documents: &[String]) -> Option<bool> {
-    let (folder, schema) = (tempfile::tempdir().unwrap(), whole(schema));
+    let folder = tempfile::tempdir().unwrap();
+    let schema = whole(schema);
     let mut command = Command::new("timeout");
     command.current_dir(&folder).args([
         "2",
@@ -60,7 +61,8 @@ fn the_witnesses_of_everyday_changes_are_confirmed() {
 #[test]
 #[ignore = "needs xmllint"]
 fn every_answer_on_generated_pairs_is_confirmed() {
-    let (mut refuted, mut tried) = (0, 0);
+    let mut refuted = 0;
+    let mut tried = 0;
     for seed in 0..std::env::var("XCDE_PAIRS").map_or(300, |count| count.parse().unwrap()) {
         let mut random = Rng::with_seed(seed);
         let first = Grammar::new(&mut random);
@@ -70,8 +72,8 @@ fn every_answer_on_generated_pairs_is_confirmed() {
             match compare(&old, &new) {
                 Inclusion::No { witness, .. } => refuted += usize::from(confirm(&old, &new, witness)),
                 Inclusion::Yes => {
-                    let (documents, compiled) =
-                        (Vec::from_iter((0..30).filter_map(|_| grammar.document(&mut random))), schema(&new));
+                    let documents = Vec::from_iter((0..30).filter_map(|_| grammar.document(&mut random)));
+                    let compiled = schema(&new);
                     assert!(documents.iter().all(|document| is_valid(&compiled, document)), "seed {seed}");
                     let verdicts = (!documents.is_empty())
                         .then(|| accepts(&old, &documents).zip(accepts(&new, &documents)))

@@ -27,7 +27,8 @@ pub(in crate::xml) fn parse(
 
 /// Parses an external subset that belongs to no document.
 pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path) -> crate::Result<Dtd> {
-    let (text, mut entities) = (read_entity(source, path, false)?, Entities::default());
+    let text = read_entity(source, path, false)?;
+    let mut entities = Entities::default();
     (entities.load, entities.may_be_incomplete) = (true, true);
     (entities.source_read, entities.unread) = (text.text.len() as u64, Some(Vec::new()));
     let stream = Stream::new("", (&path.into(), Some(Place::default())), &mut entities);
@@ -72,7 +73,8 @@ impl Grammar<'_> {
         let mut sections: Vec<(usize, usize)> = Vec::new();
         loop {
             self.stream.scan(|scanner| scanner.space());
-            let (here, depth) = (self.stream.here(), self.stream.depth());
+            let here = self.stream.here();
+            let depth = self.stream.depth();
             let rest = here.rest();
             let in_section =
                 sections.last().is_some_and(|&(opened, _)| opened == depth || !self.stream.is_whole());
@@ -106,13 +108,15 @@ impl Grammar<'_> {
     }
 
     fn declaration(&mut self) -> Step<()> {
-        let (origin, serial) = (self.stream.origin(), self.stream.serial());
+        let origin = self.stream.origin();
+        let serial = self.stream.serial();
         let keywords = ["<!ELEMENT", "<!ATTLIST", "<!ENTITY", "<!NOTATION"];
         let Some(keyword) = keywords.into_iter().find(|keyword| self.stream.eat(keyword)) else {
             return self.stream.here().expected("an ELEMENT, ATTLIST, ENTITY or NOTATION declaration");
         };
         // Taken now: the declaration may end in another entity than the one it starts in.
-        let (declared_outside, base) = (self.stream.depth() > 0, self.stream.base());
+        let declared_outside = self.stream.depth() > 0;
+        let base = self.stream.base();
         self.stream.expect_space()?;
         match keyword {
             "<!ELEMENT" => {
@@ -242,7 +246,8 @@ impl Grammar<'_> {
                 _ => self.stream.expect_space()?,
             }
         }
-        let (start, in_document) = (self.stream.here().at + 1, self.stream.depth() == 0);
+        let start = self.stream.here().at + 1;
+        let in_document = self.stream.depth() == 0;
         let literal = self.stream.scan(|scanner| scanner.quoted("a default value").map(str::to_owned))?;
         let mut value = String::new();
         // standalone="yes" restricts only the references that stand in the document itself.
@@ -267,13 +272,11 @@ impl Grammar<'_> {
         }
         let name = self.plain_name("an entity name")?;
         self.stream.expect_space()?;
-        let (mut notation, value) = (
-            None,
-            match self.stream.here().peek() {
-                Some(b'"' | b'\'') => Value::Internal(self.stream.entity_value()?.into()),
-                _ => Value::External(self.system_id(false)?.unwrap_or_default().into(), base),
-            },
-        );
+        let mut notation = None;
+        let value = match self.stream.here().peek() {
+            Some(b'"' | b'\'') => Value::Internal(self.stream.entity_value()?.into()),
+            _ => Value::External(self.system_id(false)?.unwrap_or_default().into(), base),
+        };
         let may_be_unparsed = !is_parameter && matches!(value, Value::External(..));
         if may_be_unparsed && self.stream.space()? && self.stream.eat("NDATA") {
             self.stream.expect_space()?;
@@ -304,7 +307,8 @@ impl Grammar<'_> {
         self.stream.expect_space()?;
         if is_public {
             self.stream.scan(|scanner| {
-                let (start, id) = (scanner.at + 1, scanner.quoted("a public identifier")?);
+                let start = scanner.at + 1;
+                let id = scanner.quoted("a public identifier")?;
                 match id.find(|c: char| !c.is_ascii_alphanumeric() && !" \r\n-'()+,./:=?;!*#@$_%".contains(c))
                 {
                     Some(at) => fault(start + at, "this character is not allowed in a public identifier"),
@@ -323,7 +327,8 @@ impl Grammar<'_> {
 
     pub(super) fn keyword(&mut self, choices: &[&'static str]) -> Step<&'static str> {
         self.stream.scan(|scanner| {
-            let (at, expected) = (scanner.at, || choices.join(" or "));
+            let at = scanner.at;
+            let expected = || choices.join(" or ");
             let Ok(word) = scanner.name("") else { return scanner.expected(&expected()) };
             match choices.iter().find(|&&choice| choice == word) {
                 Some(&choice) => Ok(choice),
@@ -334,7 +339,8 @@ impl Grammar<'_> {
 
     pub(super) fn qualified_name(&mut self, what: &str) -> Step<String> {
         self.stream.scan(|scanner| {
-            let (at, name) = (scanner.at, scanner.name(what)?);
+            let at = scanner.at;
+            let name = scanner.name(what)?;
             namespaces::split(name).or_else(|message| fault(at, message))?;
             Ok(name.to_owned())
         })

@@ -79,7 +79,8 @@ pub(super) fn collapse_spaces(text: &mut String, from: usize) {
 
 /// The length of the document type declaration at the start of `text`, if it ends there.
 pub(super) fn doctype_len(text: &str) -> Option<usize> {
-    let (mut at, mut in_subset) = (1, false);
+    let mut at = 1;
+    let mut in_subset = false;
     loop {
         at += text[at..].find(['"', '\'', '[', ']', '<', '>'])?;
         let rest = &text[at..];

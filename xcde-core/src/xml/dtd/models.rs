@@ -31,7 +31,8 @@ impl Grammar<'_> {
 
     /// The rest of an element content model, after its first `(`.
     fn children(&mut self, serial: usize) -> Step<Vec<DtdItem>> {
-        let (mut groups, mut items) = (vec![Group(None, 0, serial)], Vec::new());
+        let mut groups = vec![Group(None, 0, serial)];
+        let mut items = Vec::new();
         loop {
             self.stream.space()?;
             if self.stream.eat("(") {

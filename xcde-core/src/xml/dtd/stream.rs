@@ -100,7 +100,8 @@ impl<'a> Stream<'a> {
 
     /// The place being read, in the innermost file, if declarations are collected.
     pub(super) fn origin(&mut self) -> Option<DtdOrigin> {
-        let (is_external, _) = (self.depth() > 0, self.declared.as_ref()?);
+        let is_external = self.depth() > 0;
+        let _ = self.declared.as_ref()?;
         let frame =
             self.frames.iter_mut().rev().find(|frame| frame.serial == 0 || frame.source.file.is_some())?;
         frame
@@ -146,7 +147,8 @@ impl<'a> Stream<'a> {
     pub(super) fn scan<T>(&mut self, read: impl FnOnce(&mut Scanner<'_>) -> T) -> T {
         let mut scanner = self.here();
         let value = read(&mut scanner);
-        let (at, top) = (scanner.at, self.depth());
+        let at = scanner.at;
+        let top = self.depth();
         self.frames[top].at = at;
         value
     }

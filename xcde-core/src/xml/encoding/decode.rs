@@ -143,7 +143,8 @@ fn doubt(
             "the file declares {name} but looks like UTF-8; if it is, rebuild with --encoding UTF-8"
         ))
     } else {
-        let (byte, windows) = (bytes[0], base.name());
+        let byte = bytes[0];
+        let windows = base.name();
         is_control.then(|| {
             format!("byte 0x{byte:02X} is a control character in {name}; if the file is {windows}, rebuild with --encoding {windows}")
         })
