@@ -62,7 +62,7 @@ static void building(void)
     CHECK(XCDE_SettedProximity(&flag, &console) == 1 && flag == 0);
     OK(XCDE_Search("--word \"l'\303\250ra\" --word outside", &cursor, &console));
     CHECK(drain(cursor, &hit) == 1);
-    FAILS(XCDE_Search("--phrase outside", &cursor, &console), "without -p");
+    FAILS(XCDE_Search("--phrase outside", &cursor, &console), "need word numbers");
     FAILS(XCDE_Get_Snippet(&hit, 1, 0, &text, &console), "tagstruct");
     OK(XCDE_Finalize_Console(&console));
 }

@@ -1,5 +1,6 @@
 //! The code shared by `xcde` and the classic commands. It is no API: programs use `xcde-core`.
 
+mod advice;
 mod build;
 mod collection;
 mod debug_files;

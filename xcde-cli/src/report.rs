@@ -9,6 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use xcde_core::{Diagnostic, Error};
 
+use crate::advice::advised;
 use crate::hit_line::quote;
 
 /// The worst of several outcomes is the greatest.
@@ -24,18 +25,24 @@ pub(crate) enum Status {
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
-    #[error(transparent)]
+    #[error("{}", advised(.0, .0.remedy()))]
     Engine(Error),
-    #[error(transparent)]
+    #[error("{}", advised(.0, .0.remedy()))]
     Schema(xcde_schema::Error),
     #[error("cannot write the output: {0}")]
-    Output(#[from] io::Error),
+    Output(io::Error),
     #[error("{0}")]
     Message(String),
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 pub(crate) type Outcome = Result<Status>;
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
@@ -77,7 +84,7 @@ pub(crate) fn note(message: impl Display) {
 pub(crate) fn warning(warning: &Diagnostic) {
     let mut warning = warning.clone();
     warning.message.insert_str(0, "warning: ");
-    note(warning);
+    note(advised(&warning, warning.remedy));
 }
 
 pub(crate) fn error(failure: &Failure) -> Status {

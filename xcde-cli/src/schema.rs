@@ -273,7 +273,10 @@ impl Validation<'_> {
         let mut left = self.limit;
         let mut written = Ok(());
         let print = |violation: Violation| {
-            (written, left) = (writeln!(self.out, "{violation}"), left - 1);
+            (written, left) = (
+                writeln!(self.out, "{}", crate::advice::advised(&violation, violation.diagnostic.remedy)),
+                left - 1,
+            );
             if written.is_ok() && left > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let violations = match &self.schema {

@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use crate::console::Document;
 use crate::error::{Diagnostic, Error, Result, TextPosition};
-use crate::text::normalize_line_ends;
+use crate::lines::normalize_line_ends;
 use crate::xml::{self, Dtd, Place, Sink, StartTag, Unread};
 
 /// How to read XML. Start from `XmlOptions::default()` and set the fields you need.

@@ -1,6 +1,6 @@
 //! Errors, and the wording that messages share.
 
-use xcde_core::Diagnostic;
+use xcde_core::{Diagnostic, Remedy};
 
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -30,6 +30,17 @@ pub enum Error {
         /// The cause.
         message: String,
     },
+}
+
+impl Error {
+    /// A setting or a step that may put it right, for a program that advises its users.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Self::Read(error) => error.remedy(),
+            Self::Schema(diagnostic) | Self::Unsupported(diagnostic) => diagnostic.remedy,
+            Self::NoSuchRoot(_) | Self::Syntax { .. } => None,
+        }
+    }
 }
 
 /// The cause of an [`Error::Schema`] or an [`Error::Unsupported`], before its place is known.

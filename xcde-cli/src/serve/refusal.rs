@@ -54,9 +54,11 @@ impl From<Error> for Refusal {
                 Self::new(StatusCode::BAD_REQUEST, "bad_query", error.to_string())
             }
             Error::BadPosition { .. } => Self::bad_request(error.to_string()),
-            Error::NoProximity { .. } | Error::NoTagstruct { .. } => {
-                Self::new(StatusCode::UNPROCESSABLE_ENTITY, "not_indexed", error.to_string())
-            }
+            Error::NoProximity { .. } | Error::NoTagstruct { .. } => Self::new(
+                StatusCode::UNPROCESSABLE_ENTITY,
+                "not_indexed",
+                crate::advice::advised(&error, error.remedy()),
+            ),
             _ => Self::failed(error.to_string()),
         }
     }

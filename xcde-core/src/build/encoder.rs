@@ -21,7 +21,7 @@ use crate::format::store::{IndexFile, Staging};
 use crate::format::table::TableWriter;
 use crate::format::tagstruct::{Ancestor, TagstructWriter};
 use crate::format::word_map::WordMapWriter;
-use crate::text::count_line_ends;
+use crate::lines::count_line_ends;
 use crate::units::Point;
 
 /// Entries whose tokens are fetched together, so that their cache misses overlap.

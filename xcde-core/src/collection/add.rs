@@ -54,7 +54,7 @@ impl CollectionWriter {
                     Shown(name)
                 ),
             };
-            report.failures.push(Error::Collection { path: path.to_owned(), reason });
+            report.failures.push(Error::collection(path, reason, None));
         }
         self.add_sorted(Vec::from_iter(named), options, report)
     }

@@ -23,7 +23,7 @@ pub use temporal::TemporalHits;
 pub use writer::CollectionWriter;
 
 use crate::console::Document;
-use crate::error::{Error, Result, Shown};
+use crate::error::{Error, Remedy, Result, Shown};
 use crate::format::documents::Edge;
 use crate::format::manifest::{self, MANIFEST, Manifest, SegmentRecord};
 use crate::format::store::{IndexFile, Store, if_exists, is_still_at};
@@ -105,10 +105,7 @@ impl State {
                 return Err(match writer::has_orphans(path) {
                     true if manifest_path.exists() => continue,
                     true => Error::damaged(&manifest_path, "the file is missing"),
-                    false => Error::Collection {
-                        path: path.to_owned(),
-                        reason: "no collection found; make one with `xcde collection add`".into(),
-                    },
+                    false => Error::collection(path, "no collection found", Some(Remedy::MakeCollection)),
                 });
             };
             let manifest = Manifest::read(&file, &manifest_path)?;

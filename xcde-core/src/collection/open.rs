@@ -41,10 +41,10 @@ fn open(path: &Path, lenient: bool) -> Result<Document> {
         .find(holds_manifest)
         .and_then(|folder| Some((folder, path.strip_prefix(folder).ok()?)))
     {
-        Some((_, name)) if name.as_os_str().is_empty() => Err(Error::Collection {
-            path: path.to_owned(),
-            reason: "this is a collection; name one of its documents, as COLLECTION/NAME".into(),
-        }),
+        Some((_, name)) if name.as_os_str().is_empty() => {
+            let reason = "this is a collection; name one of its documents, as COLLECTION/NAME";
+            Err(Error::collection(path, reason, None))
+        }
         Some((folder, name)) => Collection::open_with(folder, lenient)?.document(name),
         None if Collection::exists(folder_of(path)) => {
             Collection::open(folder_of(path))?.document(path.file_name().unwrap_or_default())

@@ -11,7 +11,7 @@ use super::transfer::Transfer;
 use super::{Address, State, address_of, no_such_document};
 use crate::build::{Batch, BuildOptions};
 use crate::console::Document;
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::format::header::Settings;
 use crate::format::manifest::{self, MANIFEST, Manifest, SegmentRecord};
 use crate::format::spool::Scratch;
@@ -96,11 +96,8 @@ impl CollectionWriter {
                     entry.map_or(true, |entry| entry.file_name() != LOCK)
                 };
                 if !marker.exists() && fs::read_dir(path).map_err(Error::io(path))?.any(is_foreign) {
-                    return Err(Error::Collection {
-                        path: path.to_owned(),
-                        reason: "this folder holds other files; a new collection needs a folder of its own"
-                            .into(),
-                    });
+                    let reason = "this folder holds other files; a new collection needs a folder of its own";
+                    return Err(Error::collection(path, reason, None));
                 }
                 File::create(&marker).map_err(Error::io(&marker))?;
                 sync_folder(path).and(sync_folder(folder_of(path)))?;
@@ -142,17 +139,15 @@ impl CollectionWriter {
             (self.state.manifest.settings, self.state.rules) = (settings.clone(), rules.clone());
             return Ok(());
         }
-        let difference = if settings.rules != ours.rules {
-            "word rules (-c)"
+        let (difference, remedy) = if settings.rules != ours.rules {
+            ("word rules", Remedy::MatchWordRules)
         } else if settings.has_proximity != ours.has_proximity {
-            "proximity (-p)"
+            ("proximity", Remedy::MatchProximity)
         } else {
-            "tagstruct (--no-tagstruct)"
+            ("tagstruct", Remedy::MatchTagstruct)
         };
-        Err(Error::Collection {
-            path: origin.to_owned(),
-            reason: format!("all the documents of a collection must agree in their {difference}"),
-        })
+        let reason = format!("all the documents of a collection must agree in their {difference}");
+        Err(Error::collection(origin, reason, Some(remedy)))
     }
 
     /// Removes a document. Its space is freed when its segment is next rewritten.

@@ -93,10 +93,7 @@ impl Document {
         if first != Edge::default() || end.position != store.header.body.len {
             return Err(store.head.malformed("list of documents"));
         } else if !in_collection && documents.len() > 1 {
-            return Err(Error::Collection {
-                path: path.to_owned(),
-                reason: "this is a segment of a collection, not one document".into(),
-            });
+            return Err(Error::collection(path, "this is a segment of a collection, not one document", None));
         }
         let layout = Layout::new(&store.header.counts).ok_or_else(|| store.head.malformed("code"))?;
         let rules =

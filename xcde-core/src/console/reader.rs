@@ -8,7 +8,7 @@ use crate::codec::huffman::{self, LAST, LEVELS};
 use crate::error::Result;
 use crate::format::body::{BLOCK, LINE_STEP};
 use crate::format::dictionary::Member;
-use crate::text::count_line_ends;
+use crate::lines::count_line_ends;
 use crate::units::{Codeword, Position, Rank};
 
 /// A reader lets go of its members when they weigh more than this.

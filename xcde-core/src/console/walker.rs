@@ -7,7 +7,7 @@ use super::{Document, Reader};
 use crate::budget;
 use crate::error::Result;
 use crate::format::layout::Kind;
-use crate::text::normalize_line_ends;
+use crate::lines::normalize_line_ends;
 use crate::units::{Displacement, Location, Position, Rank};
 use crate::xml::{XmlWriter, split_attribute};
 

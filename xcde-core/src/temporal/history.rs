@@ -106,6 +106,7 @@ impl Reading<'_> {
     fn refuse<T>(&self, at: Location, message: String) -> Result<T> {
         let (line, column) = self.document.line_and_column(at.position)?;
         Err(Error::Time(Box::new(Diagnostic {
+            remedy: None,
             path: self.document.path().to_owned(),
             line,
             column,

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::Path;
 
+use super::standard_entity;
 use super::words::{Join, Settings, WordRules};
-use super::{normalize_line_ends, standard_entity};
 use crate::error::{Diagnostic, Error, Result, excerpt};
+use crate::lines::normalize_line_ends;
 
 const DEFAULT: &str = include_str!("../../conf/xcde_build.conf");
 
@@ -37,7 +38,7 @@ impl WordRules {
                 let path = path.to_owned();
                 let line = number;
                 let column = 1;
-                Error::Config(Box::new(Diagnostic { path, line, column, message }))
+                Error::Config(Box::new(Diagnostic { path, line, column, message, remedy: None }))
             })?;
         }
         // With no separator at all, a whole paragraph would be one word.

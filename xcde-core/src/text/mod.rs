@@ -20,17 +20,3 @@ pub(crate) fn standard_entity(name: &str) -> Option<&'static str> {
     });
     SORTED.binary_search_by_key(&name, |&(name, _)| name).ok().map(|index| SORTED[index].1)
 }
-
-/// The number of line ends in `bytes`, where CR LF counts once.
-pub(crate) fn count_line_ends(bytes: &[u8]) -> u64 {
-    let lone_returns = memchr::memchr_iter(b'\r', bytes).filter(|&i| bytes.get(i + 1) != Some(&b'\n'));
-    (memchr::memchr_iter(b'\n', bytes).count() + lone_returns.count()) as u64
-}
-
-/// `text` with CR LF and CR turned into LF, as XML requires.
-pub(crate) fn normalize_line_ends(text: &str) -> std::borrow::Cow<'_, str> {
-    match text.contains('\r') {
-        true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
-        false => text.into(),
-    }
-}

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, Script};
 
-use super::{fold, normalize_line_ends};
+use super::fold;
+use crate::lines::normalize_line_ends;
 
 const SOFT_HYPHEN: char = '\u{ad}';
 /// Runs are cut at about this many bytes, and a longer word is indexed by this much of its start.

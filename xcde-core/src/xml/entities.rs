@@ -12,7 +12,8 @@ use super::input::{Input, locate_in};
 use super::markup::{self, Declaration, Reference};
 use super::{Fault, Step, fault};
 use crate::error::{Error, excerpt};
-use crate::text::{normalize_line_ends, standard_entity};
+use crate::lines::normalize_line_ends;
+use crate::text::standard_entity;
 
 /// Expansion up to this many bytes is always allowed.
 const FREE_EXPANSION: u64 = 8 << 20;

@@ -9,7 +9,7 @@ use super::encoding::{self, Decoder, Encoding, Recipe};
 use super::markup::Declaration;
 use super::{Fault, chars};
 use crate::error::{Diagnostic, Error, Result, TextPosition};
-use crate::text::count_line_ends;
+use crate::lines::count_line_ends;
 
 /// Source bytes read at a time: small enough to stay in the processor's cache.
 const CHUNK: usize = 128 << 10;

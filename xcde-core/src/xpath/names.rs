@@ -7,7 +7,7 @@ use super::ast::{Axis, Step, Test};
 use super::evaluator::Evaluator;
 use super::node::{NAMESPACES, Node, NodeKind};
 use super::tree::Tree;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::format::layout::Kind;
 use crate::text::matcher::KeyRange;
 use crate::units::{Point, Rank};
@@ -248,12 +248,7 @@ impl Evaluator<'_> {
                     .on_root
                     .get(prefix)
                     .cloned());
-                Some(bound.ok_or_else(|| {
-                    Error::Query(format!(
-                        "the prefix `{}` is not declared on the root element; bind it with --ns",
-                        excerpt(prefix)
-                    ))
-                })?)
+                Some(bound.ok_or_else(|| Error::unbound_prefix(prefix))?)
             }
         };
         let document = self.tree.document;

@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
     }
 
     fn fail<T>(&self, at: usize, message: String) -> Result<T> {
-        Err(Error::XPath { column: self.text[..at].chars().count() as u64 + 1, message })
+        Err(Error::XPath { column: self.text[..at].chars().count() as u64 + 1, message, remedy: None })
     }
 
     fn expected<T>(&mut self, what: &str) -> Result<T> {

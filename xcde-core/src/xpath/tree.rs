@@ -273,7 +273,7 @@ impl<'a> Tree<'a> {
     /// A comment or an instruction as written, with its line ends normalised.
     pub(super) fn markup(&mut self, node: &Node) -> Result<String> {
         let text = self.walker.reader.token(Rank(node.rank))?;
-        Ok(if node.order == LEAVES { crate::text::normalize_line_ends(text).into() } else { text.into() })
+        Ok(if node.order == LEAVES { crate::lines::normalize_line_ends(text).into() } else { text.into() })
     }
 
     /// Appends the text of a text node.

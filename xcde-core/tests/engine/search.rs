@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use xcde_core::{Error, Query, Span};
+use xcde_core::{Error, Query, Remedy, Span};
 
 use crate::generate;
 use crate::queries::{Answer, RandomQuery};
@@ -103,12 +103,16 @@ fn what_an_index_lacks_is_named_with_the_way_to_get_it() {
     .unwrap();
     for query in ["--proximity 1 --word l", "--phrase anima", "--word absent --word \"l'anima\""] {
         let error = built.search(&query.parse().unwrap()).unwrap_err();
-        assert!(matches!(error, Error::NoProximity { .. }) && error.to_string().contains("without -p"));
+        assert!(
+            matches!(error, Error::NoProximity { .. })
+                && error.remedy() == Some(Remedy::RebuildWithProximity)
+        );
     }
     let hit = crate::support::hits(&built, "--tag a --word anima")[0];
     assert_eq!(built.concordance(hit, 1).unwrap().left, "l'");
-    assert!(
-        built.snippet(hit, &Default::default()).unwrap_err().to_string().contains("without --no-tagstruct")
+    assert_eq!(
+        built.snippet(hit, &Default::default()).unwrap_err().remedy(),
+        Some(Remedy::RebuildWithTagstruct)
     );
 }
 

@@ -76,7 +76,10 @@ fn the_roots_namespaces_are_bound_and_results_carry_theirs() {
     (options.strict_namespaces, options.namespaces, options.variables) =
         (true, [("p".into(), "w".into())].into(), [("v".into(), "'".into())].into());
     assert_eq!(answer_with(&built, "concat(count(//b), namespace-uri(//p:b), $v)", &options), "0w'");
-    assert!(built.xpath(&"//q:b".parse().unwrap()).unwrap_err().to_string().contains("bind it with --ns"));
+    assert_eq!(
+        built.xpath(&"//q:b".parse().unwrap()).unwrap_err().remedy(),
+        Some(xcde_core::Remedy::BindPrefix)
+    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use super::declared::{Dtd, DtdOrigin};
 use crate::error::{Diagnostic, excerpt};
-use crate::text::normalize_line_ends;
+use crate::lines::normalize_line_ends;
 use crate::xml::chars::{Scanner, is_name_start};
 use crate::xml::entities::{Entities, Text, Value};
 use crate::xml::markup::{self, Reference};
