@@ -1,7 +1,7 @@
 //! The files of the page, embedded.
 
 macro_rules! assets {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../web/", $name)))),*] };
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../xcde-serve/web/", $name)))),*] };
 }
 
 const ASSETS: &[(&str, &str)] = assets![
