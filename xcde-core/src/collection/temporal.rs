@@ -5,7 +5,9 @@ use std::fmt;
 use super::Collection;
 use crate::console::Document;
 use crate::error::Result;
-use crate::temporal::{TemporalHit, TemporalQuery, TemporalSearch, TimeIndexReport, TimeProfile};
+use crate::temporal::{
+    TemporalHit, TemporalQuery, TemporalSearch, TimeIndexReport, TimeProfile, index_times_of,
+};
 
 /// The documents of a collection that have hits for a temporal query, in name order, each with its hits.
 ///
@@ -57,7 +59,7 @@ impl Collection {
         let mut report = TimeIndexReport::default();
         for (segment, whole) in self.state.segments.iter().enumerate() {
             if !(only_missing && whole.has_time_index(profile)?) {
-                let mut part = whole.index_times_of(profile, |index| self.shows((segment, index)))?;
+                let mut part = index_times_of(whole, profile, |index| self.shows((segment, index)))?;
                 report.size += part.size;
                 report.failures.append(&mut part.failures);
             }

@@ -40,82 +40,73 @@ pub(super) fn may_meet(summary: Summary, (window, published): &(Cell, Interval))
     is_published && meet(&[[a, b], [c, d], [e, f]], window).is_some()
 }
 
-impl Document {
-    /// Writes the time index, a further file that makes temporal queries with this profile quick. For a
-    /// member of a collection it covers the whole segment. It replaces that of any other profile.
-    pub fn index_times(&self, profile: &TimeProfile) -> Result<TimeIndexReport> {
-        self.index_times_of(profile, |_| Ok(true))
-    }
+/// Writes the time index of a document, or of the segment that it is in.
+pub(crate) fn index_times(document: &Document, profile: &TimeProfile) -> Result<TimeIndexReport> {
+    index_times_of(document, profile, |_| Ok(true))
+}
 
-    /// Only the faults of the documents that are `wanted` are reported.
-    pub(crate) fn index_times_of(
-        &self,
-        profile: &TimeProfile,
-        wanted: impl Fn(u64) -> Result<bool>,
-    ) -> Result<TimeIndexReport> {
-        let folder = folder_of(self.store().head.path()).into();
-        let count = self.documents().len();
-        let scratch = Scratch { folder, limit: 8 << 20, sorting: 0, threads: self.threads() };
-        let mut writer = TimesWriter::new(self.store(), &scratch)?;
-        let mut failures = Vec::new();
-        let read = |batch: usize| {
-            let mut historian = Historian::new(&profile.0);
-            let first = batch as u64 * BATCH;
-            historian.lists_nodes = true;
-            let one = |index: u64| {
-                let member = self.member(index, 0)?;
-                let mut history = historian.read(&member)?;
-                let (record, offsets) = history.record(member.edges().0.point);
-                history
-                    .nodes
-                    .iter_mut()
-                    .for_each(|(.., node)| node.lifetime = offsets[node.lifetime as usize]);
-                Ok((history.summary(), record, history.nodes))
-            };
-            Vec::from_iter((first..count.min(first + BATCH)).map(one).zip(first..))
+/// Only the faults of the documents that are `wanted` are reported.
+pub(crate) fn index_times_of(
+    document: &Document,
+    profile: &TimeProfile,
+    wanted: impl Fn(u64) -> Result<bool>,
+) -> Result<TimeIndexReport> {
+    let folder = folder_of(document.store().head.path()).into();
+    let count = document.documents().len();
+    let scratch = Scratch { folder, limit: 8 << 20, sorting: 0, threads: document.threads() };
+    let mut writer = TimesWriter::new(document.store(), &scratch)?;
+    let mut failures = Vec::new();
+    let read = |batch: usize| {
+        let mut historian = Historian::new(&profile.0);
+        let first = batch as u64 * BATCH;
+        historian.lists_nodes = true;
+        let one = |index: u64| {
+            let member = document.member(index, 0)?;
+            let mut history = historian.read(&member)?;
+            let (record, offsets) = history.record(member.edges().0.point);
+            history.nodes.iter_mut().for_each(|(.., node)| node.lifetime = offsets[node.lifetime as usize]);
+            Ok((history.summary(), record, history.nodes))
         };
-        scratch.threads.ordered(count.div_ceil(BATCH) as usize, read, |batch| {
-            batch.into_iter().try_for_each(|(outcome, index)| match outcome {
-                Ok((summary, record, nodes)) => {
-                    nodes
-                        .into_iter()
-                        .try_for_each(|(name, keys, node)| writer.push_node(name, keys, node))?;
-                    writer.push(summary, &record)
-                }
-                Err(fault @ (Error::Time(_) | Error::Limit { .. })) => {
-                    failures.extend(wanted(index)?.then_some(fault));
-                    writer.push_faulty()
-                }
-                Err(error) => Err(error),
-            })
-        })?;
-        Ok(TimeIndexReport { size: writer.commit(&profile.signature())?, failures })
-    }
+        Vec::from_iter((first..count.min(first + BATCH)).map(one).zip(first..))
+    };
+    scratch.threads.ordered(count.div_ceil(BATCH) as usize, read, |batch| {
+        batch.into_iter().try_for_each(|(outcome, index)| match outcome {
+            Ok((summary, record, nodes)) => {
+                nodes.into_iter().try_for_each(|(name, keys, node)| writer.push_node(name, keys, node))?;
+                writer.push(summary, &record)
+            }
+            Err(fault @ (Error::Time(_) | Error::Limit { .. })) => {
+                failures.extend(wanted(index)?.then_some(fault));
+                writer.push_faulty()
+            }
+            Err(error) => Err(error),
+        })
+    })?;
+    Ok(TimeIndexReport { size: writer.commit(&profile.signature())?, failures })
+}
 
-    pub(super) fn times(&self, profile: &TimeProfile) -> Result<Option<Times>> {
-        Ok(Times::open(self.store())?.filter(|times| times.profile == profile.signature()))
-    }
+pub(super) fn open_times(document: &Document, profile: &TimeProfile) -> Result<Option<Times>> {
+    Ok(Times::open(document.store())?.filter(|times| times.profile == profile.signature()))
+}
 
-    /// Whether it has a time index for a profile.
-    pub fn has_time_index(&self, profile: &TimeProfile) -> Result<bool> {
-        Ok(self.times(profile)?.is_some())
-    }
+/// Whether it has a time index for a profile.
+pub(crate) fn has_time_index(document: &Document, profile: &TimeProfile) -> Result<bool> {
+    Ok(open_times(document, profile)?.is_some())
+}
 
-    /// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
-    pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
-        let keys = &profile.0;
-        let mut found = !self.find(Kind::Tag, &KeyRange::ALL, |name| keys.is_marker(name))?.is_empty();
-        for name in
-            keys.dimensions().into_iter().flatten().flat_map(|names| names.start.iter().chain(&names.end))
-        {
-            let start = format!("{name}=\"");
-            found = found
-                || !self
-                    .find(Kind::Attribute, &KeyRange::of_attribute(name, None), |token| {
-                        token.starts_with(&start)
-                    })?
-                    .is_empty();
-        }
-        Ok(found)
+/// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
+pub(crate) fn has_times(document: &Document, profile: &TimeProfile) -> Result<bool> {
+    let keys = &profile.0;
+    let mut found = !document.find(Kind::Tag, &KeyRange::ALL, |name| keys.is_marker(name))?.is_empty();
+    for name in keys.dimensions().into_iter().flatten().flat_map(|names| names.start.iter().chain(&names.end))
+    {
+        let start = format!("{name}=\"");
+        found = found
+            || !document
+                .find(Kind::Attribute, &KeyRange::of_attribute(name, None), |token| {
+                    token.starts_with(&start)
+                })?
+                .is_empty();
     }
+    Ok(found)
 }

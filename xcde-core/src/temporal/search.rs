@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::date::{Period, TimeBox};
 use super::history::Historian;
-use super::index::may_meet;
+use super::index::{may_meet, open_times};
 use super::join::Join;
 use super::region::{EFFICACY, Region, TRANSACTION, VALID};
 use super::timeline::{Decoder, Scene};
@@ -18,6 +18,12 @@ use crate::budget;
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::times::Times;
+
+/// The hits of a query in one document.
+pub(crate) fn search(document: &Document, query: &TemporalQuery) -> Result<Vec<TemporalHit>> {
+    let number = document.documents().at_point(document.edges().0.point, 0)?;
+    TemporalSearch::new(document, query)?.hits(document, number)
+}
 
 pub(crate) struct TemporalSearch<'a> {
     index: &'a Document,
@@ -32,7 +38,7 @@ pub(crate) struct TemporalSearch<'a> {
 
 impl<'a> TemporalSearch<'a> {
     pub(crate) fn new(index: &'a Document, query: &'a TemporalQuery) -> Result<Self> {
-        let times = index.times(&query.profile)?;
+        let times = open_times(index, &query.profile)?;
         let profile = &query.profile.0;
         let join = Join::new(index, &query.twig, profile, times.as_ref())?;
         let remaining = 0..index.documents().len();

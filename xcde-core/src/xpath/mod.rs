@@ -95,28 +95,36 @@ impl FromStr for XPath {
 impl Document {
     /// Evaluates an expression with the root as its context.
     pub fn xpath<'a>(&'a self, xpath: &'a XPath) -> Result<XPathValue<'a>> {
-        let mut evaluator = Box::new(Evaluator::new(self, xpath));
-        Ok(match evaluator.evaluate(xpath.whole, evaluator.top())? {
-            Value::Nodes(nodes) => {
-                XPathValue::Nodes(NodeSet { evaluator, nodes: Rc::unwrap_or_clone(nodes) })
-            }
-            Value::Number(number) => XPathValue::Number(number),
-            Value::Text(text) => XPathValue::String((*text).to_owned()),
-            Value::Boolean(flag) => XPathValue::Boolean(flag),
-        })
+        evaluate(self, xpath)
     }
 
     /// Evaluates an expression and tells what each step did. The text is for people, and may change.
     pub fn explain_xpath(&self, xpath: &XPath) -> Result<String> {
-        let mut evaluator = Evaluator::new(self, xpath);
-        evaluator.plan = Some(Default::default());
-        evaluator.evaluate(xpath.whole, evaluator.top())?;
-        let line = |(step, [runs, context, fetched, kept]): (String, [usize; 4])| {
-            let repeats = if runs > 1 { format!(", in {runs} runs") } else { String::new() };
-            format!("{step}: {context} in, {fetched} reached, {kept} kept{repeats}\n")
-        };
-        Ok(evaluator.plan.into_iter().flat_map(|plan| plan.into_values()).map(line).collect())
+        explain(self, xpath)
     }
+}
+
+/// The value of an expression with the root as its context.
+pub(crate) fn evaluate<'a>(document: &'a Document, xpath: &'a XPath) -> Result<XPathValue<'a>> {
+    let mut evaluator = Box::new(Evaluator::new(document, xpath));
+    Ok(match evaluator.evaluate(xpath.whole, evaluator.top())? {
+        Value::Nodes(nodes) => XPathValue::Nodes(NodeSet { evaluator, nodes: Rc::unwrap_or_clone(nodes) }),
+        Value::Number(number) => XPathValue::Number(number),
+        Value::Text(text) => XPathValue::String((*text).to_owned()),
+        Value::Boolean(flag) => XPathValue::Boolean(flag),
+    })
+}
+
+/// Evaluates an expression, and gives a line for each step that ran.
+pub(crate) fn explain(document: &Document, xpath: &XPath) -> Result<String> {
+    let mut evaluator = Evaluator::new(document, xpath);
+    evaluator.plan = Some(Default::default());
+    evaluator.evaluate(xpath.whole, evaluator.top())?;
+    let line = |(step, [runs, context, fetched, kept]): (String, [usize; 4])| {
+        let repeats = if runs > 1 { format!(", in {runs} runs") } else { String::new() };
+        format!("{step}: {context} in, {fetched} reached, {kept} kept{repeats}\n")
+    };
+    Ok(evaluator.plan.into_iter().flat_map(|plan| plan.into_values()).map(line).collect())
 }
 
 /// Recurses on more stack if need be, so that no expression can overflow it.
