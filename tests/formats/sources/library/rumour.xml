@@ -1,0 +1,1 @@
+<note>A rumour of a bell, which is removed.</note>

@@ -1,0 +1,1 @@
+<tally><boat>Petrel</boat><boat>Gannet</boat></tally>

@@ -1,0 +1,8 @@
+//! What the releases promised, checked against today's code. `docs/development.md` says what is pinned
+//! and what to add at a release. The C library's promises are checked in `tests/c`.
+#![cfg(unix)]
+
+mod formats;
+mod ledger;
+mod support;
+mod writer;
