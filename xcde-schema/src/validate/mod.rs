@@ -11,11 +11,11 @@ mod values;
 use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
-use xcde_core::{TextPosition, XmlEvent, XmlOptions, XmlSource, XmlTag};
+use xcde_core::{Remedy, TextPosition, XmlEvent, XmlOptions, XmlSource, XmlTag};
 
 pub use report::Violation;
 
-use crate::error::{Result, alternatives, excerpt};
+use crate::error::{Error, Result, alternatives, excerpt};
 use crate::grammar::{Content, Definition, Element, Grammar};
 use crate::model::{Leaf, Match, Model, Run, TooAmbiguous};
 use crate::names::{self, Name, Prefixes, Process, Scope, declared_prefix, split};
@@ -73,7 +73,12 @@ pub(crate) fn validate(
         let reporter = &mut validator.reporter;
         match event {
             XmlEvent::Doctype(dtd) => {
-                validator.values.unparsed_entities.extend(dtd.entities.iter().filter(|entity| entity.notation.is_some()).map(|entity| entity.name.clone()));
+                validator.values.unparsed_entities.extend(
+                    dtd.entities
+                        .iter()
+                        .filter(|entity| entity.notation.is_some())
+                        .map(|entity| entity.name.clone()),
+                );
                 match given.is_none().then(|| crate::dtd::compile(dtd)) {
                     Some(Ok((grammar, faults))) => {
                         faults.into_iter().for_each(|fault| reporter.send(fault, ""));
@@ -84,12 +89,21 @@ pub(crate) fn validate(
                 }
             }
             XmlEvent::Start(_) if given.is_none() && own.get().is_none() && validator.skipped == 0 => {
-                reporter.violation(position, "expected a DOCTYPE to validate against; a schema can be given with --schema".into());
+                let diagnostic =
+                    reporter.diagnostic(position, "expected a DOCTYPE to validate against".into());
+                reporter.send(diagnostic.with_remedy(Remedy::GiveSchema), "");
                 validator.skipped = 1;
             }
-            XmlEvent::UnreadEntity { name, is_declared: false, .. } if given.is_none() => reporter.violation(position, format!("the entity `&{};` is not declared", excerpt(name))),
+            XmlEvent::UnreadEntity { name, is_declared: false, .. } if given.is_none() => {
+                reporter.violation(position, format!("the entity `&{};` is not declared", excerpt(name)))
+            }
             XmlEvent::UnreadEntity { name, is_guessed: false, .. } => {
-                reporter.give_up(position, format!("the text of the entity `&{};` was not read; --load-dtd reads local files, and the network is never used", excerpt(name)))
+                let message = format!(
+                    "the text of the entity `&{};` was not read, and the network is never used",
+                    excerpt(name)
+                );
+                let diagnostic = reporter.diagnostic(position, message).with_remedy(Remedy::LoadDtd);
+                reporter.fail(Error::Unsupported(Box::new(diagnostic)));
             }
             event => validator.take(event, position),
         }

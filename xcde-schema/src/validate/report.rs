@@ -62,6 +62,10 @@ impl<'a> Reporter<'a> {
         }
     }
 
+    pub(super) fn diagnostic(&self, position: TextPosition, message: String) -> Diagnostic {
+        Diagnostic::new(self.file, position, message)
+    }
+
     fn short_path(&self) -> &str {
         &self.path[self.path.ceil_char_boundary(self.path.len().saturating_sub(MAX_PATH))..]
     }

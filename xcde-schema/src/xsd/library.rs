@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use xcde_core::XmlSource;
+use xcde_core::{Remedy, XmlSource};
 
 use super::file::{self, Node};
 use crate::error::{Problem, Result, excerpt};
@@ -51,11 +51,9 @@ impl Library {
         for (import, cause) in library.unread.iter().filter(|(_, cause)| !cause.is_empty()) {
             let namespace = import.get("namespace").unwrap_or_default();
             if !library.namespaces.contains(namespace) && ![XS, XSI].contains(&namespace) {
-                let message = format!(
-                    "{cause}; give a local schema for \"{}\" with another --schema",
-                    excerpt(namespace)
-                );
-                library.missing.0.entry(namespace.into()).or_insert_with(|| import.diagnostic(message));
+                let message = format!("{cause}; no schema was read for \"{}\"", excerpt(namespace));
+                let diagnostic = import.diagnostic(message).with_remedy(Remedy::GiveSchema);
+                library.missing.0.entry(namespace.into()).or_insert(diagnostic);
             }
         }
         Ok(library)

@@ -1,6 +1,7 @@
 //! The crate through its public API, against enumeration, the `regex` crate and xmllint.
 
 mod changes;
+mod errors;
 mod generate;
 mod limits;
 mod models;
