@@ -30,6 +30,7 @@
 
 mod budget;
 mod build;
+mod catalog;
 mod codec;
 mod collection;
 mod console;
@@ -38,7 +39,9 @@ mod events;
 mod format;
 mod lines;
 mod parallel;
+mod plain;
 mod search;
+mod settings_file;
 mod snippet;
 mod source;
 mod temporal;
@@ -49,11 +52,16 @@ mod xpath;
 
 pub use budget::Budget;
 pub use build::{BuildOptions, BuildReport, build, build_from};
+pub use catalog::{
+    Catalog, CatalogConfig, CatalogEntry, CatalogError, CatalogSelection, CatalogWarning, Description,
+    DocumentPart, Facet,
+};
 pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter, TemporalHits};
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use error::{Diagnostic, Error, Remedy, Result, TextPosition};
 pub use events::{XmlAttribute, XmlEvent, XmlOptions, XmlSource, XmlTag};
 pub use format::store::IndexFile;
+pub use plain::{PlainQuery, PlainTerm};
 pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
 pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};
 pub use temporal::{

@@ -1,6 +1,7 @@
 //! The engine through its public API, mostly by agreement with slow and obvious code.
 
 mod budgets;
+mod catalog;
 mod collections;
 mod damage;
 mod encodings;
@@ -9,6 +10,7 @@ mod generate;
 mod histories;
 mod limits;
 mod passages;
+mod plain;
 mod queries;
 mod reference;
 mod round_trip;

@@ -1,0 +1,75 @@
+//! One document of a catalog.
+
+use std::path::{Path, PathBuf};
+
+use super::description::Description;
+use crate::console::Document;
+use crate::error::Result;
+
+/// A document in a [`Catalog`](crate::Catalog).
+#[derive(Debug)]
+pub struct CatalogEntry {
+    pub(super) id: String,
+    pub(super) path: PathBuf,
+    pub(super) description: Description,
+    pub(super) word_count: u64,
+    pub(super) source_size: u64,
+    pub(super) access: Access,
+}
+
+/// How an entry gets at its document.
+#[derive(Debug)]
+pub(super) enum Access {
+    /// It is opened from its path each time.
+    Closed,
+    Open(Document),
+    /// It shares the files of the catalog's collection of this index.
+    Member {
+        collection: usize,
+        document: Document,
+    },
+}
+
+impl CatalogEntry {
+    /// Its name in the catalog, which no other entry has. [`Catalog::new`](crate::Catalog::new) says
+    /// how it is made.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// As [`Document::path`].
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Its title and facets.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
+    /// As [`Document::word_count`].
+    pub fn word_count(&self) -> u64 {
+        self.word_count
+    }
+
+    /// The bytes of its source.
+    pub fn source_size(&self) -> u64 {
+        self.source_size
+    }
+
+    /// The document, which is opened if the catalog did not keep it open.
+    pub fn document(&self) -> Result<Document> {
+        match &self.access {
+            Access::Closed => Document::open(&self.path),
+            Access::Open(document) | Access::Member { document, .. } => Ok(document.clone()),
+        }
+    }
+
+    /// The index of its collection in the catalog, and the document, if it is a member of one.
+    pub(super) fn membership(&self) -> Option<(usize, &Document)> {
+        match &self.access {
+            Access::Member { collection, document } => Some((*collection, document)),
+            Access::Closed | Access::Open(_) => None,
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! How a title or a facet gets its values from a document.
+
+use std::num::NonZeroU16;
+
+use crate::console::Document;
+use crate::error::Result;
+use crate::xpath::{XPath, XPathValue};
+
+/// The nodes of one expression that count. With the next, it bounds what one document can put in a
+/// catalog, all of which each visitor of a server loads.
+const MAX_VALUES: usize = 32;
+/// A longer value is cut.
+const MAX_CHARACTERS: usize = 200;
+
+#[derive(Clone, Debug)]
+pub(super) struct Field {
+    /// To be tried in turn.
+    pub expressions: Vec<XPath>,
+    /// The length of the periods that years are grouped into.
+    pub years: Option<NonZeroU16>,
+}
+
+impl Field {
+    /// The distinct values of the first expression that has any.
+    pub(super) fn values(&self, document: &Document) -> Result<Vec<String>> {
+        let mut values = Vec::new();
+        for expression in &self.expressions {
+            for text in texts(document, expression)? {
+                if let Some(value) = self.value_of(&text)
+                    && !values.contains(&value)
+                {
+                    values.push(value);
+                }
+            }
+            if !values.is_empty() {
+                break;
+            }
+        }
+        Ok(values)
+    }
+
+    fn value_of(&self, text: &str) -> Option<String> {
+        match self.years {
+            Some(length) => year_in(text).map(|year| period_of(year, length)),
+            None => tidied(text),
+        }
+    }
+}
+
+/// The text of each node, or else the value as one string.
+fn texts(document: &Document, expression: &XPath) -> Result<Vec<String>> {
+    match document.xpath(expression)? {
+        XPathValue::Nodes(mut nodes) => {
+            let count = nodes.len().min(MAX_VALUES);
+            (0..count).map(|index| nodes.text(index)).collect()
+        }
+        mut value => Ok(vec![value.string()?]),
+    }
+}
+
+/// A text as one short line, unless it is blank.
+fn tidied(text: &str) -> Option<String> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    if words.is_empty() {
+        return None;
+    }
+    let line = words.join(" ");
+    let mut characters = line.chars();
+    let mut value: String = characters.by_ref().take(MAX_CHARACTERS).collect();
+    if characters.next().is_some() {
+        value.push('…');
+    }
+    Some(value)
+}
+
+/// The first number of four digits in a text, or else the first of three.
+fn year_in(text: &str) -> Option<u32> {
+    let first_with =
+        |digits: usize| text.split(|c: char| !c.is_ascii_digit()).find(|run| run.len() == digits);
+    first_with(4).or_else(|| first_with(3))?.parse().ok()
+}
+
+/// The name of the period that holds a year. Periods start at the multiples of their length.
+fn period_of(year: u32, length: NonZeroU16) -> String {
+    let length = u32::from(length.get());
+    let first = year - year % length;
+    let last = first + length - 1;
+    if first == last { first.to_string() } else { format!("{first}–{last}") }
+}

@@ -1,0 +1,21 @@
+//! Documents by title and facet.
+//!
+//! A [`CatalogConfig`], read from a `file`, has a `field` for the title and for each [`Facet`]. It gives
+//! any document a [`Description`]. A [`Catalog`] lists documents and the members of collections, each
+//! as a [`CatalogEntry`], and a [`CatalogSelection`] searches some of them as one.
+
+mod config;
+mod description;
+mod entry;
+mod error;
+mod field;
+mod file;
+mod listing;
+mod selection;
+
+pub use config::{CatalogConfig, DocumentPart, Facet};
+pub use description::Description;
+pub use entry::CatalogEntry;
+pub use error::{CatalogError, CatalogWarning};
+pub use listing::Catalog;
+pub use selection::CatalogSelection;
