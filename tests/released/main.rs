@@ -1,7 +1,8 @@
 //! What the releases promised, checked against today's code. `docs/development.md` says what is pinned
 //! and what to add at a release. The C library's promises are checked in `tests/c`.
-#![cfg(unix)]
+#![cfg(target_os = "linux")]
 
+mod api;
 mod formats;
 mod ledger;
 mod support;
