@@ -1,0 +1,200 @@
+/* The functions that the 2002 library did not have. */
+#define XCDE_NO_SHORT_NAMES
+#include "check.h"
+
+/* These compile only if the header left the names alone. */
+enum own_names { TAG, ATTR, WORD };
+
+struct comparison {
+    const char *expected;
+    size_t left;
+};
+
+static int compare(const char *bytes, size_t size, void *context)
+{
+    struct comparison *comparison = (struct comparison *)context;
+    if (comparison == NULL || size > comparison->left || memcmp(bytes, comparison->expected, size) != 0)
+        return 0;
+    comparison->expected += size;
+    comparison->left -= size;
+    return 1;
+}
+
+static void write_file(const char *path, const char *text)
+{
+    FILE *file = fopen(path, "wb");
+    CHECK(file != NULL && fputs(text, file) >= 0 && fclose(file) == 0);
+}
+
+/* Counts the hits, keeps the last, and closes the cursor. */
+static int drain(XCDE_Cursor_Type *cursor, XCDE_Hit_Type *hit)
+{
+    unsigned char found = 1;
+    int count;
+    for (count = -1; found; count++)
+        OK(XCDE_Next_Hit(hit, &found, cursor));
+    CHECK(XCDE_Next_Hit(hit, &found, cursor) == 1 && found == 0);
+    OK(XCDE_Close_Cursor(cursor));
+    return count;
+}
+
+static void building(void)
+{
+    XCDE_Console_Type console;
+    XCDE_Cursor_Type *cursor;
+    XCDE_Hit_Type hit;
+    unsigned char flag;
+    char *text;
+
+    write_file("new.xml", "<!DOCTYPE a SYSTEM 'new.dtd'><a>l'\350ra &e; &what;</a>");
+    write_file("new.dtd", "<!ENTITY e 'outside'>");
+    write_file("new.conf", "%word 39\n");
+    FAILS(XCDE_Build("new.xml", NULL, NULL, NULL, 0, NULL), "new.xml:1:35: byte 0xE8");
+    FAILS(XCDE_Build("new.xml", NULL, "absent.conf", NULL, 0, NULL), "absent.conf");
+    FAILS(XCDE_Build("new.xml", NULL, NULL, "klingon", 0, NULL), "unknown encoding");
+    FAILS(XCDE_Build("new.xml", NULL, NULL, NULL, 64, NULL), "flags");
+    FAILS(XCDE_Build(NULL, NULL, NULL, NULL, 0, NULL), "null");
+    OK(XCDE_Build("new.xml", "out", "new.conf", "ISO-8859-1",
+                  XCDE_BUILD_LOAD_DTD | XCDE_BUILD_NO_PROXIMITY | XCDE_BUILD_NO_TAGSTRUCT, &text));
+    CHECK(is_text(text, "new.xml:1:43: the entity `&what;` has no declaration that was read, and stays as written\n"));
+
+    OK(XCDE_Init_Console("out/new.xml", &console));
+    CHECK(XCDE_SettedProximity(&flag, &console) == 1 && flag == 0);
+    OK(XCDE_Search("--word \"l'\303\250ra\" --word outside", &cursor, &console));
+    CHECK(drain(cursor, &hit) == 1);
+    FAILS(XCDE_Search("--phrase outside", &cursor, &console), "without -p");
+    FAILS(XCDE_Get_Snippet(&hit, 1, 0, &text, &console), "tagstruct");
+    OK(XCDE_Finalize_Console(&console));
+}
+
+static void searching(void)
+{
+    static const char *const arguments[] = {"--tag", "stage", "--phrase", "FOG BELL", "-i"};
+    XCDE_Console_Type console;
+    XCDE_Cursor_Type *cursor = NULL;
+    XCDE_Hit_Type hit;
+    unsigned char found;
+    char *text;
+
+    FAILS(XCDE_Search("--word bell", &cursor, &console), "not initialised");
+    OK(XCDE_Init_Console("play.xml", &console));
+    FAILS(XCDE_Search("--word", &cursor, &console), "bad query");
+    FAILS(XCDE_Search(NULL, &cursor, &console), "null");
+    FAILS(XCDE_Search("--word bell", NULL, &console), "null");
+    FAILS(XCDE_Search_Arguments(3, arguments, &cursor, &console), "bad query");
+    FAILS(XCDE_Search_Arguments(-1, arguments, &cursor, &console), "out of range");
+    FAILS(XCDE_Search_Arguments(1, NULL, &cursor, &console), "null");
+    FAILS(XCDE_Next_Hit(&hit, &found, cursor), "null");
+    FAILS(XCDE_Close_Cursor(cursor), "null");
+
+    OK(XCDE_Search_Arguments(5, arguments, &cursor, &console));
+    FAILS(XCDE_Next_Hit(NULL, &found, cursor), "null");
+    FAILS(XCDE_Next_Hit(&hit, NULL, cursor), "null");
+    CHECK(drain(cursor, &hit) == 2);
+    CHECK(hit.XCDE_Start == hit.XCDE_End && hit.XCDE_Start_Offset == 3 && hit.XCDE_End_Offset == 4);
+    OK(XCDE_Get_Snippet(&hit, 1, XCDE_SNIPPET_MARK, &text, &console));
+    CHECK(strstr(text, "<stage type=\"sound\">The <xml_hit>fog bell</xml_hit> rings ... </stage>") != NULL);
+    free(text);
+    FAILS(XCDE_Get_Snippet(&hit, 1, 2, &text, &console), "flags");
+    FAILS(XCDE_Get_Snippet(NULL, 1, 0, &text, &console), "null");
+    hit.XCDE_End += (uint64_t)1 << 32;
+    FAILS(XCDE_Get_Snippet(&hit, 1, 0, &text, &console), "bad position 42949");
+
+    OK(XCDE_Search("--word bell", &cursor, &console));
+    OK(XCDE_Finalize_Console(&console));
+    CHECK(drain(cursor, &hit) == 5);
+}
+
+static void extracting(void)
+{
+    XCDE_Console_Type console;
+    struct comparison comparison;
+    int size;
+    char *source = read_file("long.xml", &size);
+
+    comparison.expected = source;
+    comparison.left = (size_t)size;
+    OK(XCDE_Init_Console("long.xml", &console));
+    CHECK(XCDE_Extract(compare, &comparison, &console) == 1 && comparison.left == 0);
+    FAILS(XCDE_Extract(compare, NULL, &console), "stopped");
+    FAILS(XCDE_Extract(NULL, NULL, &console), "null");
+    OK(XCDE_Finalize_Console(&console));
+    free(source);
+}
+
+static void collecting(void)
+{
+    static const char *const sources[] = {"long.xml", "play.xml", "bare.xml", "absent.xml"};
+    static const char *const names[] = {"a.xml", "b/play.xml", "c.xml", "d.xml"};
+    XCDE_Console_Type console, member;
+    XCDE_Cursor_Type *cursor;
+    XCDE_Hit_Type hit;
+    struct comparison comparison;
+    char *text, *source;
+    int n;
+
+    FAILS(XCDE_Collection_Add("shelf", 4, sources, names, NULL, NULL, 0, NULL), "absent.xml");
+    FAILS(XCDE_Collection_Compact("shelf"), "no collection");
+    CHECK(XCDE_Collection_Add("shelf", 3, sources, names, NULL, NULL, 0, &text) == 1 && is_text(text, ""));
+    FAILS(XCDE_Collection_Remove("shelf", "d.xml"), "no document named d.xml");
+    OK(XCDE_Collection_Remove("shelf", "c.xml"));
+    OK(XCDE_Init_Console("shelf", &console));
+    OK(XCDE_Collection_Compact("shelf"));
+
+    CHECK(XCDE_Get_Document_Names(&text, &n, &console) == 1 && n == 2 && strcmp(text + 6, "b/play.xml") == 0);
+    CHECK(is_text(text, "a.xml"));
+    OK(XCDE_Search("--word bell", &cursor, &console));
+    CHECK(drain(cursor, &hit) == 5);
+    CHECK(XCDE_Get_Document_Name(hit.XCDE_Document, &text, &console) == 1 && is_text(text, "b/play.xml"));
+    FAILS(XCDE_Get_Document_Name(77, &text, &console), "no document has the number");
+    CHECK(XCDE_Get_Snippet(&hit, 1, 0, &text, &console) == 1 && strstr(text, "fog bell rings") != NULL);
+    free(text);
+    FAILS(XCDE_Get_Num_Tokens(&n, &console), "on a collection");
+    FAILS(XCDE_Init_Member_Console("c.xml", &member, &console), "no document named");
+    OK(XCDE_Init_Member_Console("b/play.xml", &member, &console));
+    OK(XCDE_Finalize_Console(&console));
+
+    FAILS(XCDE_Get_Document_Names(&text, &n, &member), "not on a collection");
+    comparison.expected = source = read_file("play.xml", &n);
+    comparison.left = (size_t)n;
+    CHECK(XCDE_Extract(compare, &comparison, &member) == 1 && comparison.left == 0);
+    OK(XCDE_Finalize_Console(&member));
+    free(source);
+}
+
+static void evaluating(void)
+{
+    static const char *const bindings[] = {"$who=pilot", "xmlns:l=urn:example:logbook", "ref=type", "id=n", "oops"};
+    XCDE_Console_Type console;
+    struct comparison comparison;
+
+    OK(XCDE_Init_Console("play.xml", &console));
+    comparison.expected = "bell1887-11-03when=\"1887-11-03\"0";
+    comparison.left = strlen(comparison.expected);
+    OK(XCDE_XPath("//sp[@who = $who]//hi | //l:entry/@when", 4, bindings, XCDE_XPATH_TEXT, compare, &comparison, &console));
+    OK(XCDE_XPath("//@when", 0, NULL, 0, compare, &comparison, &console));
+    OK(XCDE_XPath("count(//l)", 0, NULL, XCDE_XPATH_STRICT_NS, compare, &comparison, &console));
+    CHECK(comparison.left == 0);
+    FAILS(XCDE_XPath("//l[", 0, NULL, 0, compare, NULL, &console), "column 5");
+    FAILS(XCDE_XPath("//l", 5, bindings, 0, compare, NULL, &console), "not a binding");
+    FAILS(XCDE_XPath("//l", 0, NULL, 0, compare, NULL, &console), "stopped");
+    OK(XCDE_Finalize_Console(&console));
+}
+
+int main(void)
+{
+    char *text;
+
+    CHECK(XCDE_Get_Last_Error(&text) == 1 && is_text(text, ""));
+    FAILS(XCDE_Get_Last_Error(NULL), "null");
+    FAILS(XCDE_Get_Version(NULL), "null");
+    building();
+    searching();
+    extracting();
+    collecting();
+    evaluating();
+    OK(XCDE_Get_Version(&text));
+    puts(text);
+    free(text);
+    return 0;
+}
