@@ -6,4 +6,5 @@ mod api;
 mod formats;
 mod ledger;
 mod support;
+mod transcripts;
 mod writer;

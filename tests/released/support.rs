@@ -42,8 +42,8 @@ impl Programs {
     }
 
     pub(crate) fn released() -> Self {
-        let folder =
-            std::env::var_os("XCDE_RELEASED").expect("set XCDE_RELEASED as docs/development.md says");
+        let folder = std::env::var_os("XCDE_RELEASED_PROGRAMS")
+            .expect("set XCDE_RELEASED_PROGRAMS as docs/development.md says");
         Self::in_folder(Path::new(&folder))
     }
 

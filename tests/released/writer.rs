@@ -61,7 +61,7 @@ fn the_samples_and_a_time_index_are_written_as_released() {
 }
 
 #[test]
-#[ignore = "writes to tests/formats, with the programs in XCDE_RELEASED"]
+#[ignore = "writes to tests/formats, with the programs in XCDE_RELEASED_PROGRAMS"]
 fn record_indexes() {
     let stored = tests_path(STORED);
     assert!(!stored.exists(), "stored indexes are never made again");

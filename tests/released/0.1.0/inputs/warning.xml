@@ -1,0 +1,2 @@
+<!DOCTYPE a SYSTEM "unread.dtd">
+<a>An &unknown; entity.</a>
