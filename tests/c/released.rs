@@ -7,8 +7,7 @@ use std::process::Command;
 
 use crate::declarations::{self, Declaration};
 use crate::workshop::{
-    SHARED_LIBRARY, SONAME, STATIC_LIBRARY, Sources, Toolchain, WARNINGS, Workshop, library_path, output,
-    repository,
+    SHARED_LIBRARY, STATIC_LIBRARY, Sources, Toolchain, WARNINGS, Workshop, library_path, output, repository,
 };
 
 /// The source of the stored index `tests/formats/1/lighthouse.xml`.
@@ -56,7 +55,7 @@ fn released_programs_run_on_the_static_library() {
 fn the_shared_library_keeps_its_soname() {
     let dynamic_section = output(Command::new("readelf").arg("-d").arg(library_path(SHARED_LIBRARY)));
     let soname = dynamic_section.lines().find(|line| line.contains("(SONAME)")).unwrap();
-    assert!(soname.ends_with(&format!("[{SONAME}]")), "{soname}");
+    assert!(soname.ends_with("[libxcde.so.1]"), "{soname}");
 }
 
 #[test]

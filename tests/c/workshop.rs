@@ -13,7 +13,7 @@ pub(crate) const WARNINGS: [&str; 6] =
 pub(crate) const STATIC_LIBRARY: &str = "libxcde.a";
 pub(crate) const SHARED_LIBRARY: &str = "libxcde.so";
 /// The name under which a linked program looks for the shared library.
-pub(crate) const SONAME: &str = "libxcde.so.1";
+const SONAME: &str = "libxcde.so.1";
 
 /// Enough for a body of more than two blocks, which `walk.c` needs.
 const LONG_CHARACTERS: u32 = 150_000;
