@@ -1,52 +1,52 @@
-//! Timing, and printing tables.
+//! Timing. A [`Task`] is one run of something, and a race gives the median seconds of several tasks. A
+//! [`Profile`] is of a single run of a command.
 
-use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use crate::Result;
+use crate::command::{run_silently, xcde};
+use crate::error::Result;
+
+/// A quicker task is repeated within its turn until it takes about this many seconds, so that reading
+/// the clock counts for little.
+const SHORTEST_TURN: f64 = 1e-3;
+/// This bounds the turn of a task whose last time was measured as next to nothing.
+const MOST_REPEATS: f64 = 1000.0;
 
 pub type Task<'a> = Box<dyn FnMut() -> Result<()> + 'a>;
 
-/// A line split as a shell would, with no shell to add to the time.
-pub fn command(line: &str) -> Result<Command> {
-    let words = shlex::split(line).ok_or("an unclosed quote")?;
-    let program = if words[0] == "xcde" {
-        format!("{}/xcde", std::env::var("XCDE_RELEASE")?)
-    } else {
-        words[0].clone()
-    };
-    let mut command = Command::new(program);
-    command.args(&words[1..]).env("JAVA_ARGS", crate::basex::JAVA_ARGUMENTS).stdin(Stdio::null());
-    Ok(command)
-}
-
-pub fn output(line: &str) -> Result<String> {
-    let output = command(line)?.output()?;
-    match output.status.success() {
-        true => Ok(String::from_utf8(output.stdout)?),
-        false => Err(format!("{line}: {}", String::from_utf8_lossy(&output.stderr)).into()),
-    }
-}
-
-/// Runs a command with its output discarded.
+/// The task of running a command, with its output discarded.
 pub fn process(line: &str) -> Task<'static> {
     let line = line.to_owned();
-    Box::new(move || match command(&line)?.stdout(Stdio::null()).stderr(Stdio::null()).status()?.success() {
-        true => Ok(()),
-        false => Err(format!("{line} failed").into()),
-    })
+    Box::new(move || run_silently(&line))
 }
 
-pub fn seconds(task: impl FnOnce() -> Result<()>) -> Result<f64> {
+/// What some work gives, and the seconds that it takes.
+pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     let start = Instant::now();
-    task().map(|()| start.elapsed().as_secs_f64())
+    let outcome = work()?;
+    Ok((outcome, start.elapsed().as_secs_f64()))
 }
 
-/// The seconds and the peak resident MiB of a command.
-pub fn profile(line: &str) -> Result<(f64, u64)> {
-    let folder = if line.starts_with("xcde ") { std::env::var("XCDE_RELEASE")? + "/" } else { String::new() };
-    let elapsed = seconds(process(&format!("time -o peak -f %M {folder}{line}")))?;
-    Ok((elapsed, std::fs::read_to_string("peak")?.trim().parse::<u64>()? >> 10))
+pub fn seconds(work: impl FnOnce() -> Result<()>) -> Result<f64> {
+    let ((), seconds) = timed(work)?;
+    Ok(seconds)
+}
+
+pub struct Profile {
+    pub seconds: f64,
+    /// Of resident memory.
+    pub peak_mib: u64,
+}
+
+/// Runs a command under GNU time.
+pub fn profile(line: &str) -> Result<Profile> {
+    let line = match line.strip_prefix("xcde ") {
+        Some(arguments) => format!("{} {arguments}", xcde()?),
+        None => line.to_owned(),
+    };
+    let seconds = seconds(process(&format!("time -o peak -f %M {line}")))?;
+    let peak_kib: u64 = std::fs::read_to_string("peak")?.trim().parse()?;
+    Ok(Profile { seconds, peak_mib: peak_kib / 1024 })
 }
 
 pub fn median(mut samples: Vec<f64>) -> f64 {
@@ -54,39 +54,39 @@ pub fn median(mut samples: Vec<f64>) -> f64 {
     samples[samples.len() / 2]
 }
 
-/// The median seconds of each task. They take turns, so that a busy moment falls on all alike, and
-/// `reset` runs untimed before each. A task too quick to time is run many times a turn.
-pub fn race(rounds: usize, tasks: &mut [Task<'_>], reset: impl Fn(usize)) -> Result<Vec<f64>> {
+/// The median seconds of each task. They take turns, so that a busy moment falls on all alike.
+pub fn race<const N: usize>(rounds: usize, mut tasks: [Task<'_>; N]) -> Result<[f64; N]> {
+    let times = race_list(rounds, &mut tasks)?;
+    Ok(std::array::from_fn(|i| times[i]))
+}
+
+/// [`race`], for tasks whose number is not fixed.
+pub fn race_list(rounds: usize, tasks: &mut [Task<'_>]) -> Result<Vec<f64>> {
+    race_with_reset(rounds, tasks, |_| {})
+}
+
+/// [`race_list`], where `reset` runs untimed before each turn and is given the task's index.
+pub fn race_with_reset(rounds: usize, tasks: &mut [Task<'_>], reset: impl Fn(usize)) -> Result<Vec<f64>> {
     let mut samples = vec![Vec::new(); tasks.len()];
     for _ in 0..rounds {
-        for (i, (task, samples)) in tasks.iter_mut().zip(&mut samples).enumerate() {
+        for (i, task) in tasks.iter_mut().enumerate() {
             reset(i);
-            let repeats = samples.last().map_or(1, |&last: &f64| (1e-3 / last).clamp(1.0, 1000.0) as u32);
-            samples.push(seconds(|| (0..repeats).try_for_each(|_| task()))? / f64::from(repeats));
+            let previous = samples[i].last().copied();
+            samples[i].push(turn(task, previous)?);
         }
     }
     Ok(samples.into_iter().map(median).collect())
 }
 
-pub fn time(seconds: f64) -> String {
-    let (value, unit) = match seconds {
-        1.0.. => (seconds, "s"),
-        1e-3.. => (seconds * 1e3, "ms"),
-        _ => (seconds * 1e6, "µs"),
+/// The seconds of one run of a task. Those of its previous turn decide how many runs they are the mean of.
+fn turn(task: &mut Task<'_>, previous: Option<f64>) -> Result<f64> {
+    let repeats = match previous {
+        Some(seconds) => (SHORTEST_TURN / seconds).clamp(1.0, MOST_REPEATS) as u32,
+        None => 1,
     };
-    format!("{value:.*} {unit}", usize::from(value < 100.0) + usize::from(value < 10.0))
-}
-
-/// A peer's time, and ours as a share of it.
-pub fn against(ours: f64, theirs: f64) -> String {
-    let ratio = ours / theirs;
-    format!("{} ({ratio:.*})", time(theirs), if ratio < 0.1 { 3 } else { 2 })
-}
-
-pub fn heading(title: &str, columns: &[&str]) {
-    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
-}
-
-pub fn row(cells: impl IntoIterator<Item = String>) {
-    println!("| {} |", Vec::from_iter(cells).join(" | "));
+    let start = Instant::now();
+    for _ in 0..repeats {
+        task()?;
+    }
+    Ok(start.elapsed().as_secs_f64() / f64::from(repeats))
 }

@@ -3,8 +3,16 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Result;
-use crate::measure::output;
+use crate::command::output;
+use crate::error::Result;
+use crate::files::remove;
+use crate::peers::{basex, fts5, tantivy};
+
+/// Each corpus by its name among the suites, and the name of the link to it here.
+const CORPORA: [(&str, &str); 3] =
+    [("eltec-ita", "novels"), ("kanjidic2.xml", "kanjidic2.xml"), ("cldr", "cldr")];
+/// An empty file, written once all the peers' indexes are whole.
+const PEERS_READY: &str = "peers-ready";
 
 pub struct Workspace {
     /// The novels' files, in order.
@@ -12,19 +20,21 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    /// Enters the folder, links the corpora into it, and writes the novels as one document, `joined.xml`.
     pub fn new() -> Result<Self> {
         let suites = fs::canonicalize(std::env::var("XCDE_SUITES")?)?;
         std::env::set_current_dir(std::env::var("XCDE_WORK")?)?;
-        for (name, link) in [("eltec-ita", "novels"), ("kanjidic2.xml", "kanjidic2.xml"), ("cldr", "cldr")] {
+        for (name, link) in CORPORA {
+            // An earlier run may have left it.
             _ = fs::remove_file(link);
             std::os::unix::fs::symlink(suites.join(name), link)?;
         }
-        let mut novels =
-            fs::read_dir("novels")?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        let mut novels = Vec::new();
+        for entry in fs::read_dir("novels")? {
+            novels.push(entry?.path());
+        }
         novels.sort();
-        let texts = novels.iter().map(fs::read_to_string).collect::<std::io::Result<Vec<_>>>()?;
-        let roots: String = texts.iter().map(|text| &text[text.find("<TEI").unwrap_or(0)..]).collect();
-        fs::write("joined.xml", format!("<corpus>{roots}</corpus>"))?;
+        fs::write("joined.xml", join(&novels)?)?;
         Ok(Self { novels })
     }
 
@@ -35,11 +45,9 @@ impl Workspace {
             let text = fs::read_to_string(path)?;
             let tree = roxmltree::Document::parse(&text)?;
             for paragraph in tree.descendants().filter(|node| node.tag_name().name() == "p") {
-                let pieces: Vec<&str> = paragraph
-                    .descendants()
-                    .filter(|node| node.is_text())
-                    .filter_map(|node| node.text())
-                    .collect();
+                let text_nodes = paragraph.descendants().filter(|node| node.is_text());
+                let pieces: Vec<&str> = text_nodes.filter_map(|node| node.text()).collect();
+                // A tag ends a word in XCDE, and a space does the same for the peers.
                 paragraphs.push(pieces.join(" "));
             }
         }
@@ -51,24 +59,24 @@ impl Workspace {
         remove("collection");
         output("xcde build -o separate novels/")?;
         output("xcde collection add collection novels/")?;
-        if !Path::new("peers-ready").exists() {
+        if !Path::new(PEERS_READY).exists() {
             let paragraphs = self.paragraphs()?;
-            crate::fts5::build(&paragraphs)?;
-            crate::tantivy_peer::build(&paragraphs)?;
-            output(&crate::basex::build_command("novels")?)?;
-            fs::write("peers-ready", "")?;
+            fts5::build(&paragraphs)?;
+            tantivy::build(&paragraphs)?;
+            output(&basex::build_command("novels")?)?;
+            fs::write(PEERS_READY, "")?;
         }
         Ok(())
     }
 }
 
-pub fn remove(path: &str) {
-    _ = fs::remove_dir_all(path).or_else(|_| fs::remove_file(path));
-}
-
-/// The bytes of a file, or of all below a folder.
-pub fn size(path: &str) -> u64 {
-    let files =
-        walkdir::WalkDir::new(path).into_iter().flatten().filter_map(|entry| entry.path().metadata().ok());
-    files.filter(|file| file.is_file()).map(|file| file.len()).sum()
+/// The novels under one root, without their prologs.
+fn join(novels: &[PathBuf]) -> Result<String> {
+    let mut joined = String::from("<corpus>");
+    for path in novels {
+        let text = fs::read_to_string(path)?;
+        let root = text.find("<TEI").unwrap_or(0);
+        joined += &text[root..];
+    }
+    Ok(joined + "</corpus>")
 }

@@ -2,19 +2,26 @@
 
 use rusqlite::Connection;
 
-use crate::Result;
+use crate::error::Result;
+use crate::files::remove;
 
 pub const FILE: &str = "fts5.db";
+/// As many as in one of XCDE's snippets: the hit, and ten words on each side.
+const SNIPPET_WORDS: u32 = 21;
 
 pub fn build(paragraphs: &[String]) -> Result<()> {
-    crate::workspace::remove(FILE);
+    remove(FILE);
     let database = Connection::open(FILE)?;
     database.execute_batch(
         "CREATE VIRTUAL TABLE p USING fts5(text, tokenize = 'unicode61 remove_diacritics 0'); BEGIN",
     )?;
     let mut insert = database.prepare("INSERT INTO p VALUES (?)")?;
-    paragraphs.iter().try_for_each(|text| insert.execute([text]).map(drop))?;
-    Ok(database.execute_batch("INSERT INTO p(p) VALUES ('optimize'); COMMIT")?)
+    for text in paragraphs {
+        insert.execute([text])?;
+    }
+    // This merges the index into one segment.
+    database.execute_batch("INSERT INTO p(p) VALUES ('optimize'); COMMIT")?;
+    Ok(())
 }
 
 pub fn count_sql(expression: &str) -> String {
@@ -22,5 +29,5 @@ pub fn count_sql(expression: &str) -> String {
 }
 
 pub fn snippet_sql(word: &str) -> String {
-    format!("SELECT snippet(p, 0, '[', ']', '...', 21) FROM p WHERE p MATCH '{word}'")
+    format!("SELECT snippet(p, 0, '[', ']', '...', {SNIPPET_WORDS}) FROM p WHERE p MATCH '{word}'")
 }
