@@ -1,11 +1,15 @@
 //! The readers of an index. The input is a list of bytes to overwrite in a sound one. Under
 //! `cfg(fuzzing)` the engine neither compresses nor checks sums, so that the damage gets through.
+//!
+//! Any answer and any error will do, so results are dropped. What is sought is a panic or a hang. Hits and
+//! ranks are only sampled, so that each input stays quick.
 #![no_main]
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use xcde_core::{Document, Position, Rank, Result, Span};
+use xcde_core::{BuildOptions, Document, Position, Rank, SnippetOptions, Span};
 
 const QUERIES: [&str; 4] = [
     "--tag div --tag l --xml_dist 2 --proximity 4 --word bell --word --xml_prefix w1",
@@ -13,51 +17,84 @@ const QUERIES: [&str; 4] = [
     "--tag l --word w150",
     "--phrase 'fog bell' -i",
 ];
+const EXPRESSIONS: [&str; 2] =
+    ["//l[@n or . = 'x']/ancestor::*[2]/text()", "//sp/@who/id::*/preceding-sibling::*/namespace::*"];
+/// Enough for skip tables, two blocks of the word map and two windows.
+const ADDED_LINES: usize = 260;
 
-static FILES: LazyLock<Vec<(PathBuf, Vec<u8>)>> = LazyLock::new(|| {
-    // Long enough for skip tables, two blocks of the word map and two windows.
-    let lines: String = (0..260).map(|i| format!("<l>w{i} bell</l>")).collect();
+#[derive(Clone)]
+struct File {
+    path: PathBuf,
+    bytes: Vec<u8>,
+}
+
+static SOUND_FILES: LazyLock<Vec<File>> = LazyLock::new(|| {
+    let lines: String = (0..ADDED_LINES).map(|i| format!("<l>w{i} bell</l>")).collect();
     let source = xcde_fuzz::SAMPLE.replace("UTF-8", "ISO-8859-1").replace("<l>Who", &(lines + "<l>Who"));
-    let document = xcde_fuzz::build("doc.xml", source.as_bytes(), &Default::default()).unwrap();
-    document
-        .info()
-        .files
-        .into_iter()
-        .map(|file| (file.path.clone(), std::fs::read(file.path).unwrap()))
-        .collect()
+    let document = xcde_fuzz::build("doc.xml", source.as_bytes(), &BuildOptions::default()).unwrap();
+    let mut files = Vec::new();
+    for file in document.info().files {
+        files.push(File { bytes: std::fs::read(&file.path).unwrap(), path: file.path });
+    }
+    files
 });
 
-fn show(document: &Document, span: Span) -> Result<()> {
-    document.snippet(span, &Default::default()).and(document.concordance(span, 2))?;
-    document
-        .line(span.start.position)
-        .and(document.element_path(span.end))
-        .and(document.word_number(span.end))
-        .map(drop)
+/// Each edit is four bytes: which file, two for the offset in it, and what to put there.
+fn write_damaged(edits: &[u8]) {
+    let mut files = SOUND_FILES.clone();
+    let (whole_edits, _rest) = edits.as_chunks();
+    for &[file, low, high, byte] in whole_edits {
+        let bytes = &mut files[usize::from(file) % SOUND_FILES.len()].bytes;
+        let offset = usize::from(u16::from_le_bytes([low, high])) % bytes.len();
+        bytes[offset] = byte;
+    }
+    for file in files {
+        std::fs::write(file.path, file.bytes).unwrap();
+    }
+}
+
+fn show(document: &Document, span: Span) {
+    let snippet = document.snippet(span, &SnippetOptions::default());
+    let concordance = document.concordance(span, 2);
+    if snippet.is_ok() && concordance.is_ok() {
+        _ = document.line(span.start.position);
+        _ = document.element_path(span.end);
+        _ = document.word_number(span.end);
+    }
+}
+
+fn ask(document: &Document) {
+    for query in QUERIES {
+        let Ok(hits) = document.search(&query.parse().unwrap()) else { continue };
+        for hit in hits.flatten().step_by(50).take(3) {
+            show(document, hit);
+        }
+    }
+    for expression in EXPRESSIONS {
+        if let Ok(mut value) = document.xpath(&expression.parse().unwrap()) {
+            _ = value.string();
+        }
+    }
+}
+
+fn read_lists(document: &Document) {
+    for rank in (0..document.token_count()).rev().step_by(17).take(40).map(Rank) {
+        _ = document.frequency(rank);
+        if let Ok(occurrences) = document.occurrences(rank) {
+            occurrences.count();
+        }
+    }
 }
 
 libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
-    let mut files = FILES.clone();
-    for &[file, low, high, byte] in edits.as_chunks().0 {
-        let bytes = &mut files[usize::from(file) % FILES.len()].1;
-        let at = usize::from(u16::from_le_bytes([low, high])) % bytes.len();
-        bytes[at] = byte;
-    }
-    files.iter().for_each(|(path, bytes)| std::fs::write(path, bytes).unwrap());
+    write_damaged(edits);
     let Ok(document) = Document::open(xcde_fuzz::scratch("doc.xml")) else { return };
-    let document = document.with_threads(std::num::NonZeroUsize::MIN);
-    _ = (document.verify(), document.attribute_types(), document.info());
-    for query in QUERIES {
-        let Ok(hits) = document.search(&query.parse().unwrap()) else { continue };
-        hits.flatten().step_by(50).take(3).for_each(|hit| _ = show(&document, hit));
-    }
-    for expression in
-        ["//l[@n or . = 'x']/ancestor::*[2]/text()", "//sp/@who/id::*/preceding-sibling::*/namespace::*"]
-    {
-        _ = document.xpath(&expression.parse().unwrap()).and_then(|mut value| value.string());
-    }
-    _ = show(&document, Span::new(Position(0), Position(edits.len() as u64)));
-    for rank in (0..document.token_count()).rev().step_by(17).take(40).map(Rank) {
-        _ = (document.frequency(rank), document.occurrences(rank).map(Iterator::count));
-    }
+    let document = document.with_threads(NonZeroUsize::MIN);
+    _ = document.verify();
+    _ = document.attribute_types();
+    _ = document.info();
+    ask(&document);
+    // The input's length serves as a position that no search would give.
+    show(&document, Span::new(Position(0), Position(edits.len() as u64)));
+    read_lists(&document);
 });

@@ -1,20 +1,20 @@
 //! The query language, and running whatever parses.
 #![no_main]
 
-use std::sync::LazyLock;
+use xcde_core::{Query, Result};
+use xcde_fuzz::SAMPLE_DOCUMENT as DOCUMENT;
 
-use xcde_core::{Document, Query};
-
-static DOCUMENT: LazyLock<Document> =
-    LazyLock::new(|| xcde_fuzz::build("doc.xml", xcde_fuzz::SAMPLE.as_bytes(), &Default::default()).unwrap());
+/// A query may be refused, but a search that starts must finish.
+fn search(text: &str) -> Result<()> {
+    let query: Query = text.parse()?;
+    let hits: Vec<_> = DOCUMENT.search(&query)?.map(Result::unwrap).collect();
+    assert!(hits.is_sorted_by(|a, b| a < b));
+    assert_eq!(DOCUMENT.count(&query).unwrap(), hits.len() as u64);
+    Ok(())
+}
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    match text.parse::<Query>().and_then(|query| Ok((DOCUMENT.search(&query)?, query))) {
-        Ok((hits, query)) => {
-            let hits: Vec<_> = hits.map(Result::unwrap).collect();
-            assert!(hits.is_sorted_by(|a, b| a < b));
-            assert_eq!(DOCUMENT.count(&query).unwrap(), hits.len() as u64);
-        }
-        Err(error) => xcde_fuzz::expect_one_line(&error),
+    if let Err(error) = search(text) {
+        xcde_fuzz::expect_one_line(&error);
     }
 });

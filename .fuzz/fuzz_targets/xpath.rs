@@ -1,21 +1,27 @@
 //! The XPath parser, and evaluating whatever parses.
 #![no_main]
 
-use std::sync::LazyLock;
+use xcde_core::{Error, Result, XPath, XPathValue};
+use xcde_fuzz::SAMPLE_DOCUMENT;
 
-use xcde_core::{Document, Error, XPath, XPathValue};
+/// Only a few, so that each input stays quick.
+const NODES_READ: usize = 3;
 
-static DOCUMENT: LazyLock<Document> =
-    LazyLock::new(|| xcde_fuzz::build("doc.xml", xcde_fuzz::SAMPLE.as_bytes(), &Default::default()).unwrap());
+fn evaluate(text: &str) -> Result<()> {
+    let xpath: XPath = text.parse()?;
+    if let XPathValue::Nodes(mut nodes) = SAMPLE_DOCUMENT.xpath(&xpath)? {
+        for i in 0..nodes.len().min(NODES_READ) {
+            nodes.write_xml(i, std::io::sink())?;
+            nodes.span(i)?;
+            nodes.text(i)?;
+        }
+    }
+    Ok(())
+}
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let show = |xpath: XPath| match DOCUMENT.xpath(&xpath)? {
-        XPathValue::Nodes(mut nodes) => (0..nodes.len().min(3)).try_for_each(|i| {
-            nodes.write_xml(i, std::io::sink()).and(nodes.span(i)).and(nodes.text(i)).map(drop)
-        }),
-        _ => Ok(()),
-    };
-    match text.parse().and_then(show) {
+    // The index is sound, so only the expression may be blamed.
+    match evaluate(text) {
         Err(error @ (Error::XPath { .. } | Error::Query(_))) => xcde_fuzz::expect_one_line(&error),
         outcome => outcome.unwrap(),
     }
