@@ -6,20 +6,24 @@ use xcde_core::{Budget, Document, Error, XPath};
 
 use crate::support::{Built, build};
 
+/// For each word, it counts for each later word the words after that.
 const CUBIC: &str = "//w[count(following::w[count(following::w) > position()]) > 0]";
 
 fn words() -> Built {
-    build(format!("<r>{}</r>", String::from_iter((0..20_000).map(|n| format!("<w>word{n}</w>")))))
+    let words: String = (0..20_000).map(|n| format!("<w>word{n}</w>")).collect();
+    build(format!("<r>{words}</r>"))
 }
 
 fn evaluate(document: &Document, expression: &str) -> xcde_core::Result<String> {
-    document.xpath(&expression.parse::<XPath>()?)?.string()
+    let xpath: XPath = expression.parse()?;
+    document.xpath(&xpath)?.string()
 }
 
 #[test]
 fn a_query_out_of_time_stops_and_the_document_stays_usable() {
     let document = words();
-    let error = Budget::new().time(Duration::from_millis(20)).run(|| evaluate(&document, CUBIC)).unwrap_err();
+    let brief = Budget::new().time(Duration::from_millis(20));
+    let error = brief.run(|| evaluate(&document, CUBIC)).unwrap_err();
     assert_eq!(error.to_string(), "the query was stopped after 20ms, the limit on its time");
     assert_eq!(evaluate(&document, "count(//w)").unwrap(), "20000");
 
@@ -51,8 +55,8 @@ fn another_thread_cancels_through_an_inner_budget() {
 
 #[test]
 fn results_that_outgrow_the_memory_are_refused() {
-    let flat = words();
     let budget = Budget::new().memory(4 << 20);
+    let flat = words();
     let nested = build(format!("{}{}", "<a>text ".repeat(5000), "</a>".repeat(5000)));
     for (document, expression) in [
         (&flat, "//w/following::w[position() > 0]".to_owned()),

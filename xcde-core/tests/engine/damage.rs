@@ -2,62 +2,94 @@
 
 use std::path::Path;
 
-use xcde_core::{Document, Error, IndexFile, Result};
+use xcde_core::{Document, Error, IndexFile, Result, SnippetOptions};
 
 use crate::generate;
 use crate::support::{build, file_bytes};
 
 /// Everything that a reader can ask, each through a fresh handle so that one error hides no other.
 fn answers(path: &Path) -> Vec<Result<String>> {
-    let query = |text: &str| {
-        let document = Document::open(path)?;
-        let hits = document.search(&text.parse()?)?.collect::<Result<Vec<_>>>()?;
-        let show = |&hit| Ok((document.snippet(hit, &Default::default())?, document.line(hit.end.position)?));
-        Ok(format!("{hits:?} {:?}", hits.last().map(show).transpose().map_err(|error: Error| error)?))
-    };
-    let extract = || {
-        let mut bytes = Vec::new();
-        Document::open_partial(path)?.extract(&mut bytes).map(|_| String::from_utf8(bytes).unwrap())
-    };
-    let info = Document::open(path).map(|document| format!("{:?}", document.info()));
     vec![
-        info,
-        extract(),
-        query("--tag p --withattr k --word città"),
-        query("--tag b --phrase 'il bell' -i"),
-        query("--word --xml_suffix ino"),
+        info(path),
+        source(path),
+        search(path, "--tag p --withattr k --word città"),
+        search(path, "--tag b --phrase 'il bell' -i"),
+        search(path, "--word --xml_suffix ino"),
     ]
 }
 
+fn info(path: &Path) -> Result<String> {
+    Ok(format!("{:?}", Document::open(path)?.info()))
+}
+
+fn source(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    Document::open_partial(path)?.extract(&mut bytes)?;
+    Ok(String::from_utf8(bytes).unwrap())
+}
+
+/// The hits, with the snippet and the line of the last.
+fn search(path: &Path, query: &str) -> Result<String> {
+    let document = Document::open(path)?;
+    let hits = document.search(&query.parse()?)?.collect::<Result<Vec<_>>>()?;
+    let mut answer = format!("{hits:?}");
+    if let Some(&last) = hits.last() {
+        let snippet = document.snippet(last, &SnippetOptions::default())?;
+        let line = document.line(last.end.position)?;
+        answer += &format!(" {snippet} {line}");
+    }
+    Ok(answer)
+}
+
+fn verify(path: &Path) -> Result<()> {
+    Document::open(path)?.verify()
+}
+
+/// Gives a file new content, or with `None` removes it. It is never written in place, since it is mapped.
+fn replace(path: &Path, content: Option<&[u8]>) {
+    if path.exists() {
+        std::fs::remove_file(path).unwrap();
+    }
+    if let Some(bytes) = content {
+        std::fs::write(path, bytes).unwrap();
+    }
+}
+
+/// Damages each file in turn of the index of a document of `size` nodes, at every `stride`th byte and as a
+/// whole.
 fn survives(size: usize, stride: usize) {
     let built = build(generate::document(5, size).source);
     let other = build(generate::document(6, size).source);
     let expected: Vec<String> = answers(built.path()).into_iter().map(Result::unwrap).collect();
-    for ((file, sound), foreign) in built.info().files.iter().zip(file_bytes(&built)).zip(file_bytes(&other))
-    {
+    let sound_files = file_bytes(&built);
+    let foreign_files = file_bytes(&other);
+    for (i, file) in built.info().files.iter().enumerate() {
         let names_file = |error: Error| {
             assert!(error.to_string().contains(file.path.to_str().unwrap()), "{:?}: {error}", file.path)
         };
         let check = |damaged: Option<&[u8]>| {
-            // Never written in place, since `built` has the file mapped.
-            _ = std::fs::remove_file(&file.path);
-            damaged.inspect(|bytes| std::fs::write(&file.path, bytes).unwrap());
+            replace(&file.path, damaged);
             for (answer, expected) in answers(built.path()).into_iter().zip(&expected) {
-                answer.map_or_else(names_file, |answer| assert!(answer == *expected));
+                match answer {
+                    Ok(answer) => assert!(answer == *expected),
+                    Err(error) => names_file(error),
+                }
             }
-            names_file(Document::open(built.path()).and_then(|document| document.verify()).unwrap_err());
+            names_file(verify(built.path()).unwrap_err());
         };
+
+        let sound = &sound_files[i];
         for at in (0..sound.len()).step_by(stride) {
             let mut flipped = sound.clone();
             flipped[at] ^= 1 << (at % 8);
             check(Some(&flipped));
             check(Some(&sound[..at]));
         }
-        for damaged in
-            [None, Some(&foreign[..]), Some(&sound[1..]), Some(&sound.repeat(2)), Some(&vec![0; sound.len()])]
-        {
-            check(damaged);
-        }
+        check(None);
+        check(Some(&foreign_files[i]));
+        check(Some(&sound[1..]));
+        check(Some(&sound.repeat(2)));
+        check(Some(&vec![0; sound.len()]));
         std::fs::write(&file.path, sound).unwrap();
     }
 }
@@ -75,9 +107,9 @@ fn every_page_of_a_larger_index_is_guarded() {
 #[test]
 fn the_text_survives_the_loss_of_the_lists_and_the_tagstruct() {
     let built = build("<a>kept</a>");
-    [IndexFile::Lists, IndexFile::Tagstruct]
-        .iter()
-        .for_each(|file| std::fs::remove_file(file.path(built.path())).unwrap());
+    for file in [IndexFile::Lists, IndexFile::Tagstruct] {
+        std::fs::remove_file(file.path(built.path())).unwrap();
+    }
     assert_eq!(crate::support::extract(&Document::open_partial(built.path()).unwrap()), b"<a>kept</a>");
 }
 

@@ -5,16 +5,35 @@ use xcde_core::{BuildOptions, Query};
 
 use crate::support::{build, found, hits, refusal};
 
+/// A way to use a chain of entities, each of which refers to the next.
+struct Chain {
+    /// What stands before the name in a declaration.
+    declared: &'static str,
+    /// What stands before the name in a reference within a declaration.
+    referred: &'static str,
+    /// The rest of the document, which refers to `e1`.
+    usage: &'static str,
+}
+
+impl Chain {
+    fn document(&self, depth: usize) -> String {
+        let Self { declared, referred, usage } = self;
+        let mut source = String::from("<!DOCTYPE a [");
+        for level in 1..depth {
+            source += &format!("<!ENTITY {declared}e{level} '{referred}e{};'>", level + 1);
+        }
+        source + &format!("<!ENTITY {declared}e{depth} ''>{usage}")
+    }
+}
+
 #[test]
 fn entities_nest_forty_deep() {
-    for (kind, open, usage) in
-        [("", "&", "]><a>&e1;</a>"), ("", "&", "]><a k='&e1;'/>"), ("% ", "&#37;", "%e1;]><a/>")]
-    {
-        let nested = |depth: usize| {
-            let chain: String =
-                (1..depth).map(|i| format!("<!ENTITY {kind}e{i} '{open}e{};'>", i + 1)).collect();
-            format!("<!DOCTYPE a [{chain}<!ENTITY {kind}e{depth} ''>{usage}")
-        };
+    for chain in [
+        Chain { declared: "", referred: "&", usage: "]><a>&e1;</a>" },
+        Chain { declared: "", referred: "&", usage: "]><a k='&e1;'/>" },
+        Chain { declared: "% ", referred: "&#37;", usage: "%e1;]><a/>" },
+    ] {
+        let nested = |depth| chain.document(depth);
         build(nested(40));
         assert!(refusal(nested(41), &BuildOptions::default()).contains("nested more than 40 deep"));
     }
@@ -22,13 +41,11 @@ fn entities_nest_forty_deep() {
 
 #[test]
 fn expansion_is_free_to_8_mib_and_then_a_hundredfold() {
+    // Each reference expands to one word of 1 KiB, and the padding only makes the source larger.
+    let kibibyte = "x".repeat(1023) + " ";
     let source = |padding: usize, references: usize| {
-        format!(
-            "<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}{}</a>",
-            "x".repeat(1023) + " ",
-            " ".repeat(padding),
-            "&e;".repeat(references)
-        )
+        let content = " ".repeat(padding) + &"&e;".repeat(references);
+        format!("<!DOCTYPE a [<!ENTITY e '{kibibyte}'>]><a>{content}</a>")
     };
     assert_eq!(hits(&build(source(0, 8192)), "--word --xml_prefix x").len(), 8192);
     assert!(refusal(source(0, 8193), &BuildOptions::default()).contains("more than 8 MiB"));
@@ -51,8 +68,9 @@ fn a_query_has_up_to_a_thousand_terms_or_levels() {
 
 #[test]
 fn a_regular_expression_is_bounded_in_size_and_depth() {
-    let parse = |regex: String| {
-        Query::parse(["--word", "--xml_regexp", &regex]).map(drop).map_err(|error| error.to_string())
+    let parse = |regex: String| match Query::parse(["--word", "--xml_regexp", &regex]) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(error.to_string()),
     };
     let nested = |depth: usize| "(".repeat(depth) + &")".repeat(depth);
     assert_eq!((parse(r"\w{100}".into()), parse(nested(240))), (Ok(()), Ok(())));

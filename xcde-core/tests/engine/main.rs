@@ -10,6 +10,7 @@ mod generate;
 mod histories;
 mod limits;
 mod passages;
+mod patterns;
 mod plain;
 mod queries;
 mod reference;

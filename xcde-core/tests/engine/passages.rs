@@ -3,10 +3,10 @@
 use rand::Rng;
 use xcde_core::{Passage, PassageEvent, Position};
 
-use crate::generate::{self, Event};
-use crate::snippets::merged;
+use crate::generate::{self, Event, merged};
 use crate::support::{build, hits};
 
+/// Without the tags that only balance the passage.
 fn own_events(passage: &Passage) -> impl Iterator<Item = Event> {
     let own = &passage.events[passage.reopened..passage.events.len() - passage.unfinished];
     own.iter().map(|event| match event {
@@ -17,11 +17,13 @@ fn own_events(passage: &Passage) -> impl Iterator<Item = Event> {
 }
 
 fn marked(passage: &Passage) -> String {
-    let texts = passage.events.iter().filter_map(|event| match event {
-        PassageEvent::Marked(text) => Some(text.as_str()),
-        _ => None,
-    });
-    texts.collect()
+    let mut marked = String::new();
+    for event in &passage.events {
+        if let PassageEvent::Marked(text) = event {
+            marked += text;
+        }
+    }
+    marked
 }
 
 #[test]
@@ -38,8 +40,10 @@ fn passages_cut_anywhere_join_into_the_document() {
             let passage = document.passage(Position(from)..Position(to), None).unwrap();
             assert_eq!(passage.reopened, open, "seed {seed} at {from}");
             joined.extend(own_events(&passage));
-            (from, open) = (to, passage.unfinished);
+            from = to;
+            open = passage.unfinished;
         }
+        // Passages leave out comments and processing instructions.
         generated.events.retain(|event| *event != Event::Break);
         assert_eq!(merged(&joined), merged(&generated.events), "seed {seed}");
     }
@@ -50,8 +54,9 @@ fn a_mark_runs_across_tags_and_passages() {
     let document = build("<r n='1'><p>one two <b k='v'>three</b></p><p>four five</p></r>");
     let hit = hits(&document, "--phrase 'two three four'")[0];
     for cut in (0..=document.end().0).map(Position) {
-        let halves = [Position(0)..cut, cut..Position(u64::MAX)];
-        let text = String::from_iter(halves.map(|half| marked(&document.passage(half, Some(hit)).unwrap())));
+        let before = document.passage(Position(0)..cut, Some(hit)).unwrap();
+        let after = document.passage(cut..Position(u64::MAX), Some(hit)).unwrap();
+        let text = marked(&before) + &marked(&after);
         assert_eq!(text, "two threefour");
     }
     let around = document.passage_around(hits(&document, "--word three")[0], 0).unwrap();

@@ -2,39 +2,27 @@
 
 use std::collections::BTreeSet;
 use std::io::Read;
+use std::num::NonZeroUsize;
 
-use xcde_core::{DictRank, Dictionary, Document, IndexFile, Position, Rank, Span, WordNumber};
+use xcde_core::{DictRank, Dictionary, IndexFile, Position, Rank, Span, WordNumber};
 
 use crate::generate;
 use crate::reference::{Located, Tree};
-use crate::support::{build, extract, file_bytes, hits, options, try_build};
+use crate::support::{build, extract, file_bytes, hits, options, tokens, try_build};
 
+/// The bytes of codewords in one block of the body.
 const BLOCK: u64 = 64 << 10;
-
-/// The position, codeword length and text of each physical token.
-pub(crate) fn tokens(document: &Document) -> Vec<(Position, u8, String)> {
-    let mut reader = document.reader();
-    let mut position = Position(0);
-    let mut tokens = Vec::new();
-    while position < document.end() {
-        let codeword = reader.codeword_at(position).unwrap();
-        tokens.push((
-            position,
-            codeword.length,
-            reader.token(document.rank_of(codeword).unwrap()).unwrap().to_owned(),
-        ));
-        position.0 += u64::from(codeword.length);
-        assert_eq!(reader.codeword_before(position).unwrap(), codeword);
-    }
-    tokens
-}
+/// The bytes of source that the parser reads at a time.
+const INPUT_WINDOW: usize = 128 << 10;
 
 #[test]
 fn generated_documents_come_back_exactly_and_verify() {
     for seed in 0..300 {
         let generated = generate::document(seed, seed as usize);
-        let options =
-            options(|options| (options.proximity, options.tagstruct) = (seed % 3 > 0, seed % 5 > 0));
+        let options = options(|options| {
+            options.proximity = seed % 3 > 0;
+            options.tagstruct = seed % 5 > 0;
+        });
         let built =
             try_build(&generated.source, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         assert_eq!(extract(&built), generated.source.as_bytes(), "seed {seed}");
@@ -52,7 +40,11 @@ fn locations_point_at_the_tokens_they_describe() {
         let tree = Tree::new(&generated.events);
         let located = Located::new(&built, &tree);
         let tokens = tokens(&built);
-        let token = |position| &*tokens[tokens.binary_search_by_key(&position, |token| token.0).unwrap()].2;
+        let token = |wanted| {
+            let index = tokens.binary_search_by_key(&wanted, |(position, _, _)| *position).unwrap();
+            let (_, _, text) = &tokens[index];
+            text.as_str()
+        };
         let is_entity = |text: &str| text.starts_with("&e") || text == "&x;";
         for (i, (location, word)) in located.words.iter().zip(&tree.words).enumerate() {
             let text = token(location.position);
@@ -72,6 +64,7 @@ fn locations_point_at_the_tokens_they_describe() {
                 first == "<" && last.ends_with('>')
             });
         }
+        // Only a sample of the tokens is asked for its line.
         let mut line = 1;
         for (i, (position, _, text)) in tokens.iter().enumerate() {
             assert!(i % 37 > 0 || built.line(*position).unwrap() == line, "seed {seed}");
@@ -83,11 +76,8 @@ fn locations_point_at_the_tokens_they_describe() {
 #[test]
 fn the_items_of_an_entity_are_numbered_from_one() {
     let built = build("<!DOCTYPE a [<!ENTITY who 'the <b>old</b> keeper'>]><a>ask &who; now</a>");
-    let at = |query| {
-        Vec::from_iter(
-            hits(&built, query).iter().map(|hit| (hit.start.displacement.0, hit.end.displacement.0)),
-        )
-    };
+    let displacements = |hit: Span| (hit.start.displacement.0, hit.end.displacement.0);
+    let at = |query| Vec::from_iter(hits(&built, query).into_iter().map(displacements));
     assert_eq!(
         [at("--word ask"), at("--word the"), at("--tag b"), at("--word keeper"), at("--word now")].concat(),
         [(0, 0), (1, 1), (2, 4), (5, 5), (0, 0)]
@@ -101,19 +91,23 @@ fn codewords_of_one_to_four_bytes_work_across_block_edges() {
     assert!(extract(&built) == generated.source.as_bytes());
     let tokens = tokens(&built);
     assert_eq!(BTreeSet::from_iter(tokens.iter().map(|token| token.1)), [1, 2, 3, 4].into());
-    let straddlers: Vec<_> =
-        tokens.iter().filter(|(at, len, _)| at.0 % BLOCK + u64::from(*len) > BLOCK).collect();
+    let straddlers: Vec<_> = tokens
+        .iter()
+        .filter(|(position, length, _)| position.0 % BLOCK + u64::from(*length) > BLOCK)
+        .collect();
     assert!(!straddlers.is_empty());
-    let longest = tokens.iter().filter(|token| token.1 == 4).take(20);
-    for (position, _, text) in straddlers.into_iter().chain(longest).filter(|token| token.2.starts_with('w'))
-    {
+    let longest = tokens.iter().filter(|(_, length, _)| *length == 4).take(20);
+    for (position, _, text) in straddlers.into_iter().chain(longest) {
+        if !text.starts_with('w') {
+            continue;
+        }
         let span = Span::new(*position, *position);
         assert!(hits(&built, &format!("--tag p --word {text}")).contains(&span));
         roxmltree::Document::parse(&built.snippet(span, &Default::default()).unwrap()).unwrap();
         assert!(built.reader().codeword_at(Position(position.0 + 1)).is_err());
     }
-    let tree = Tree::new(&generated.events);
-    Located::new(&built, &tree);
+    // This checks all the lists.
+    Located::new(&built, &Tree::new(&generated.events));
 }
 
 #[test]
@@ -121,7 +115,8 @@ fn threads_and_memory_never_change_the_bytes() {
     let generated = generate::document(7, 40_000);
     let bytes = |threads, memory| {
         let options = options(|options| {
-            (options.threads, options.memory) = (std::num::NonZeroUsize::new(threads), memory)
+            options.threads = NonZeroUsize::new(threads);
+            options.memory = memory;
         });
         file_bytes(&try_build(&generated.source, &options).unwrap())
     };
@@ -152,8 +147,10 @@ fn a_dictionary_is_plain_gzip_with_the_longest_codewords_first() {
 #[test]
 fn each_construct_may_be_cut_by_the_edge_of_the_input_window() {
     let piece = "<é k='&#233;\r\n'>w&amp;é\r\n<![CDATA[]]]]><!-- c --><?p q?></é >]]";
-    for padding in 0..piece.len() + 2 {
-        let source = format!("<a><!--{}-->{piece}\n<z/></a>", " ".repeat((128 << 10) - 10 - padding));
+    // A comment fills the first window but for `before_edge` bytes.
+    for before_edge in 0..piece.len() + 2 {
+        let filling = " ".repeat(INPUT_WINDOW - "<a><!---->".len() - before_edge);
+        let source = format!("<a><!--{filling}-->{piece}\n<z/></a>");
         let built = build(&source);
         assert!(extract(&built) == source.as_bytes());
         let hit = hits(&built, "--tag é --withattr k --value 'é '")[0];

@@ -2,32 +2,38 @@
 
 use std::ops::Range;
 
-use xcde_core::{Error, Query, Remedy, Span};
+use xcde_core::{Error, Location, Query, Remedy, Span};
 
 use crate::generate;
 use crate::queries::{Answer, RandomQuery};
 use crate::reference::{Located, Tree};
-use crate::round_trip::tokens;
-use crate::support::{build, found, options, try_build};
+use crate::support::{build, found, hits, options, positions, try_build};
 
+/// The brute-force answer, at the engine's locations.
+fn expected_hits(query: &RandomQuery, tree: &Tree, located: &Located) -> Vec<Span> {
+    match query.answer(tree) {
+        Answer::Elements(elements) => elements.iter().map(|&element| located.elements[element]).collect(),
+        Answer::Windows(windows) => {
+            let words = &located.words;
+            windows.iter().map(|window| Span::new(words[window.first], words[window.last])).collect()
+        }
+    }
+}
+
+/// Each seed gives a document of `size` nodes, and so many queries on it.
 fn agree(seeds: Range<u64>, size: usize, queries: usize) {
     let mut with_hits = 0;
     for seed in seeds.clone() {
         let generated = generate::document(seed, size);
         let has_proximity = seed % 4 != 3;
-        let built =
-            try_build(&generated.source, &options(|options| options.proximity = has_proximity)).unwrap();
+        let options = options(|options| options.proximity = has_proximity);
+        let built = try_build(&generated.source, &options).unwrap();
         let tree = Tree::new(&generated.events);
         let located = Located::new(&built, &tree);
         let mut random = generate::random(seed);
         for _ in 0..queries {
             let query = RandomQuery::new(&mut random, has_proximity);
-            let expected: Vec<Span> = match query.answer(&tree) {
-                Answer::Elements(elements) => elements.into_iter().map(|i| located.elements[i]).collect(),
-                Answer::Windows(windows) => {
-                    windows.into_iter().map(|(a, b)| Span::new(located.words[a], located.words[b])).collect()
-                }
-            };
+            let expected = expected_hits(&query, &tree, &located);
             let compiled = Query::parse(query.arguments()).unwrap();
             let hits: Vec<Span> = built.search(&compiled).unwrap().map(Result::unwrap).collect();
             assert!(
@@ -38,7 +44,9 @@ fn agree(seeds: Range<u64>, size: usize, queries: usize) {
                 query.arguments()
             );
             assert_eq!(built.count(&compiled).unwrap(), expected.len() as u64);
-            with_hits += usize::from(!expected.is_empty());
+            if !expected.is_empty() {
+                with_hits += 1;
+            }
         }
     }
     assert!(with_hits * 5 > seeds.count() * queries, "too few queries have hits to prove anything");
@@ -56,22 +64,24 @@ fn search_equals_brute_force_where_lists_have_skips() {
 
 #[test]
 fn stabbing_equals_a_naive_scan() {
-    for (seed, size) in (0..30).map(|seed| (seed, 200)).chain([(30, 9000), (31, 9000)]) {
+    for seed in 0..32 {
+        let size = if seed < 30 { 200 } else { 9000 };
         let generated = generate::document(seed, size);
         let built = build(&generated.source);
         let tree = Tree::new(&generated.events);
         let located = Located::new(&built, &tree);
-        let positions = tokens(&built).into_iter().map(|token| token.0.into());
-        let ends = located.elements.iter().flat_map(|span| [span.start, span.end]);
-        for location in
-            positions.step_by(1 + size / 2000).chain(ends).chain(located.words.iter().copied().step_by(7))
-        {
-            let around = tree
-                .elements
-                .iter()
-                .zip(&located.elements)
-                .filter(|(_, span)| span.start <= location && location <= span.end);
-            let path: String = around.map(|(element, _)| format!("/{}", element.name)).collect();
+        // Both ends of every element, and a sample of the tokens and the words.
+        let mut locations: Vec<Location> = Vec::new();
+        locations.extend(positions(&built).into_iter().step_by(1 + size / 2000).map(Location::from));
+        locations.extend(located.elements.iter().flat_map(|span| [span.start, span.end]));
+        locations.extend(located.words.iter().step_by(7));
+        for location in locations {
+            let mut path = String::new();
+            for (element, span) in tree.elements.iter().zip(&located.elements) {
+                if span.start <= location && location <= span.end {
+                    path += &format!("/{}", element.name);
+                }
+            }
             assert_eq!(built.element_path(location).unwrap(), path, "seed {seed}");
         }
     }
@@ -96,11 +106,11 @@ fn searches_see_only_the_logical_view() {
 
 #[test]
 fn what_an_index_lacks_is_named_with_the_way_to_get_it() {
-    let built = try_build(
-        "<a>l'anima</a>",
-        &options(|options| (options.proximity, options.tagstruct) = (false, false)),
-    )
-    .unwrap();
+    let options = options(|options| {
+        options.proximity = false;
+        options.tagstruct = false;
+    });
+    let built = try_build("<a>l'anima</a>", &options).unwrap();
     for query in ["--proximity 1 --word l", "--phrase anima", "--word absent --word \"l'anima\""] {
         let error = built.search(&query.parse().unwrap()).unwrap_err();
         assert!(
@@ -108,7 +118,7 @@ fn what_an_index_lacks_is_named_with_the_way_to_get_it() {
                 && error.remedy() == Some(Remedy::RebuildWithProximity)
         );
     }
-    let hit = crate::support::hits(&built, "--tag a --word anima")[0];
+    let hit = hits(&built, "--tag a --word anima")[0];
     assert_eq!(built.concordance(hit, 1).unwrap().left, "l'");
     assert_eq!(
         built.snippet(hit, &Default::default()).unwrap_err().remedy(),
@@ -154,6 +164,7 @@ fn the_language_has_its_aliases_and_free_orders() {
 
 #[test]
 fn a_skip_lands_on_the_element_whichever_end_of_a_block_it_is_at() {
+    // Enough for several blocks in the lists of both `p` and `x`.
     let paragraphs: String = (0..300).map(|i| format!("<p>w{i} x</p>")).collect();
     for source in [format!("<a>{paragraphs}</a>"), format!("<p k=''>{paragraphs}</p>")] {
         let built = build(source);

@@ -1,23 +1,11 @@
 //! Snippets, judged by an independent parser.
 
 use rand::Rng;
-use xcde_core::{Document, Error, Position, SnippetOptions, Span};
+use xcde_core::{Error, Position, Span};
 
-use crate::generate::{self, Event};
+use crate::generate::{self, Event, merged};
 use crate::reference::{Located, Tree};
-use crate::round_trip::tokens;
-use crate::support::{build, hits};
-
-pub(crate) fn snippet(document: &Document, span: Span, context: u64, mark: bool) -> String {
-    let mut options = SnippetOptions::default();
-    (options.context, options.mark) = (context, mark);
-    document.snippet(span, &options).unwrap()
-}
-
-/// What stands between the `xml_text` tags.
-pub(crate) fn inner(snippet: &str) -> &str {
-    snippet.split_once("<xml_text>\n").unwrap().1.rsplit_once("\n</xml_text>").unwrap().0
-}
+use crate::support::{build, hits, inner, positions, snippet, tokens};
 
 fn parse(snippet: &str) -> roxmltree::Document<'_> {
     roxmltree::Document::parse(snippet).unwrap_or_else(|error| panic!("{error}\n{snippet}"))
@@ -25,7 +13,6 @@ fn parse(snippet: &str) -> roxmltree::Document<'_> {
 
 /// The logical view below a node, with `xml_hit` seen through.
 fn read_events(node: roxmltree::Node<'_, '_>, events: &mut Vec<Event>) {
-    let source = node.document().input_text();
     for child in node.children() {
         if child.is_text() {
             events.push(Event::Text(child.text().unwrap().into()));
@@ -34,52 +21,62 @@ fn read_events(node: roxmltree::Node<'_, '_>, events: &mut Vec<Event>) {
         } else if child.tag_name().name() == "xml_hit" {
             read_events(child, events);
         } else {
-            let name = source[child.range()][1..].split([' ', '/', '>']).next().unwrap();
-            let attributes = child
-                .attributes()
-                .map(|attribute| (source[attribute.range_qname()].into(), attribute.value().into()));
-            events.push(Event::Start(name.into(), attributes.collect()));
+            events.push(start_event(child));
             read_events(child, events);
             events.push(Event::End);
         }
     }
 }
 
+/// roxmltree resolves prefixes, so the names as they are written come from the source.
+fn start_event(element: roxmltree::Node<'_, '_>) -> Event {
+    let source = element.document().input_text();
+    let after_bracket = &source[element.range()][1..];
+    let name = after_bracket.split([' ', '/', '>']).next().unwrap();
+    let mut attributes = Vec::new();
+    for attribute in element.attributes() {
+        attributes.push((source[attribute.range_qname()].into(), attribute.value().into()));
+    }
+    Event::Start(name.into(), attributes)
+}
+
 /// The events of the root element in a snippet.
 fn events(snippet: &str) -> Vec<Event> {
     let parsed = parse(snippet);
+    let wrapper = parsed.descendants().find(|node| node.has_tag_name("xml_text")).unwrap();
     let mut events = Vec::new();
-    read_events(parsed.descendants().find(|node| node.has_tag_name("xml_text")).unwrap(), &mut events);
+    read_events(wrapper, &mut events);
     let is_tag = |event: &Event| matches!(event, Event::Start(..) | Event::End);
-    events[events.iter().position(is_tag).unwrap()..=events.iter().rposition(is_tag).unwrap()].to_vec()
+    let root_start = events.iter().position(is_tag).unwrap();
+    let root_end = events.iter().rposition(is_tag).unwrap();
+    events[root_start..=root_end].to_vec()
 }
 
-pub(crate) fn merged(events: &[Event]) -> Vec<Event> {
-    let mut out = Vec::new();
-    for event in events {
-        match (out.last_mut(), event) {
-            (Some(Event::Text(text)), Event::Text(more)) => *text += more,
-            _ => out.push(event.clone()),
-        }
+/// A word, and the start tags of the elements around it.
+fn describe(tree: &Tree, word: usize) -> (String, Vec<Event>) {
+    let mut tags = Vec::new();
+    for number in tree.lineage(tree.owners[word]) {
+        let element = &tree.elements[number];
+        tags.push(Event::Start(element.name.clone(), element.attributes.clone()));
     }
-    out
+    (tree.words[word].clone(), tags)
 }
 
 #[test]
 fn a_snippet_of_any_range_is_well_formed() {
     for seed in 0..120 {
-        let built = build(generate::document(seed, if seed < 118 { seed as usize } else { 12_000 }).source);
-        let tokens = tokens(&built);
+        let size = if seed < 118 { seed as usize } else { 12_000 };
+        let built = build(generate::document(seed, size).source);
+        let positions = positions(&built);
         let mut random = generate::random(seed);
         for _ in 0..120 {
-            let first = random.random_range(0..tokens.len());
-            let last = (first + random.random_range(0..40) * random.random_range(0..3)).min(tokens.len() - 1);
-            let text = snippet(
-                &built,
-                Span::new(tokens[first].0, tokens[last].0),
-                random.random_range(0..4),
-                random.random(),
-            );
+            let first = random.random_range(0..positions.len());
+            // The second factor makes a third of the ranges a single token.
+            let further = random.random_range(0..40) * random.random_range(0..3);
+            let last = (first + further).min(positions.len() - 1);
+            let context = random.random_range(0..4);
+            let mark = random.random();
+            let text = snippet(&built, Span::new(positions[first], positions[last]), context, mark);
             assert!(parse(&text).root_element().has_tag_name("xml_snippet"));
         }
     }
@@ -103,12 +100,6 @@ fn a_snippet_holds_the_words_asked_for_in_their_own_elements() {
         let tree = Tree::new(&generated.events);
         let located = Located::new(&built, &tree);
         let mut random = generate::random(seed);
-        let describe = |tree: &Tree, word: usize| {
-            let lineage = tree
-                .lineage(tree.owners[word])
-                .map(|i| (tree.elements[i].name.clone(), tree.elements[i].attributes.clone()));
-            (tree.words[word].clone(), Vec::from_iter(lineage))
-        };
         for _ in 0..40 {
             let first = random.random_range(0..tree.words.len());
             let context = random.random_range(0..6);
@@ -146,15 +137,16 @@ fn dots_stand_exactly_where_something_is_left_out() {
 #[test]
 fn a_bad_position_is_an_error() {
     let built = build(generate::document(1, 3000).source);
-    let inside = tokens(&built).into_iter().find(|token| token.1 > 1).unwrap().0.0 + 1;
+    let (long_codeword, _, _) = tokens(&built).into_iter().find(|(_, length, _)| *length > 1).unwrap();
+    let inside = long_codeword.0 + 1;
     for (start, end, cause) in [
         (inside, inside, "inside a codeword"),
         (0, built.end().0, "are below"),
         (u64::MAX, 0, "are below"),
         (inside + 1, 0, "before the start"),
     ] {
-        let error =
-            built.snippet(Span::new(Position(start), Position(end)), &Default::default()).unwrap_err();
+        let span = Span::new(Position(start), Position(end));
+        let error = built.snippet(span, &Default::default()).unwrap_err();
         assert!(matches!(error, Error::BadPosition { .. }) && error.to_string().contains(cause), "{error}");
     }
 }

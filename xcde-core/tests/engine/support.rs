@@ -1,10 +1,9 @@
 //! Building and querying small documents in a temporary folder.
 
-use std::path::PathBuf;
-
 use tempfile::TempDir;
-use xcde_core::{BuildOptions, BuildReport, Document, Span, build_from};
+use xcde_core::{BuildOptions, BuildReport, Document, Position, SnippetOptions, Span, build_from};
 
+/// An open document, whose files last as long as this does.
 pub(crate) struct Built {
     pub document: Document,
     pub report: BuildReport,
@@ -24,6 +23,7 @@ pub(crate) fn folder() -> TempDir {
     tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap()
 }
 
+/// The default options, changed.
 pub(crate) fn options(change: impl FnOnce(&mut BuildOptions)) -> BuildOptions {
     let mut options = BuildOptions::default();
     change(&mut options);
@@ -55,13 +55,49 @@ pub(crate) fn found(document: &Document, query: &str) -> Vec<String> {
     hits(document, query).into_iter().map(|hit| document.concordance(hit, 0).unwrap().text).collect()
 }
 
+pub(crate) fn snippet(document: &Document, span: Span, context: u64, mark: bool) -> String {
+    let mut options = SnippetOptions::default();
+    options.context = context;
+    options.mark = mark;
+    document.snippet(span, &options).unwrap()
+}
+
+/// What stands between the `xml_text` tags.
+pub(crate) fn inner(snippet: &str) -> &str {
+    let (_, rest) = snippet.split_once("<xml_text>\n").unwrap();
+    let (text, _) = rest.rsplit_once("\n</xml_text>").unwrap();
+    text
+}
+
+/// The position, codeword length and text of each physical token.
+pub(crate) fn tokens(document: &Document) -> Vec<(Position, u8, String)> {
+    let mut reader = document.reader();
+    let mut position = Position(0);
+    let mut tokens = Vec::new();
+    while position < document.end() {
+        let codeword = reader.codeword_at(position).unwrap();
+        let rank = document.rank_of(codeword).unwrap();
+        let text = reader.token(rank).unwrap().to_owned();
+        tokens.push((position, codeword.length, text));
+        position.0 += u64::from(codeword.length);
+        assert_eq!(reader.codeword_before(position).unwrap(), codeword);
+    }
+    tokens
+}
+
+/// The position of each physical token.
+pub(crate) fn positions(document: &Document) -> Vec<Position> {
+    tokens(document).into_iter().map(|(position, _, _)| position).collect()
+}
+
+/// The content of each file of an index.
 pub(crate) fn file_bytes(document: &Document) -> Vec<Vec<u8>> {
-    let paths: Vec<PathBuf> = document.info().files.into_iter().map(|file| file.path).collect();
-    paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
+    document.info().files.iter().map(|file| std::fs::read(&file.path).unwrap()).collect()
 }
 
 /// The message with which a source is refused, from `doc.xml:` on.
 pub(crate) fn refusal(source: impl AsRef<[u8]>, options: &BuildOptions) -> String {
     let message = try_build(source, options).map(drop).unwrap_err().to_string();
-    message[message.find("doc.xml:").unwrap_or(0)..].to_owned()
+    let start = message.find("doc.xml:").unwrap_or(0);
+    message[start..].to_owned()
 }

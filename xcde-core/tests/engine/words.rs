@@ -1,21 +1,26 @@
 //! Words as scholars need them.
 
-use xcde_core::WordRules;
+use xcde_core::{Mode, Pattern, WordRules};
 
-use crate::snippets::{inner, snippet};
-use crate::support::{Built, build, found, hits, options, try_build};
+use crate::support::{Built, build, found, hits, inner, options, snippet, try_build};
 
+/// A paragraph, indexed under the rules for TEI.
 fn tei(text: &str) -> Built {
     let rules = WordRules::parse(include_str!("../../conf/tei.conf")).unwrap();
     try_build(format!("<p>{text}</p>"), &options(|options| options.rules = rules)).unwrap()
 }
 
+/// Every word as it is indexed, in document order.
 fn words(built: &Built) -> Vec<String> {
     let mut reader = built.reader();
     let mut words = Vec::new();
-    for rank in built.find_words(&xcde_core::Pattern::new(xcde_core::Mode::Prefix, "")).unwrap() {
+    let any_word = Pattern::new(Mode::Prefix, "");
+    for rank in built.find_words(&any_word).unwrap() {
         let word = reader.token(rank).unwrap();
-        words.extend(built.occurrences(rank).unwrap().map(|entry| (entry.unwrap().word, word.to_owned())));
+        for entry in built.occurrences(rank).unwrap() {
+            let number = entry.unwrap().word;
+            words.push((number, word.to_owned()));
+        }
     }
     words.sort();
     words.into_iter().map(|(_, word)| word).collect()
@@ -106,7 +111,7 @@ fn tei_rules_join_nothing_else() {
 #[test]
 fn a_join_drops_one_hyphen_even_where_hyphens_are_letters() {
     let rules = WordRules::parse("%word 45\n%join lb").unwrap();
-    let built =
-        try_build("<p>well-known ob-<lb/>struction</p>", &options(|options| options.rules = rules)).unwrap();
+    let options = options(|options| options.rules = rules);
+    let built = try_build("<p>well-known ob-<lb/>struction</p>", &options).unwrap();
     assert_eq!(words(&built), ["well-known", "obstruction"]);
 }
