@@ -19,7 +19,7 @@ pub(crate) fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::LoadDtd) => "; --load-dtd reads local files",
         Some(Remedy::BindPrefix) => "; bind it with --ns",
         Some(Remedy::BindVariable) => "; give it one with --var",
-        Some(Remedy::GiveSchema) => "; a local schema can be given with --schema",
+        Some(Remedy::GiveSchema) => "; a schema can be given with --schema",
         // The enum is open, so a later library may have remedies that have no flag.
         Some(_) | None => "",
     };
