@@ -1,5 +1,6 @@
 //! `xcde collection`.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -7,8 +8,8 @@ use xcde_core::{BuildOptions, Collection, CollectionWriter};
 
 use crate::build::{self, IndexArgs};
 use crate::hit_line::quote;
-use crate::report::{self, Outcome, Status};
-use crate::targets::Contents;
+use crate::report::{self, Outcome, Result, Status};
+use crate::{folder, terminal};
 
 /// Keep many documents in one index
 ///
@@ -61,69 +62,98 @@ enum Action {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     match &args.action {
-        Action::Add { collection, sources, index } => return add(collection, sources, index),
-        Action::Remove { collection, names } => {
-            let mut writer = CollectionWriter::open(collection)?;
-            std::collections::BTreeSet::from_iter(names)
-                .into_iter()
-                .try_for_each(|name| writer.remove(name))?;
-            writer.commit()?;
-        }
-        Action::List { collection } => {
-            let mut out = report::stdout();
-            for document in Collection::open(collection)?.documents()? {
-                writeln!(out, "{}", quote(document?.name()))?;
-            }
-            out.flush()?;
-        }
-        Action::Compact { collection } => {
-            let _spinner = report::progress("compacting", 0);
-            let mut writer = CollectionWriter::open(collection)?;
-            writer.compact().and_then(|()| writer.commit())?;
-        }
-        Action::Merge { collection, others } => {
-            let _spinner = report::progress("merging", 0);
-            let mut writer = CollectionWriter::open_or_create(collection)?;
-            others.iter().try_for_each(|other| writer.merge(other).map(drop))?;
-            writer.commit()?;
-        }
+        Action::Add { collection, sources, index } => add(collection, sources, index),
+        Action::Remove { collection, names } => remove(collection, names),
+        Action::List { collection } => list(collection),
+        Action::Compact { collection } => compact(collection),
+        Action::Merge { collection, others } => merge(collection, others),
     }
-    Ok(Status::Success)
 }
 
 fn add(collection: &Path, paths: &[PathBuf], index: &IndexArgs) -> Outcome {
     let mut sources = Vec::new();
     let mut status = Status::Success;
-    let plain = BuildOptions::default();
     for path in paths {
-        let found = if path.is_dir() { Contents::sources_of(path) } else { Ok(vec![path.clone()]) };
-        let base = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
-        let named =
-            |source: PathBuf| (plain.document_path(source.strip_prefix(base).unwrap_or(&source)), source);
-        status =
-            status.max(report::carry_on(found.map(|found| sources.extend(found.into_iter().map(named))))?);
+        if let Some(mut more) = status.carry_on(named_sources(path))? {
+            sources.append(&mut more);
+        }
     }
     let mut writer = CollectionWriter::open_or_create(collection)?;
-    // A configuration file in the current folder counts only for a new collection.
-    let mut options = index.options((!writer.is_new()).then(|| writer.build_options()))?;
-    let bar = report::progress(
-        "adding",
-        sources.iter().map(|(_, path)| path.metadata().map_or(0, |file| file.len())).sum(),
-    );
+    let mut options =
+        if writer.is_new() { index.options()? } else { index.applied_to(writer.build_options())? };
+    let total_size = sources.iter().map(|(_, source)| build::size_of_file(source)).sum();
+    let bar = terminal::progress_bar("adding", total_size);
     build::show_progress(&mut options, &bar);
-    let added = writer.add(sources, &options)?;
+    let done = writer.add(sources, &options)?;
     // If every source failed, an empty collection is not worth making.
-    if added.added > 0 || !writer.is_new() {
+    if done.added > 0 || !writer.is_new() {
         writer.commit()?;
     }
     bar.finish_and_clear();
-    added.warnings.iter().for_each(report::warning);
-    status = added.failures.into_iter().map(|error| report::error(&error.into())).fold(status, Status::max);
-    if !bar.is_hidden() {
-        report::note(format_args!(
-            "{} added, {} replaced, {} unchanged",
-            added.added, added.replaced, added.unchanged
-        ));
+
+    for warning in &done.warnings {
+        report::diagnostic(warning);
+    }
+    for error in done.failures {
+        status.report(&error.into());
+    }
+    let is_on_terminal = !bar.is_hidden();
+    if is_on_terminal {
+        let summary =
+            format!("{} added, {} replaced, {} unchanged", done.added, done.replaced, done.unchanged);
+        report::note(summary);
     }
     Ok(status)
+}
+
+/// A file, or each source in a folder, as its name in the collection and its path.
+fn named_sources(path: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
+    let sources = if path.is_dir() { folder::sources_in(path)? } else { vec![path.to_owned()] };
+    let base = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
+    // With no output folder, a document's path is its source's without `.gz`.
+    let in_place = BuildOptions::default();
+    let mut named = Vec::with_capacity(sources.len());
+    for source in sources {
+        let name = in_place.document_path(source.strip_prefix(base).unwrap_or(&source));
+        named.push((name, source));
+    }
+    Ok(named)
+}
+
+fn remove(collection: &Path, names: &[PathBuf]) -> Outcome {
+    let mut writer = CollectionWriter::open(collection)?;
+    // A name that is given twice would be unknown the second time.
+    let distinct = BTreeSet::from_iter(names);
+    for name in distinct {
+        writer.remove(name)?;
+    }
+    writer.commit()?;
+    Ok(Status::Success)
+}
+
+fn list(collection: &Path) -> Outcome {
+    let mut out = terminal::stdout();
+    for document in Collection::open(collection)?.documents()? {
+        writeln!(out, "{}", quote(document?.name()))?;
+    }
+    out.flush()?;
+    Ok(Status::Success)
+}
+
+fn compact(collection: &Path) -> Outcome {
+    let _spinner = terminal::spinner("compacting");
+    let mut writer = CollectionWriter::open(collection)?;
+    writer.compact()?;
+    writer.commit()?;
+    Ok(Status::Success)
+}
+
+fn merge(collection: &Path, others: &[PathBuf]) -> Outcome {
+    let _spinner = terminal::spinner("merging");
+    let mut writer = CollectionWriter::open_or_create(collection)?;
+    for other in others {
+        writer.merge(other)?;
+    }
+    writer.commit()?;
+    Ok(Status::Success)
 }

@@ -1,14 +1,17 @@
 //! `xcde extract`.
+//!
+//! Indexes are opened in part, so that the text can be saved even when the lists or the tagstruct are lost.
 
 use std::fs::File;
 use std::io::{IsTerminal, Write};
 use std::path::{Component, Path, PathBuf};
 
+use indicatif::ProgressBar;
 use xcde_core::{Collection, Document};
 
 use crate::hit_line::quote;
-use crate::report::{self, Failure, Outcome, Result, Status};
-use crate::targets;
+use crate::report::{Failure, Outcome, Result, Status};
+use crate::{targets, terminal};
 
 /// Restore a source, byte for byte
 #[derive(clap::Args)]
@@ -33,67 +36,39 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    // The text can be saved even when the lists or the tagstruct are lost.
-    let document = match (&args.name, &args.output) {
-        (None, Some(folder)) if args.all => {
-            return extract_all(&Collection::open_partial(&args.document)?, folder);
+    if let Some(folder) = &args.output
+        && args.all
+    {
+        return extract_all(&Collection::open_partial(&args.document)?, folder);
+    }
+    let document = match &args.name {
+        Some(name) => Collection::open_partial(&args.document)?.document(name)?,
+        None => {
+            let document = Document::open_partial(&args.document)?;
+            targets::warn_if_stale(&document);
+            document
         }
-        (None, _) => targets::warn_if_stale(Document::open_partial(&args.document)?),
-        (Some(name), _) => Collection::open_partial(&args.document)?.document(name)?,
     };
     match &args.output {
         Some(path) => to_file(&document, path).map_err(|failure| failure.writing(path))?,
-        None if std::io::stdout().is_terminal() => _ = document.extract(std::io::stdout().lock())?,
-        None => with_progress(&document, std::io::stdout().lock())?,
+        None => to_stdout(&document)?,
     }
     Ok(Status::Success)
 }
 
-fn extract_all(collection: &Collection, folder: &Path) -> Outcome {
-    std::fs::create_dir_all(folder).map_err(|error| Failure::at(folder, error))?;
-    let bar = report::progress("extracting", collection.info()?.source_size);
-    let mut status = Status::Success;
-    for document in collection.documents()? {
-        let document = document?;
-        let outcome = path_below(folder, document.name())
-            .and_then(|path| replace(&path, |file| Ok(document.extract(bar.wrap_write(file)).map(drop)?)));
-        let outcome = outcome.map_err(|failure| failure.writing(&folder.join(document.name())));
-        status = status.max(bar.suspend(|| report::carry_on(outcome))?);
+fn to_stdout(document: &Document) -> Result<()> {
+    let out = std::io::stdout().lock();
+    if out.is_terminal() {
+        // A bar would be drawn into the text.
+        document.extract(out)?;
+        return Ok(());
     }
-    Ok(status)
-}
-
-/// Makes the folders for a name, which comes from the index and may be anything. Neither `..` nor a
-/// link that is already there may lead out of `root`.
-fn path_below(root: &Path, name: &Path) -> Result<PathBuf> {
-    let parts: Vec<Component<'_>> = name.components().collect();
-    let Some((file, folders)) =
-        parts.split_last().filter(|_| parts.iter().all(|part| matches!(part, Component::Normal(_))))
-    else {
-        return Err(Failure::at(name, "not extracted, because this name leads out of the folder"));
-    };
-    let mut path = root.to_owned();
-    for folder in folders {
-        path.push(folder);
-        match path.symlink_metadata() {
-            Ok(existing) if existing.is_dir() => {}
-            Ok(_) => {
-                return Err(Failure::at(
-                    &path,
-                    format_args!("not a real folder, so {} was not extracted", quote(name)),
-                ));
-            }
-            Err(_) => std::fs::create_dir(&path)?,
-        }
-    }
-    if Collection::owns_file(file) && Collection::exists(&path) {
-        return Err(Failure::at(&path.join(file), "this is a file of a collection, and was not overwritten"));
-    }
-    Ok(path.join(file))
+    with_progress(document, out)
 }
 
 fn with_progress(document: &Document, out: impl Write) -> Result<()> {
-    document.extract(report::progress("extracting", document.info().source_size).wrap_write(out))?;
+    let bar = terminal::progress_bar("extracting", document.info().source_size);
+    document.extract(bar.wrap_write(out))?;
     Ok(())
 }
 
@@ -102,24 +77,81 @@ fn to_file(document: &Document, path: &Path) -> Result<()> {
         // A device or a pipe cannot be replaced by renaming.
         return with_progress(document, File::create(path)?);
     }
-    let path = &path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let is_in_collection =
-        path.file_name().is_some_and(Collection::owns_file) && path.parent().is_some_and(Collection::exists);
-    if is_in_collection
-        || document.info().files.iter().any(|file| file.path.canonicalize().is_ok_and(|own| own == *path))
-    {
-        return Err(Failure::at(path, "this is a file of the index, and was not overwritten"));
+    // Only a file that exists has a canonical path.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    if is_file_of_collection(&path) || is_file_of_document(&path, document) {
+        return Err(Failure::at(&path, "this is a file of the index, and was not overwritten"));
     }
-    replace(path, |file| with_progress(document, file).and_then(|()| Ok(file.sync_all()?)))
+    replace(&path, |file| {
+        with_progress(document, file)?;
+        Ok(file.sync_all()?)
+    })
+}
+
+fn is_file_of_collection(path: &Path) -> bool {
+    path.file_name().is_some_and(Collection::owns_file) && path.parent().is_some_and(Collection::exists)
+}
+
+fn is_file_of_document(canonical: &Path, document: &Document) -> bool {
+    document.info().files.iter().any(|file| file.path.canonicalize().is_ok_and(|own| own == canonical))
+}
+
+fn extract_all(collection: &Collection, folder: &Path) -> Outcome {
+    std::fs::create_dir_all(folder).map_err(|error| Failure::at(folder, error))?;
+    let bar = terminal::progress_bar("extracting", collection.info()?.source_size);
+    let mut status = Status::Success;
+    for document in collection.documents()? {
+        let document = document?;
+        let outcome = extract_member(&document, folder, &bar);
+        let outcome = outcome.map_err(|failure| failure.writing(&folder.join(document.name())));
+        bar.suspend(|| status.carry_on(outcome))?;
+    }
+    Ok(status)
+}
+
+fn extract_member(document: &Document, folder: &Path, bar: &ProgressBar) -> Result<()> {
+    let path = path_below(folder, document.name())?;
+    replace(&path, |file| {
+        document.extract(bar.wrap_write(file))?;
+        Ok(())
+    })
+}
+
+/// Makes the folders for a name, which comes from the index and may be anything. Neither `..` nor a
+/// link that is already there may lead out of `root`.
+fn path_below(root: &Path, name: &Path) -> Result<PathBuf> {
+    let parts: Vec<Component<'_>> = name.components().collect();
+    let only_descends = parts.iter().all(|part| matches!(part, Component::Normal(_)));
+    let Some((file, folders)) = parts.split_last().filter(|_| only_descends) else {
+        return Err(Failure::at(name, "not extracted, because this name leads out of the folder"));
+    };
+    let mut path = root.to_owned();
+    for folder in folders {
+        path.push(folder);
+        match path.symlink_metadata() {
+            Ok(existing) if existing.is_dir() => {}
+            Ok(_) => {
+                let cause = format!("not a real folder, so {} was not extracted", quote(name));
+                return Err(Failure::at(&path, cause));
+            }
+            Err(_) => std::fs::create_dir(&path)?,
+        }
+    }
+    path.push(file);
+    if is_file_of_collection(&path) {
+        return Err(Failure::at(&path, "this is a file of a collection, and was not overwritten"));
+    }
+    Ok(path)
 }
 
 /// Writes a file under another name and then renames it, which follows no link.
 fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
+    let folder = path.parent().unwrap_or(path);
     // Unlike a usual temporary file, it gets the permissions of any new file.
-    let staged = tempfile::Builder::new()
-        .prefix(".xcde-")
-        .make_in(path.parent().unwrap_or(path), |path| File::create_new(path))?;
-    if let Some(existing) = path.symlink_metadata().ok().filter(|existing| existing.is_file()) {
+    let staged = tempfile::Builder::new().prefix(".xcde-").make_in(folder, |path| File::create_new(path))?;
+    if let Ok(existing) = path.symlink_metadata()
+        && existing.is_file()
+    {
         staged.as_file().set_permissions(existing.permissions())?;
     }
     write(staged.as_file())?;

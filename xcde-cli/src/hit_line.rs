@@ -5,34 +5,42 @@
 //! `\xNN` for each such byte and for `"` and `\`.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use xcde_core::{Position, Span};
 
+/// A name as it is written in a hit line or a message.
 pub(crate) fn quote(path: &Path) -> Cow<'_, str> {
-    if let Some(plain) =
-        path.to_str().filter(|name| !name.starts_with('"') && !name.contains(char::is_control))
+    if let Some(name) = path.to_str()
+        && !name.starts_with('"')
+        && !name.contains(char::is_control)
     {
-        return plain.into();
+        return name.into();
     }
-    let mut out = String::from('"');
-    let escape =
-        |out: &mut String, bytes: &[u8]| bytes.iter().for_each(|byte| _ = write!(out, "\\x{byte:02x}"));
+    let mut quoted = String::from('"');
     for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
         for c in chunk.valid().chars() {
-            match c.is_control() || matches!(c, '"' | '\\') {
-                true => escape(&mut out, c.encode_utf8(&mut [0; 4]).as_bytes()),
-                false => out.push(c),
+            if c.is_control() || matches!(c, '"' | '\\') {
+                push_escaped(&mut quoted, c.to_string().as_bytes());
+            } else {
+                quoted.push(c);
             }
         }
-        escape(&mut out, chunk.invalid());
+        push_escaped(&mut quoted, chunk.invalid());
     }
-    (out + "\"").into()
+    quoted.push('"');
+    quoted.into()
+}
+
+fn push_escaped(quoted: &mut String, bytes: &[u8]) {
+    for byte in bytes {
+        quoted.push_str(&format!("\\x{byte:02x}"));
+    }
 }
 
 fn unquote(name: &str) -> Option<PathBuf> {
     let Some(quoted) = name.strip_prefix('"') else { return Some(name.into()) };
+    // Every piece but the first starts with the two digits of an escape.
     let mut pieces = quoted.strip_suffix('"')?.split("\\x");
     let mut bytes = pieces.next()?.as_bytes().to_vec();
     for piece in pieces {
@@ -40,19 +48,28 @@ fn unquote(name: &str) -> Option<PathBuf> {
         bytes.push(u8::from_str_radix(hex, 16).ok()?);
         bytes.extend_from_slice(rest.as_bytes());
     }
-    #[cfg(unix)]
-    return Some(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into());
-    #[cfg(not(unix))]
-    return String::from_utf8(bytes).ok().map(PathBuf::from);
+    path_from_bytes(bytes)
 }
 
+#[cfg(unix)]
+fn path_from_bytes(bytes: Vec<u8>) -> Option<PathBuf> {
+    use std::os::unix::ffi::OsStringExt;
+    Some(std::ffi::OsString::from_vec(bytes).into())
+}
+
+#[cfg(not(unix))]
+fn path_from_bytes(bytes: Vec<u8>) -> Option<PathBuf> {
+    String::from_utf8(bytes).ok().map(PathBuf::from)
+}
+
+/// The document and the span of a line.
 pub(crate) fn parse(line: &str) -> Option<(PathBuf, Span)> {
     // A temporal query adds times after a tab. One in a name is escaped.
-    let mut fields = line.split('\t').next()?.trim_end().rsplitn(3, ' ');
-    let mut position = || fields.next()?.parse().ok().map(Position);
-    let end = position()?;
-    let start = position()?;
-    Some((unquote(fields.next()?)?, Span::new(start, end)))
+    let hit = line.split('\t').next()?.trim_end();
+    let (rest, end) = hit.rsplit_once(' ')?;
+    let (name, start) = rest.rsplit_once(' ')?;
+    let span = Span::new(Position(start.parse().ok()?), Position(end.parse().ok()?));
+    Some((unquote(name)?, span))
 }
 
 #[cfg(test)]

@@ -1,169 +1,140 @@
-//! The forms in which a hit is printed.
+//! The forms in which a hit is printed. A [`Printer`] writes all the hits of a command in one [`Form`].
 
-use std::io::Write;
+use std::borrow::Cow;
+use std::io::{self, Write};
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use serde_json::Value;
 use xcde_core::{Document, SnippetOptions, Span};
+use xcde_serve::table::{FIELDS, csv_row};
 
 use crate::hit_line::quote;
-use crate::report::{self, Result, Stdout};
-use crate::targets::{Opened, Target};
-use crate::view::SnippetArgs;
-
-/// The left column of a concordance has this many cells for each word of context.
-const CELLS_PER_WORD: usize = 9;
-const MAX_COLUMN: usize = 400;
-/// A longer match, such as a whole chapter, is cut in a concordance.
-const MAX_MATCH_CELLS: usize = 240;
-pub(crate) const FIELDS: [&str; 8] = ["document", "start", "end", "line", "path", "left", "match", "right"];
+use crate::kwic::KwicLayout;
+use crate::report::Result;
+use crate::snippet_args::SnippetArgs;
+use crate::targets::Target;
+use crate::terminal::{self, Stdout};
 
 pub(crate) enum Form {
     Positions,
-    /// The document being counted, and its hits so far.
-    Counts(Option<(Document, u64)>),
-    Kwic {
-        name_width: usize,
-        colour: bool,
-    },
+    Counts,
+    Kwic(KwicLayout),
     Snippets(SnippetArgs),
     Jsonl,
     Csv,
 }
 
-impl Form {
-    pub(crate) fn kwic(targets: &[Target]) -> Self {
-        // One that cannot be opened is reported when it is searched.
-        let width = |target: &Target| match matches!(target, Target::Collection(..)).then(|| target.open()) {
-            Some(Ok(Opened::Collection(collection))) => {
-                collection.documents().ok()?.flatten().map(|document| quote(document.path()).width()).max()
-            }
-            _ => Some(quote(target.path()).width()),
-        };
-        let name_width = targets.iter().filter_map(width).max().unwrap_or(0);
-        Self::Kwic { name_width, colour: report::use_colour() }
-    }
-}
-
 pub(crate) struct Printer {
     pub out: Stdout,
     form: Form,
+    /// For [`Form::Counts`], the count that is not yet printed.
+    tally: Option<Tally>,
+}
+
+/// The hits so far in one document.
+struct Tally {
+    document: Document,
+    hits: u64,
 }
 
 impl Printer {
     pub(crate) fn new(form: Form) -> Result<Self> {
-        let mut out = report::stdout();
+        let mut out = terminal::stdout();
         match form {
             Form::Snippets(SnippetArgs { wrap: true, .. }) => writeln!(out, "<xml_snippets>")?,
-            Form::Csv => out.write_all(&csv_row(FIELDS.map(str::to_owned))?)?,
+            Form::Csv => out.write_all(&csv_row(FIELDS)?)?,
             _ => {}
         }
-        Ok(Self { out, form })
+        Ok(Self { out, form, tally: None })
     }
 
     pub(crate) fn print(&mut self, document: &Document, hit: Span, context: u64) -> Result<()> {
-        if let Form::Counts(counting) = &mut self.form {
-            match counting {
-                Some((current, count)) if current.path().as_os_str() == document.path().as_os_str() => {
-                    *count += 1
-                }
-                _ => print_count(&mut self.out, counting.replace((document.clone(), 1)))?,
+        match &self.form {
+            Form::Positions => {
+                writeln!(self.out, "{} {} {}", quote(document.path()), hit.start.position, hit.end.position)?;
             }
-            return Ok(());
-        }
-        let out = &mut self.out;
-        let name = quote(document.path());
-        let start = hit.start.position;
-        let end = hit.end.position;
-        match self.form {
-            Form::Positions | Form::Counts(_) => writeln!(out, "{name} {start} {end}")?,
-            Form::Snippets(SnippetArgs { mark, .. }) => {
+            Form::Counts => self.count(document)?,
+            Form::Kwic(layout) => layout.print(document, hit, context, &mut self.out)?,
+            Form::Snippets(flags) => {
                 let mut options = SnippetOptions::default();
-                (options.context, options.mark) = (context, mark);
-                document.write_snippet(hit, &options, out)?;
+                options.context = context;
+                options.mark = flags.mark;
+                document.write_snippet(hit, &options, &mut self.out)?;
             }
-            Form::Kwic { name_width, colour } => {
-                let line = document.concordance(hit, context)?;
-                let width = (context.min(MAX_COLUMN as u64) as usize * CELLS_PER_WORD).min(MAX_COLUMN);
-                let left: String = fit(line.left.chars().rev(), width).chars().rev().collect();
-                let padding = (name_width + 2 + width).saturating_sub(name.width() + left.width());
-                let [dim, bold, reset] = if colour { ["\x1b[35m", "\x1b[1;31m", "\x1b[0m"] } else { [""; 3] };
-                let text = fit(line.text.chars(), MAX_MATCH_CELLS);
-                writeln!(out, "{dim}{name}{reset}{:padding$}{left}[{bold}{text}{reset}]{}", "", line.right)?;
-            }
-            Form::Jsonl | Form::Csv => {
-                let values = fields(document, hit, context)?;
-                if matches!(self.form, Form::Csv) {
-                    out.write_all(&csv_row(values.map(|value| {
-                        value.as_str().map_or_else(|| value.to_string(), as_spreadsheet_text)
-                    }))?)?;
-                } else {
-                    writeln!(out, "{}", serde_json::Value::from_iter(FIELDS.into_iter().zip(values)))?;
-                }
+            Form::Jsonl => writeln!(self.out, "{}", record(document, hit, context)?)?,
+            Form::Csv => {
+                let values = field_values(document, hit, context)?;
+                self.out.write_all(&csv_row(values.iter().map(cell_text))?)?;
             }
         }
         Ok(())
     }
 
     /// After an error, a count in progress may be incomplete and is not printed.
-    pub(crate) fn abandon_document(&mut self, target: &Target) {
-        if let Form::Counts(counting) = &mut self.form {
-            counting.take_if(|(document, _)| document.path().starts_with(target.path()));
+    pub(crate) fn abandon(&mut self, target: &Target) {
+        if self.tally.as_ref().is_some_and(|tally| tally.document.path().starts_with(target.path())) {
+            self.tally = None;
         }
     }
 
     pub(crate) fn finish(mut self) -> Result<()> {
-        match self.form {
-            Form::Snippets(SnippetArgs { wrap: true, .. }) => writeln!(self.out, "</xml_snippets>")?,
-            Form::Counts(counting) => print_count(&mut self.out, counting)?,
-            _ => {}
+        self.print_tally()?;
+        if let Form::Snippets(SnippetArgs { wrap: true, .. }) = self.form {
+            writeln!(self.out, "</xml_snippets>")?;
         }
         Ok(self.out.flush()?)
     }
+
+    /// The hits of a document come together, so its count is complete when another's first hit comes.
+    fn count(&mut self, document: &Document) -> io::Result<()> {
+        // Compared as strings, since paths would be taken apart for each hit.
+        if let Some(tally) = &mut self.tally
+            && tally.document.path().as_os_str() == document.path().as_os_str()
+        {
+            tally.hits += 1;
+            return Ok(());
+        }
+        self.print_tally()?;
+        self.tally = Some(Tally { document: document.clone(), hits: 1 });
+        Ok(())
+    }
+
+    fn print_tally(&mut self) -> io::Result<()> {
+        if let Some(Tally { document, hits }) = self.tally.take() {
+            writeln!(self.out, "{hits}\t{}", quote(document.path()))?;
+        }
+        Ok(())
+    }
+}
+
+/// A hit as a JSON object.
+pub(crate) fn record(document: &Document, hit: Span, context: u64) -> Result<Value> {
+    let values = field_values(document, hit, context)?;
+    Ok(FIELDS.into_iter().zip(values).collect())
 }
 
 /// The values of [`FIELDS`].
-pub(crate) fn fields(document: &Document, hit: Span, context: u64) -> Result<[serde_json::Value; 8]> {
-    let text = document.concordance(hit, context)?;
+fn field_values(document: &Document, hit: Span, context: u64) -> Result<[Value; FIELDS.len()]> {
+    let line = document.concordance(hit, context)?;
+    // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
+    let name = match document.path().to_str() {
+        Some(name) => name.into(),
+        None => quote(document.path()),
+    };
     Ok([
-        // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
-        document.path().to_str().map_or_else(|| quote(document.path()), Into::into).into(),
+        name.into(),
         hit.start.position.0.into(),
         hit.end.position.0.into(),
         document.line(hit.start.position)?.into(),
         document.element_path(hit.start)?.into(),
-        text.left.into(),
-        text.text.into(),
-        text.right.into(),
+        line.left.into(),
+        line.text.into(),
+        line.right.into(),
     ])
 }
 
-fn print_count(out: &mut Stdout, counted: Option<(Document, u64)>) -> std::io::Result<()> {
-    counted.map_or(Ok(()), |(document, count)| writeln!(out, "{count}\t{}", quote(document.path())))
-}
-
-/// The characters that fit in `cells`, ending in an ellipsis if some did not.
-fn fit(characters: impl Iterator<Item = char> + Clone, cells: usize) -> String {
-    let within = |cells: usize| {
-        characters.clone().scan(0, move |used, c| {
-            *used += c.width().unwrap_or(0);
-            (*used <= cells).then_some(c)
-        })
-    };
-    if within(cells).count() == characters.clone().count() {
-        characters.collect()
-    } else {
-        within(cells.saturating_sub(1)).chain(['…']).collect()
+fn cell_text(value: &Value) -> Cow<'_, str> {
+    match value {
+        Value::String(text) => text.into(),
+        number => number.to_string().into(),
     }
-}
-
-/// A spreadsheet would run a cell that starts like a formula. An apostrophe stops that.
-pub(crate) fn as_spreadsheet_text(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    format!("{}{text}", if is_formula { "'" } else { "" })
-}
-
-pub(crate) fn csv_row(cells: impl IntoIterator<Item = String>) -> std::io::Result<Vec<u8>> {
-    let mut writer = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
-    writer.write_record(cells)?;
-    writer.into_inner().map_err(|error| error.into_error())
 }

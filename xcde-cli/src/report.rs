@@ -1,26 +1,60 @@
-//! Exit statuses, and everything that goes to standard error.
+//! Exit statuses, and the messages that go to standard error.
+//!
+//! A command's [`Outcome`] is a [`Status`] if it ran to its end, or else the [`Failure`] that stopped it.
+//! Whatever the library says is printed with its advice.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use xcde_core::{Diagnostic, Error};
+use xcde_core::{CatalogError, Diagnostic, Error};
+use xcde_serve::advice::advised;
 
-use crate::advice::advised;
 use crate::hit_line::quote;
+
+pub(crate) type Result<T> = std::result::Result<T, Failure>;
+pub(crate) type Outcome = Result<Status>;
 
 /// The worst of several outcomes is the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Success = 0,
-    /// Or a negative verdict.
-    NoHit = 1,
+    /// There is no hit, or the verdict is no.
+    Negative = 1,
     Error = 2,
     /// Only the comparison of two schemas gives it.
     Undecided = 3,
+}
+
+impl Status {
+    pub(crate) fn success_if(is_positive: bool) -> Self {
+        if is_positive { Self::Success } else { Self::Negative }
+    }
+
+    /// Takes another status, if that is worse.
+    pub(crate) fn worsen(&mut self, other: Self) {
+        *self = other.max(*self);
+    }
+
+    /// Prints a failure, and remembers that there was one.
+    pub(crate) fn report(&mut self, failure: &Failure) {
+        error(failure);
+        self.worsen(Self::Error);
+    }
+
+    /// Takes the outcome for one document of several. A failure that concerns it alone is reported and
+    /// gives `None`, so that the others can go on.
+    pub(crate) fn carry_on<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(failure) if failure.ends_the_command() => Err(failure),
+            Err(failure) => {
+                self.report(&failure);
+                Ok(None)
+            }
+        }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -34,9 +68,6 @@ pub(crate) enum Failure {
     #[error("{0}")]
     Message(String),
 }
-
-pub(crate) type Result<T> = std::result::Result<T, Failure>;
-pub(crate) type Outcome = Result<Status>;
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
@@ -62,7 +93,20 @@ impl From<xcde_schema::Error> for Failure {
     }
 }
 
+impl From<CatalogError> for Failure {
+    fn from(error: CatalogError) -> Self {
+        match error {
+            CatalogError::Read(error) => error.into(),
+            error => Self::Message(advised(&error, error.remedy())),
+        }
+    }
+}
+
 impl Failure {
+    pub(crate) fn at(path: &Path, cause: impl Display) -> Self {
+        Self::Message(format!("{}: {cause}", quote(path)))
+    }
+
     /// Names the file, if the failure was in writing the output.
     pub(crate) fn writing(self, path: &Path) -> Self {
         match self {
@@ -71,73 +115,55 @@ impl Failure {
         }
     }
 
-    pub(crate) fn at(path: &Path, cause: impl Display) -> Self {
-        Self::Message(format!("{}: {cause}", quote(path)))
+    /// Whether the fault is in the output or the query, and not in a document.
+    fn ends_the_command(&self) -> bool {
+        matches!(self, Self::Output(_) | Self::Engine(Error::Query(_)))
+    }
+
+    /// Whether the message starts with file:line:column.
+    fn has_place(&self) -> bool {
+        matches!(
+            self,
+            Self::Engine(Error::Xml(_) | Error::Config(_) | Error::Time(_))
+                | Self::Schema(xcde_schema::Error::Schema(_) | xcde_schema::Error::Unsupported(_))
+        )
     }
 }
 
-/// Unlike `eprintln!`, it does not panic when standard error is closed.
+/// Prints a line. Unlike `eprintln!`, it does not panic when standard error is closed.
 pub(crate) fn note(message: impl Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
-pub(crate) fn warning(warning: &Diagnostic) {
+pub(crate) fn warning(message: impl Display) {
+    note(format_args!("xcde: warning: {message}"));
+}
+
+/// Prints a warning about a place in a file.
+pub(crate) fn diagnostic(warning: &Diagnostic) {
     let mut warning = warning.clone();
     warning.message.insert_str(0, "warning: ");
     note(advised(&warning, warning.remedy));
 }
 
-pub(crate) fn error(failure: &Failure) -> Status {
-    match failure {
-        // These start with file:line:column, which editors recognise.
-        Failure::Engine(Error::Xml(_) | Error::Config(_) | Error::Time(_))
-        | Failure::Schema(xcde_schema::Error::Schema(_) | xcde_schema::Error::Unsupported(_)) => {
-            note(failure)
-        }
-        _ => note(format_args!("xcde: {failure}")),
-    }
-    Status::Error
-}
-
-/// Reports a failure that concerns one document of several, so that the others can go on.
-pub(crate) fn carry_on(outcome: Result<()>) -> Outcome {
-    match outcome {
-        Ok(()) => Ok(Status::Success),
-        Err(failure @ (Failure::Output(_) | Failure::Engine(Error::Query(_)))) => Err(failure),
-        Err(failure) => Ok(error(&failure)),
+pub(crate) fn error(failure: &Failure) {
+    if failure.has_place() {
+        // Editors recognise the place only at the start of the line.
+        note(failure);
+    } else {
+        note(format_args!("xcde: {failure}"));
     }
 }
 
 pub(crate) fn finish(outcome: Outcome) -> ExitCode {
-    ExitCode::from(match outcome {
+    let status = match outcome {
         Ok(status) => status,
+        // The reader, such as `head`, has had all that it wants.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
-        Err(failure) => error(&failure),
-    } as u8)
-}
-
-pub(crate) type Stdout = BufWriter<StdoutLock<'static>>;
-
-pub(crate) fn stdout() -> Stdout {
-    BufWriter::with_capacity(64 << 10, io::stdout().lock())
-}
-
-pub(crate) fn use_colour() -> bool {
-    io::stdout().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
-}
-
-/// A bar for `bytes` of work, or a spinner for 0. It shows only on a terminal, and is cleared when dropped.
-pub(crate) fn progress(verb: &'static str, bytes: u64) -> ProgressBar {
-    let middle = if bytes == 0 { "" } else { "{wide_bar} {bytes}/{total_bytes} " };
-    let style = ProgressStyle::with_template(&["{spinner} {prefix} ", middle, "{elapsed}"].concat());
-    let bar = ProgressBar::with_draw_target(Some(bytes), ProgressDrawTarget::stderr_with_hz(8))
-        .with_style(style.expect("the template is valid"))
-        .with_prefix(verb)
-        .with_finish(indicatif::ProgressFinish::AndClear);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(200));
-    }
-    bar
+        Err(failure) => {
+            error(&failure);
+            Status::Error
+        }
+    };
+    ExitCode::from(status as u8)
 }

@@ -7,14 +7,20 @@ use rayon::prelude::*;
 use xcde_core::{Document, Query, Span};
 
 use crate::build;
+use crate::document_args::DocumentArgs;
 use crate::hit_output::{Form, Printer};
-use crate::report::{self, Outcome, Result, Status};
-use crate::targets::{Opened, Selection, Target};
-use crate::view::SnippetArgs;
+use crate::kwic::KwicLayout;
+use crate::report::{Outcome, Result, Status};
+use crate::snippet_args::SnippetArgs;
+use crate::targets::{Opened, Target, at_most};
 
 /// Documents that are opened and searched side by side before their hits are printed.
 const AT_ONCE: usize = 128;
+/// Fewer hits than this are kept from a search ahead, which bounds what those documents hold.
 const FEW_HITS: u64 = 2048;
+/// The words on each side of a hit, without `--context`. A concordance line must fit a terminal.
+const DEFAULT_CONTEXT: u64 = 10;
+const KWIC_CONTEXT: u64 = 5;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -60,7 +66,7 @@ Examples:
   xcde search --build corpus/ --phrase 'rings the bell' --format csv > hits.csv")]
 pub(crate) struct Args {
     #[command(flatten)]
-    selection: Selection,
+    documents: DocumentArgs,
     /// Print only the total number of hits
     #[arg(long, group = "form")]
     count: bool,
@@ -89,97 +95,139 @@ pub(crate) struct Args {
     build: bool,
 }
 
+impl Args {
+    fn form(&self, targets: &[Target]) -> Form {
+        match self.format {
+            Some(Format::Jsonl) => Form::Jsonl,
+            Some(Format::Csv) => Form::Csv,
+            None if self.count_by.is_some() => Form::Counts,
+            None if self.kwic => Form::Kwic(KwicLayout::new(targets)),
+            None if self.snippets => Form::Snippets(self.snippet),
+            None => Form::Positions,
+        }
+    }
+
+    fn context(&self) -> u64 {
+        self.context.unwrap_or(if self.kwic { KWIC_CONTEXT } else { DEFAULT_CONTEXT })
+    }
+}
+
 pub(crate) fn run(args: &Args, query: &Query) -> Outcome {
-    let mut status = if args.build { build::refresh(&args.selection.paths)? } else { Status::Success };
-    let mut documents = args.selection.targets()?;
+    let mut status = if args.build { build::refresh(&args.documents.paths)? } else { Status::Success };
+    let mut targets = args.documents.targets()?;
     if status == Status::Error {
         // The failed builds have been reported once already.
-        documents.retain(|target| !matches!(target, Target::Document(path) if Document::open(path).is_err()));
+        targets.retain(|target| !is_unreadable_document(target));
     }
-    let (hits, searched) =
-        if args.count { count(&documents, query, args.limit)? } else { list(&documents, query, args)? };
-    status = status.max(searched);
+    let hits = if args.count {
+        count(&targets, query, args.limit, &mut status)?
+    } else {
+        list(&targets, query, args, &mut status)?
+    };
+    // A total that lacks a document would be wrong.
     if args.count && status == Status::Success {
         writeln!(std::io::stdout(), "{hits}")?;
     }
-    Ok(status.max(if hits == 0 { Status::NoHit } else { Status::Success }))
+    Ok(status.max(Status::success_if(hits > 0)))
 }
 
-fn count(documents: &[Target], query: &Query, limit: Option<u64>) -> Result<(u64, Status)> {
-    let count_in = |target: &Target| -> Result<u64> {
-        let opened = target.open()?;
-        let mut count = 0;
-        let Some(limit) = limit else { return opened.count(query) };
-        let tally = |_: &_, _| {
-            count += 1;
-            Ok(())
-        };
-        opened.each_hit(query, limit, tally).map(|()| count)
-    };
-    let counts = side_by_side(documents, count_in);
+fn is_unreadable_document(target: &Target) -> bool {
+    matches!(target, Target::Document(path) if Document::open(path).is_err())
+}
+
+fn count(targets: &[Target], query: &Query, limit: Option<u64>, status: &mut Status) -> Result<u64> {
     let mut total = 0;
-    let mut status = Status::Success;
-    for count in counts {
-        status = status.max(report::carry_on(count.map(|count| total += count))?);
+    for counted in side_by_side(targets, |target| count_in(target, query, limit)) {
+        if let Some(count) = status.carry_on(counted)? {
+            total += count;
+        }
     }
-    Ok((total.min(limit.unwrap_or(u64::MAX)), status))
+    Ok(total.min(limit.unwrap_or(u64::MAX)))
 }
 
-fn list(documents: &[Target], query: &Query, args: &Args) -> Result<(u64, Status)> {
-    let context = args.context.unwrap_or(if args.kwic { 5 } else { 10 });
-    let form = match args.format {
-        Some(Format::Jsonl) => Form::Jsonl,
-        Some(Format::Csv) => Form::Csv,
-        None if args.count_by.is_some() => Form::Counts(None),
-        None if args.kwic => Form::kwic(documents),
-        None if args.snippets => Form::Snippets(args.snippet),
-        None => Form::Positions,
-    };
+fn count_in(target: &Target, query: &Query, limit: Option<u64>) -> Result<u64> {
+    let opened = target.open()?;
+    let Some(limit) = limit else { return opened.count(query) };
+    // Unlike a count, a search can stop at the limit.
+    let mut count = 0;
+    opened.each_hit(query, limit, |_, _| {
+        count += 1;
+        Ok(())
+    })?;
+    Ok(count)
+}
+
+/// Prints the hits, and gives their number.
+fn list(targets: &[Target], query: &Query, args: &Args, status: &mut Status) -> Result<u64> {
     args.snippet.expect_snippets(args.snippets)?;
-    let mut printer = Printer::new(form)?;
+    let mut printer = Printer::new(args.form(targets))?;
+    let context = args.context();
     let limit = args.limit.unwrap_or(u64::MAX);
     let mut hits = 0;
-    let mut status = Status::Success;
-    for some in documents.chunks(AT_ONCE) {
-        let remaining = limit - hits;
-        for (target, ahead) in
-            some.iter().zip(side_by_side(some, |target| search_ahead(target, query, remaining)))
-        {
+    for batch in targets.chunks(AT_ONCE) {
+        let started = side_by_side(batch, |target| Started::new(target, query, limit - hits));
+        for (target, started) in batch.iter().zip(started) {
             if hits == limit {
                 break;
             }
             let remaining = limit - hits;
-            let mut print =
-                |document: &Document, hit: Span| printer.print(document, hit, context).map(|()| hits += 1);
-            let outcome = ahead.and_then(|(opened, found)| match (&opened, found) {
-                (Opened::Document(document), Some(found)) => {
-                    (0..remaining).zip(found).try_for_each(|(_, hit)| print(document, hit))
-                }
-                _ => opened.each_hit(query, remaining, print),
-            });
+            let print = |document: &Document, hit: Span| {
+                printer.print(document, hit, context)?;
+                hits += 1;
+                Ok(())
+            };
+            let outcome = started.and_then(|started| started.each_hit(query, remaining, print));
             if outcome.is_err() {
-                printer.abandon_document(target);
+                printer.abandon(target);
             }
-            status = status.max(report::carry_on(outcome)?);
+            status.carry_on(outcome)?;
         }
         if hits == limit {
             break;
         }
     }
     printer.finish()?;
-    Ok((hits, status))
+    Ok(hits)
 }
 
-/// Opens a target and, if it is a document with few hits, finds them all. Any others are streamed.
-fn search_ahead(target: &Target, query: &Query, limit: u64) -> Result<(Opened, Option<Vec<Span>>)> {
-    let opened = target.open()?;
-    let Opened::Document(document) = &opened else { return Ok((opened, None)) };
-    let found = document
-        .search(query)?
-        .take(limit.min(FEW_HITS) as usize)
-        .collect::<xcde_core::Result<Vec<Span>>>()?;
-    let is_all = (found.len() as u64) < FEW_HITS;
-    Ok((opened, is_all.then_some(found)))
+/// What is done for a target ahead of its turn to be printed.
+enum Started {
+    /// A document with few hits, and all of those.
+    Searched(Document, Vec<Span>),
+    /// Anything else, whose hits are streamed.
+    Unsearched(Opened),
+}
+
+impl Started {
+    fn new(target: &Target, query: &Query, limit: u64) -> Result<Self> {
+        let document = match target.open()? {
+            Opened::Document(document) => document,
+            collection => return Ok(Self::Unsearched(collection)),
+        };
+        let first_hits = at_most(limit.min(FEW_HITS), document.search(query)?);
+        let found: Vec<Span> = first_hits.collect::<xcde_core::Result<_>>()?;
+        if found.len() as u64 == FEW_HITS {
+            return Ok(Self::Unsearched(Opened::Document(document)));
+        }
+        Ok(Self::Searched(document, found))
+    }
+
+    fn each_hit(
+        self,
+        query: &Query,
+        limit: u64,
+        mut visit: impl FnMut(&Document, Span) -> Result<()>,
+    ) -> Result<()> {
+        match self {
+            Self::Searched(document, found) => {
+                for hit in at_most(limit, found) {
+                    visit(&document, hit)?;
+                }
+                Ok(())
+            }
+            Self::Unsearched(opened) => opened.each_hit(query, limit, visit),
+        }
+    }
 }
 
 fn side_by_side<T: Send>(targets: &[Target], work: impl Fn(&Target) -> T + Sync + Send) -> Vec<T> {

@@ -7,26 +7,8 @@ use xcde_core::{Collection, Document, Position, Span};
 
 use crate::hit_output::{Form, Printer};
 use crate::report::{Failure, Outcome, Result, Status};
+use crate::snippet_args::SnippetArgs;
 use crate::{hit_line, targets};
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, clap::Args)]
-pub(crate) struct SnippetArgs {
-    /// Wrap the hit's text in <xml_hit> in each snippet
-    #[arg(long)]
-    pub mark: bool,
-    /// Put all the snippets under one <xml_snippets> root
-    #[arg(long)]
-    pub wrap: bool,
-}
-
-impl SnippetArgs {
-    pub(crate) fn expect_snippets(self, has_snippets: bool) -> Result<()> {
-        match has_snippets || self == Self::default() {
-            true => Ok(()),
-            false => Err(Failure::Message("--mark and --wrap go with --snippets".into())),
-        }
-    }
-}
 
 /// Show parts of a document as well-formed snippets
 #[derive(clap::Args)]
@@ -49,64 +31,86 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let number = |text: &String| {
-        text.parse().map_err(|_| {
-            Failure::Message(format!("bad position or word count {text:?}: it must be a whole number"))
-        })
-    };
-    let numbers = args.ranges.iter().map(number).collect::<Result<Vec<u64>>>()?;
-    let document = match (args.document == Path::new("-"), numbers.as_chunks::<3>()) {
-        (true, ([], [])) => None,
-        (true, _) => {
-            return Err(Failure::Message(
-                "`view -` takes its positions from standard input; set the words with --context".into(),
-            ));
+    let numbers: Vec<u64> = args.ranges.iter().map(|text| parse_number(text)).collect::<Result<_>>()?;
+    if args.document == Path::new("-") {
+        if !numbers.is_empty() {
+            let message = "`view -` takes its positions from standard input; set the words with --context";
+            return Err(Failure::Message(message.into()));
         }
-        (false, ([_, ..], [])) => Some(targets::open(&args.document)?),
-        (false, _) => {
-            return Err(Failure::Message(
-                "view needs START END WORDS after the document, in groups of three".into(),
-            ));
+        return with_printer(args, |printer| view_lines(printer, args.context));
+    }
+    let (ranges, left_over) = numbers.as_chunks();
+    if ranges.is_empty() || !left_over.is_empty() {
+        let message = "view needs START END WORDS after the document, in groups of three";
+        return Err(Failure::Message(message.into()));
+    }
+    let document = targets::open_document(&args.document)?;
+    with_printer(args, |printer| {
+        for &[start, end, words] in ranges {
+            printer.print(&document, Span::new(Position(start), Position(end)), words)?;
         }
-    };
+        Ok(Status::Success)
+    })
+}
+
+fn parse_number(text: &str) -> Result<u64> {
+    let refuse =
+        |_| Failure::Message(format!("bad position or word count {text:?}: it must be a whole number"));
+    text.parse().map_err(refuse)
+}
+
+/// The printer is finished even after a failure, so that the root of `--wrap` is closed.
+fn with_printer(args: &Args, print: impl FnOnce(&mut Printer) -> Outcome) -> Outcome {
     let mut printer = Printer::new(Form::Snippets(args.snippet))?;
-    let outcome = match document {
-        Some(document) => {
-            let mut ranges = numbers.as_chunks().0.iter();
-            ranges
-                .try_for_each(|&[start, end, words]| {
-                    printer.print(&document, Span::new(Position(start), Position(end)), words)
-                })
-                .map(|()| Status::Success)
-        }
-        None => view_lines(&mut printer, args.context),
-    };
-    printer.finish().and(outcome)
+    let outcome = print(&mut printer);
+    printer.finish()?;
+    outcome
 }
 
 fn view_lines(printer: &mut Printer, context: u64) -> Outcome {
-    let mut latest: Option<Document> = None;
-    let mut collection: Option<Collection> = None;
+    let mut recent = Recent::default();
+    let mut has_hits = false;
     for (line, number) in std::io::stdin().lock().lines().zip(1u64..) {
-        let bad = |cause: String| Failure::Message(format!("standard input, line {number}: {cause}"));
-        let line = line.map_err(|error| bad(error.to_string()))?;
+        let refuse = |cause: &str| Failure::Message(format!("standard input, line {number}: {cause}"));
+        let line = line.map_err(|error| refuse(&error.to_string()))?;
         let line = line.trim_start_matches('\u{feff}');
         if line.trim().is_empty() {
             continue;
         }
-        let (path, span) = hit_line::parse(line).ok_or_else(|| bad("expected DOC START END".into()))?;
-        // A collection stays open, so that its documents share their caches and one snapshot.
-        let member = collection.as_ref().and_then(|open| Some((open, path.strip_prefix(open.path()).ok()?)));
-        let document = match (latest.take().filter(|document| document.path() == path), member) {
-            (Some(document), _) => document,
-            (None, Some((open, name))) => open.document(name).or_else(|_| Document::open(&path))?,
-            (None, None) => {
-                let document = targets::open(&path)?;
-                collection = document.collection_path().map(Collection::open).transpose()?;
-                document
-            }
-        };
-        printer.print(latest.insert(document), span, context)?;
+        let (path, span) = hit_line::parse(line).ok_or_else(|| refuse("expected DOC START END"))?;
+        printer.print(recent.document(&path)?, span, context)?;
+        has_hits = true;
     }
-    Ok(if latest.is_some() { Status::Success } else { Status::NoHit })
+    Ok(Status::success_if(has_hits))
+}
+
+/// What the last line opened, since the next is likely to name the same.
+#[derive(Default)]
+struct Recent {
+    document: Option<Document>,
+    /// It stays open so that its documents share their caches and one snapshot.
+    collection: Option<Collection>,
+}
+
+impl Recent {
+    fn document(&mut self, path: &Path) -> Result<&Document> {
+        let same = self.document.take().filter(|document| document.path() == path);
+        let document = match same {
+            Some(document) => document,
+            None => self.open(path)?,
+        };
+        Ok(self.document.insert(document))
+    }
+
+    fn open(&mut self, path: &Path) -> Result<Document> {
+        if let Some(collection) = &self.collection
+            && let Ok(name) = path.strip_prefix(collection.path())
+        {
+            // The collection's folder may hold other indexes too.
+            return Ok(collection.document(name).or_else(|_| Document::open(path))?);
+        }
+        let document = targets::open_document(path)?;
+        self.collection = document.collection_path().map(Collection::open).transpose()?;
+        Ok(document)
+    }
 }

@@ -3,12 +3,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use xcde_core::{Document, NodeKind, NodeSet, XPath, XPathOptions, XPathValue};
 
+use crate::document_args::DocumentArgs;
 use crate::hit_line::quote;
-use crate::report::{self, Failure, Outcome, Result, Status, Stdout};
-use crate::targets::{self, Selection};
+use crate::report::{Failure, Outcome, Result, Status};
+use crate::terminal::{self, Stdout};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -65,78 +66,129 @@ pub(crate) struct Args {
     explain: bool,
 }
 
+/// Reads `NAME=VALUE`.
 fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| (name.to_owned(), value.to_owned()))
-        .ok_or("it needs an equals sign")
+    let (name, value) = text.split_once('=').ok_or("it needs an equals sign")?;
+    Ok((name.to_owned(), value.to_owned()))
+}
+
+/// What is printed for each document.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Output {
+    Xml,
+    Text,
+    Jsonl,
+    /// Nothing, since only the total is wanted.
+    Count,
+    Explanation,
+}
+
+impl Args {
+    fn options(&self) -> XPathOptions {
+        let mut options = XPathOptions::default();
+        options.namespaces.extend(self.ns.iter().cloned());
+        options.variables.extend(self.var.iter().cloned());
+        options.strict_namespaces = self.strict_ns;
+        options.id_attributes.clone_from(&self.id_attr);
+        options.reference_attributes.clone_from(&self.ref_attr);
+        options
+    }
+
+    fn output(&self) -> Output {
+        match self.format {
+            Some(Format::Jsonl) => Output::Jsonl,
+            None if self.count => Output::Count,
+            None if self.text => Output::Text,
+            None if self.explain => Output::Explanation,
+            None => Output::Xml,
+        }
+    }
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let mut options = XPathOptions::default();
-    options.namespaces.extend(args.ns.iter().cloned());
-    options.variables.extend(args.var.iter().cloned());
-    options.strict_namespaces = args.strict_ns;
-    (options.id_attributes, options.reference_attributes) = (args.id_attr.clone(), args.ref_attr.clone());
-    let (documents, expression) = targets::split_expression(&args.arguments, "xpath")?;
-    let xpath = XPath::new(expression, &options)?;
-    if args.count && !xpath.selects_nodes() {
+    let (documents, expression) = DocumentArgs::with_expression("xpath", &args.arguments, &args.globs)?;
+    let xpath = XPath::new(expression, &args.options())?;
+    let output = args.output();
+    if output == Output::Count && !xpath.selects_nodes() {
         return Err(Failure::Message("--count needs an expression that selects nodes".into()));
     }
-    let mut out = report::stdout();
+    let mut out = terminal::stdout();
     let mut found = 0;
     let mut status = Status::Success;
-    for target in (Selection { paths: documents.to_vec(), globs: args.globs.clone() }).targets()? {
-        let answer =
-            |document: &Document| print(document, &xpath, args, &mut out).map(|count| found += count);
-        let outcome = target.open().and_then(|opened| opened.each_document(answer));
-        status = status.max(report::carry_on(outcome)?);
+    for target in documents.targets()? {
+        let Some(opened) = status.carry_on(target.open())? else { continue };
+        let outcome = opened.each_document(|document| {
+            found += answer(document, &xpath, output, &mut out)?;
+            Ok(())
+        });
+        status.carry_on(outcome)?;
     }
-    if args.count && status == Status::Success {
+    // A total that lacks a document would be wrong.
+    if output == Output::Count && status == Status::Success {
         writeln!(out, "{found}")?;
     }
     out.flush()?;
-    Ok(status.max(if found == 0 { Status::NoHit } else { Status::Success }))
+    Ok(status.max(Status::success_if(found > 0)))
 }
 
-/// Gives the number of nodes, or else 0 for `false` and 1 for anything else.
-fn print(document: &Document, xpath: &XPath, args: &Args, out: &mut Stdout) -> Result<usize> {
-    if args.explain {
-        write!(out, "{}\n{}", quote(document.path()), document.explain_xpath(xpath)?)?;
+/// Prints the answer for one document. Gives the number of nodes, or else 0 for `false` and 1 for
+/// anything else.
+fn answer(document: &Document, xpath: &XPath, output: Output, out: &mut Stdout) -> Result<usize> {
+    if output == Output::Explanation {
+        let explanation = document.explain_xpath(xpath)?;
+        write!(out, "{}\n{explanation}", quote(document.path()))?;
         return Ok(1);
     }
-    let mut nodes = match document.xpath(xpath)? {
-        XPathValue::Nodes(nodes) => nodes,
-        mut value => {
-            let text = value.string()?;
-            let typed = match value {
-                XPathValue::Boolean(flag) => flag.into(),
-                // JSON has no NaN or infinity, which stay strings.
-                XPathValue::Number(_) => serde_json::from_str(&text).unwrap_or_else(|_| text.as_str().into()),
-                _ => serde_json::Value::from(text.as_str()),
-            };
-            match args.format {
-                Some(Format::Jsonl) => writeln!(
-                    out,
-                    "{}",
-                    json!({ "document": document.path().to_string_lossy(), "value": typed })
-                )?,
-                None => writeln!(out, "{text}")?,
+    match document.xpath(xpath)? {
+        XPathValue::Nodes(mut nodes) => {
+            if output != Output::Count {
+                print_nodes(document, &mut nodes, output, out)?;
             }
-            return Ok(usize::from(typed != false));
+            Ok(nodes.len())
         }
-    };
-    for index in (0..nodes.len()).take_while(|_| !args.count) {
-        match args.format {
-            Some(Format::Jsonl) => write!(out, "{}", record(document, &mut nodes, index)?)?,
-            None if args.text => write!(out, "{}", nodes.text(index)?)?,
-            None => nodes.write_xml(index, &mut *out)?,
+        mut value => {
+            print_value(document, &mut value, output, out)?;
+            let is_false = matches!(value, XPathValue::Boolean(false));
+            Ok(if is_false { 0 } else { 1 })
+        }
+    }
+}
+
+fn print_nodes(document: &Document, nodes: &mut NodeSet<'_>, output: Output, out: &mut Stdout) -> Result<()> {
+    for index in 0..nodes.len() {
+        if output == Output::Jsonl {
+            write!(out, "{}", record(document, nodes, index)?)?;
+        } else if output == Output::Text {
+            write!(out, "{}", nodes.text(index)?)?;
+        } else {
+            nodes.write_xml(index, &mut *out)?;
         }
         writeln!(out)?;
     }
-    Ok(nodes.len())
+    Ok(())
 }
 
-fn record(document: &Document, nodes: &mut NodeSet<'_>, index: usize) -> Result<serde_json::Value> {
+/// For a value that is no set of nodes.
+fn print_value(
+    document: &Document,
+    value: &mut XPathValue<'_>,
+    output: Output,
+    out: &mut Stdout,
+) -> Result<()> {
+    let text = value.string()?;
+    if output != Output::Jsonl {
+        return Ok(writeln!(out, "{text}")?);
+    }
+    let typed = match *value {
+        XPathValue::Boolean(flag) => Value::Bool(flag),
+        // JSON has no NaN or infinity, which stay strings.
+        XPathValue::Number(_) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
+        _ => Value::String(text),
+    };
+    Ok(writeln!(out, "{}", json!({ "document": document.path().to_string_lossy(), "value": typed }))?)
+}
+
+fn record(document: &Document, nodes: &mut NodeSet<'_>, index: usize) -> Result<Value> {
     let span = nodes.span(index)?;
     let mut xml = Vec::new();
     nodes.write_xml(index, &mut xml)?;

@@ -1,5 +1,5 @@
 //! The classic name of `xcde info`.
 
 fn main() -> std::process::ExitCode {
-    xcde_cli::run_classic("xcde_inf", "info")
+    xcde_cli::run_classic(xcde_cli::Classic::Info)
 }

@@ -10,6 +10,7 @@ use crate::error::Result;
 #[derive(Debug)]
 pub struct CatalogEntry {
     pub(super) id: String,
+    pub(super) title: String,
     pub(super) path: PathBuf,
     pub(super) description: Description,
     pub(super) word_count: u64,
@@ -35,6 +36,11 @@ impl CatalogEntry {
     /// how it is made.
     pub fn id(&self) -> &str {
         &self.id
+    }
+
+    /// What to call it: the title of its description, or else its id without any number in brackets.
+    pub fn title(&self) -> &str {
+        &self.title
     }
 
     /// As [`Document::path`].

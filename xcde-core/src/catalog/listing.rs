@@ -169,10 +169,12 @@ impl Catalog {
     }
 
     fn list(&mut self, document: &Document, findings: Findings, access: Access) -> Vec<CatalogWarning> {
-        let id = self.free_id(document.path());
+        let name = self.short_name(document.path()).to_string_lossy().replace(MAIN_SEPARATOR, "/");
+        let id = self.free_id(&name);
         self.ids.insert(id.clone(), self.entries.len());
         self.entries.push(CatalogEntry {
             id,
+            title: findings.description.title().map_or(name, str::to_owned),
             path: document.path().to_owned(),
             description: findings.description,
             word_count: document.word_count(),
@@ -185,9 +187,8 @@ impl Catalog {
         findings.warnings
     }
 
-    fn free_id(&self, path: &Path) -> String {
-        let name = self.short_name(path).to_string_lossy().replace(MAIN_SEPARATOR, "/");
-        let mut id = name.clone();
+    fn free_id(&self, name: &str) -> String {
+        let mut id = name.to_owned();
         // Two folders may each have a document of this name.
         let mut copy = 1;
         while self.ids.contains_key(&id) {

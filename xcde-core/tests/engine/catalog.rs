@@ -164,7 +164,8 @@ fn entries_get_ids_of_their_own_and_their_elements_are_counted() {
     );
     let member = catalog.entry("a.xml (2)").unwrap();
     assert_eq!(member.path(), folder.path().join("library/a.xml"));
-    assert_eq!(member.description().title(), Some("Bells"));
+    assert_eq!(member.title(), "Bells");
+    assert_eq!(catalog.entry("e.xml (2)").unwrap().title(), "e.xml");
     assert_eq!(member.word_count(), 2);
     assert_eq!(member.source_size(), SOURCES[0].1.len() as u64);
     assert_eq!(Vec::from_iter(catalog.tags()), [("log", 4), ("note", 4), ("p", 4)]);

@@ -1,0 +1,154 @@
+//! `xcde schema validate`.
+
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use xcde_core::{Error, XmlOptions, XmlSource};
+use xcde_schema::{Schema, Violation};
+use xcde_serve::advice::advised;
+
+use super::files::read_schema;
+use crate::folder::{self, FolderContents};
+use crate::hit_line::quote;
+use crate::report::{Failure, Outcome, Result, Status};
+use crate::targets::{self, Target};
+use crate::terminal::Stdout;
+
+/// Validate against an XML Schema or a DTD
+///
+/// Each violation is a line FILE:LINE:COLUMN: PATH: MESSAGE, and each document ends with its verdict.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  xcde schema validate dictionary.xml
+  xcde schema validate --schema tei_all.xsd novels/
+  xcde schema validate --schema order.xsd --schema xlink.xsd - < order.xml")]
+pub(super) struct Args {
+    /// XML files, indexed documents, folders of either, collections, or - for standard input
+    #[arg(required = true, value_name = "DOC")]
+    documents: Vec<PathBuf>,
+    /// An XSD, or a *.dtd. More XSDs supply imported namespaces [default: each document's own DTD, read
+    /// from local files]
+    #[arg(long, value_name = "FILE")]
+    schema: Vec<PathBuf>,
+    /// Stop reading a document after this many violations
+    #[arg(long, value_name = "N")]
+    limit: Option<std::num::NonZeroU64>,
+    /// With --schema, also read each document's external DTD and entities, from local files
+    #[arg(long)]
+    load_dtd: bool,
+    /// Read the documents in this encoding, whatever they declare
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+}
+
+/// One run of the command, over all its documents.
+struct Validation<'a> {
+    /// `None` for each document's own DTD.
+    schema: Option<Schema>,
+    options: XmlOptions,
+    /// The violations to print for each document, which is at least 1.
+    limit: u64,
+    out: &'a mut Stdout,
+    status: Status,
+}
+
+pub(super) fn run(args: &Args, out: &mut Stdout) -> Outcome {
+    let schema = match args.schema.split_first() {
+        Some((main, imports)) => Some(read_schema(main, imports)?),
+        None => None,
+    };
+    let mut options = XmlOptions::default();
+    options.load_dtd = args.load_dtd;
+    options.encoding.clone_from(&args.encoding);
+    let limit = args.limit.map_or(u64::MAX, u64::from);
+    let mut validation = Validation { schema, options, limit, out, status: Status::Success };
+    for path in &args.documents {
+        let outcome = validation.check_path(path);
+        validation.carry_on(outcome)?;
+    }
+    Ok(validation.status)
+}
+
+impl Validation<'_> {
+    fn carry_on(&mut self, outcome: Result<()>) -> Result<()> {
+        // So that an error comes after the violations before it.
+        self.out.flush()?;
+        self.status.carry_on(outcome)?;
+        Ok(())
+    }
+
+    /// A source that is there is what counts, and otherwise its index.
+    fn check_path(&mut self, path: &Path) -> Result<()> {
+        if path == Path::new("-") {
+            self.check(XmlSource::reader(std::io::stdin().lock(), "-"))
+        } else if path.is_dir() {
+            self.check_folder(path)
+        } else if path.exists() && !folder::is_header(path) {
+            self.check(XmlSource::file(path))
+        } else {
+            self.check_index(path)
+        }
+    }
+
+    fn check_index(&mut self, path: &Path) -> Result<()> {
+        match targets::open_document(path) {
+            Ok(document) => self.check(XmlSource::document(&document)),
+            Err(Failure::Engine(Error::NoIndex { .. })) => {
+                Err(Failure::at(path, "there is no such file, and no index of it"))
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
+    fn check_folder(&mut self, path: &Path) -> Result<()> {
+        let mut contents = FolderContents::of(path)?;
+        if contents.sources.is_empty() && contents.has_no_index() {
+            return Err(Failure::at(path, "no *.xml file and no index found in this folder"));
+        }
+        contents.prefer_sources();
+        for source in contents.sources {
+            let outcome = self.check(XmlSource::file(source));
+            self.carry_on(outcome)?;
+        }
+        let documents = contents.indexed.into_iter().map(Target::Document);
+        let collections =
+            contents.collections.into_iter().map(|folder| Target::Collection { folder, globs: None });
+        for target in documents.chain(collections) {
+            let outcome = self.check_target(&target);
+            self.carry_on(outcome)?;
+        }
+        Ok(())
+    }
+
+    fn check_target(&mut self, target: &Target) -> Result<()> {
+        target.open()?.each_document(|document| {
+            let outcome = self.check(XmlSource::document(document));
+            self.carry_on(outcome)
+        })
+    }
+
+    /// Prints one document's violations, and then its verdict.
+    fn check(&mut self, source: XmlSource<'_>) -> Result<()> {
+        let name = quote(source.path()).into_owned();
+        let mut printed = 0;
+        // The callback cannot fail, so a failure to write is kept here while it stops the validation.
+        let mut written = Ok(());
+        let print = |violation: Violation| {
+            written = writeln!(self.out, "{}", advised(&violation, violation.diagnostic.remedy));
+            printed += 1;
+            let goes_on = written.is_ok() && printed < self.limit;
+            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let violations = match &self.schema {
+            Some(schema) => schema.validate(source, &self.options, print),
+            None => xcde_schema::validate_by_doctype(source, &self.options, print),
+        };
+        written?;
+        let is_valid = violations? == 0;
+        self.status.worsen(Status::success_if(is_valid));
+        writeln!(self.out, "{name}: {}", if is_valid { "valid" } else { "invalid" })?;
+        Ok(())
+    }
+}

@@ -1,0 +1,27 @@
+//! The library's remedies, in terms of commands and flags.
+
+use std::fmt::Display;
+
+use xcde_core::Remedy;
+
+/// A message of the library, followed by what to type to put it right.
+pub fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
+    let advice = match remedy {
+        Some(Remedy::BuildIndex) => "; make one with `xcde build`",
+        Some(Remedy::MakeCollection) => "; make one with `xcde collection add`",
+        Some(Remedy::RebuildWithProximity) => "; rebuild it without -p",
+        Some(Remedy::RebuildWithTagstruct) => "; rebuild it without --no-tagstruct",
+        Some(Remedy::MatchWordRules) => " (-c)",
+        Some(Remedy::MatchProximity) => " (-p)",
+        Some(Remedy::MatchTagstruct) => " (--no-tagstruct)",
+        Some(Remedy::NameEncoding) => "; if the file is in another encoding, name it with --encoding",
+        Some(Remedy::UseEncoding(name)) => &format!("; if it is {name}, use --encoding {name}"),
+        Some(Remedy::LoadDtd) => "; --load-dtd reads local files",
+        Some(Remedy::BindPrefix) => "; bind it with --ns",
+        Some(Remedy::BindVariable) => "; give it one with --var",
+        Some(Remedy::GiveSchema) => "; a schema can be given with --schema",
+        // The enum is open, so a later library may have remedies that have no flag.
+        Some(_) | None => "",
+    };
+    format!("{message}{advice}")
+}

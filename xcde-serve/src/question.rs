@@ -1,0 +1,158 @@
+//! From parameters to a query. It is written as the arguments of a command and parsed from those, so the
+//! command that the page shows is the one that ran.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use xcde_core::{CatalogSelection, PlainQuery, Query, XPath};
+
+use crate::clauses::{self, Clause};
+use crate::corpus::Corpus;
+use crate::params::{Key, Params};
+use crate::refusal::{Answer, Refusal};
+
+/// A command that named more would be of no use.
+const MAX_NAMED_DOCUMENTS: usize = 200;
+
+pub(crate) struct Question {
+    pub compiled: Compiled,
+    /// The proximity that applies.
+    pub near: Option<u64>,
+    /// What follows the documents in the command.
+    arguments: Vec<String>,
+}
+
+pub(crate) enum Compiled {
+    Search(Query),
+    XPath(XPath),
+}
+
+/// The differences between words that a search ignores.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ignored {
+    Nothing,
+    Case,
+    Accents,
+    Both,
+}
+
+impl Ignored {
+    fn of(params: &Params) -> Answer<Self> {
+        let heeds_case = params.flag(Key::MatchCase)?;
+        let heeds_accents = params.flag(Key::MatchAccents)?;
+        Ok(match (heeds_case, heeds_accents) {
+            (true, true) => Self::Nothing,
+            (false, true) => Self::Case,
+            (true, false) => Self::Accents,
+            (false, false) => Self::Both,
+        })
+    }
+
+    /// The flag to put after each word. For both there is `-i`, which is given once.
+    fn word_flag(self) -> Option<&'static str> {
+        match self {
+            Self::Case => Some("--xml_nocase"),
+            Self::Accents => Some("--xml_noaccent"),
+            Self::Nothing | Self::Both => None,
+        }
+    }
+}
+
+impl Question {
+    pub(crate) fn new(corpus: &Corpus, params: &Params) -> Answer<Self> {
+        let clauses = clauses::of_form(corpus, params)?;
+        let near = params.number(Key::Near, u64::MAX)?;
+        let Some(expression) = params.get(Key::XPath)? else {
+            return Self::of_search(params, clauses, near);
+        };
+        if !clauses.is_empty() || near.is_some() || params.get(Key::Q)?.is_some() {
+            return Err(Refusal::bad_request("`xpath` cannot be combined with words or elements"));
+        }
+        Self::of_xpath(corpus, expression)
+    }
+
+    /// Adds the words of the search box to the clauses and the proximity of the guided form.
+    fn of_search(params: &Params, mut clauses: Vec<Clause>, near: Option<u64>) -> Answer<Self> {
+        let typed = PlainQuery::parse(params.get(Key::Q)?.unwrap_or_default())?;
+        for term in typed.terms() {
+            clauses.push(Clause::of_term(term)?);
+        }
+        let has_words = clauses.iter().any(Clause::is_word);
+        // The tag that `in` adds is not something to look for.
+        if !has_words && !params.has(Key::Tag) {
+            return Err(Refusal::bad_request("there is nothing to look for; give a word or an element"));
+        }
+        let near = if has_words { near.or(typed.proximity()) } else { None };
+        let ignored = Ignored::of(params)?;
+
+        let mut arguments = clauses::arguments(&clauses, ignored.word_flag())?;
+        if let Some(words) = near {
+            arguments.push("--proximity".into());
+            arguments.push(words.to_string());
+        }
+        if has_words && ignored == Ignored::Both {
+            arguments.push("-i".into());
+        }
+        let query = Query::parse(&arguments)?;
+        arguments.push("--kwic".into());
+        Ok(Self { compiled: Compiled::Search(query), near, arguments })
+    }
+
+    fn of_xpath(corpus: &Corpus, expression: &str) -> Answer<Self> {
+        let options = corpus.catalog.config().xpath_options();
+        let xpath = XPath::new(expression, &options)?;
+
+        let mut arguments = Vec::new();
+        let sorted_namespaces = BTreeMap::from_iter(&options.namespaces);
+        for (prefix, uri) in sorted_namespaces {
+            if expression.contains(&format!("{prefix}:")) {
+                arguments.push("--ns".into());
+                arguments.push(format!("{prefix}={uri}"));
+            }
+        }
+        if expression.starts_with('-') {
+            arguments.push("--".into());
+        }
+        arguments.push(expression.into());
+        Ok(Self { compiled: Compiled::XPath(xpath), near: None, arguments })
+    }
+
+    /// The same question for a POSIX shell, in the folder where the server was started.
+    pub(crate) fn command(&self, corpus: &Corpus, chosen: &CatalogSelection<'_>) -> Option<String> {
+        let verb = match self.compiled {
+            Compiled::Search(_) => "search",
+            Compiled::XPath(_) => "xpath",
+        };
+        let documents = document_arguments(corpus, chosen)?;
+        let mut words = vec!["xcde", verb];
+        words.extend(documents.iter().map(String::as_str));
+        words.extend(self.arguments.iter().map(String::as_str));
+        shlex::try_join(words).ok()
+    }
+}
+
+/// The arguments that name the chosen documents, unless there are none or too many.
+fn document_arguments(corpus: &Corpus, chosen: &CatalogSelection<'_>) -> Option<Vec<String>> {
+    let mut arguments = Vec::new();
+    if chosen.is_all() {
+        for path in &corpus.paths {
+            arguments.push(path_argument(path)?);
+        }
+        for glob in &corpus.globs {
+            arguments.push(format!("--doc={glob}"));
+        }
+    } else if (1..=MAX_NAMED_DOCUMENTS).contains(&chosen.entries().len()) {
+        for entry in chosen.entries() {
+            arguments.push(path_argument(entry.path())?);
+        }
+    } else {
+        return None;
+    }
+    Some(arguments)
+}
+
+/// A path in a form that is not taken for a flag, unless it is not UTF-8.
+fn path_argument(path: &Path) -> Option<String> {
+    let path = path.to_str()?;
+    Some(if path.starts_with('-') { format!("./{path}") } else { path.to_owned() })
+}

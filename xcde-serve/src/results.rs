@@ -1,0 +1,94 @@
+//! The answer of `/api/search`: a page of hits, and their counts by document and by facet.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Map, Value, json};
+use xcde_core::{CatalogEntry, CatalogSelection};
+
+use crate::corpus::Corpus;
+use crate::params::{Key, Params, format_location};
+use crate::question::Question;
+use crate::refusal::Answer;
+use crate::rows::{self, Row, Scan};
+
+/// The hits that a request may ask for, and those that it gets if it does not.
+pub(crate) const MAX_PAGE: u64 = 200;
+const DEFAULT_PAGE: u64 = 50;
+
+/// The totals over the documents that have one value of a facet.
+#[derive(Default)]
+struct Totals {
+    hits: u64,
+    words: u64,
+}
+
+pub(crate) fn search(corpus: &Corpus, params: &Params) -> Answer<Value> {
+    let chosen = corpus.choose(params)?;
+    let question = Question::new(corpus, params)?;
+    let offset = params.number(Key::Offset, u64::MAX)?.unwrap_or(0);
+    let limit = params.number(Key::Limit, MAX_PAGE)?.unwrap_or(DEFAULT_PAGE);
+    let scan = Scan {
+        chosen: &chosen,
+        question: &question,
+        wanted: offset..offset.saturating_add(limit),
+        context: rows::context(params)?,
+    };
+    let mut hits = Vec::new();
+    let counts = scan.run(|entry, _, row| {
+        hits.push(hit_json(entry, row));
+        Ok(())
+    })?;
+
+    let mut facets = Map::new();
+    for facet in corpus.facets() {
+        facets.insert(facet.name().to_owned(), by_value(&chosen, &counts, facet.name()));
+    }
+    // Unlike `json!`, this moves the lists and does not copy them.
+    Ok(Value::from_iter([
+        ("total", counts.iter().sum::<u64>().into()),
+        ("offset", offset.into()),
+        ("hits", hits.into()),
+        ("documents", by_document(&chosen, &counts)),
+        ("facets", facets.into()),
+        ("searched", chosen.entries().len().into()),
+        ("near", question.near.into()),
+        ("command", question.command(corpus, &chosen).into()),
+    ]))
+}
+
+fn hit_json(entry: &CatalogEntry, row: Row) -> Value {
+    json!({
+        "document": entry.id(),
+        "start": row.span.map(|span| format_location(span.start)),
+        "end": row.span.map(|span| format_location(span.end)),
+        "left": row.left,
+        "match": row.text,
+        "right": row.right,
+    })
+}
+
+fn by_document(chosen: &CatalogSelection<'_>, counts: &[u64]) -> Value {
+    let mut documents = Vec::new();
+    for (entry, &count) in chosen.entries().zip(counts) {
+        if count > 0 {
+            documents.push(json!({ "id": entry.id(), "hits": count }));
+        }
+    }
+    documents.into()
+}
+
+fn by_value(chosen: &CatalogSelection<'_>, counts: &[u64], facet: &str) -> Value {
+    let mut by_value: BTreeMap<&str, Totals> = BTreeMap::new();
+    for (entry, &count) in chosen.entries().zip(counts) {
+        for value in entry.description().values(facet) {
+            let totals = by_value.entry(value).or_default();
+            totals.hits += count;
+            totals.words += entry.word_count();
+        }
+    }
+    let mut bars = Vec::new();
+    for (value, totals) in by_value {
+        bars.push(json!({ "value": value, "hits": totals.hits, "words": totals.words }));
+    }
+    bars.into()
+}

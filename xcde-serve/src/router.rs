@@ -1,0 +1,92 @@
+//! From a request to its answer: the function of each route, and the lane that it runs in.
+
+use std::sync::Arc;
+
+use hyper::body::Bytes;
+use hyper::header;
+use serde_json::{Value, json};
+
+use crate::corpus::Corpus;
+use crate::lanes::Lanes;
+use crate::params::{Key, Params};
+use crate::refusal::{Answer, Cause, Refusal};
+use crate::response::{self, MediaType, Response};
+use crate::route::Route;
+use crate::{assets, choices, reading, results, transfer};
+
+pub(crate) struct Router {
+    corpus: Arc<Corpus>,
+    lanes: Lanes,
+    /// The answer of `/api/corpus`, which never changes.
+    listing: Bytes,
+}
+
+impl Router {
+    pub(crate) fn new(corpus: Corpus, lanes: Lanes) -> Self {
+        let mut listing = corpus.to_json();
+        listing["limits"] = json!({
+            "page": results::MAX_PAGE,
+            "context": reading::MAX_CONTEXT,
+            "export": transfer::MAX_EXPORT,
+            "seconds": lanes.time.as_secs_f64(),
+        });
+        Self { corpus: Arc::new(corpus), lanes, listing: listing.to_string().into() }
+    }
+
+    pub(crate) async fn answer(&self, path: &str, query: &str) -> Answer<Response> {
+        let Some(route) = Route::at(path) else {
+            return asset(path);
+        };
+        let params = Params::parse(query, &route.keys())?;
+        match route {
+            Route::Corpus => Ok(response::whole(MediaType::Json, self.listing.clone())),
+            Route::Search => self.json(results::search, params).await,
+            Route::Tags => self.json(choices::tags, params).await,
+            Route::Attributes => self.json(choices::attributes, params).await,
+            Route::Snippet => self.json(reading::snippet, params).await,
+            Route::Piece => self.json(reading::piece, params).await,
+            Route::Export => self.export(params).await,
+            Route::Original => self.original(params).await,
+        }
+    }
+
+    async fn json(&self, handler: fn(&Corpus, &Params) -> Answer<Value>, params: Params) -> Answer<Response> {
+        let corpus = self.corpus.clone();
+        let text = self.lanes.run(move || Ok(handler(&corpus, &params)?.to_string())).await?;
+        Ok(response::whole(MediaType::Json, text))
+    }
+
+    async fn export(&self, params: Params) -> Answer<Response> {
+        let params = Arc::new(params);
+        let check = {
+            let corpus = self.corpus.clone();
+            let params = params.clone();
+            move || transfer::check_export(&corpus, &params)
+        };
+        self.lanes.run(check).await?;
+        let corpus = self.corpus.clone();
+        let table = self.lanes.stream(move |out| transfer::export(&corpus, &params, out)).await?;
+        Ok(response::download(MediaType::Csv, "hits.csv", table))
+    }
+
+    async fn original(&self, params: Params) -> Answer<Response> {
+        // A wrong id is refused without waiting for a lane.
+        let id = self.corpus.catalog.entry(params.required(Key::Doc)?)?.id().to_owned();
+        let corpus = self.corpus.clone();
+        let document = self.lanes.run(move || corpus.document(&id)).await?;
+        let name = document.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let size = document.info().source_size;
+        let source = self.lanes.stream(move |out| transfer::original(document, out)).await?;
+        // Not as XML, in which a browser would run the document's scripts.
+        let mut response = response::download(MediaType::Binary, &name, source);
+        response.headers_mut().insert(header::CONTENT_LENGTH, size.into());
+        Ok(response)
+    }
+}
+
+fn asset(path: &str) -> Answer<Response> {
+    match assets::find(path) {
+        Some(asset) => Ok(response::whole(asset.media_type, asset.content)),
+        None => Err(Refusal::new(Cause::NotFound, "there is nothing at this address")),
+    }
+}

@@ -1,0 +1,181 @@
+//! The hits of a question as the lines of a concordance.
+//!
+//! A [`Scan`] counts the hits in every chosen document, and makes a [`Row`] of each that is wanted.
+
+use std::ops::{ControlFlow, Range};
+
+use xcde_core::{
+    CatalogEntry, CatalogSelection, Document, NodeKind, NodeSet, Query, Span, XPath, XPathValue,
+};
+
+use crate::params::{Key, Params};
+use crate::question::{Compiled, Question};
+use crate::refusal::Answer;
+
+/// The words on each side of a hit that a request may ask for, and those that it gets if it does not.
+const MAX_CONTEXT: u64 = 50;
+const DEFAULT_CONTEXT: u64 = 10;
+/// A hit that spans more positions than this, about 40 words, shows only its two ends.
+const LONG_HIT: u64 = 120;
+/// The words that are shown next to each end of such a hit.
+const END_WORDS: u64 = 6;
+/// Even one word can be of any length, so each text of a row is cut to this.
+const MAX_CHARACTERS: usize = 2000;
+
+/// One line of a concordance.
+pub(crate) struct Row {
+    /// `None` for an XPath value that is no node.
+    pub span: Option<Span>,
+    pub left: String,
+    pub text: String,
+    pub right: String,
+}
+
+impl Row {
+    fn new(span: Option<Span>, left: String, text: String, right: String) -> Self {
+        Self { span, left: keep_end(left), text: keep_start(text), right: keep_start(right) }
+    }
+
+    fn without_context(span: Option<Span>, text: String) -> Self {
+        Self::new(span, String::new(), text, String::new())
+    }
+
+    fn of_span(document: &Document, span: Span, context: u64) -> Answer<Self> {
+        if span.end.position.0 - span.start.position.0 > LONG_HIT {
+            return Self::of_long_span(document, span, context);
+        }
+        let line = document.concordance(span, context)?;
+        Ok(Self::new(Some(span), line.left, line.text, line.right))
+    }
+
+    fn of_long_span(document: &Document, span: Span, context: u64) -> Answer<Self> {
+        let first = Span::new(span.start, span.start);
+        let last = Span::new(span.end, span.end);
+        let opening = document.concordance(first, END_WORDS)?;
+        let closing = document.concordance(last, END_WORDS)?;
+        let ends = format!("{}{} … {}{}", opening.text, opening.right, closing.left, closing.text);
+        let left = document.concordance(first, context)?.left;
+        let right = document.concordance(last, context)?.right;
+        Ok(Self::new(Some(span), left, ends.trim().to_owned(), right))
+    }
+
+    fn of_node(document: &Document, nodes: &mut NodeSet<'_>, index: usize, context: u64) -> Answer<Self> {
+        let span = nodes.span(index)?;
+        let is_in_the_text = matches!(nodes.kind(index), NodeKind::Root | NodeKind::Element | NodeKind::Text);
+        if is_in_the_text {
+            Self::of_span(document, span, context)
+        } else {
+            Ok(Self::without_context(Some(span), nodes.text(index)?))
+        }
+    }
+}
+
+fn keep_start(mut text: String) -> String {
+    if let Some((cut, _)) = text.char_indices().nth(MAX_CHARACTERS) {
+        text.replace_range(cut.., "…");
+    }
+    text
+}
+
+fn keep_end(mut text: String) -> String {
+    if let Some((start, last_dropped)) = text.char_indices().nth_back(MAX_CHARACTERS) {
+        text.replace_range(..start + last_dropped.len_utf8(), "…");
+    }
+    text
+}
+
+/// The words of context that a request asks for.
+pub(crate) fn context(params: &Params) -> Answer<u64> {
+    Ok(params.number(Key::Context, MAX_CONTEXT)?.unwrap_or(DEFAULT_CONTEXT))
+}
+
+pub(crate) struct Scan<'a> {
+    pub chosen: &'a CatalogSelection<'a>,
+    pub question: &'a Question,
+    /// The numbers of the rows to make, counted from 0 through all the documents.
+    pub wanted: Range<u64>,
+    /// The words on each side of a hit.
+    pub context: u64,
+}
+
+impl Scan<'_> {
+    /// Visits the wanted rows, and gives the number of hits in each chosen entry.
+    pub(crate) fn run(
+        &self,
+        visit: impl FnMut(&CatalogEntry, &Document, Row) -> Answer<()>,
+    ) -> Answer<Vec<u64>> {
+        match &self.question.compiled {
+            Compiled::Search(query) => self.search(query, visit),
+            Compiled::XPath(xpath) => self.evaluate(xpath, visit),
+        }
+    }
+
+    /// Which of a document's `count` rows are wanted, if the earlier documents have `before`.
+    fn wanted_of(&self, before: u64, count: u64) -> Range<u64> {
+        let within = |number: u64| number.saturating_sub(before).min(count);
+        within(self.wanted.start)..within(self.wanted.end)
+    }
+
+    /// Counting is quicker than listing, so only the documents that have wanted rows are listed.
+    fn search(
+        &self,
+        query: &Query,
+        mut visit: impl FnMut(&CatalogEntry, &Document, Row) -> Answer<()>,
+    ) -> Answer<Vec<u64>> {
+        let counts = self.chosen.counts(query)?;
+        let mut listed = Vec::new();
+        // The hits of the first listed document that come before the wanted ones.
+        let mut to_skip = 0;
+        let mut before = 0;
+        for (entry, &count) in self.chosen.entries().zip(&counts) {
+            let wanted = self.wanted_of(before, count);
+            before += count;
+            if wanted.is_empty() {
+                continue;
+            }
+            if listed.is_empty() {
+                to_skip = wanted.start;
+            }
+            listed.push(entry.id());
+        }
+
+        let mut remaining = self.wanted.end - self.wanted.start;
+        self.chosen.clone().with_ids(listed)?.each_hit(query, |entry, document, span| -> Answer<_> {
+            if to_skip > 0 {
+                to_skip -= 1;
+                return Ok(ControlFlow::Continue(()));
+            }
+            visit(entry, document, Row::of_span(document, span, self.context)?)?;
+            remaining -= 1;
+            Ok(if remaining == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        Ok(counts)
+    }
+
+    fn evaluate(
+        &self,
+        xpath: &XPath,
+        mut visit: impl FnMut(&CatalogEntry, &Document, Row) -> Answer<()>,
+    ) -> Answer<Vec<u64>> {
+        let mut counts = Vec::new();
+        let mut before = 0;
+        for entry in self.chosen.entries() {
+            let document = entry.document()?;
+            let mut value = document.xpath(xpath)?;
+            let count = match &value {
+                XPathValue::Nodes(nodes) => nodes.len() as u64,
+                _ => 1,
+            };
+            for index in self.wanted_of(before, count) {
+                let row = match &mut value {
+                    XPathValue::Nodes(nodes) => Row::of_node(&document, nodes, index as usize, self.context)?,
+                    other => Row::without_context(None, other.string()?),
+                };
+                visit(entry, &document, row)?;
+            }
+            before += count;
+            counts.push(count);
+        }
+        Ok(counts)
+    }
+}
