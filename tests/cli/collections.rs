@@ -114,7 +114,7 @@ fn a_damaged_collection_names_the_file_and_loses_nothing_more() {
         let path = format!("shelf/{name}");
         let sound = folder.read(&path);
         for damaged in [Some(&sound[..sound.len() - 1]), None] {
-            damaged.map_or_else(|| folder.remove(&path), |bytes| folder.write(&path, bytes));
+            folder.write_or_remove(&path, damaged);
             for line in [
                 "verify shelf",
                 "search shelf --word bell",

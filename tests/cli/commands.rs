@@ -89,7 +89,8 @@ fn records_carry_the_line_the_path_and_the_context() {
     assert_eq!(
         folder.ok(&format!("{query} --format csv")),
         format!(
-            "document,start,end,line,path,left,match,right\nplay.xml,{position},{position},27,/play/div/div/sp/l,to the ,café, on the\n"
+            "document,start,end,line,path,left,match,right\n\
+             play.xml,{position},{position},27,/play/div/div/sp/l,to the ,café, on the\n"
         )
     );
 }

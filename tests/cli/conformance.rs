@@ -9,21 +9,19 @@ use crate::support::{Folder, suites};
 
 /// An element and all below it, in a form that differs only if the logical view does.
 fn canonical(node: Node<'_, '_>) -> String {
-    match node.pi() {
-        Some(pi) => format!("<?{} {:?}?>", pi.target, pi.value),
-        None if node.is_text() => node.text().unwrap().escape_debug().collect(),
-        None if node.is_comment() => String::new(),
-        None => {
-            let mut attributes: Vec<_> =
-                node.attributes().map(|a| (a.namespace(), a.name(), a.value())).collect();
-            attributes.sort();
-            format!(
-                "<{:?} {attributes:?}>{}</>",
-                node.tag_name(),
-                String::from_iter(node.children().map(canonical))
-            )
-        }
+    if let Some(instruction) = node.pi() {
+        return format!("<?{} {:?}?>", instruction.target, instruction.value);
     }
+    if node.is_text() {
+        return node.text().unwrap().escape_debug().collect();
+    }
+    if node.is_comment() {
+        return String::new();
+    }
+    let mut attributes: Vec<_> = node.attributes().map(|a| (a.namespace(), a.name(), a.value())).collect();
+    attributes.sort();
+    let content: String = node.children().map(canonical).collect();
+    format!("<{:?} {attributes:?}>{content}</>", node.tag_name())
 }
 
 fn agrees_with_output(document: &Document, output: &Path) -> bool {
@@ -48,18 +46,21 @@ fn every_case_is_judged_rightly() {
     let folder = Folder::new();
     let table = std::fs::read_to_string(suite.join("cases.tsv")).unwrap();
     let mut wrong = Vec::new();
+    // Those without external entities, and those with.
     let mut cases = [0, 0];
     let mut outputs = 0;
     for row in table.lines().skip(1) {
         let [name, kind, external] = Vec::from_iter(row.split('\t'))[..] else { panic!("{row}") };
         let source = suite.join(name);
         cases[usize::from(external != "none")] += 1;
-        // A well-formed document stays so when its external entities are not read.
-        for load_dtd in
-            [true, false].into_iter().filter(|&load| load || external == "none" || kind != "not-wf")
-        {
+        for load_dtd in [true, false] {
+            // A well-formed document stays so when its external entities are not read. A fault may be in them.
+            if !load_dtd && external != "none" && kind == "not-wf" {
+                continue;
+            }
             let mut options = BuildOptions::default();
-            (options.load_dtd, options.output_folder) = (load_dtd, Some(folder.path("")));
+            options.load_dtd = load_dtd;
+            options.output_folder = Some(folder.path(""));
             let is_right = match xcde_core::build(&source, &options) {
                 Err(Error::Xml(place)) => kind == "not-wf" && place.line > 0 && place.column > 0,
                 outcome => {
@@ -74,7 +75,9 @@ fn every_case_is_judged_rightly() {
                         && (!has_output || agrees_with_output(&document, &output))
                 }
             };
-            wrong.extend((!is_right).then_some((name, load_dtd)));
+            if !is_right {
+                wrong.push((name, load_dtd));
+            }
         }
     }
     assert_eq!((wrong, cases), (vec![], [948, 172]));

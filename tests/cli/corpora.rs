@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{Folder, suites};
+use crate::support::{Folder, files_under, suites, xml_files_under};
 
 /// Builds a file or folder of the suites into `index/`, where no source is, and checks that every
 /// document comes back. Gives their number and the index's size as a share of theirs.
@@ -10,7 +10,7 @@ fn build_and_extract(folder: &Folder, name: &str) -> (usize, f64) {
     let root = suites().join(name);
     assert!(folder.command("xcde", ["build", "-o", "index"]).arg(&root).status().unwrap().success());
     let base = if root.is_dir() { &root } else { root.parent().unwrap() };
-    let sources = sources(&root);
+    let sources = xml_files_under(&root);
     for source in &sources {
         let document =
             xcde_core::Document::open(folder.path("index").join(source.strip_prefix(base).unwrap())).unwrap();
@@ -18,20 +18,11 @@ fn build_and_extract(folder: &Folder, name: &str) -> (usize, f64) {
         document.extract(&mut bytes).unwrap();
         assert!(bytes == std::fs::read(source).unwrap(), "{source:?}");
     }
-    (sources.len(), size(&files(&folder.path("index"))) / size(&sources))
-}
-
-fn sources(root: &Path) -> Vec<PathBuf> {
-    files(root).into_iter().filter(|path| path.extension().is_some_and(|end| end == "xml")).collect()
+    (sources.len(), size(&files_under(&folder.path("index"))) / size(&sources))
 }
 
 fn size(paths: &[PathBuf]) -> f64 {
     paths.iter().map(|path| path.metadata().unwrap().len()).sum::<u64>() as f64
-}
-
-fn files(root: &Path) -> Vec<PathBuf> {
-    let entries = walkdir::WalkDir::new(root).into_iter().map(|entry| entry.unwrap().into_path());
-    entries.filter(|path| path.is_file()).collect()
 }
 
 #[test]
@@ -75,10 +66,10 @@ fn the_corpora_are_smaller_as_collections_and_give_the_same_counts() {
         let root = suites().join(name);
         assert!(folder.command("xcde", ["collection", "add", "all"]).arg(&root).status().unwrap().success());
         folder.ok("xcde extract all --all -o out");
-        let sources = sources(&root);
+        let sources = xml_files_under(&root);
         assert!(sources.iter().all(|source| std::fs::read(source).unwrap()
             == folder.read(Path::new("out").join(source.strip_prefix(&root).unwrap()))));
-        let share = size(&files(&folder.path("all"))) / size(&sources);
+        let share = size(&files_under(&folder.path("all"))) / size(&sources);
         assert!(share <= most, "{name}: {share}");
         if name == "eltec-ita" {
             gives_the_known_counts(&folder, "all");

@@ -18,25 +18,24 @@ static FAULTS: LazyLock<PathBuf> = LazyLock::new(|| {
     library
 });
 
+/// `xcde` with `faults.c` loaded into it.
+fn preloaded(folder: &Folder, line: &str) -> Command {
+    let mut command = folder.command("xcde", line.split(' '));
+    command.env("LD_PRELOAD", &*FAULTS);
+    command
+}
+
 /// Runs `xcde` with a fault at one of its calls that change files.
 pub(crate) fn with_fault(folder: &Folder, line: &str, fault: &str, at: usize) -> Run {
-    Run::of(
-        folder
-            .command("xcde", line.split(' '))
-            .env("LD_PRELOAD", &*FAULTS)
-            .env("FAULT", fault)
-            .env("FAULT_AT", at.to_string()),
-        b"",
-    )
+    let mut command = preloaded(folder, line);
+    command.env("FAULT", fault).env("FAULT_AT", at.to_string());
+    Run::of(&mut command, b"")
 }
 
 /// The calls on files that `xcde` makes, each as a verb and a file name.
 pub(crate) fn calls(folder: &Folder, line: &str) -> Vec<String> {
     let log = tempfile::NamedTempFile::new().unwrap();
-    let run = Run::of(
-        folder.command("xcde", line.split(' ')).env("LD_PRELOAD", &*FAULTS).env("FAULT_LOG", log.path()),
-        b"",
-    );
+    let run = Run::of(preloaded(folder, line).env("FAULT_LOG", log.path()), b"");
     assert_eq!(run.status, Some(0), "{run:?}");
     let here = folder.path("").canonicalize().unwrap().display().to_string();
     std::fs::read_to_string(log)
@@ -50,7 +49,23 @@ pub(crate) fn calls(folder: &Folder, line: &str) -> Vec<String> {
 fn contents(folder: &Folder) -> xcde_core::Result<String> {
     let document = Document::open(folder.path("play.xml"))?;
     let mut bytes = Vec::new();
-    document.verify().and(document.extract(&mut bytes)).map(|_| String::from_utf8(bytes).unwrap())
+    document.verify()?;
+    document.extract(&mut bytes)?;
+    Ok(String::from_utf8(bytes).unwrap())
+}
+
+/// The name and checksum of each document in the collection, which must verify if it is there.
+fn state(folder: &Folder) -> Option<Vec<(PathBuf, u128)>> {
+    let collection = match xcde_core::Collection::open(folder.path("shelf")) {
+        Ok(collection) => collection,
+        Err(error) => {
+            assert!(error.to_string().contains("no collection found"));
+            return None;
+        }
+    };
+    collection.verify().unwrap();
+    let documents = collection.documents().unwrap().map(Result::unwrap);
+    Some(documents.map(|document| (document.name().to_owned(), document.info().source_checksum)).collect())
 }
 
 #[test]
@@ -59,6 +74,7 @@ fn a_rebuild_stopped_at_any_call_leaves_the_old_index_or_the_new() {
     for (fault, line) in
         [("kill", "build play.xml"), ("full", "build play.xml"), ("kill", "build --no-tagstruct play.xml")]
     {
+        // How often the old index was left, and the new.
         let mut seen = [0, 0];
         for at in 1.. {
             let folder = Folder::with_sample();
@@ -125,8 +141,14 @@ fn everything_is_on_disk_before_the_commit_and_the_commit_before_the_old_files_g
 #[test]
 fn no_other_file_is_opened_unless_asked_for() {
     let folder = Folder::new();
-    folder.write("a.xml", "<!DOCTYPE a SYSTEM 'outside.dtd' [<!ENTITY e SYSTEM 'outside.xml'><!ENTITY % p SYSTEM 'outside.ent'>%p;]><a>&e;</a>");
-    ["outside.dtd", "outside.xml", "outside.ent"].iter().for_each(|name| folder.write(name, ""));
+    folder.write(
+        "a.xml",
+        "<!DOCTYPE a SYSTEM 'outside.dtd' [<!ENTITY e SYSTEM 'outside.xml'>\
+         <!ENTITY % p SYSTEM 'outside.ent'>%p;]><a>&e;</a>",
+    );
+    for name in ["outside.dtd", "outside.xml", "outside.ent"] {
+        folder.write(name, "");
+    }
     let opened = |line| calls(&folder, line).iter().filter(|call| call.contains("outside")).count();
     assert_eq!((opened("build a.xml"), opened("build --load-dtd a.xml")), (0, 3));
 }
@@ -146,7 +168,12 @@ fn readers_and_two_builders_can_all_run_at_once() {
                 assert!(text == SAMPLE || versions.contains(&text));
             }
         });
-        let process = scope.spawn(|| (0..60).for_each(|_| _ = folder.ok("xcde build -o . one/play.xml")));
+        let process = scope.spawn(|| {
+            for _ in 0..60 {
+                folder.ok("xcde build -o . one/play.xml");
+            }
+        });
+        // Nothing here may panic before the reader is told to stop.
         let built = (0..120).try_for_each(|_| {
             xcde_core::build_from(versions[1].as_bytes(), folder.path("play.xml"), &BuildOptions::default())
                 .map(drop)
@@ -162,19 +189,6 @@ fn readers_and_two_builders_can_all_run_at_once() {
 
 #[test]
 fn a_change_to_a_collection_stopped_at_any_call_is_all_or_nothing() {
-    let state = |folder: &Folder| {
-        let collection = xcde_core::Collection::open(folder.path("shelf"))
-            .inspect_err(|error| assert!(error.to_string().contains("no collection found")))
-            .ok()?;
-        collection.verify().unwrap();
-        Some(Vec::from_iter(
-            collection
-                .documents()
-                .unwrap()
-                .map(Result::unwrap)
-                .map(|document| (document.name().to_owned(), document.info().source_checksum)),
-        ))
-    };
     // With three segments there, the addition also merges them.
     for (fault, segments, line) in [
         ("kill", 0, "add shelf new"),
@@ -186,15 +200,17 @@ fn a_change_to_a_collection_stopped_at_any_call_is_all_or_nothing() {
     ] {
         let line = format!("collection {line}");
         let base = Folder::with_sample();
-        ["new/0.xml", "new/9.xml"].iter().for_each(|name| base.write(name, "<new/>"));
+        base.write("new/0.xml", "<new/>");
+        base.write("new/9.xml", "<new/>");
         for i in 0..segments {
             base.write(format!("{i}.xml"), SAMPLE);
             base.ok(&format!("xcde collection add shelf {i}.xml"));
         }
         let done = Folder::copy_of(&base.path(""));
-        let mut seen = [0, 0];
         done.ok(&format!("xcde {line}"));
         let states = [state(&base), state(&done)];
+        // How often each of those was left.
+        let mut seen = [0, 0];
         for at in 1.. {
             let folder = Folder::copy_of(&base.path(""));
             let run = with_fault(&folder, &line, fault, at);

@@ -62,9 +62,10 @@ fn every_command_names_a_damaged_file_or_is_right() {
     let expected = lines.each_ref().map(|line| folder.run(line));
     for name in PARTS.map(|part| format!("play.xml.{part}")) {
         let sound = folder.read(&name);
-        let flipped: Vec<u8> = sound.iter().enumerate().map(|(i, byte)| byte ^ u8::from(i == 20)).collect();
+        let mut flipped = sound.clone();
+        flipped[20] ^= 1;
         for damaged in [Some(&flipped[..]), Some(&sound[..sound.len() - 1]), None] {
-            damaged.map_or_else(|| folder.remove(&name), |bytes| folder.write(&name, bytes));
+            folder.write_or_remove(&name, damaged);
             folder.fails("xcde verify .", &name);
             for (run, expected) in lines.iter().map(|line| folder.run(line)).zip(&expected) {
                 assert!(

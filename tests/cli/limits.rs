@@ -111,7 +111,9 @@ fn a_text_node_of_a_gibibyte_is_streamed() {
     let mut build = capped(&folder, 512, "build -j2 -o . /dev/stdin").stdin(Stdio::piped()).spawn().unwrap();
     let pieces = || ["<a>"].into_iter().chain(std::iter::repeat_n(&*mebibyte, 1024)).chain(["end</a>"]);
     let mut input = build.stdin.take().unwrap();
-    pieces().for_each(|piece| input.write_all(piece.as_bytes()).unwrap());
+    for piece in pieces() {
+        input.write_all(piece.as_bytes()).unwrap();
+    }
     drop(input);
     assert!(build.wait().unwrap().success());
     assert!(

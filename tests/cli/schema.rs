@@ -7,7 +7,7 @@ use std::process::Command;
 use xcde_core::XmlSource;
 use xcde_schema::Schema;
 
-use crate::support::{Folder, suites};
+use crate::support::{Folder, suites, xml_files_under};
 
 const VIOLATIONS: &str = "log.xml:4:26: /log/day/remark: expected `wind`, found `remark`\n\
                           log.xml:4:67: /log/day/wind: expected at most 12, found \"14\"\n\
@@ -121,14 +121,23 @@ fn misjudged(
     judge: impl Fn(&[&str]) -> xcde_schema::Result<u64>,
 ) -> (Vec<String>, usize) {
     let table = std::fs::read_to_string(table).unwrap();
-    let rows = Vec::from_iter(
-        table.lines().map(|row| Vec::from_iter(row.split('\t'))).filter(|row| row[column].ends_with("valid")),
-    );
-    let wrong = rows.iter().filter_map(|row| match judge(row) {
-        Ok(violations) if (violations == 0) == (row[column] == "valid") => None,
-        outcome => Some(format!("{} {:?}", row.join(" "), outcome.map_err(|error| error.to_string()))),
-    });
-    (wrong.collect(), rows.len())
+    let mut wrong = Vec::new();
+    let mut judged = 0;
+    for line in table.lines() {
+        let row: Vec<&str> = line.split('\t').collect();
+        let expected = row[column];
+        if !expected.ends_with("valid") {
+            continue;
+        }
+        judged += 1;
+        match judge(&row) {
+            Ok(violations) if (violations == 0) == (expected == "valid") => {}
+            outcome => {
+                wrong.push(format!("{} {:?}", row.join(" "), outcome.map_err(|error| error.to_string())))
+            }
+        }
+    }
+    (wrong, judged)
 }
 
 #[test]
@@ -167,10 +176,7 @@ fn the_cases_of_xsdtests_are_judged_rightly() {
 #[test]
 #[ignore = "needs XCDE_SUITES and xmllint"]
 fn kanjidic2_and_cldr_get_xmllints_verdicts() {
-    let files = walkdir::WalkDir::new(suites().join("cldr").canonicalize().unwrap())
-        .into_iter()
-        .map(|entry| entry.unwrap().into_path());
-    let mut files = Vec::from_iter(files.filter(|path| path.extension().is_some_and(|end| end == "xml")));
+    let mut files = xml_files_under(&suites().join("cldr").canonicalize().unwrap());
     // They are all valid, so there is also a copy of the dictionary that is not.
     let folder = Folder::new();
     folder.write(

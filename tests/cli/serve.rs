@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, SAMPLE};
 
+/// Its work grows with the cube of the number of `w` elements.
 const CUBIC: &str = "//w[count(following::w[count(following::w) > position()]) > 0]";
 
 struct Server {
@@ -75,7 +76,8 @@ impl Reply {
         _ = stream.read_to_end(&mut bytes);
         let end = bytes.windows(4).position(|window| window == b"\r\n\r\n").unwrap();
         let head = String::from_utf8(bytes[..end].to_vec()).unwrap();
-        Self { status: head[9..12].parse().unwrap(), head, body: bytes[end + 4..].to_vec() }
+        let status = head.split(' ').nth(1).unwrap().parse().unwrap();
+        Self { status, head, body: bytes[end + 4..].to_vec() }
     }
 
     fn json(&self) -> Value {
@@ -93,8 +95,8 @@ impl Reply {
 fn tei(title: &str, author: &str, date: &str, body: &str) -> String {
     format!(
         "<TEI xmlns='http://www.tei-c.org/ns/1.0'><teiHeader><fileDesc><titleStmt><title>{title}</title>\
-         <author>{author}</author></titleStmt><sourceDesc><bibl><date>{date}</date></bibl></sourceDesc></fileDesc>\
-         </teiHeader><text>{body}</text></TEI>"
+         <author>{author}</author></titleStmt><sourceDesc><bibl><date>{date}</date></bibl></sourceDesc>\
+         </fileDesc></teiHeader><text>{body}</text></TEI>"
     )
 }
 
@@ -151,10 +153,13 @@ fn the_command_that_is_shown_finds_the_same_hits_page_by_page() {
             let mut answer = Value::Null;
             for offset in (0..total + 7).step_by(7).map(|offset| offset.to_string()) {
                 answer = server.json("search", &[question, &[("offset", &offset), ("limit", "7")]].concat());
-                let starts = strings(&answer["hits"], "start").into_iter();
-                paged.extend(strings(&answer["hits"], "document").into_iter().zip(starts).map(
-                    |(id, start)| (format!("{served}/{id}"), start.split('.').next().unwrap().to_owned()),
-                ));
+                let ids = strings(&answer["hits"], "document");
+                let starts = strings(&answer["hits"], "start");
+                for (id, start) in ids.iter().zip(starts) {
+                    // The command prints no displacement.
+                    let position = start.split('.').next().unwrap();
+                    paged.push((format!("{served}/{id}"), position.to_owned()));
+                }
             }
             let command = answer["command"].as_str().unwrap().replace(" --kwic", "") + " --format jsonl";
             let lines = Vec::from_iter(folder.run(&command).text().lines().map(|line| {

@@ -33,10 +33,8 @@ impl Folder {
 
     pub(crate) fn copy_of(root: &Path) -> Self {
         let folder = Self::new();
-        for file in
-            walkdir::WalkDir::new(root).into_iter().map(Result::unwrap).filter(|entry| entry.path().is_file())
-        {
-            folder.write(file.path().strip_prefix(root).unwrap(), std::fs::read(file.path()).unwrap());
+        for file in files_under(root) {
+            folder.write(file.strip_prefix(root).unwrap(), std::fs::read(&file).unwrap());
         }
         folder
     }
@@ -57,6 +55,14 @@ impl Folder {
 
     pub(crate) fn remove(&self, name: impl AsRef<Path>) {
         std::fs::remove_file(self.path(name)).unwrap();
+    }
+
+    /// Writes a file, or for `None` removes it.
+    pub(crate) fn write_or_remove(&self, name: impl AsRef<Path>, content: Option<&[u8]>) {
+        match content {
+            Some(content) => self.write(name, content),
+            None => self.remove(name),
+        }
     }
 
     pub(crate) fn names(&self) -> Vec<String> {
@@ -121,6 +127,18 @@ impl Run {
     pub(crate) fn text(&self) -> &str {
         std::str::from_utf8(&self.bytes).unwrap()
     }
+}
+
+/// The files at any depth under a folder, or a file itself.
+pub(crate) fn files_under(root: &Path) -> Vec<PathBuf> {
+    let paths = walkdir::WalkDir::new(root).into_iter().map(|entry| entry.unwrap().into_path());
+    paths.filter(|path| path.is_file()).collect()
+}
+
+pub(crate) fn xml_files_under(root: &Path) -> Vec<PathBuf> {
+    let mut files = files_under(root);
+    files.retain(|path| path.extension().is_some_and(|extension| extension == "xml"));
+    files
 }
 
 /// The folder of the public corpora and suites, for the tests that are ignored by default.
