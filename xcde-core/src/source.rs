@@ -1,11 +1,17 @@
-//! Source files on disk, plain or gzipped.
+//! Source files on disk, plain or gzipped, and the names that their documents are stored under.
 
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use flate2::read::MultiGzDecoder;
+use xxhash_rust::xxh3::Xxh3Default;
+
 use crate::error::{Error, Result};
+
+/// Bytes read at a time for a checksum, which needs no more of a source in memory than this.
+const CHECKSUM_CHUNK: usize = 128 << 10;
 
 fn is_gzipped(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
@@ -19,14 +25,14 @@ pub(crate) fn document_path(source: &Path) -> PathBuf {
 /// The XML bytes of a source.
 pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     let file = File::open(path).map_err(Error::io(path))?;
-    Ok(if is_gzipped(path) { Box::new(flate2::read::MultiGzDecoder::new(file)) } else { Box::new(file) })
+    if is_gzipped(path) { Ok(Box::new(MultiGzDecoder::new(file))) } else { Ok(Box::new(file)) }
 }
 
 /// The checksum of a source, as its index records it.
 pub(crate) fn checksum(path: &Path) -> Result<u128> {
     let mut reader = open(path)?;
-    let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
-    let mut buffer = vec![0; 128 << 10];
+    let mut hasher = Xxh3Default::new();
+    let mut buffer = vec![0; CHECKSUM_CHUNK];
     loop {
         match reader.read(&mut buffer) {
             Ok(0) => return Ok(hasher.digest128()),
@@ -37,18 +43,32 @@ pub(crate) fn checksum(path: &Path) -> Result<u128> {
     }
 }
 
-/// A document's name as it is stored, unless the path is empty, is absolute or goes upwards.
+/// A document's name as it is stored, with `/` between its parts on every system. `None` if the path is
+/// empty, is absolute, goes upwards or holds a NUL.
 pub(crate) fn name_bytes(name: &Path) -> Option<Vec<u8>> {
-    let parts = name.components().filter(|part| *part != Component::CurDir).map(|part| match part {
-        Component::Normal(part) => Some(part.as_encoded_bytes()),
-        _ => None,
-    });
-    Some(parts.collect::<Option<Vec<_>>>()?.join(&b'/')).filter(|name| !name.is_empty() && !name.contains(&0))
+    let mut parts = Vec::new();
+    for component in name.components() {
+        match component {
+            Component::Normal(part) => parts.push(part.as_encoded_bytes()),
+            Component::CurDir => {}
+            Component::Prefix(_) | Component::RootDir | Component::ParentDir => return None,
+        }
+    }
+    let bytes = parts.join(&b'/');
+    if bytes.is_empty() || bytes.contains(&0) { None } else { Some(bytes) }
 }
 
+/// The path that a stored name stands for.
+#[cfg(unix)]
 pub(crate) fn name_path(name: &[u8]) -> Cow<'_, Path> {
-    #[cfg(unix)]
-    return Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name)).into();
-    #[cfg(not(unix))]
-    return PathBuf::from(String::from_utf8_lossy(name).into_owned()).into();
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
+    Path::new(OsStr::from_bytes(name)).into()
+}
+
+/// The path that a stored name stands for. Here not all bytes make a path, so the name is taken as UTF-8.
+#[cfg(not(unix))]
+pub(crate) fn name_path(name: &[u8]) -> Cow<'_, Path> {
+    PathBuf::from(String::from_utf8_lossy(name).into_owned()).into()
 }

@@ -1,36 +1,45 @@
 //! The document level: prolog, elements, text, references and what may follow what.
 //!
-//! The parser works on a window of text and stops before any construct that the window does not
-//! hold whole, to be called again with more. Replacement text goes through the same code.
+//! The [`Parser`] works on a window of text, one construct at a time. It stops before any that the
+//! window does not hold whole, to be called again with more. `is_last` says that there is no more: the
+//! window ends the document, or is an entity's replacement text, which goes through the same code.
 
 use std::path::Path;
 use std::rc::Rc;
 
-use quick_xml::parser::{ElementParser, Parser as _};
-
-use super::chars::{Scanner, is_space, name_len};
+use super::chars::BYTE_ORDER_MARK;
 use super::dtd::{self, AttributeLists, TypedAttribute};
-use super::entities::{Entities, Meaning};
-use super::markup::{self, Declaration};
+use super::elements::OpenElements;
+use super::entities::{Context, Entities, Meaning, Replacement};
+use super::fault::{Fault, Step, fault};
+use super::limits::{MAX_DEPTH, MAX_MARKUP, too_long};
+use super::markup::{self, Markup};
 use super::namespaces::Namespaces;
-use super::tag::TagBuffer;
-use super::{Fault, MAX_MARKUP, Sink, Step, fault};
-use crate::error::excerpt;
+use super::scanner::Scanner;
+use super::sink::Sink;
+use super::tag::{self, TagBuffer};
+use super::text::{self, CDATA_END, CDATA_START};
+use super::xml_declaration::{FileKind, XmlDeclaration};
+use crate::error::{Error, excerpt};
 
-pub(crate) const MAX_DEPTH: usize = 1_000_000;
-/// Text shorter than this waits for its end, so that words are seldom cut by the window's edge.
-const LONG_TEXT: usize = 64 << 10;
-const CDATA_START: &str = "<![CDATA[";
-const CDATA_END: &str = "]]>";
-
+/// How far the document has come. It only moves forwards.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
     Start,
-    AfterMark,
+    AfterByteOrderMark,
+    /// It is too late for an XML declaration.
     Prolog,
     AfterDoctype,
     InRoot,
     Epilog,
+}
+
+/// What came of trying to parse one construct.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Parsed,
+    /// The window ends too soon, and the sink has been told nothing. It never comes with `is_last`.
+    NeedsMore,
 }
 
 pub(super) struct Parser<'a, S> {
@@ -38,36 +47,30 @@ pub(super) struct Parser<'a, S> {
     path: Rc<Path>,
     stage: Stage,
     in_cdata: bool,
-    /// The names of the open elements, end to end, and where each starts.
-    names: String,
-    name_starts: Vec<usize>,
-    /// The depth at which the innermost entity began. It cannot close elements from outside.
-    floor: usize,
+    open: OpenElements,
     entities: Entities,
-    lists: AttributeLists,
+    attribute_lists: AttributeLists,
     namespaces: Namespaces,
-    tags: TagBuffer,
+    tag_buffer: TagBuffer,
     warnings: Vec<Fault>,
-    /// The real cause of the last fault, if that was the sink's and not the document's.
-    pub sink_error: Option<crate::Error>,
+    sink_error: Option<Error>,
 }
 
 impl<'a, S: Sink> Parser<'a, S> {
     pub(super) fn new(sink: &'a mut S, path: &Path, load_dtd: bool) -> Self {
         let mut entities = Entities::default();
-        (entities.load, entities.unread) = (load_dtd, sink.place().map(|_| Vec::new()));
+        entities.loads_external = load_dtd;
+        entities.notes_unread = sink.line_counter().is_some();
         Self {
             sink,
             path: path.into(),
             stage: Stage::Start,
             in_cdata: false,
-            names: String::new(),
-            name_starts: Vec::new(),
-            floor: 0,
+            open: OpenElements::default(),
             entities,
-            lists: AttributeLists::default(),
+            attribute_lists: AttributeLists::default(),
             namespaces: Namespaces::default(),
-            tags: TagBuffer::default(),
+            tag_buffer: TagBuffer::default(),
             warnings: Vec::new(),
             sink_error: None,
         }
@@ -77,342 +80,342 @@ impl<'a, S: Sink> Parser<'a, S> {
         self.sink
     }
 
+    /// The warnings about the last window.
     pub(super) fn take_warnings(&mut self) -> Vec<Fault> {
         std::mem::take(&mut self.warnings)
     }
 
-    pub(super) fn typed_attributes(self) -> Vec<TypedAttribute> {
-        self.lists.typed
+    /// The real cause of the last fault, if that was the sink's and not the document's.
+    pub(super) fn take_sink_error(&mut self) -> Option<Error> {
+        self.sink_error.take()
+    }
+
+    pub(super) fn into_typed_attributes(self) -> Vec<TypedAttribute> {
+        self.attribute_lists.typed
     }
 
     /// Parses what it can of a window that starts `offset` bytes into the document, and returns how
-    /// much that was. With `last`, the document ends where the window does.
-    pub(super) fn feed(&mut self, text: &str, offset: u64, last: bool) -> Step<usize> {
-        let mut scanner = Scanner::new(text, 0);
-        while scanner.at < text.len() {
-            let at = scanner.at;
-            self.entities.source_read = offset + at as u64;
-            if !self.step(&mut scanner, last)? {
-                return if text.len() - at > MAX_MARKUP { too_long(at) } else { Ok(at) };
+    /// much that was.
+    pub(super) fn feed(&mut self, window: &str, offset: u64, is_last: bool) -> Step<usize> {
+        let mut scanner = Scanner::new(window, 0);
+        while scanner.at < window.len() {
+            let start = scanner.at;
+            self.entities.expansion.document_read = offset + start as u64;
+            if self.construct(&mut scanner, is_last)? == Progress::NeedsMore {
+                return if window.len() - start > MAX_MARKUP { too_long(start) } else { Ok(start) };
             }
-            if let Some(place) = self.sink.place() {
-                place.advance(&text[at..scanner.at]);
+            if let Some(counter) = self.sink.line_counter() {
+                counter.advance(scanner.since(start));
             }
             if !self.entities.warnings.is_empty() {
-                let placed = self.entities.warnings.drain(..).map(|message| Fault { at, message });
-                self.warnings.extend(placed);
+                self.warnings.extend(self.entities.warnings.drain(..).map(|cause| cause.at(start)));
             }
         }
-        if last {
-            self.expect_closed(text.len(), "file")?;
+        if is_last {
+            self.expect_all_closed(window.len(), "file")?;
             if self.stage != Stage::Epilog {
-                return fault(text.len(), "the file has no root element");
+                return fault(window.len(), "the file has no root element");
             }
         }
-        Ok(text.len())
+        Ok(window.len())
     }
 
-    fn expect_closed(&self, at: usize, what: &str) -> Step<()> {
+    /// At the end of the file or of an entity, as `what` says, nothing that it opened may be open.
+    fn expect_all_closed(&self, at: usize, what: &str) -> Step<()> {
         if self.in_cdata {
-            fault(at, format!("the {what} ends inside a CDATA section"))
-        } else if self.name_starts.len() > self.floor {
-            fault(at, format!("the {what} ends before `<{}>` is closed", excerpt(self.innermost())))
-        } else {
-            Ok(())
+            return fault(at, format!("the {what} ends inside a CDATA section"));
         }
+        if self.open.has_closable() {
+            let name = excerpt(self.open.innermost());
+            return fault(at, format!("the {what} ends before `<{name}>` is closed"));
+        }
+        Ok(())
     }
 
     #[inline]
-    fn innermost(&self) -> &str {
-        &self.names[self.name_starts.last().copied().unwrap_or(0)..]
-    }
-
-    /// Parses one construct. `false` asks for more text, and never comes with `last`.
-    #[inline]
-    fn step(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
-        let inside = self.stage == Stage::InRoot;
+    fn construct(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Step<Progress> {
+        if self.in_cdata {
+            return Ok(self.cdata(scanner, is_last));
+        }
         match scanner.rest().as_bytes() {
-            _ if self.in_cdata => Ok(self.cdata(scanner, last)),
-            [b'<', ..] => self.markup(scanner, last),
-            [b'&', ..] if inside => self.reference(scanner, last),
-            _ if inside => self.text(scanner, last),
-            _ => self.outside(scanner, last),
+            [b'<', b'?' | b'!', ..] => self.markup(scanner, is_last),
+            [b'<', ..] => self.tag(scanner, is_last),
+            _ if self.stage != Stage::InRoot => self.outside_root(scanner, is_last),
+            [b'&', ..] => self.reference(scanner, is_last),
+            _ => self.text(scanner, is_last),
         }
     }
 
-    fn outside(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
+    /// Apart from markup, only a byte-order mark and white space can stand outside the root element.
+    fn outside_root(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Step<Progress> {
         let start = scanner.at;
-        if self.stage == Stage::Start && scanner.eat("\u{feff}") {
-            self.stage = Stage::AfterMark;
-        } else if !last && scanner.rest() == "\r" {
-            return Ok(false);
+        if self.stage == Stage::Start && scanner.eat(BYTE_ORDER_MARK) {
+            self.stage = Stage::AfterByteOrderMark;
         } else if scanner.space() {
             // A carriage return at the window's edge waits for its line feed.
-            scanner.at -= usize::from(!last && scanner.peek().is_none() && scanner.text.ends_with('\r'));
+            if !is_last && scanner.rest().is_empty() && scanner.text.ends_with('\r') {
+                scanner.at -= 1;
+            }
+            if scanner.at == start {
+                return Ok(Progress::NeedsMore);
+            }
             self.stage = self.stage.max(Stage::Prolog);
         } else if self.stage == Stage::Epilog {
             return scanner.expected("nothing but comments after the root element");
         } else {
             return scanner.expected("`<` to start the document");
         }
-        self.sink.prolog(&scanner.text[start..scanner.at]);
-        Ok(true)
+        self.sink.prolog(scanner.since(start));
+        Ok(Progress::Parsed)
     }
 
     #[inline]
-    fn text(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
-        let rest = scanner.rest();
-        let bytes = rest.as_bytes();
-        // Most texts are too short to repay a vectorised search.
-        let near = bytes.iter().take(8).position(|byte| matches!(byte, b'<' | b'&' | b']'));
-        let mut end = near.filter(|&end| bytes[end] != b']');
-        if end.is_some() {
-            return Ok(self.emit_text(scanner, end, last));
-        }
-        for at in memchr::memchr3_iter(b'<', b'&', b']', bytes) {
-            if bytes[at] != b']' {
-                end = Some(at);
-                break;
-            } else if rest[at..].starts_with(CDATA_END) {
-                return fault(scanner.at + at, "`]]>` is not allowed in text; write `]]&gt;`");
-            }
-        }
-        Ok(self.emit_text(scanner, end, last))
+    fn text(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Step<Progress> {
+        let len = text::text_len(scanner.rest()).map_err(|fault| fault.shifted(scanner.at))?;
+        Ok(self.emit_text(scanner, len, is_last))
     }
 
-    fn cdata(&mut self, scanner: &mut Scanner<'_>, last: bool) -> bool {
+    fn cdata(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Progress {
         if scanner.eat(CDATA_END) {
             self.in_cdata = false;
             self.sink.cdata_marker(CDATA_END);
-            return true;
+            return Progress::Parsed;
         }
-        let end = memchr::memmem::find(scanner.rest().as_bytes(), CDATA_END.as_bytes());
-        self.emit_text(scanner, end, last)
+        let len = text::cdata_len(scanner.rest());
+        self.emit_text(scanner, len, is_last)
     }
 
-    /// Emits text up to `end` or, if that is not in sight, as much as is safe.
+    /// Emits `len` bytes of text or, if its end is not in sight, as much as is safe.
     #[inline]
-    fn emit_text(&mut self, scanner: &mut Scanner<'_>, end: Option<usize>, last: bool) -> bool {
+    fn emit_text(&mut self, scanner: &mut Scanner<'_>, len: Option<usize>, is_last: bool) -> Progress {
         let rest = scanner.rest();
-        let end = match end {
-            Some(end) => end,
-            None if last => rest.len(),
-            None if rest.len() < LONG_TEXT => return false,
-            None => {
-                // What is held back may be the start of `]]>` or of CR LF.
-                let end = rest.floor_char_boundary(rest.len() - 2);
-                end - usize::from(rest[..end].ends_with('\r'))
-            }
-        };
-        self.sink.text(&rest[..end]);
-        scanner.at += end;
-        true
+        let len = len.or_else(|| if is_last { Some(rest.len()) } else { text::partial_len(rest) });
+        let Some(len) = len else { return Progress::NeedsMore };
+        self.sink.text(&rest[..len]);
+        scanner.at += len;
+        Progress::Parsed
     }
 
-    fn reference(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
-        let at = scanner.at;
-        let name = scanner.rest()[1..].trim_start_matches('#');
-        if !last && name_len(name) == name.len() {
-            return Ok(false);
+    fn reference(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Step<Progress> {
+        if !is_last && markup::reference_may_go_on(scanner.rest()) {
+            return Ok(Progress::NeedsMore);
         }
+        let start = scanner.at;
         let reference = markup::reference(scanner)?;
-        let raw = &scanner.text[at..scanner.at];
+        let raw = scanner.since(start);
         if raw.len() > MAX_MARKUP {
-            return too_long(at);
+            return too_long(start);
         }
-        let meaning = self.entities.resolve(reference, false).or_else(|message| fault(at, message))?;
-        tell_unread(&mut self.entities, self.sink);
-        if let Meaning::Character(c) = meaning {
-            self.sink.character(raw, c);
-            return Ok(true);
-        }
-        self.sink.entity_start();
+        let meaning = self.entities.resolve(reference, Context::Content).map_err(|cause| cause.at(start))?;
+        report_unread(&mut self.entities, self.sink);
         match meaning {
-            Meaning::Replacement(text) => {
-                self.replacement(Scanner::new(&text.text, text.start))
-                    .map_err(|inner| text.blame(inner, raw, at))?;
-                self.entities.leave();
+            Meaning::Character(c) => {
+                self.sink.character(raw, c);
+                return Ok(Progress::Parsed);
             }
-            Meaning::Literal(text) => self.sink.text(text),
-            _ => self.sink.text(raw),
+            Meaning::Replacement(replacement) => {
+                self.sink.entity_start();
+                self.replacement(&replacement).map_err(|inner| replacement.blame(inner, raw, start))?;
+                self.entities.expansion.leave();
+            }
+            Meaning::Literal(text) => {
+                self.sink.entity_start();
+                self.sink.text(text);
+            }
+            Meaning::Unknown => {
+                self.sink.entity_start();
+                self.sink.text(raw);
+            }
         }
-        self.sink.entity_end(raw).map(|()| true).or_else(|error| {
+        if let Err(error) = self.sink.entity_end(raw) {
+            // The fault only serves to stop the parser. It is this error that is reported.
             self.sink_error = Some(error);
-            fault(at, "")
-        })
+            return fault(start, "");
+        }
+        Ok(Progress::Parsed)
     }
 
     /// Recursion here is bounded by the limit on nested entities.
-    fn replacement(&mut self, mut scanner: Scanner<'_>) -> Step<()> {
-        let outer = std::mem::replace(&mut self.floor, self.name_starts.len());
+    fn replacement(&mut self, replacement: &Replacement) -> Step<()> {
+        let outer_floor = self.open.floor;
+        self.open.floor = self.open.depth();
+        let mut scanner = replacement.scanner();
+        let is_last = true;
         while scanner.peek().is_some() {
-            self.step(&mut scanner, true)?;
+            self.construct(&mut scanner, is_last)?;
         }
-        self.expect_closed(scanner.at, "entity")?;
-        self.floor = outer;
+        self.expect_all_closed(scanner.at, "entity")?;
+        self.open.floor = outer_floor;
         Ok(())
     }
 
-    #[inline]
-    fn markup(&mut self, scanner: &mut Scanner<'_>, last: bool) -> Step<bool> {
+    /// Parses what starts with `<?` or `<!`.
+    fn markup(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Step<Progress> {
         let start = scanner.at;
         let rest = scanner.rest();
-        let kind = rest.as_bytes().get(1).copied();
-        let len = match kind {
-            Some(b'?') => markup::instruction_len(rest),
-            Some(b'!') if rest.starts_with("<!--") => markup::comment_len(rest),
-            Some(b'!') if rest.starts_with("<!DOCTYPE") => dtd::doctype_len(rest),
-            Some(b'!') => (rest.len() >= CDATA_START.len()).then_some(0),
-            // A tag is nearly always whole and sound, so its end is only sought when it fails.
-            _ => return self.tag(scanner, kind == Some(b'/'), last),
-        };
-        match len {
-            None if !last => return Ok(false),
+        let kind = Markup::at_start_of(rest);
+        let len = match kind.len(rest) {
             Some(len) if len > MAX_MARKUP => return too_long(start),
-            _ => {}
-        }
-        let at_start = self.stage < Stage::Prolog;
-        self.stage = self.stage.max(Stage::Prolog);
-        let emit = if at_start && markup::starts_declaration(rest) {
-            let declared = markup::declaration(scanner, Declaration::Document)?;
-            self.entities.standalone = declared.standalone;
-            self.entities.is_version_1_1 = declared.version == Some("1.1");
-            S::prolog
-        } else if kind == Some(b'?') {
-            markup::instruction(scanner)?;
-            S::instruction
-        } else if rest.starts_with("<!--") {
-            markup::comment(scanner)?;
-            S::comment
-        } else if self.stage == Stage::InRoot && scanner.eat(CDATA_START) {
-            self.in_cdata = true;
-            S::cdata_marker
-        } else if self.stage == Stage::Prolog && rest.starts_with("<!DOCTYPE") {
-            let raw = &rest[..len.unwrap_or(rest.len())];
-            self.entities.source_read += raw.len() as u64;
-            let parsed = dtd::parse(
-                raw,
-                (&self.path, self.sink.place().copied()),
-                &mut self.entities,
-                &mut self.lists,
-            );
-            let (len, declared) = parsed.map_err(|fault| fault.shifted(start))?;
-            declared.iter().for_each(|declared| self.sink.doctype(declared));
-            scanner.at += len;
-            self.stage = Stage::AfterDoctype;
-            S::prolog
-        } else {
-            return fault(
-                start,
-                match self.stage {
-                    Stage::Prolog => "expected `<!--` or `<!DOCTYPE`",
-                    Stage::InRoot => "expected `<!--` or `<![CDATA[`",
-                    _ => "expected `<!--`; there can be one DOCTYPE, before the root element",
-                },
-            );
+            Some(len) => len,
+            // It is never closed, which its parser will say.
+            None if is_last => rest.len(),
+            None => return Ok(Progress::NeedsMore),
         };
-        emit(self.sink, &scanner.text[start..scanner.at]);
-        Ok(true)
+        let is_first = self.stage < Stage::Prolog;
+        self.stage = self.stage.max(Stage::Prolog);
+        match kind {
+            Markup::Instruction if is_first && XmlDeclaration::starts(rest) => {
+                let declaration = XmlDeclaration::parse(scanner, FileKind::Document)?;
+                self.entities.is_standalone = declaration.is_standalone;
+                self.entities.document_version = declaration.version;
+                self.sink.prolog(scanner.since(start));
+            }
+            Markup::Instruction => {
+                markup::instruction(scanner)?;
+                self.sink.instruction(scanner.since(start));
+            }
+            Markup::Comment => {
+                markup::comment(scanner)?;
+                self.sink.comment(scanner.since(start));
+            }
+            Markup::CdataStart if self.stage == Stage::InRoot => {
+                scanner.at += len;
+                self.in_cdata = true;
+                self.sink.cdata_marker(CDATA_START);
+            }
+            Markup::Doctype if self.stage == Stage::Prolog => {
+                scanner.at += self.doctype(&rest[..len]).map_err(|fault| fault.shifted(start))?;
+                self.sink.prolog(scanner.since(start));
+            }
+            Markup::CdataStart | Markup::Doctype | Markup::Unknown => return self.misplaced_markup(start),
+        }
+        Ok(Progress::Parsed)
     }
 
+    fn misplaced_markup<T>(&self, at: usize) -> Step<T> {
+        let message = match self.stage {
+            Stage::Prolog => "expected `<!--` or `<!DOCTYPE`",
+            Stage::InRoot => "expected `<!--` or `<![CDATA[`",
+            _ => "expected `<!--`; there can be one DOCTYPE, before the root element",
+        };
+        fault(at, message)
+    }
+
+    /// Takes in the document type declaration that opens `text`, and returns its length.
+    fn doctype(&mut self, text: &str) -> Step<usize> {
+        // It counts as read from the outset, since entities are expanded inside it.
+        self.entities.expansion.document_read += text.len() as u64;
+        let start = self.sink.line_counter().copied();
+        let doctype =
+            dtd::parse_doctype(text, &self.path, start, &mut self.entities, &mut self.attribute_lists)?;
+        if let Some(declared) = &doctype.declared {
+            self.sink.doctype(declared);
+        }
+        self.stage = Stage::AfterDoctype;
+        Ok(doctype.len)
+    }
+
+    /// A tag is nearly always whole and sound, so it is parsed at once, and its end is only sought if
+    /// that fails.
     #[inline]
-    fn tag(&mut self, scanner: &mut Scanner<'_>, is_end: bool, last: bool) -> Step<bool> {
+    fn tag(&mut self, scanner: &mut Scanner<'_>, is_last: bool) -> Step<Progress> {
         let rest = scanner.rest();
-        let expanded = self.entities.expanded;
-        match if is_end { self.end_tag(scanner) } else { self.start_tag(scanner) } {
-            Err(_)
-                if !last && ElementParser::Outside.feed(rest.as_bytes()).is_none() && !is_runaway(rest) =>
-            {
+        let expanded_before = self.entities.expansion.expanded();
+        let outcome = if rest.starts_with("</") { self.end_tag(scanner) } else { self.start_tag(scanner) };
+        match outcome {
+            Ok(()) => Ok(Progress::Parsed),
+            Err(_) if !is_last && tag::may_go_on(rest) => {
                 // The tag will be read again, and must not be charged twice.
-                self.entities.rewind(expanded);
-                Ok(false)
+                self.entities.rewind(expanded_before);
+                Ok(Progress::NeedsMore)
             }
-            outcome => outcome.map(|()| true),
+            Err(fault) => Err(fault),
         }
     }
 
     #[inline]
     fn start_tag(&mut self, scanner: &mut Scanner<'_>) -> Step<()> {
-        let at = scanner.at;
-        let tag = self.tags.parse(scanner, &self.lists, &mut self.entities)?;
-        let depth = self.name_starts.len() + 1;
-        if scanner.at - at > MAX_MARKUP {
-            return too_long(at);
-        } else if self.stage == Stage::Epilog {
-            return fault(at, format!("`<{}>` is a second root element", excerpt(tag.name)));
-        } else if depth > MAX_DEPTH {
-            return fault(at, format!("elements are nested more than {MAX_DEPTH} deep"));
+        let start = scanner.at;
+        let tag = self.tag_buffer.parse(scanner, &self.attribute_lists, &mut self.entities)?;
+        if scanner.at - start > MAX_MARKUP {
+            return too_long(start);
+        }
+        if self.stage == Stage::Epilog {
+            return fault(start, format!("`<{}>` is a second root element", excerpt(tag.name)));
+        }
+        let depth = self.open.depth() + 1;
+        if depth > MAX_DEPTH {
+            return fault(start, format!("elements are nested more than {MAX_DEPTH} deep"));
         }
         if tag.may_use_namespaces {
-            self.namespaces.open(&tag, depth).or_else(|message| fault(at, message))?;
+            self.namespaces.open(&tag, depth).map_err(|cause| cause.at(start))?;
         }
-        tell_unread(&mut self.entities, self.sink);
+        report_unread(&mut self.entities, self.sink);
         self.sink.start_tag(&tag);
         self.stage = Stage::InRoot;
-        self.name_starts.push(self.names.len());
-        self.names.push_str(tag.name);
+        self.open.push(tag.name);
         if tag.is_empty {
-            self.close();
+            self.close_element();
         }
         Ok(())
     }
 
     #[inline]
     fn end_tag(&mut self, scanner: &mut Scanner<'_>) -> Step<()> {
-        let at = scanner.at;
-        let open = self.innermost();
-        scanner.at += 2;
-        // It is nearly always the right name and then `>`.
-        if self.name_starts.len() > self.floor
-            && scanner.text.as_bytes().get(scanner.at + open.len()) == Some(&b'>')
-            && scanner.eat(open)
+        let start = scanner.at;
+        scanner.at += "</".len();
+        let expected = self.open.innermost();
+        // It is nearly always the right name and then `>`, which one comparison can tell.
+        let name = if self.open.has_closable()
+            && scanner.text.as_bytes().get(scanner.at + expected.len()) == Some(&b'>')
+            && scanner.eat(expected)
         {
-            scanner.at += 1;
-            self.sink.end_tag(&scanner.text[at..scanner.at], &scanner.text[at + 2..scanner.at - 1]);
-            self.close();
-            return Ok(());
-        }
-        let name = scanner.name("an element name after `</`")?;
-        scanner.space();
-        scanner.expect(">")?;
-        if self.name_starts.len() == self.floor {
-            return fault(at, format!("`</{}>` has no start tag", excerpt(name)));
-        } else if name != self.innermost() {
-            return fault(
-                at,
-                format!("expected `</{}>`, found `</{}>`", excerpt(self.innermost()), excerpt(name)),
-            );
-        } else if scanner.at - at > MAX_MARKUP {
-            return too_long(at);
-        }
-        self.sink.end_tag(&scanner.text[at..scanner.at], name);
-        self.close();
+            let name = scanner.since(start + "</".len());
+            scanner.at += ">".len();
+            name
+        } else {
+            self.unusual_end_tag(scanner, start)?
+        };
+        self.sink.end_tag(scanner.since(start), name);
+        self.close_element();
         Ok(())
     }
 
+    /// Reads on from the `</` at `start` of a tag that has white space or is wrong, and gives its name.
+    fn unusual_end_tag<'t>(&self, scanner: &mut Scanner<'t>, start: usize) -> Step<&'t str> {
+        let name = scanner.name("an element name after `</`")?;
+        scanner.space();
+        scanner.expect(">")?;
+        if !self.open.has_closable() {
+            return fault(start, format!("`</{}>` has no start tag", excerpt(name)));
+        }
+        let expected = self.open.innermost();
+        if name != expected {
+            return fault(
+                start,
+                format!("expected `</{}>`, found `</{}>`", excerpt(expected), excerpt(name)),
+            );
+        }
+        if scanner.at - start > MAX_MARKUP {
+            return too_long(start);
+        }
+        Ok(name)
+    }
+
     #[inline]
-    fn close(&mut self) {
-        self.namespaces.close(self.name_starts.len());
-        self.names.truncate(self.name_starts.pop().unwrap_or(0));
-        if self.name_starts.is_empty() {
+    fn close_element(&mut self) {
+        self.namespaces.close(self.open.depth());
+        self.open.pop();
+        if self.open.depth() == 0 {
             self.stage = Stage::Epilog;
         }
     }
 }
 
+/// It is no method, because a start tag that borrows the parser's buffer is alive while it runs.
 #[inline]
-fn tell_unread(entities: &mut Entities, sink: &mut impl Sink) {
-    while let Some(unread) = entities.unread.as_mut().and_then(Vec::pop) {
-        sink.unread(&unread);
+fn report_unread(entities: &mut Entities, sink: &mut impl Sink) {
+    while let Some(entity) = entities.pop_unread() {
+        sink.unread_entity(&entity);
     }
-}
-
-/// Whether an unfinished tag can never be sound: no tag holds a second `<`, or starts with space.
-fn is_runaway(tag: &str) -> bool {
-    let inside = &tag.as_bytes()[1..];
-    inside.first().is_some_and(|&byte| is_space(byte)) || memchr::memchr(b'<', inside).is_some()
-}
-
-fn too_long<T>(at: usize) -> Step<T> {
-    fault(at, format!("this markup is never closed, or is longer than the limit of {} MiB", MAX_MARKUP >> 20))
 }

@@ -1,250 +1,199 @@
-//! A sliding window of decoded, checked text over a source, with line and column numbers.
+//! A sliding window of decoded, checked text over a source.
+//!
+//! [`RawInput`] reads and checksums the bytes. [`Input`] decodes them onto the end of its window, and
+//! drops from the start what the parser has used.
 
 use std::io::Read;
 use std::path::Path;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::encoding::{self, Decoder, Encoding, Recipe};
-use super::markup::Declaration;
-use super::{Fault, chars};
-use crate::error::{Diagnostic, Error, Result, TextPosition};
-use crate::lines::count_line_ends;
+use super::chars::find_forbidden;
+use super::encoding::{self, ChosenBy, Decoder, Encoding, Recipe};
+use super::fault::{Cause, Fault};
+use super::line_counter::{LineCounter, locate_in_file};
+use super::xml_declaration::FileKind;
+use crate::error::{Diagnostic, Error, Remedy, Result};
 
 /// Source bytes read at a time: small enough to stay in the processor's cache.
 const CHUNK: usize = 128 << 10;
 
-/// Up to this many bytes, a plain loop beats a vectorised search.
-const SHORT: usize = 48;
+struct RawInput<'a> {
+    source: &'a mut dyn Read,
+    /// Read and not yet decoded.
+    pending: Vec<u8>,
+    is_exhausted: bool,
+    hasher: Xxh3,
+    /// All the bytes read so far.
+    size: u64,
+}
+
+impl<'a> RawInput<'a> {
+    fn new(source: &'a mut dyn Read) -> Self {
+        Self { source, pending: Vec::new(), is_exhausted: false, hasher: Xxh3::new(), size: 0 }
+    }
+
+    /// Reads another chunk, unless a whole one is pending or there is no more.
+    fn top_up(&mut self) -> std::io::Result<()> {
+        let old_len = self.pending.len();
+        if old_len >= CHUNK || self.is_exhausted {
+            return Ok(());
+        }
+        self.pending.reserve(CHUNK);
+        let read = self.source.take(CHUNK as u64).read_to_end(&mut self.pending)?;
+        self.hasher.update(&self.pending[old_len..]);
+        self.size += read as u64;
+        self.is_exhausted = read < CHUNK;
+        Ok(())
+    }
+}
 
 pub(super) struct Input<'a> {
-    source: &'a mut dyn Read,
+    raw: RawInput<'a>,
     path: &'a Path,
     decoder: Decoder,
-    /// Read and not yet decoded.
-    raw: Vec<u8>,
-    exhausted: bool,
     /// The decoder has been told of the end.
-    decoded: bool,
-    hasher: Xxh3,
-    size: u64,
-    reported: u64,
+    is_all_decoded: bool,
+    /// The source bytes that [`Self::refill`] has accounted for.
+    size_reported: u64,
     /// Decoded and not yet consumed.
-    text: String,
-    /// Why the text stops short. It is reported once all before it has been parsed.
-    obstacle: Option<String>,
-    start: Place,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Place {
-    offset: u64,
-    line: u64,
-    column: u64,
-    after_return: bool,
-}
-
-impl Place {
-    pub(crate) fn position(&self) -> TextPosition {
-        TextPosition { line: self.line + 1, column: self.column + 1 }
-    }
-
-    #[inline]
-    fn advance_by_bytes(&mut self, text: &str) {
-        let bytes = text.as_bytes();
-        if bytes.len() > SHORT || self.offset == 0 {
-            return *self = self.after(text);
-        }
-        let Self { mut line, mut column, mut after_return, .. } = *self;
-        for &byte in bytes {
-            if byte > b'\r' || byte == b'\t' {
-                column += u64::from(byte as i8 >= -0x40);
-            } else {
-                (line, column) = (line + u64::from(byte == b'\r' || !after_return), 0);
-            }
-            after_return = byte == b'\r';
-        }
-        *self = Self { offset: self.offset + bytes.len() as u64, line, column, after_return };
-    }
-
-    /// As [`Place::after`], and quicker for one tag or text, which is mostly short and printable ASCII.
-    #[inline]
-    pub(super) fn advance(&mut self, text: &str) {
-        const ONES: u64 = u64::MAX / 255;
-        let bytes = text.as_bytes();
-        let odd =
-            |word: &[u8; 8]| u64::from_le_bytes(*word) | u64::from_le_bytes(*word).wrapping_sub(ONES * 0x20);
-        match bytes
-            .last_chunk()
-            .map(|last| bytes.as_chunks().0.iter().fold(odd(last), |all, word| all | odd(word)))
-        {
-            Some(odd) if odd & (ONES * 0x80) == 0 => {
-                (self.offset, self.column) =
-                    (self.offset + text.len() as u64, self.column + text.len() as u64);
-                self.after_return = false;
-            }
-            _ => self.advance_by_bytes(text),
-        }
-    }
-
-    fn after(mut self, text: &str) -> Self {
-        let Some(&last) = text.as_bytes().last() else { return self };
-        let visible = if self.offset == 0 { text.trim_start_matches('\u{feff}') } else { text };
-        self.offset += text.len() as u64;
-        self.line +=
-            count_line_ends(text.as_bytes()) - u64::from(self.after_return && text.starts_with('\n'));
-        self.column = match memchr::memrchr2(b'\n', b'\r', text.as_bytes()) {
-            Some(end) => text[end + 1..].chars().count() as u64,
-            None => self.column + visible.chars().count() as u64,
-        };
-        self.after_return = last == b'\r';
-        self
-    }
-
-    fn describe(self, path: &Path, message: String) -> Diagnostic {
-        Diagnostic::new(path, self.position(), message)
-    }
-}
-
-/// Places a fault in a text that is all in memory.
-pub(super) fn locate_in(text: &str, path: &Path, fault: Fault) -> Diagnostic {
-    Place::default().after(&text[..text.floor_char_boundary(fault.at)]).describe(path, fault.message)
+    window: String,
+    window_start: LineCounter,
+    /// Why the window stops short. It is reported once all before it has been parsed, so that the first
+    /// error in the file is the one given.
+    obstacle: Option<Cause>,
 }
 
 impl<'a> Input<'a> {
+    /// Reads enough to settle the encoding. The window is empty until the first [`Self::refill`].
     pub(super) fn open(
         source: &'a mut dyn Read,
         path: &'a Path,
         forced: Option<Encoding>,
-        kind: Declaration,
+        kind: FileKind,
     ) -> Result<Self> {
-        let mut input = Self {
-            source,
-            path,
-            decoder: Decoder::new(Encoding::Utf8, false),
-            raw: Vec::new(),
-            exhausted: false,
-            decoded: false,
-            hasher: Xxh3::new(),
-            size: 0,
-            reported: 0,
-            text: String::new(),
-            obstacle: None,
-            start: Place::default(),
+        let mut raw = RawInput::new(source);
+        raw.top_up().map_err(Error::io(path))?;
+        let start = &raw.pending;
+        let decoder = match forced {
+            Some(forced) => Decoder::new(encoding::with_byte_order(forced, start), ChosenBy::Caller),
+            None => {
+                let locate = |fault| locate_in_file(&encoding::preview(start), path, fault);
+                let detected = encoding::detect(start, kind).map_err(|fault| xml_error(locate(fault)))?;
+                Decoder::new(detected, ChosenBy::File)
+            }
         };
-        input.read(CHUNK)?;
-        let detected = encoding::detect(&input.raw, forced, kind)
-            .map_err(|fault| Error::Xml(Box::new(locate_in(&encoding::preview(&input.raw), path, fault))))?;
-        input.decoder = Decoder::new(detected, forced.is_none());
-        Ok(input)
+        Ok(Self {
+            raw,
+            path,
+            decoder,
+            is_all_decoded: false,
+            size_reported: 0,
+            window: String::new(),
+            window_start: LineCounter::default(),
+            obstacle: None,
+        })
     }
 
-    fn read(&mut self, wanted: usize) -> Result<()> {
-        let before = self.raw.len();
-        self.raw.reserve(wanted);
-        let got = self.source.take(wanted as u64).read_to_end(&mut self.raw).map_err(Error::io(self.path))?;
-        self.hasher.update(&self.raw[before..]);
-        self.size += got as u64;
-        self.exhausted = got < wanted;
+    /// Extends the window and returns the number of source bytes that took.
+    pub(super) fn refill(&mut self) -> Result<u64> {
+        let old_len = self.window.len();
+        if let Some(obstacle) = self.obstacle.take() {
+            return Err(self.error(obstacle.at(old_len)));
+        }
+        // The window grows by half of what was left unconsumed, so that retrying long markup takes
+        // linear time.
+        let goal = old_len * 3 / 2;
+        while self.window.len() <= goal && self.obstacle.is_none() && !self.is_all_decoded {
+            self.decode_chunk()?;
+        }
+        self.stop_at_forbidden_character(old_len);
+        let newly_read = self.raw.size - self.size_reported;
+        self.size_reported = self.raw.size;
+        Ok(newly_read)
+    }
+
+    fn decode_chunk(&mut self) -> Result<()> {
+        self.raw.top_up().map_err(Error::io(self.path))?;
+        let is_last = self.raw.is_exhausted;
+        match self.decoder.decode(&self.raw.pending, is_last, &mut self.window) {
+            Ok(used) => {
+                self.raw.pending.drain(..used);
+            }
+            Err(cause) => self.obstacle = Some(cause),
+        }
+        self.is_all_decoded = is_last;
         Ok(())
     }
 
-    /// Extends the text and returns the number of source bytes that took. The window grows in
-    /// proportion to what was left unconsumed, so that retrying long markup takes linear time.
-    pub(super) fn refill(&mut self) -> Result<u64> {
-        if let Some(message) = self.obstacle.take() {
-            return Err(Error::Xml(Box::new(self.locate(Fault { at: self.text.len(), message }))));
-        }
-        let old = self.text.len();
-        let goal = self.text.len() * 3 / 2;
-        while self.text.len() <= goal && self.obstacle.is_none() && !self.decoded {
-            if self.raw.len() < CHUNK && !self.exhausted {
-                self.read(CHUNK)?;
-            }
-            match self.decoder.decode(&self.raw, self.exhausted, &mut self.text) {
-                Ok(used) => _ = self.raw.drain(..used),
-                Err(message) => self.obstacle = Some(message),
-            }
-            self.decoded = self.exhausted;
-        }
-        if let Some(at) = chars::find_forbidden(&self.text[old..]) {
-            let code = self.text[old + at..].chars().next().map_or(0, u32::from);
-            // The marks of UTF-16 and ISO-2022-JP read as something else.
-            let advice = if matches!(code, 0 | 0x1b) {
-                "; if the file is in another encoding, name it with --encoding"
-            } else {
-                ""
-            };
-            self.obstacle = Some(format!("the character U+{code:04X} is not allowed in XML{advice}"));
-            self.text.truncate(old + at);
-        }
-        Ok(self.size - std::mem::replace(&mut self.reported, self.size))
+    /// Cuts the window before the first character from the offset `from` on that XML does not allow.
+    fn stop_at_forbidden_character(&mut self, from: usize) {
+        const ESCAPE: char = '\u{1b}';
+        let Some(allowed_len) = find_forbidden(&self.window[from..]) else { return };
+        let cut_off = self.window.split_off(from + allowed_len);
+        let forbidden = cut_off.chars().next().unwrap_or_default();
+        // Read as anything else, UTF-16 is full of zeros and ISO-2022-JP of escapes.
+        let suggests_other_encoding = matches!(forbidden, '\0' | ESCAPE);
+        let message = format!("the character U+{:04X} is not allowed in XML", u32::from(forbidden));
+        self.obstacle = Some(Cause::new(message, suggests_other_encoding.then_some(Remedy::NameEncoding)));
     }
 
+    /// The window.
     pub(super) fn text(&self) -> &str {
-        &self.text
+        &self.window
     }
 
     /// The bytes of text before the window.
     pub(super) fn offset(&self) -> u64 {
-        self.start.offset
+        self.window_start.offset()
     }
 
     /// Whether the window reaches the end of the source.
     pub(super) fn is_finished(&self) -> bool {
-        self.decoded && self.obstacle.is_none()
+        self.is_all_decoded && self.obstacle.is_none()
     }
 
-    pub(super) fn locate(&self, fault: Fault) -> Diagnostic {
-        let before = &self.text[..self.text.floor_char_boundary(fault.at)];
-        self.start.after(before).describe(self.path, fault.message)
+    /// The error for a fault in the window.
+    pub(super) fn error(&self, fault: Fault) -> Error {
+        xml_error(self.window_start.locate(&self.window, self.path, fault))
     }
 
-    /// Drops `used` bytes from the window, placing the warnings about them.
-    pub(super) fn consume(&mut self, used: usize, mut warnings: Vec<Fault>, placed: &mut Vec<Diagnostic>) {
-        let offset = self.start.offset;
-        if let Some((at, message)) = self.decoder.doubt.take_if(|(at, _)| *at < offset + used as u64) {
-            warnings.push(Fault { at: (at - offset) as usize, message });
+    /// Drops `used` bytes from the window. It gives the parser's `warnings` about them, and the decoder's,
+    /// in order and with their lines and columns.
+    pub(super) fn consume(&mut self, used: usize, mut warnings: Vec<Fault>) -> Vec<Diagnostic> {
+        let offset = self.offset();
+        if let Some(doubt) = self.decoder.take_doubt_before(offset + used as u64) {
+            warnings.push(doubt.cause.at((doubt.text_offset - offset) as usize));
         }
         warnings.sort_by_key(|warning| warning.at);
-        let mut done = 0;
-        for Fault { at, message } in warnings {
-            self.start = self.start.after(&self.text[done..at]);
-            placed.push(self.start.describe(self.path, message));
-            done = at;
+
+        let mut located = Vec::new();
+        let mut counted = 0;
+        for warning in warnings {
+            self.window_start.advance_far(&self.window[counted..warning.at]);
+            counted = warning.at;
+            located.push(warning.into_diagnostic(self.path, self.window_start.position()));
         }
-        self.start = self.start.after(&self.text[done..used]);
-        self.text.drain(..used);
+        self.window_start.advance_far(&self.window[counted..used]);
+        self.window.drain(..used);
+        located
     }
 
-    /// The source's size and checksum, and how to restore its bytes.
-    pub(super) fn finish(self) -> (u64, u128, Recipe) {
-        (self.size, self.hasher.digest128(), self.decoder.into_recipe())
+    /// The number of source bytes read so far.
+    pub(super) fn source_size(&self) -> u64 {
+        self.raw.size
+    }
+
+    /// The checksum of the source bytes read so far.
+    pub(super) fn source_checksum(&self) -> u128 {
+        self.raw.hasher.digest128()
+    }
+
+    pub(super) fn into_recipe(self) -> Recipe {
+        self.decoder.into_recipe()
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use rand::{Rng, SeedableRng};
-
-    use super::*;
-
-    #[test]
-    fn a_place_moves_alike_in_pieces_of_any_size() {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        let mut place = Place::default();
-        let mut whole = String::new();
-        for _ in 0..600 {
-            let bits = ["plain text", "<a>", " ", "\t", "\n", "\r", "é", "東"];
-            let piece = String::from_iter(
-                (0..random.random_range(0..4usize).pow(3))
-                    .map(|_| bits[random.random_range(0..8usize).min(random.random_range(0..12))]),
-            );
-            place.advance(&piece);
-            whole += &piece;
-            let lines = whole.replace("\r\n", "\n").replace('\r', "\n");
-            let column = lines.rsplit('\n').next().unwrap().chars().count() as u64 + 1;
-            assert_eq!(place.position(), TextPosition { line: lines.split('\n').count() as u64, column });
-        }
-    }
+pub(super) fn xml_error(diagnostic: Diagnostic) -> Error {
+    Error::Xml(Box::new(diagnostic))
 }

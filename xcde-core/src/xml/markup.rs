@@ -1,29 +1,104 @@
-//! The small constructs that appear in both content and DTDs. Each function starts at the first
-//! character of its construct and leaves the scanner after the last.
+//! The small constructs that appear in both content and DTDs, and where each kind of [`Markup`] ends.
+//!
+//! A function that takes a scanner starts at the first character of its construct and leaves the
+//! scanner after the last.
 
-use quick_xml::parser::{CommentParser, Parser, PiParser};
+use quick_xml::parser::{CommentParser, Parser as _, PiParser};
 
-use super::chars::{Scanner, is_char, is_name_start, is_space};
-use super::{Step, fault};
+use super::chars::{is_char, is_name_start, name_len};
+use super::fault::{Step, fault};
+use super::scanner::Scanner;
+use super::text::CDATA_START;
 use crate::error::excerpt;
 
-/// The length of the comment at the start of `text`, if it ends there.
-pub(super) fn comment_len(text: &str) -> Option<usize> {
-    CommentParser::default().feed(&text.as_bytes()[4..]).map(|len| len + 4)
+pub(super) const COMMENT_START: &str = "<!--";
+pub(super) const INSTRUCTION_START: &str = "<?";
+pub(super) const DOCTYPE_START: &str = "<!DOCTYPE";
+
+/// What can start with `<?` or `<!` in a document.
+#[derive(Clone, Copy)]
+pub(super) enum Markup {
+    /// Or the XML declaration, which ends in the same way.
+    Instruction,
+    Comment,
+    Doctype,
+    CdataStart,
+    /// A mistake, or too little of one of the others to tell which.
+    Unknown,
 }
 
-/// The length of the processing instruction at the start of `text`, if it ends there.
-pub(super) fn instruction_len(text: &str) -> Option<usize> {
-    PiParser::default().feed(&text.as_bytes()[2..]).map(|at| at + 3)
+impl Markup {
+    pub(super) fn at_start_of(text: &str) -> Self {
+        if text.starts_with(INSTRUCTION_START) {
+            Self::Instruction
+        } else if text.starts_with(COMMENT_START) {
+            Self::Comment
+        } else if text.starts_with(DOCTYPE_START) {
+            Self::Doctype
+        } else if text.starts_with(CDATA_START) {
+            Self::CdataStart
+        } else {
+            Self::Unknown
+        }
+    }
+
+    /// Its length at the start of `text`, unless it takes more text to tell.
+    pub(super) fn len(self, text: &str) -> Option<usize> {
+        match self {
+            Self::Instruction => instruction_len(text),
+            Self::Comment => comment_len(text),
+            Self::Doctype => doctype_len(text),
+            Self::CdataStart => Some(CDATA_START.len()),
+            // No opening is longer than that of a CDATA section, so with that much text it is a mistake.
+            Self::Unknown if text.len() >= CDATA_START.len() => Some(0),
+            Self::Unknown => None,
+        }
+    }
+}
+
+fn comment_len(text: &str) -> Option<usize> {
+    let inside = &text.as_bytes()[COMMENT_START.len()..];
+    let past_end = CommentParser::default().feed(inside)?;
+    Some(COMMENT_START.len() + past_end)
+}
+
+fn instruction_len(text: &str) -> Option<usize> {
+    let inside = &text.as_bytes()[INSTRUCTION_START.len()..];
+    let last_byte = PiParser::default().feed(inside)?;
+    Some(INSTRUCTION_START.len() + last_byte + 1)
+}
+
+/// The declaration ends at the first `>` that is not in the internal subset, a literal, a comment or a
+/// processing instruction.
+fn doctype_len(text: &str) -> Option<usize> {
+    let mut at = DOCTYPE_START.len();
+    let mut in_subset = false;
+    loop {
+        at += text[at..].find(['"', '\'', '[', ']', '<', '>'])?;
+        let rest = &text[at..];
+        let skipped = match rest.as_bytes()[0] {
+            quote @ (b'"' | b'\'') => memchr::memchr(quote, &rest.as_bytes()[1..])? + "''".len(),
+            b'<' if rest.starts_with(COMMENT_START) => comment_len(rest)?,
+            b'<' if rest.starts_with(INSTRUCTION_START) => instruction_len(rest)?,
+            b'>' if !in_subset => return Some(at + 1),
+            bracket @ (b'[' | b']') => {
+                in_subset = bracket == b'[';
+                1
+            }
+            _ => 1,
+        };
+        at += skipped;
+    }
 }
 
 pub(super) fn comment(scanner: &mut Scanner<'_>) -> Step<()> {
     let Some(len) = comment_len(scanner.rest()) else {
         return fault(scanner.at, "this comment is never closed with `-->`");
     };
-    // The slice keeps the first hyphen of `-->`, to catch a comment that ends in `--->`.
-    if let Some(at) = memchr::memmem::find(&scanner.rest().as_bytes()[4..len - 2], b"--") {
-        return fault(scanner.at + 4 + at, "`--` is not allowed inside a comment");
+    // This keeps the first hyphen of `-->`, to catch a comment that ends in `--->`.
+    let inside = &scanner.rest().as_bytes()[COMMENT_START.len()..len - "->".len()];
+    if let Some(at) = memchr::memmem::find(inside, b"--") {
+        return fault(scanner.at + COMMENT_START.len() + at, "`--` is not allowed inside a comment");
     }
     scanner.at += len;
     Ok(())
@@ -34,123 +109,65 @@ pub(super) fn instruction(scanner: &mut Scanner<'_>) -> Step<()> {
     let Some(len) = instruction_len(scanner.rest()) else {
         return fault(start, "this processing instruction is never closed with `?>`");
     };
-    scanner.at += 2;
-    if scanner.plain_name("the target of a processing instruction")?.eq_ignore_ascii_case("xml") {
+    let end = start + len;
+    scanner.at += INSTRUCTION_START.len();
+    let target = scanner.colonless_name("the target of a processing instruction")?;
+    if target.eq_ignore_ascii_case("xml") {
         return fault(
             start,
             "the XML declaration must be written `<?xml` and come first in the file, before any white space",
         );
     }
-    if scanner.at != start + len - 2 && !scanner.space() {
+    let has_data = scanner.at != end - "?>".len();
+    if has_data && !scanner.space() {
         return scanner.expected("white space or `?>`");
     }
-    scanner.at = start + len;
+    scanner.at = end;
     Ok(())
 }
 
+/// What starts with `&`.
 pub(super) enum Reference<'a> {
     Character(char),
     Entity(&'a str),
 }
 
+/// Whether the name or the digits of the reference that opens `text` run to the end of it.
+pub(super) fn reference_may_go_on(text: &str) -> bool {
+    let name = text["&".len()..].trim_start_matches('#');
+    name_len(name) == name.len()
+}
+
 pub(super) fn reference<'a>(scanner: &mut Scanner<'a>) -> Step<Reference<'a>> {
     let start = scanner.at;
-    scanner.at += 1;
-    if !scanner.eat("#") {
-        let named = scanner.rest().starts_with(is_name_start);
-        return match scanner.name_token("a name") {
-            Ok(name) if named && scanner.eat(";") => Ok(Reference::Entity(name)),
-            _ => {
-                fault(start, "`&` must start a reference that ends with `;`; write `&amp;` for an ampersand")
-            }
-        };
+    if scanner.eat("&#") {
+        return character_reference(scanner, start).map(Reference::Character);
     }
+    scanner.at += "&".len();
+    let rest = scanner.rest();
+    let name = &rest[..name_len(rest)];
+    scanner.at += name.len();
+    if name.starts_with(is_name_start) && scanner.eat(";") {
+        return Ok(Reference::Entity(name));
+    }
+    fault(start, "`&` must start a reference that ends with `;`; write `&amp;` for an ampersand")
+}
+
+/// Reads on from the `&#` at `start`.
+fn character_reference(scanner: &mut Scanner<'_>, start: usize) -> Step<char> {
     let radix = if scanner.eat("x") { 16 } else { 10 };
-    let len = scanner.rest().chars().take_while(|c| c.is_digit(radix)).count();
-    if len == 0 {
+    let digits = scanner.rest().chars().take_while(|c| c.is_digit(radix)).count();
+    if digits == 0 {
         return scanner.expected("the digits of a character reference");
     }
-    let code = u32::from_str_radix(&scanner.rest()[..len], radix).ok();
-    scanner.at += len;
+    let code = u32::from_str_radix(&scanner.rest()[..digits], radix).ok();
+    scanner.at += digits;
     scanner.expect(";")?;
-    match code.and_then(char::from_u32).filter(|&c| is_char(c)) {
-        Some(c) => Ok(Reference::Character(c)),
-        None => {
-            let raw = excerpt(&scanner.text[start..scanner.at]);
+    match code.and_then(char::from_u32) {
+        Some(c) if is_char(c) => Ok(c),
+        _ => {
+            let raw = excerpt(scanner.since(start));
             fault(start, format!("`{raw}` refers to a character that XML 1.0 does not allow"))
         }
     }
-}
-
-/// Which `<?xml ...?>` a file may open with.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Declaration {
-    Document,
-    /// That of an external entity: the version is optional and the encoding is not.
-    Text,
-}
-
-#[derive(Default)]
-pub(super) struct Declared<'a> {
-    pub version: Option<&'a str>,
-    /// The name, and its offset.
-    pub encoding: Option<(&'a str, usize)>,
-    pub standalone: bool,
-}
-
-pub(super) fn starts_declaration(text: &str) -> bool {
-    text.starts_with("<?xml") && text.as_bytes().get(5).is_some_and(|&byte| is_space(byte) || byte == b'?')
-}
-
-pub(super) fn declaration<'a>(scanner: &mut Scanner<'a>, kind: Declaration) -> Step<Declared<'a>> {
-    scanner.at += "<?xml".len();
-    let version = setting(scanner, "version", "1.0", |value| {
-        let minor = value.strip_prefix("1.");
-        minor.is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit()))
-    })?;
-    if version.is_none() && kind == Declaration::Document {
-        scanner.space();
-        return scanner.expected("`version` first in the XML declaration");
-    }
-    let encoding = setting(scanner, "encoding", "UTF-8", |value| {
-        value.starts_with(|c: char| c.is_ascii_alphabetic())
-            && value.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
-    })?;
-    let standalone = match kind {
-        Declaration::Document => {
-            setting(scanner, "standalone", "yes", |value| matches!(value, "yes" | "no"))?
-        }
-        Declaration::Text if encoding.is_none() => {
-            return fault(scanner.at, "the declaration of an external entity must name its encoding");
-        }
-        Declaration::Text => None,
-    };
-    scanner.space();
-    scanner.expect("?>")?;
-    Ok(Declared {
-        version: version.map(|(value, _)| value),
-        encoding,
-        standalone: standalone.is_some_and(|(value, _)| value == "yes"),
-    })
-}
-
-/// An optional ` name="value"` of a declaration: the value and its offset.
-fn setting<'a>(
-    scanner: &mut Scanner<'a>,
-    name: &str,
-    example: &str,
-    is_valid: impl Fn(&str) -> bool,
-) -> Step<Option<(&'a str, usize)>> {
-    let mut ahead = *scanner;
-    if !(ahead.space() && ahead.eat(name)) {
-        return Ok(None);
-    }
-    ahead.equals()?;
-    let at = ahead.at + 1;
-    let value = ahead.quoted("a value")?;
-    if !is_valid(value) {
-        return fault(at, format!("`{}` is not a valid {name} value, such as `{example}`", excerpt(value)));
-    }
-    *scanner = ahead;
-    Ok(Some((value, at)))
 }

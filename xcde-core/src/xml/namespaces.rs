@@ -1,68 +1,69 @@
-//! The constraints of Namespaces in XML 1.0. Names stay as written; this only checks them.
+//! The constraints of Namespaces in XML 1.0. Names stay as written: [`Namespaces`] only checks them
+//! against the bindings in force.
 
 use foldhash::{HashMap, HashSet};
 
-use super::chars::is_name_start;
+use super::chars::split_qualified_name;
+use super::fault::Cause;
 use super::tag::StartTag;
-use crate::error::excerpt;
+use crate::error::{Remedy, excerpt};
 
-const XML: &str = "http://www.w3.org/XML/1998/namespace";
-const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+/// The prefix `xml` is always bound to this, and no other prefix can be.
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+/// The namespace of declarations themselves. Nothing can be bound to it.
+const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 #[derive(Default)]
 pub(super) struct Namespaces {
-    /// The names each prefix is bound to, innermost last.
-    bindings: HashMap<Box<str>, Vec<Box<str>>>,
-    /// The depth of each binding in force, and its prefix.
-    declared: Vec<(usize, Box<str>)>,
+    /// The namespaces that each prefix is bound to, innermost last.
+    by_prefix: HashMap<Box<str>, Vec<Box<str>>>,
+    /// The bindings in force, innermost last.
+    bindings: Vec<Binding>,
 }
 
-/// The prefix and local part of a name that has both.
-#[inline]
-pub(super) fn split(name: &str) -> Result<Option<(&str, &str)>, String> {
-    let Some(colon) = name.bytes().position(|byte| byte == b':') else { return Ok(None) };
-    let prefix = &name[..colon];
-    let local = &name[colon + 1..];
-    if prefix.is_empty() || !local.starts_with(is_name_start) || local.contains(':') {
-        return Err(format!(
-            "`{}` is not a qualified name: a colon must stand between a prefix and a local name",
-            excerpt(name)
-        ));
-    }
-    Ok(Some((prefix, local)))
+struct Binding {
+    prefix: Box<str>,
+    /// That of the element which declares it.
+    depth: usize,
 }
 
 impl Namespaces {
     /// Takes in the declarations of a tag at `depth` and checks its names.
     #[inline]
-    pub(super) fn open(&mut self, tag: &StartTag<'_>, depth: usize) -> Result<(), String> {
-        let mut prefixed = 0;
+    pub(super) fn open(&mut self, tag: &StartTag<'_>, depth: usize) -> Result<(), Cause> {
+        // Declarations come first, since they hold for the whole tag wherever they stand in it.
+        let mut prefixed_attributes = 0;
         for attribute in tag.attributes() {
-            match split(attribute.name())? {
-                Some(("xmlns", prefix)) => self.declare(prefix, attribute.value(), depth)?,
-                Some(_) => prefixed += 1,
-                None if attribute.name() == "xmlns" && matches!(attribute.value(), XML | XMLNS) => {
-                    return Err(format!("`{}` cannot be the default namespace", attribute.value()));
-                }
+            match split_qualified_name(attribute.name())? {
+                Some(("xmlns", prefix)) => self.bind(prefix, attribute.value(), depth)?,
+                Some(_) => prefixed_attributes += 1,
+                None if attribute.name() == "xmlns" => check_default(attribute.value())?,
                 None => {}
             }
         }
-        if let Some((prefix, _)) = split(tag.name)? {
+        if let Some((prefix, _)) = split_qualified_name(tag.name)? {
             self.resolve(prefix)?;
         }
-        if prefixed == 0 {
-            return Ok(());
+        if prefixed_attributes > 0 {
+            self.check_prefixed_attributes(tag, prefixed_attributes)?;
         }
+        Ok(())
+    }
+
+    /// Each of the tag's `count` attributes with a prefix must have a bound one, and no two may come to
+    /// the same name.
+    #[inline]
+    fn check_prefixed_attributes(&self, tag: &StartTag<'_>, count: usize) -> Result<(), Cause> {
         let mut seen = HashSet::default();
         for attribute in tag.attributes().filter(|attribute| !attribute.is_namespace()) {
-            if let Some((prefix, local)) = split(attribute.name())? {
-                let namespace = self.resolve(prefix)?;
-                if prefixed > 1 && !seen.insert((namespace, local)) {
-                    let name = excerpt(attribute.name());
-                    return Err(format!(
-                        "the attribute `{name}` has the same namespace and local name as another"
-                    ));
-                }
+            let Some((prefix, local)) = split_qualified_name(attribute.name())? else { continue };
+            let namespace = self.resolve(prefix)?;
+            // One alone cannot clash, and then the set need not allocate.
+            if count > 1 && !seen.insert((namespace, local)) {
+                let name = excerpt(attribute.name());
+                let message =
+                    format!("the attribute `{name}` has the same namespace and local name as another");
+                return Err(message.into());
             }
         }
         Ok(())
@@ -71,28 +72,55 @@ impl Namespaces {
     /// Drops the declarations of the element at `depth`.
     #[inline]
     pub(super) fn close(&mut self, depth: usize) {
-        while let Some((_, prefix)) = self.declared.pop_if(|(at, _)| *at == depth) {
-            self.bindings.get_mut(&prefix).and_then(Vec::pop);
+        while let Some(binding) = self.bindings.pop_if(|binding| binding.depth == depth) {
+            if let Some(namespaces) = self.by_prefix.get_mut(&binding.prefix) {
+                namespaces.pop();
+            }
         }
     }
 
-    fn declare(&mut self, prefix: &str, name: &str, depth: usize) -> Result<(), String> {
-        if name.is_empty() || prefix == "xmlns" || name == XMLNS || (prefix == "xml") != (name == XML) {
-            return Err(format!("the prefix `{}` cannot be bound to \"{}\"", excerpt(prefix), excerpt(name)));
+    fn bind(&mut self, prefix: &str, namespace: &str, depth: usize) -> Result<(), Cause> {
+        if !may_bind(prefix, namespace) {
+            let message =
+                format!("the prefix `{}` cannot be bound to \"{}\"", excerpt(prefix), excerpt(namespace));
+            return Err(message.into());
         }
-        self.bindings.entry(prefix.into()).or_default().push(name.into());
-        self.declared.push((depth, prefix.into()));
+        self.by_prefix.entry(prefix.into()).or_default().push(namespace.into());
+        self.bindings.push(Binding { prefix: prefix.into(), depth });
         Ok(())
     }
 
-    fn resolve(&self, prefix: &str) -> Result<&str, String> {
-        match self.bindings.get(prefix).and_then(|names| names.last()) {
-            Some(name) => Ok(name),
-            None if prefix == "xml" => Ok(XML),
-            None => Err(format!(
-                "the namespace prefix `{}` is not declared; if an external DTD declares it, use --load-dtd",
-                excerpt(prefix)
-            )),
+    fn resolve(&self, prefix: &str) -> Result<&str, Cause> {
+        match self.by_prefix.get(prefix).and_then(|namespaces| namespaces.last()) {
+            Some(namespace) => Ok(namespace),
+            None if prefix == "xml" => Ok(XML_NAMESPACE),
+            None => {
+                let prefix = excerpt(prefix);
+                // A DTD can do so with a default for `xmlns:prefix`.
+                let message = format!(
+                    "the namespace prefix `{prefix}` is not declared, though an external DTD may declare it"
+                );
+                Err(Cause::new(message, Remedy::LoadDtd))
+            }
         }
     }
+}
+
+fn may_bind(prefix: &str, namespace: &str) -> bool {
+    match prefix {
+        "xml" => namespace == XML_NAMESPACE,
+        "xmlns" => false,
+        _ => !namespace.is_empty() && !is_reserved(namespace),
+    }
+}
+
+fn check_default(namespace: &str) -> Result<(), Cause> {
+    if is_reserved(namespace) {
+        return Err(format!("`{namespace}` cannot be the default namespace").into());
+    }
+    Ok(())
+}
+
+fn is_reserved(namespace: &str) -> bool {
+    matches!(namespace, XML_NAMESPACE | XMLNS_NAMESPACE)
 }

@@ -1,25 +1,36 @@
 //! Start tags: their attributes as written, normalised and defaulted.
+//!
+//! A [`TagBuffer`] parses a tag and keeps the offsets of its attributes. The [`StartTag`] that it gives
+//! borrows those and the text, and makes each [`Attribute`] on demand, so a tag allocates nothing.
 
 use std::ops::Range;
 
 use foldhash::HashSet;
+use quick_xml::parser::{ElementParser, Parser as _};
 
-use super::chars::Scanner;
-use super::dtd::{AttributeLists, collapse_spaces};
-use super::entities::Entities;
-use super::{Step, fault};
+use super::chars::is_space;
+use super::dtd::{AttributeList, AttributeLists, collapse_spaces};
+use super::entities::{Entities, normalize_value};
+use super::fault::{Cause, Step, fault};
+use super::scanner::Scanner;
 use crate::error::excerpt;
 
 /// Up to this many attributes, comparing names pairwise beats hashing them.
-const FEW: usize = 8;
+const FEW_ATTRIBUTES: usize = 8;
+
+/// What stands between the name and the value in the canonical form of an attribute, and what ends it.
+const BEFORE_VALUE: &str = "=\"";
+const AFTER_VALUE: &str = "\"";
 
 pub(crate) struct StartTag<'a> {
     pub name: &'a str,
     /// The white space before the closing `>` or `/>`.
     pub trailing_space: &'a str,
+    /// It ends with `/>`.
     pub is_empty: bool,
     /// If not, no name in it has a prefix and it declares no namespace.
     pub may_use_namespaces: bool,
+    /// The text that the buffer's offsets are in.
     text: &'a str,
     buffer: &'a TagBuffer,
 }
@@ -42,7 +53,8 @@ pub(crate) struct Attribute<'a> {
 /// The name and value of an attribute in canonical form.
 pub(crate) fn split_attribute(canonical: &str) -> Option<(&str, &str)> {
     let (name, quoted) = canonical.split_once('=')?;
-    Some((name, quoted.strip_prefix('"')?.strip_suffix('"')?))
+    let value = quoted.strip_prefix('"')?.strip_suffix('"')?;
+    Some((name, value))
 }
 
 impl<'a> Attribute<'a> {
@@ -53,9 +65,16 @@ impl<'a> Attribute<'a> {
 
     #[inline]
     pub(crate) fn value(&self) -> &'a str {
-        &self.canonical[self.name_len + 2..self.canonical.len() - 1]
+        &self.canonical[self.name_len + BEFORE_VALUE.len()..self.canonical.len() - AFTER_VALUE.len()]
     }
 
+    /// Whether it comes from the DTD and is not written.
+    #[inline]
+    pub(crate) fn is_default(&self) -> bool {
+        self.raw.is_empty()
+    }
+
+    /// Whether it is `xmlns` or `xmlns:prefix`.
     #[inline]
     pub(crate) fn is_namespace(&self) -> bool {
         self.name().strip_prefix("xmlns").is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
@@ -68,32 +87,48 @@ impl<'a> StartTag<'a> {
     pub(crate) fn attributes(&self) -> impl ExactSizeIterator<Item = Attribute<'a>> + use<'a> {
         let text = self.text;
         let buffer = self.buffer;
-        buffer.spans.iter().map(
+        buffer.attributes.iter().map(
             #[inline(always)]
-            move |span| {
-                let raw = &text[span.raw.clone()];
+            move |offsets| {
+                let raw = &text[offsets.raw.clone()];
+                let canonical = match &offsets.rewritten {
+                    Some(range) => &buffer.rewritten[range.clone()],
+                    None => raw,
+                };
                 Attribute {
-                    space: &text[span.space..span.raw.start],
+                    space: &text[offsets.space_start..offsets.raw.start],
                     raw,
-                    canonical: span.rewritten.clone().map_or(raw, |range| &buffer.rewritten[range]),
-                    is_verbatim: span.rewritten.is_none(),
-                    was_collapsed: span.was_collapsed,
-                    name_len: span.name_len,
+                    canonical,
+                    is_verbatim: offsets.rewritten.is_none(),
+                    was_collapsed: offsets.was_collapsed,
+                    name_len: offsets.name_len,
                 }
             },
         )
     }
 }
 
+/// Whether more text could make a sound tag of the one that opens `text`, which failed to parse.
+pub(super) fn may_go_on(text: &str) -> bool {
+    let is_closed = ElementParser::Outside.feed(text.as_bytes()).is_some();
+    // No sound tag starts with space or holds a second `<`. Seeing that spares waiting, up to the limit
+    // on markup, for a quote that is never closed.
+    let inside = &text.as_bytes()["<".len()..];
+    let starts_with_space = inside.first().is_some_and(|&byte| is_space(byte));
+    !is_closed && !starts_with_space && memchr::memchr(b'<', inside).is_none()
+}
+
 /// Storage that is reused from tag to tag.
 #[derive(Default)]
 pub(super) struct TagBuffer {
-    spans: Vec<Span>,
+    attributes: Vec<AttributeOffsets>,
+    /// The canonical forms that differ from what is written, end to end.
     rewritten: String,
 }
 
-struct Span {
-    space: usize,
+/// An [`Attribute`] without its text. For a default, `space_start` and `raw` are all 0.
+struct AttributeOffsets {
+    space_start: usize,
     raw: Range<usize>,
     name_len: usize,
     /// The canonical form in [`TagBuffer::rewritten`], if it is not `raw`.
@@ -101,18 +136,166 @@ struct Span {
     was_collapsed: bool,
 }
 
-/// The attribute names of one tag.
+impl TagBuffer {
+    /// Reads a start tag or an empty-element tag, from its `<` on.
+    pub(super) fn parse<'a, 't: 'a>(
+        &'a mut self,
+        scanner: &mut Scanner<'t>,
+        lists: &AttributeLists,
+        entities: &mut Entities,
+    ) -> Step<StartTag<'a>> {
+        const ELEMENT_NAME: &str = "an element name after `<` (write `&lt;` for a less-than sign)";
+        self.attributes.clear();
+        self.rewritten.clear();
+        let start = scanner.at;
+        scanner.at += "<".len();
+        let mut may_use_namespaces = false;
+        let element = scanner.name_in_tag(ELEMENT_NAME, &mut may_use_namespaces)?;
+        let list = lists.get(element);
+
+        let mut written = NameSet::default();
+        let (trailing_space, is_empty) = loop {
+            let space_start = scanner.at;
+            let is_spaced = scanner.space();
+            let space_end = scanner.at;
+            if scanner.eat(">") {
+                break (space_start..space_end, false);
+            }
+            if scanner.eat("/>") {
+                break (space_start..space_end, true);
+            }
+            if !is_spaced {
+                return scanner.expected("white space, `>` or `/>`");
+            }
+            let name = scanner.name_in_tag("an attribute name, `>` or `/>`", &mut may_use_namespaces)?;
+            may_use_namespaces |= name == "xmlns";
+            if !written.insert(name) {
+                return fault(space_end, format!("the attribute `{}` is given twice", excerpt(name)));
+            }
+            self.attribute(scanner, space_start, name, list, entities)?;
+        };
+
+        if let Some(list) = list {
+            let written_count = self.attributes.len();
+            self.add_defaults(list, &written, entities).map_err(|cause| cause.at(start))?;
+            // A default may have any name.
+            may_use_namespaces |= self.attributes.len() > written_count;
+        }
+        Ok(StartTag {
+            name: element,
+            trailing_space: &scanner.text[trailing_space],
+            is_empty,
+            may_use_namespaces,
+            text: scanner.text,
+            buffer: self,
+        })
+    }
+
+    /// Reads the rest of an attribute whose `name` the scanner has just passed.
+    #[inline(always)]
+    fn attribute(
+        &mut self,
+        scanner: &mut Scanner<'_>,
+        space_start: usize,
+        name: &str,
+        list: Option<&AttributeList>,
+        entities: &mut Entities,
+    ) -> Step<()> {
+        let name_end = scanner.at;
+        let start = name_end - name.len();
+        scanner.equals()?;
+        let value_start = scanner.at + "'".len();
+        let value = scanner.quoted("an attribute value")?;
+        let raw = scanner.since(start);
+        let is_tokenized = list.is_some_and(|list| list.is_tokenized(name));
+
+        let mut rewritten = None;
+        let mut was_collapsed = false;
+        let has_canonical_punctuation = value_start == name_end + BEFORE_VALUE.len() && raw.ends_with('"');
+        if !has_canonical_punctuation || !is_surely_normal(value, is_tokenized) {
+            let canonical_start = self.begin_canonical(name);
+            let normal_start = self.rewritten.len();
+            let line_ends = entities.expansion.line_ends();
+            normalize_value(value, line_ends, entities, &mut self.rewritten)
+                .map_err(|fault| fault.shifted(value_start))?;
+            if is_tokenized {
+                let uncollapsed_len = self.rewritten.len();
+                collapse_spaces(&mut self.rewritten, normal_start);
+                was_collapsed = self.rewritten.len() < uncollapsed_len;
+            }
+            let canonical = self.end_canonical(canonical_start);
+            if self.rewritten[canonical.clone()] != *raw {
+                rewritten = Some(canonical);
+            }
+        }
+        self.attributes.push(AttributeOffsets {
+            space_start,
+            raw: start..scanner.at,
+            name_len: name.len(),
+            rewritten,
+            was_collapsed,
+        });
+        Ok(())
+    }
+
+    /// Adds the declared defaults of the attributes that are not `written`.
+    fn add_defaults(
+        &mut self,
+        list: &AttributeList,
+        written: &NameSet<'_>,
+        entities: &mut Entities,
+    ) -> Result<(), Cause> {
+        for default in &list.defaults {
+            if written.contains(&default.name) {
+                continue;
+            }
+            entities.expansion.charge(default.name.len() + default.value.len())?;
+            let canonical_start = self.begin_canonical(&default.name);
+            self.rewritten.push_str(&default.value);
+            let canonical = self.end_canonical(canonical_start);
+            self.attributes.push(AttributeOffsets {
+                space_start: 0,
+                raw: 0..0,
+                name_len: default.name.len(),
+                rewritten: Some(canonical),
+                was_collapsed: false,
+            });
+        }
+        Ok(())
+    }
+
+    /// Writes a canonical form as far as its value, and gives the offset where it starts.
+    fn begin_canonical(&mut self, name: &str) -> usize {
+        let start = self.rewritten.len();
+        self.rewritten.push_str(name);
+        self.rewritten.push_str(BEFORE_VALUE);
+        start
+    }
+
+    fn end_canonical(&mut self, start: usize) -> Range<usize> {
+        self.rewritten.push_str(AFTER_VALUE);
+        start..self.rewritten.len()
+    }
+}
+
+/// Whether a value has nothing that normalising it could change or refuse.
+#[inline(always)]
+fn is_surely_normal(value: &str, is_tokenized: bool) -> bool {
+    value.bytes().all(|byte| byte >= b' ' && byte != b'&' && byte != b'<' && !(is_tokenized && byte == b' '))
+}
+
+/// The attribute names of one tag: the first few in an array, and any others in a hash set.
 #[derive(Default)]
-struct Names<'a> {
-    few: [&'a str; FEW],
-    len: usize,
+struct NameSet<'a> {
+    few: [&'a str; FEW_ATTRIBUTES],
+    few_len: usize,
     more: Option<HashSet<&'a str>>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> NameSet<'a> {
     #[inline]
     fn contains(&self, name: &str) -> bool {
-        self.few[..self.len].contains(&name) || self.more.as_ref().is_some_and(|more| more.contains(name))
+        self.few[..self.few_len].contains(&name) || self.more.as_ref().is_some_and(|more| more.contains(name))
     }
 
     /// Tells whether the name is new.
@@ -120,103 +303,13 @@ impl<'a> Names<'a> {
     fn insert(&mut self, name: &'a str) -> bool {
         if self.contains(name) {
             return false;
-        } else if self.len == FEW {
-            return self.more.get_or_insert_default().insert(name);
         }
-        self.few[self.len] = name;
-        self.len += 1;
+        if self.few_len == FEW_ATTRIBUTES {
+            self.more.get_or_insert_default().insert(name);
+        } else {
+            self.few[self.few_len] = name;
+            self.few_len += 1;
+        }
         true
-    }
-}
-
-impl TagBuffer {
-    pub(super) fn parse<'a, 't: 'a>(
-        &'a mut self,
-        scanner: &mut Scanner<'t>,
-        lists: &AttributeLists,
-        entities: &mut Entities,
-    ) -> Step<StartTag<'a>> {
-        let text = scanner.text;
-        let start = scanner.at;
-        scanner.at += 1;
-        let mut is_special = false;
-        let name = scanner
-            .tag_name("an element name after `<` (write `&lt;` for a less-than sign)", &mut is_special)?;
-        let list = lists.get(name);
-        self.spans.clear();
-        self.rewritten.clear();
-        let mut names = Names::default();
-        let (trailing_space, is_empty) = loop {
-            let space = scanner.at;
-            let spaced = scanner.space();
-            let at = scanner.at;
-            if scanner.eat(">") || scanner.eat("/>") {
-                break (&text[space..at], scanner.at - at == 2);
-            } else if !spaced {
-                return scanner.expected("white space, `>` or `/>`");
-            }
-            let name = scanner.tag_name("an attribute name, `>` or `/>`", &mut is_special)?;
-            is_special |= name == "xmlns";
-            if !names.insert(name) {
-                return fault(at, format!("the attribute `{}` is given twice", excerpt(name)));
-            }
-            scanner.equals()?;
-            let value_at = scanner.at + 1;
-            let value = scanner.quoted("an attribute value")?;
-            let tokenized = list.is_some_and(|list| list.is_tokenized(name));
-            let is_plain =
-                |byte: u8| byte >= b' ' && byte != b'&' && byte != b'<' && !(tokenized && byte == b' ');
-            let raw = &text[at..scanner.at];
-            let mut rewritten = None;
-            let mut was_collapsed = false;
-            if value_at != at + name.len() + 2 || !raw.ends_with('"') || !value.bytes().all(is_plain) {
-                let range = self.rewrite(name, |out| {
-                    let from = out.len();
-                    entities
-                        .normalize_value(value, entities.depth() == 0, out)
-                        .map_err(|f| f.shifted(value_at))?;
-                    if tokenized {
-                        let before = out.len();
-                        collapse_spaces(out, from);
-                        was_collapsed = out.len() < before;
-                    }
-                    Ok(())
-                })?;
-                rewritten = Some(range).filter(|range| self.rewritten[range.clone()] != *raw);
-            }
-            self.spans.push(Span {
-                space,
-                raw: at..scanner.at,
-                name_len: name.len(),
-                rewritten,
-                was_collapsed,
-            });
-        };
-        for (name, value) in list.iter().flat_map(|list| &list.defaults) {
-            if !names.contains(name) {
-                is_special = true;
-                entities.charge(name.len() + value.len()).or_else(|message| fault(start, message))?;
-                let rewritten = Some(self.rewrite(name, |out| {
-                    out.push_str(value);
-                    Ok(())
-                })?);
-                self.spans.push(Span {
-                    space: 0,
-                    raw: 0..0,
-                    name_len: name.len(),
-                    rewritten,
-                    was_collapsed: false,
-                });
-            }
-        }
-        Ok(StartTag { name, trailing_space, is_empty, may_use_namespaces: is_special, text, buffer: self })
-    }
-
-    fn rewrite(&mut self, name: &str, value: impl FnOnce(&mut String) -> Step<()>) -> Step<Range<usize>> {
-        let start = self.rewritten.len();
-        self.rewritten.extend([name, "=\""]);
-        value(&mut self.rewritten)?;
-        self.rewritten.push('"');
-        Ok(start..self.rewritten.len())
     }
 }

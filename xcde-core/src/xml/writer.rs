@@ -2,14 +2,23 @@
 
 use std::io::Write;
 
+use super::chars::is_char;
 use crate::error::{Error, Result};
 
-/// Output is passed on in pieces of about this size.
-const BUFFER: usize = 32 << 10;
+/// Output is passed on in pieces of about this size, so that the caller's writer need not be buffered.
+const PIECE_LEN: usize = 32 << 10;
 
+/// What is left in it when it is dropped is lost, so end with [`XmlWriter::flush`].
 pub(crate) struct XmlWriter<'a> {
     out: &'a mut dyn Write,
     buffer: String,
+}
+
+/// Where a text is to stand, which decides what must be escaped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Escaping {
+    Content,
+    AttributeValue,
 }
 
 impl<'a> XmlWriter<'a> {
@@ -20,41 +29,49 @@ impl<'a> XmlWriter<'a> {
     /// Writes what is already markup.
     pub(crate) fn raw(&mut self, markup: &str) -> Result<()> {
         self.buffer.push_str(markup);
-        if self.buffer.len() >= BUFFER { self.flush() } else { Ok(()) }
+        if self.buffer.len() >= PIECE_LEN {
+            self.flush()?;
+        }
+        Ok(())
     }
 
     pub(crate) fn text(&mut self, text: &str) -> Result<()> {
-        self.escape(text, false)
+        self.escape(text, Escaping::Content)
     }
 
+    /// Writes `name="value"`, with no space before it.
     pub(crate) fn attribute(&mut self, name: &str, value: &str) -> Result<()> {
-        self.buffer.extend([name, "=\""]);
-        self.escape(value, true)?;
+        self.buffer.push_str(name);
+        self.buffer.push_str("=\"");
+        self.escape(value, Escaping::AttributeValue)?;
         self.raw("\"")
     }
 
-    fn escape(&mut self, text: &str, in_attribute: bool) -> Result<()> {
-        let mut done = 0;
+    fn escape(&mut self, text: &str, escaping: Escaping) -> Result<()> {
+        let in_attribute = escaping == Escaping::AttributeValue;
+        let mut copied = 0;
         for (at, c) in text.char_indices() {
             let escaped = match c {
                 '&' => "&amp;",
                 '<' => "&lt;",
                 '>' => "&gt;",
-                // Written as they are, a parser would normalise these.
+                '"' if in_attribute => "&quot;",
+                // Written as they are, a parser would normalise these three.
                 '\r' => "&#13;",
                 '\n' if in_attribute => "&#10;",
                 '\t' if in_attribute => "&#9;",
-                '"' if in_attribute => "&quot;",
-                '\t' | '\n' | ' '..='\u{fffd}' | '\u{10000}'.. => continue,
-                // XML has no way to write these. Only a file name can hold one.
+                _ if is_char(c) => continue,
+                // XML has no way to write the rest. Only a file name can hold one.
                 _ => "\u{fffd}",
             };
-            self.buffer.extend([&text[done..at], escaped]);
-            done = at + c.len_utf8();
+            self.buffer.push_str(&text[copied..at]);
+            self.buffer.push_str(escaped);
+            copied = at + c.len_utf8();
         }
-        self.raw(&text[done..])
+        self.raw(&text[copied..])
     }
 
+    /// Passes on what is buffered. It does not flush the caller's writer.
     pub(crate) fn flush(&mut self) -> Result<()> {
         self.out.write_all(self.buffer.as_bytes()).map_err(Error::Output)?;
         self.buffer.clear();

@@ -1,361 +1,248 @@
-//! The grammar of a DTD. Nothing here recurses: groups and sections nest on explicit stacks.
+//! The grammar of the four kinds of declaration, and what each one declares.
 
-use std::io::Read;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::declared::{Dtd, DtdAttribute, DtdDefault, DtdElement, DtdEntity, DtdOrigin};
+use super::attribute_lists::{AttributeLists, UNTOKENIZED_TYPE, collapse_spaces};
+use super::declared::{DtdAttribute, DtdDefault, DtdElement, DtdEntity, DtdOrigin};
+use super::models;
 use super::stream::Stream;
-use super::{AttributeLists, collapse_spaces};
-use crate::error::{Error, excerpt};
-use crate::xml::entities::{Entities, Entity, Value, read_entity};
-use crate::xml::input::locate_in;
-use crate::xml::{Place, Step, fault, markup, namespaces};
+use super::tokens::{
+    declaration_end, element_name, entity_name, enumeration, external_id, keyword, name_token, notation_id,
+    notation_name, qualified_name,
+};
+use crate::error::excerpt;
+use crate::xml::entities::{Definition, Entity, normalize_value};
+use crate::xml::fault::Step;
 
-/// Parses the declaration that opens `text`, with its subsets, and returns its length. Given its place in the
-/// file, it also returns all that it declares.
-pub(in crate::xml) fn parse(
-    text: &str,
-    start: (&Rc<Path>, Option<Place>),
-    entities: &mut Entities,
-    lists: &mut AttributeLists,
-) -> Step<(usize, Option<Dtd>)> {
-    let mut grammar = Grammar { stream: Stream::new(text, start, entities), lists };
-    let len = grammar.doctype().map_err(|fault| grammar.stream.blame(fault, 0))?;
-    Ok((len, grammar.stream.declared))
+#[derive(Clone, Copy)]
+enum DeclarationKind {
+    Element,
+    AttributeList,
+    Entity,
+    Notation,
 }
 
-/// Parses an external subset that belongs to no document.
-pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path) -> crate::Result<Dtd> {
-    let text = read_entity(source, path, false)?;
-    let mut entities = Entities::default();
-    (entities.load, entities.may_be_incomplete) = (true, true);
-    (entities.source_read, entities.unread) = (text.text.len() as u64, Some(Vec::new()));
-    let stream = Stream::new("", (&path.into(), Some(Place::default())), &mut entities);
-    let mut grammar = Grammar { stream, lists: &mut AttributeLists::default() };
-    match grammar.stream.open_subset(text.clone()).and_then(|()| grammar.subset()) {
-        Ok(()) => Ok(grammar.stream.declared.unwrap_or_default()),
-        Err(fault) => Err(Error::Xml(Box::new(locate_in(&text.text, path, grammar.stream.blame(fault, 1))))),
-    }
+const OPENINGS: [(&str, DeclarationKind); 4] = [
+    ("<!ELEMENT", DeclarationKind::Element),
+    ("<!ATTLIST", DeclarationKind::AttributeList),
+    ("<!ENTITY", DeclarationKind::Entity),
+    ("<!NOTATION", DeclarationKind::Notation),
+];
+
+const ATTRIBUTE_TYPES: [&str; 9] =
+    ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS", "NOTATION"];
+
+/// Where a declaration starts. It is noted then, because it may end in another entity.
+struct DeclarationStart {
+    /// There is one just if declarations are collected.
+    origin: Option<DtdOrigin>,
+    /// It is in the external subset or in a parameter entity.
+    is_outside_document: bool,
+    /// The file that a system identifier in it is relative to.
+    base: Rc<Path>,
 }
 
-pub(super) struct Grammar<'a> {
-    pub stream: Stream<'a>,
-    lists: &'a mut AttributeLists,
+/// Reads one declaration, from its `<!` to its `>`.
+pub(super) fn declaration(stream: &mut Stream<'_>, lists: &mut AttributeLists) -> Step<()> {
+    let opened_in = stream.frame_id();
+    let start = DeclarationStart {
+        origin: stream.origin(),
+        is_outside_document: !stream.is_in_document(),
+        base: stream.base(),
+    };
+    let kind = opening(stream)?;
+    stream.expect_space()?;
+    match kind {
+        DeclarationKind::Element => element(stream, start)?,
+        DeclarationKind::AttributeList => attribute_list(stream, &start, lists)?,
+        DeclarationKind::Entity => entity(stream, start)?,
+        DeclarationKind::Notation => notation(stream, start)?,
+    }
+    declaration_end(stream)?;
+    stream.check_nesting(opened_in, "a declaration");
+    Ok(())
 }
 
-impl Grammar<'_> {
-    fn doctype(&mut self) -> Step<usize> {
-        self.stream.eat("<!DOCTYPE");
-        self.stream.expect_space()?;
-        let root = self.qualified_name("the name of the root element")?;
-        self.stream.declared.iter_mut().for_each(|declared| declared.root = Some(root.clone()));
-        let has_id = self.stream.space()? && !matches!(self.stream.here().peek(), Some(b'[' | b'>'));
-        let subset = if has_id { self.system_id(false)? } else { None };
-        self.stream.entities.may_be_incomplete = subset.is_some();
-        self.stream.space()?;
-        if self.stream.eat("[") {
-            self.subset()?;
-            self.expect("]")?;
-        }
-        self.end()?;
-        let len = self.stream.here().at;
-        if let Some(subset) = subset {
-            self.stream.include_subset(&Value::External(subset.into(), self.stream.base()))?;
-            self.subset()?;
-        }
-        Ok(len)
-    }
-
-    /// Reads declarations up to the `]` of the internal subset, or the end of the external one.
-    fn subset(&mut self) -> Step<()> {
-        // For each open INCLUDE section, the depth of the frame it must close in, and the frame it should.
-        let mut sections: Vec<(usize, usize)> = Vec::new();
-        loop {
-            self.stream.scan(|scanner| scanner.space());
-            let here = self.stream.here();
-            let depth = self.stream.depth();
-            let rest = here.rest();
-            let in_section =
-                sections.last().is_some_and(|&(opened, _)| opened == depth || !self.stream.is_whole());
-            if depth == 0 && (rest.is_empty() || rest.starts_with(']')) {
-                return Ok(());
-            } else if rest.is_empty()
-                && self.stream.is_whole()
-                && sections.last().is_some_and(|&(opened, _)| opened >= depth)
-            {
-                return here.expected("`]]>` to close a conditional section");
-            } else if rest.is_empty() {
-                self.stream.pop();
-            } else if rest.starts_with('%') {
-                self.stream.include(true)?;
-            } else if rest.starts_with("<!--") {
-                self.stream.scan(markup::comment)?;
-            } else if rest.starts_with("<?") {
-                self.stream.scan(markup::instruction)?;
-            } else if in_section && self.stream.eat("]]>") {
-                sections
-                    .pop()
-                    .into_iter()
-                    .for_each(|(_, serial)| self.stream.expect_nested(serial, "a conditional section"));
-            } else if depth > 0 && self.stream.eat("<![") {
-                let serial = self.stream.serial();
-                sections.extend(self.conditional_section(serial)?.then_some((depth, serial)));
-            } else {
-                self.declaration()?;
-            }
+fn opening(stream: &mut Stream<'_>) -> Step<DeclarationKind> {
+    for (opening, kind) in OPENINGS {
+        if stream.eat(opening) {
+            return Ok(kind);
         }
     }
+    stream.expected("an ELEMENT, ATTLIST, ENTITY or NOTATION declaration")
+}
 
-    fn declaration(&mut self) -> Step<()> {
-        let origin = self.stream.origin();
-        let serial = self.stream.serial();
-        let keywords = ["<!ELEMENT", "<!ATTLIST", "<!ENTITY", "<!NOTATION"];
-        let Some(keyword) = keywords.into_iter().find(|keyword| self.stream.eat(keyword)) else {
-            return self.stream.here().expected("an ELEMENT, ATTLIST, ENTITY or NOTATION declaration");
+fn element(stream: &mut Stream<'_>, start: DeclarationStart) -> Step<()> {
+    let name = element_name(stream)?;
+    stream.expect_space()?;
+    let content = models::content(stream)?;
+    if let Some(dtd) = &mut stream.declared
+        && let Some(origin) = start.origin
+    {
+        dtd.elements.push(DtdElement { name, content, origin });
+    }
+    Ok(())
+}
+
+fn notation(stream: &mut Stream<'_>, start: DeclarationStart) -> Step<()> {
+    let name = notation_name(stream)?;
+    stream.expect_space()?;
+    notation_id(stream)?;
+    if let Some(dtd) = &mut stream.declared
+        && let Some(origin) = start.origin
+    {
+        dtd.notations.push((name, origin));
+    }
+    Ok(())
+}
+
+fn attribute_list(stream: &mut Stream<'_>, start: &DeclarationStart, lists: &mut AttributeLists) -> Step<()> {
+    let element = element_name(stream)?;
+    while stream.space()? && stream.peek() != Some(b'>') {
+        let name = qualified_name(stream, "an attribute name or `>`")?;
+        stream.expect_space()?;
+        let AttributeType { keyword, values } = attribute_type(stream)?;
+        stream.expect_space()?;
+        let default = attribute_default(stream, keyword)?;
+        if stream.ignores_declarations {
+            continue;
+        }
+        let default_value = match &default {
+            DtdDefault::Value(value) | DtdDefault::Fixed(value) => Some(value.as_str()),
+            DtdDefault::Required | DtdDefault::Implied => None,
         };
-        // Taken now: the declaration may end in another entity than the one it starts in.
-        let declared_outside = self.stream.depth() > 0;
-        let base = self.stream.base();
-        self.stream.expect_space()?;
-        match keyword {
-            "<!ELEMENT" => {
-                let name = self.qualified_name("an element name")?;
-                self.stream.expect_space()?;
-                let content = self.content()?;
-                self.collect(origin, |dtd, origin| dtd.elements.push(DtdElement { name, content, origin }));
-            }
-            "<!ATTLIST" => self.attribute_list(origin)?,
-            "<!ENTITY" => self.entity(declared_outside, base, origin)?,
-            _ => {
-                let name = self.plain_name("a notation name")?;
-                self.stream.expect_space()?;
-                self.system_id(true)?;
-                self.collect(origin, |dtd, origin| dtd.notations.push((name, origin)));
-            }
-        }
-        self.end().map(|()| self.stream.expect_nested(serial, "a declaration"))
-    }
-
-    /// There is an origin just if declarations are collected.
-    fn collect(&mut self, origin: Option<DtdOrigin>, add: impl FnOnce(&mut Dtd, DtdOrigin)) {
-        if let Some((declared, origin)) = self.stream.declared.as_mut().zip(origin) {
-            add(declared, origin);
+        let is_first = lists.declare(&element, &name, keyword, default_value);
+        if is_first
+            && let Some(dtd) = &mut stream.declared
+            && let Some(origin) = start.origin.clone()
+        {
+            let element = element.clone();
+            let keyword = keyword.to_owned();
+            dtd.attributes.push(DtdAttribute { element, name, keyword, values, default, origin });
         }
     }
+    Ok(())
+}
 
-    /// Reads the start of an INCLUDE section and gives `true`, or skips all of an IGNORE section.
-    fn conditional_section(&mut self, serial: usize) -> Step<bool> {
-        self.stream.space()?;
-        let include = self.keyword(&["INCLUDE", "IGNORE"])? == "INCLUDE";
-        self.stream.space()?;
-        self.expect("[")?;
-        self.stream.expect_nested(serial, "a conditional section");
-        let mut open = usize::from(!include);
-        while open > 0 {
-            if self.stream.eat("<![") {
-                open += 1;
-            } else if self.stream.eat("]]>") {
-                open -= 1;
-            } else if let Some(c) = self.stream.here().rest().chars().next() {
-                self.stream.scan(|scanner| scanner.at += c.len_utf8());
-            } else if self.stream.is_whole() {
-                return self.stream.here().expected("`]]>` to close an IGNORE section");
-            } else {
-                self.stream.pop();
-            }
-        }
-        Ok(include)
+struct AttributeType {
+    keyword: &'static str,
+    /// Those of an enumeration, or the notations of a `NOTATION`.
+    values: Vec<String>,
+}
+
+fn attribute_type(stream: &mut Stream<'_>) -> Step<AttributeType> {
+    if stream.peek() == Some(b'(') {
+        return Ok(AttributeType { keyword: "NMTOKEN", values: enumeration(stream, name_token)? });
     }
+    let keyword = keyword(stream, &ATTRIBUTE_TYPES.map(|name| (name, name)))?;
+    let mut values = Vec::new();
+    if keyword == "NOTATION" {
+        stream.expect_space()?;
+        values = enumeration(stream, notation_name)?;
+    }
+    Ok(AttributeType { keyword, values })
+}
 
-    /// Reads `| item | item )`.
-    pub(super) fn alternatives(&mut self, item: impl Fn(&mut Self) -> Step<String>) -> Step<Vec<String>> {
-        let mut items = Vec::new();
-        loop {
-            self.stream.space()?;
-            if self.stream.eat(")") {
-                return Ok(items);
-            } else if !self.stream.eat("|") {
-                return self.stream.here().expected("`|` or `)`");
-            }
-            self.stream.space()?;
-            items.push(item(self)?);
+fn attribute_default(stream: &mut Stream<'_>, type_keyword: &str) -> Step<DtdDefault> {
+    #[derive(Clone, Copy)]
+    enum Presence {
+        Required,
+        Implied,
+        Fixed,
+    }
+    const PRESENCES: [(&str, Presence); 3] =
+        [("REQUIRED", Presence::Required), ("IMPLIED", Presence::Implied), ("FIXED", Presence::Fixed)];
+
+    if !stream.eat("#") {
+        return default_value(stream, type_keyword).map(DtdDefault::Value);
+    }
+    match keyword(stream, &PRESENCES)? {
+        Presence::Required => Ok(DtdDefault::Required),
+        Presence::Implied => Ok(DtdDefault::Implied),
+        Presence::Fixed => {
+            stream.expect_space()?;
+            default_value(stream, type_keyword).map(DtdDefault::Fixed)
         }
     }
+}
 
-    fn enumeration(&mut self, item: impl Fn(&mut Self) -> Step<String>) -> Step<Vec<String>> {
-        self.expect("(")?;
-        self.stream.space()?;
-        Ok([vec![item(self)?], self.alternatives(item)?].concat())
+/// Reads a quoted default, and normalises it as a value of its type.
+fn default_value(stream: &mut Stream<'_>, type_keyword: &str) -> Step<String> {
+    let literal = stream.literal("a default value")?;
+    let mut value = String::new();
+
+    // standalone="yes" restricts only the references that stand in the document itself.
+    let is_standalone = stream.entities.is_standalone;
+    stream.entities.is_standalone = is_standalone && stream.is_in_document();
+    let outcome = normalize_value(&literal.text, stream.line_ends(), stream.entities, &mut value);
+    stream.entities.is_standalone = is_standalone;
+    outcome.map_err(|fault| fault.shifted(literal.start))?;
+
+    while let Some(unread) = stream.entities.pop_unread() {
+        let name = excerpt(&unread.name);
+        stream.note_invalid(format!("the entity `&{name};` is not declared before this default"));
     }
-
-    fn attribute_list(&mut self, origin: Option<DtdOrigin>) -> Step<()> {
-        let element = self.qualified_name("an element name")?;
-        while self.stream.space()? && self.stream.here().peek() != Some(b'>') {
-            let name = self.qualified_name("an attribute name or `>`")?;
-            self.stream.expect_space()?;
-            let (keyword, values) = self.attribute_type()?;
-            self.stream.expect_space()?;
-            let mut default = self.default_value()?;
-            let mut value = None;
-            if let DtdDefault::Value(text) | DtdDefault::Fixed(text) = &mut default {
-                if keyword != "CDATA" {
-                    collapse_spaces(text, 0);
-                }
-                value = Some(text.clone());
-            }
-            if !self.stream.skipping && self.lists.declare(&element, name.clone(), keyword.into(), value) {
-                self.collect(origin.clone(), |dtd, origin| {
-                    dtd.attributes.push(DtdAttribute {
-                        element: element.clone(),
-                        name,
-                        keyword: keyword.into(),
-                        values,
-                        default,
-                        origin,
-                    })
-                });
-            }
-        }
-        Ok(())
+    if type_keyword != UNTOKENIZED_TYPE {
+        collapse_spaces(&mut value, 0);
     }
+    Ok(value)
+}
 
-    fn attribute_type(&mut self) -> Step<(&'static str, Vec<String>)> {
-        if self.stream.here().peek() == Some(b'(') {
-            let value = |grammar: &mut Self| {
-                grammar.stream.scan(|scanner| scanner.name_token("a value").map(str::to_owned))
-            };
-            return Ok(("NMTOKEN", self.enumeration(value)?));
-        }
-        let keyword = self.keyword(&[
-            "CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS", "NOTATION",
-        ])?;
-        if keyword != "NOTATION" {
-            return Ok((keyword, Vec::new()));
-        }
-        self.stream.expect_space()?;
-        Ok((keyword, self.enumeration(|grammar| grammar.plain_name("a notation name"))?))
+fn entity(stream: &mut Stream<'_>, start: DeclarationStart) -> Step<()> {
+    let is_parameter = stream.eat("%");
+    if is_parameter {
+        stream.expect_space()?;
     }
-
-    fn default_value(&mut self) -> Step<DtdDefault> {
-        let is_fixed = self.stream.eat("#");
-        if is_fixed {
-            match self.keyword(&["REQUIRED", "IMPLIED", "FIXED"])? {
-                "REQUIRED" => return Ok(DtdDefault::Required),
-                "IMPLIED" => return Ok(DtdDefault::Implied),
-                _ => self.stream.expect_space()?,
-            }
-        }
-        let start = self.stream.here().at + 1;
-        let in_document = self.stream.depth() == 0;
-        let literal = self.stream.scan(|scanner| scanner.quoted("a default value").map(str::to_owned))?;
-        let mut value = String::new();
-        // standalone="yes" restricts only the references that stand in the document itself.
-        let entities = &mut *self.stream.entities;
-        let standalone = entities.standalone;
-        entities.standalone &= in_document;
-        entities.normalize_value(&literal, in_document, &mut value).map_err(|fault| fault.shifted(start))?;
-        entities.standalone = standalone;
-        while let Some(unread) = self.stream.entities.unread.as_mut().and_then(Vec::pop) {
-            self.stream.invalid(format!(
-                "the entity `&{};` is not declared before this default",
-                excerpt(&unread.name)
-            ));
-        }
-        Ok(if is_fixed { DtdDefault::Fixed(value) } else { DtdDefault::Value(value) })
+    let name = entity_name(stream)?;
+    stream.expect_space()?;
+    let definition = match stream.peek() {
+        Some(b'"' | b'\'') => Definition::Internal(stream.entity_value()?.into()),
+        _ => Definition::External { system_id: external_id(stream)?.into(), base: start.base.clone() },
+    };
+    if !is_parameter {
+        return general_entity(stream, start, name, definition);
     }
-
-    fn entity(&mut self, declared_outside: bool, base: Rc<Path>, origin: Option<DtdOrigin>) -> Step<()> {
-        let is_parameter = self.stream.eat("%");
-        if is_parameter {
-            self.stream.expect_space()?;
-        }
-        let name = self.plain_name("an entity name")?;
-        self.stream.expect_space()?;
-        let mut notation = None;
-        let value = match self.stream.here().peek() {
-            Some(b'"' | b'\'') => Value::Internal(self.stream.entity_value()?.into()),
-            _ => Value::External(self.system_id(false)?.unwrap_or_default().into(), base),
-        };
-        let may_be_unparsed = !is_parameter && matches!(value, Value::External(..));
-        if may_be_unparsed && self.stream.space()? && self.stream.eat("NDATA") {
-            self.stream.expect_space()?;
-            notation = Some(self.plain_name("a notation name")?);
-        }
+    if !stream.ignores_declarations {
         // The first declaration of a name binds.
-        if is_parameter && !self.stream.skipping {
-            self.stream.parameters.entry(name.into()).or_insert(value);
-        } else if !self.stream.skipping && !self.stream.entities.general.contains_key(&*name) {
-            let entity = Entity {
-                value: if notation.is_some() { Value::Unparsed } else { value.clone() },
-                declared_outside,
-            };
-            self.stream.entities.general.insert(name.as_str().into(), entity);
-            self.collect(origin, |dtd, origin| {
-                let text = if let Value::Internal(text) = &value { Some(text.to_string()) } else { None };
-                let system_id =
-                    if let Value::External(system, _) = &value { Some(system.to_string()) } else { None };
-                dtd.entities.push(DtdEntity { name, text, system_id, notation, origin })
-            });
+        stream.parameter_entities.entry(name.into()).or_insert(definition);
+    }
+    Ok(())
+}
+
+/// Reads the `NDATA` that may follow the definition of a general entity, and declares the entity.
+fn general_entity(
+    stream: &mut Stream<'_>,
+    start: DeclarationStart,
+    name: String,
+    definition: Definition,
+) -> Step<()> {
+    let mut notation = None;
+    let is_external = matches!(definition, Definition::External { .. });
+    if is_external && stream.space()? && stream.eat("NDATA") {
+        stream.expect_space()?;
+        notation = Some(notation_name(stream)?);
+    }
+    // The first declaration of a name binds.
+    if stream.ignores_declarations || stream.entities.general.contains_key(name.as_str()) {
+        return Ok(());
+    }
+    let entity = Entity {
+        definition: if notation.is_some() { Definition::Unparsed } else { definition.clone() },
+        is_declared_outside: start.is_outside_document,
+    };
+    stream.entities.general.insert(name.as_str().into(), entity);
+
+    if let Some(dtd) = &mut stream.declared
+        && let Some(origin) = start.origin
+    {
+        let mut entity = DtdEntity { name, text: None, system_id: None, notation, origin };
+        match definition {
+            Definition::Internal(text) => entity.text = Some(text.to_string()),
+            Definition::External { system_id, .. } => entity.system_id = Some(system_id.to_string()),
+            Definition::Unparsed => {}
         }
-        Ok(())
+        dtd.entities.push(entity);
     }
-
-    /// Reads `SYSTEM "uri"` or `PUBLIC "id" "uri"`. A notation may leave out the second literal.
-    fn system_id(&mut self, for_notation: bool) -> Step<Option<String>> {
-        let is_public = self.keyword(&["SYSTEM", "PUBLIC"])? == "PUBLIC";
-        self.stream.expect_space()?;
-        if is_public {
-            self.stream.scan(|scanner| {
-                let start = scanner.at + 1;
-                let id = scanner.quoted("a public identifier")?;
-                match id.find(|c: char| !c.is_ascii_alphanumeric() && !" \r\n-'()+,./:=?;!*#@$_%".contains(c))
-                {
-                    Some(at) => fault(start + at, "this character is not allowed in a public identifier"),
-                    None => Ok(()),
-                }
-            })?;
-            let spaced = self.stream.space()?;
-            if for_notation && self.stream.here().peek() == Some(b'>') {
-                return Ok(None);
-            } else if !spaced {
-                return self.stream.here().expected("white space and a system identifier");
-            }
-        }
-        self.stream.scan(|scanner| scanner.quoted("a system identifier").map(|id| Some(id.to_owned())))
-    }
-
-    pub(super) fn keyword(&mut self, choices: &[&'static str]) -> Step<&'static str> {
-        self.stream.scan(|scanner| {
-            let at = scanner.at;
-            let expected = || choices.join(" or ");
-            let Ok(word) = scanner.name("") else { return scanner.expected(&expected()) };
-            match choices.iter().find(|&&choice| choice == word) {
-                Some(&choice) => Ok(choice),
-                None => fault(at, format!("expected {}, found `{}`", expected(), excerpt(word))),
-            }
-        })
-    }
-
-    pub(super) fn qualified_name(&mut self, what: &str) -> Step<String> {
-        self.stream.scan(|scanner| {
-            let at = scanner.at;
-            let name = scanner.name(what)?;
-            namespaces::split(name).or_else(|message| fault(at, message))?;
-            Ok(name.to_owned())
-        })
-    }
-
-    fn plain_name(&mut self, what: &str) -> Step<String> {
-        self.stream.scan(|scanner| scanner.plain_name(what).map(str::to_owned))
-    }
-
-    fn expect(&mut self, literal: &str) -> Step<()> {
-        self.stream.scan(|scanner| scanner.expect(literal))
-    }
-
-    fn end(&mut self) -> Step<()> {
-        self.stream.space()?;
-        self.expect(">")
-    }
+    Ok(())
 }

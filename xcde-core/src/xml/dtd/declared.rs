@@ -1,4 +1,6 @@
 //! All that a DTD declares, for validators. A build keeps far less, and does not collect this.
+//!
+//! A [`Dtd`] lists the elements, attributes and entities, each with its [`DtdOrigin`].
 
 use std::path::Path;
 use std::sync::Arc;

@@ -1,74 +1,117 @@
-//! The grammar of what an element may hold. Groups nest on an explicit stack.
+//! The grammar of what an element may hold. Each open [`Group`] waits on an explicit stack.
 
-use super::declarations::Grammar;
 use super::declared::{DtdContent, DtdItem};
-use crate::xml::Step;
+use super::stream::{FrameId, Stream};
+use super::tokens::{element_name, further_alternatives, keyword, qualified_name};
+use crate::xml::fault::Step;
 
-/// An open group: its connector once it has one, its members so far, and the entity that its `(` is in.
-struct Group(Option<u8>, usize, usize);
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Connector {
+    Sequence,
+    Choice,
+}
 
-impl Grammar<'_> {
-    pub(super) fn content(&mut self) -> Step<DtdContent> {
-        if !self.stream.eat("(") {
-            return Ok(if self.keyword(&["EMPTY", "ANY"])? == "ANY" {
-                DtdContent::Any
-            } else {
-                DtdContent::Empty
-            });
-        }
-        let serial = self.stream.serial();
-        self.stream.space()?;
-        if !self.stream.eat("#PCDATA") {
-            return self.children(serial).map(DtdContent::Children);
-        }
-        let names = self.alternatives(|grammar| grammar.qualified_name("an element name"))?;
-        self.stream.expect_nested(serial, "a group");
-        if !self.stream.eat("*") && !names.is_empty() {
-            return self.stream.here().expected("`*` after mixed content");
-        }
-        Ok(DtdContent::Mixed(names))
+/// A `(` whose `)` is still to come.
+struct Group {
+    /// `None` until its first member has been followed by one.
+    connector: Option<Connector>,
+    members: usize,
+    opened_in: FrameId,
+}
+
+impl Group {
+    fn new(opened_in: FrameId) -> Self {
+        Self { connector: None, members: 0, opened_in }
     }
 
-    /// The rest of an element content model, after its first `(`.
-    fn children(&mut self, serial: usize) -> Step<Vec<DtdItem>> {
-        let mut groups = vec![Group(None, 0, serial)];
-        let mut items = Vec::new();
-        loop {
-            self.stream.space()?;
-            if self.stream.eat("(") {
-                groups.push(Group(None, 0, self.stream.serial()));
-                continue;
-            }
-            items.push(DtdItem::Name(self.qualified_name("an element name or `(`")?));
-            loop {
-                let suffixes =
-                    [("?", DtdItem::Optional), ("*", DtdItem::ZeroOrMore), ("+", DtdItem::OneOrMore)];
-                items.extend(
-                    suffixes.into_iter().find(|(suffix, _)| self.stream.eat(suffix)).map(|(_, item)| item),
-                );
-                let Some(Group(connector, members, serial)) = groups.last_mut() else { return Ok(items) };
-                *members += 1;
-                self.stream.space()?;
-                match self.stream.here().peek() {
-                    Some(b')') => {
-                        items.push(if *connector == Some(b'|') {
-                            DtdItem::Choice(*members)
-                        } else {
-                            DtdItem::Sequence(*members)
-                        });
-                        self.stream.expect_nested(*serial, "a group");
-                        self.stream.eat(")");
-                        groups.pop();
-                    }
-                    Some(next @ (b',' | b'|')) if *connector.get_or_insert(next) == next => {
-                        self.stream.scan(|scanner| scanner.at += 1);
-                        break;
-                    }
-                    _ => {
-                        return self.stream.here().expected("`)`, or the group's one connector (`,` or `|`)");
-                    }
-                }
+    /// Reads the `,` or `|` after a member. All those of one group must be the same.
+    fn read_connector(&mut self, stream: &mut Stream<'_>) -> Step<()> {
+        for (symbol, connector) in [(",", Connector::Sequence), ("|", Connector::Choice)] {
+            if self.connector.is_none_or(|earlier| earlier == connector) && stream.eat(symbol) {
+                self.connector = Some(connector);
+                return Ok(());
             }
         }
+        stream.expected("`)`, or the group's one connector (`,` or `|`)")
+    }
+
+    fn to_item(&self) -> DtdItem {
+        match self.connector {
+            Some(Connector::Choice) => DtdItem::Choice(self.members),
+            Some(Connector::Sequence) | None => DtdItem::Sequence(self.members),
+        }
+    }
+}
+
+/// Reads what follows the name in an element declaration.
+pub(super) fn content(stream: &mut Stream<'_>) -> Step<DtdContent> {
+    if !stream.eat("(") {
+        return keyword(stream, &[("EMPTY", DtdContent::Empty), ("ANY", DtdContent::Any)]);
+    }
+    let opened_in = stream.frame_id();
+    stream.space()?;
+    if stream.eat("#PCDATA") {
+        mixed(stream, opened_in).map(DtdContent::Mixed)
+    } else {
+        children(stream, opened_in).map(DtdContent::Children)
+    }
+}
+
+/// The rest of a mixed content model, after `(#PCDATA`.
+fn mixed(stream: &mut Stream<'_>, opened_in: FrameId) -> Step<Vec<String>> {
+    let names = further_alternatives(stream, element_name)?;
+    stream.check_nesting(opened_in, "a group");
+    let is_repeated = stream.eat("*");
+    if !is_repeated && !names.is_empty() {
+        return stream.expected("`*` after mixed content");
+    }
+    Ok(names)
+}
+
+/// The rest of an element content model, after its first `(`, in postfix order.
+fn children(stream: &mut Stream<'_>, opened_in: FrameId) -> Step<Vec<DtdItem>> {
+    let mut groups = vec![Group::new(opened_in)];
+    let mut items = Vec::new();
+    while !groups.is_empty() {
+        stream.space()?;
+        if stream.eat("(") {
+            groups.push(Group::new(stream.frame_id()));
+        } else {
+            items.push(DtdItem::Name(qualified_name(stream, "an element name or `(`")?));
+            finish_members(stream, &mut groups, &mut items)?;
+        }
+    }
+    Ok(items)
+}
+
+/// Reads from the end of a name up to the next member, or to the end of the model. Each `)` on the way
+/// makes its group a finished member of the one around it.
+fn finish_members(stream: &mut Stream<'_>, groups: &mut Vec<Group>, items: &mut Vec<DtdItem>) -> Step<()> {
+    loop {
+        if let Some(suffix) = occurrence_suffix(stream) {
+            items.push(suffix);
+        }
+        let Some(group) = groups.last_mut() else { return Ok(()) };
+        group.members += 1;
+        stream.space()?;
+        if stream.peek() != Some(b')') {
+            return group.read_connector(stream);
+        }
+        items.push(group.to_item());
+        stream.check_nesting(group.opened_in, "a group");
+        stream.expect(")")?;
+        groups.pop();
+    }
+}
+
+fn occurrence_suffix(stream: &mut Stream<'_>) -> Option<DtdItem> {
+    if stream.eat("?") {
+        Some(DtdItem::Optional)
+    } else if stream.eat("*") {
+        Some(DtdItem::ZeroOrMore)
+    } else if stream.eat("+") {
+        Some(DtdItem::OneOrMore)
+    } else {
+        None
     }
 }

@@ -1,5 +1,9 @@
-//! The text of a DTD as its grammar sees it: a stack of frames, one for each parameter entity being
-//! read. A token never spans two frames, and a frame's edges count as white space.
+//! The text of a DTD as its grammar sees it.
+//!
+//! A [`Stream`] is a stack with a [`Frame`] for the document's own declaration, and one more for the
+//! external subset and for each parameter entity being read. A token never spans two frames, and a
+//! frame's edges count as white space. A fault is at an offset in the top frame, until
+//! [`Stream::blame`] moves it.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -7,149 +11,171 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::declared::{Dtd, DtdOrigin};
-use crate::error::{Diagnostic, excerpt};
+use crate::error::{Diagnostic, Remedy, excerpt};
 use crate::lines::normalize_line_ends;
-use crate::xml::chars::{Scanner, is_name_start};
-use crate::xml::entities::{Entities, Text, Value};
+use crate::xml::chars::is_name_start;
+use crate::xml::entities::{Definition, Entities, LineEnds, Replacement};
+use crate::xml::fault::{Cause, Fault, Step, fault};
+use crate::xml::line_counter::LineCounter;
 use crate::xml::markup::{self, Reference};
-use crate::xml::{Fault, Place, Step, fault};
+use crate::xml::scanner::Scanner;
+
+/// What messages call the reference to the external subset, which has no name.
+const SUBSET_NAME: &str = "DOCTYPE";
+
+/// Tells a frame from every other, even one for the same entity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct FrameId(usize);
+
+const DOCUMENT_FRAME: FrameId = FrameId(0);
+
+/// Where the reference that opened a frame stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Inclusion {
+    /// The frame must hold whole declarations. The document and the external subset count as this.
+    BetweenDeclarations,
+    InsideDeclaration,
+}
+
+/// The text between a pair of quotes.
+pub(super) struct Literal {
+    pub text: String,
+    /// Its offset in the top frame.
+    pub start: usize,
+}
 
 struct Frame {
-    source: Text,
+    id: FrameId,
+    source: Replacement,
+    /// The offset being read.
     at: usize,
     /// The reference that opened it, and that reference's offset in the frame below.
-    reference: (String, usize),
-    /// It stands between declarations, so it must hold whole ones.
-    whole: bool,
+    reference: String,
+    reference_at: usize,
+    inclusion: Inclusion,
     /// It is, or comes from, an external entity, where references may stand inside declarations.
-    external: bool,
+    is_external: bool,
     /// The file that system identifiers in it are relative to.
     base: Rc<Path>,
-    /// Tells it from every other frame.
-    serial: usize,
-    /// An offset in it that has been passed, and the place there, if it is a file.
-    passed: (usize, Place),
+    /// The line and column at the offset `counted`. They catch up only when they are asked for.
+    counter: LineCounter,
+    counted: usize,
+}
+
+impl Frame {
+    /// Whether its text stands in a file, and so has lines and columns.
+    fn is_in_file(&self) -> bool {
+        self.id == DOCUMENT_FRAME || self.source.file.is_some()
+    }
 }
 
 pub(super) struct Stream<'a> {
     /// The first is the document's own declaration, and is never popped.
     frames: Vec<Frame>,
+    /// The frames opened so far, apart from the first.
+    frames_opened: usize,
     pub entities: &'a mut Entities,
-    pub parameters: HashMap<Box<str>, Value>,
-    /// A parameter entity was not read. It might override what follows, which is then ignored.
-    pub skipping: bool,
-    /// What has been declared, if that is wanted.
+    pub parameter_entities: HashMap<Box<str>, Definition>,
+    /// A parameter entity was not read. It might override the entity and attribute declarations that
+    /// follow, which XML therefore says to ignore.
+    pub ignores_declarations: bool,
+    /// What has been declared, if that is collected.
     pub declared: Option<Dtd>,
-    opened: usize,
 }
 
+/// Making a stream, and asking where it is.
 impl<'a> Stream<'a> {
-    /// With the place of the document type declaration, the declarations are collected.
+    /// Given where the `doctype` starts in the file `path`, the declarations are collected.
     pub(super) fn new(
         doctype: &str,
-        (path, place): (&Rc<Path>, Option<Place>),
+        path: Rc<Path>,
+        start: Option<LineCounter>,
         entities: &'a mut Entities,
     ) -> Self {
         let document = Frame {
-            source: Text { text: doctype.into(), start: 0, file: None },
+            id: DOCUMENT_FRAME,
+            source: Replacement::internal(doctype.into()),
             at: 0,
-            reference: Default::default(),
-            whole: true,
-            external: false,
-            base: path.clone(),
-            serial: 0,
-            passed: (0, place.unwrap_or_default()),
+            reference: String::new(),
+            reference_at: 0,
+            inclusion: Inclusion::BetweenDeclarations,
+            is_external: false,
+            base: path,
+            counter: start.unwrap_or_default(),
+            counted: 0,
         };
-        let declared = place.map(|_| Dtd { is_standalone: entities.standalone, ..Dtd::default() });
+        let declared =
+            start.is_some().then(|| Dtd { is_standalone: entities.is_standalone, ..Dtd::default() });
         Self {
             frames: vec![document],
+            frames_opened: 0,
             entities,
-            parameters: HashMap::default(),
-            skipping: false,
+            parameter_entities: HashMap::default(),
+            ignores_declarations: false,
             declared,
-            opened: 0,
         }
     }
 
     fn top(&self) -> &Frame {
-        &self.frames[self.frames.len() - 1]
+        &self.frames[self.depth()]
     }
 
-    /// The number of parameter entities being read.
+    /// The number of entities being read, counting the external subset.
     pub(super) fn depth(&self) -> usize {
         self.frames.len() - 1
     }
 
-    pub(super) fn is_external(&self) -> bool {
-        self.top().external
+    pub(super) fn is_in_document(&self) -> bool {
+        self.depth() == 0
     }
 
-    /// Whether the frame on top was opened between declarations.
-    pub(super) fn is_whole(&self) -> bool {
-        self.top().whole
+    pub(super) fn line_ends(&self) -> LineEnds {
+        if self.is_in_document() { LineEnds::AsWritten } else { LineEnds::Normalized }
     }
 
+    pub(super) fn inclusion(&self) -> Inclusion {
+        self.top().inclusion
+    }
+
+    /// The file that a system identifier here is relative to.
     pub(super) fn base(&self) -> Rc<Path> {
         self.top().base.clone()
     }
 
-    /// Which entity is being read. Some pairs of delimiters must be in the same one.
-    pub(super) fn serial(&self) -> usize {
-        self.top().serial
+    pub(super) fn frame_id(&self) -> FrameId {
+        self.top().id
     }
 
     /// The place being read, in the innermost file, if declarations are collected.
     pub(super) fn origin(&mut self) -> Option<DtdOrigin> {
-        let is_external = self.depth() > 0;
-        let _ = self.declared.as_ref()?;
-        let frame =
-            self.frames.iter_mut().rev().find(|frame| frame.serial == 0 || frame.source.file.is_some())?;
-        frame
-            .passed
-            .1
-            .advance(&frame.source.text[std::mem::replace(&mut frame.passed.0, frame.at)..frame.at]);
-        Some(DtdOrigin { path: (*frame.base).into(), position: frame.passed.1.position(), is_external })
+        self.declared.as_ref()?;
+        let is_external = !self.is_in_document();
+        let frame = self.frames.iter_mut().rfind(|frame| frame.is_in_file())?;
+        frame.counter.advance(&frame.source.text[frame.counted..frame.at]);
+        frame.counted = frame.at;
+        Some(DtdOrigin { path: (*frame.base).into(), position: frame.counter.position(), is_external })
     }
+}
 
-    fn diagnostic(&mut self, message: String) -> Option<(Diagnostic, &mut Dtd)> {
-        let origin = self.origin()?;
-        Some((Diagnostic::new(&origin.path, origin.position, message), self.declared.as_mut()?))
-    }
-
-    /// Notes a breach of validity here.
-    pub(super) fn invalid(&mut self, message: String) {
-        if let Some((fault, declared)) = self.diagnostic(message) {
-            declared.faults.push(fault);
-        }
-    }
-
-    /// Notes a breach of validity unless the entity being read is the one where something began.
-    pub(super) fn expect_nested(&mut self, serial: usize, what: &str) {
-        if self.serial() != serial {
-            self.invalid(format!("{what} must begin and end in the same entity"));
-        }
-    }
-
-    fn note_unread(&mut self, value: &Value) {
-        if let Value::External(system, _) = value
-            && let Some((unread, declared)) = self.diagnostic(format!("`{}` was not read, so the DTD is incomplete; only local files are, and --schema can name a copy", excerpt(system)))
-        {
-            declared.unread.get_or_insert(unread);
-        }
-    }
-
-    /// A copy of the place being read, to look ahead or to report a fault.
+/// Reading.
+impl Stream<'_> {
+    /// A copy of the place being read, to look ahead.
     pub(super) fn here(&self) -> Scanner<'_> {
-        Scanner::new(&self.top().source.text, self.top().at)
+        let top = self.top();
+        Scanner::new(&top.source.text, top.at)
+    }
+
+    pub(super) fn peek(&self) -> Option<u8> {
+        self.here().peek()
     }
 
     /// Reads within the top frame.
     pub(super) fn scan<T>(&mut self, read: impl FnOnce(&mut Scanner<'_>) -> T) -> T {
-        let mut scanner = self.here();
+        let depth = self.depth();
+        let top = &mut self.frames[depth];
+        let mut scanner = Scanner::new(&top.source.text, top.at);
         let value = read(&mut scanner);
-        let at = scanner.at;
-        let top = self.depth();
-        self.frames[top].at = at;
+        top.at = scanner.at;
         value
     }
 
@@ -157,153 +183,235 @@ impl<'a> Stream<'a> {
         self.scan(|scanner| scanner.eat(literal))
     }
 
-    /// Skips white space inside a declaration, and tells whether there was any.
+    pub(super) fn expect(&mut self, literal: &str) -> Step<()> {
+        self.scan(|scanner| scanner.expect(literal))
+    }
+
+    pub(super) fn expected<T>(&self, what: &str) -> Step<T> {
+        self.here().expected(what)
+    }
+
+    pub(super) fn literal(&mut self, what: &str) -> Step<Literal> {
+        self.scan(|scanner| {
+            let start = scanner.at + "'".len();
+            let text = scanner.quoted(what)?.to_owned();
+            Ok(Literal { text, start })
+        })
+    }
+
+    /// Skips white space inside a declaration, going into and out of parameter entities, and tells
+    /// whether there was any.
     pub(super) fn space(&mut self) -> Step<bool> {
         let mut found = false;
         loop {
             found |= self.scan(|scanner| scanner.space());
             let rest = self.here().rest();
-            if rest.is_empty() && !self.is_whole() {
-                self.pop();
-            } else if rest.strip_prefix('%').is_some_and(|name| name.starts_with(is_name_start)) {
-                self.expect_external(self.here().at)?;
-                self.include(false)?;
+            let is_reference = rest.strip_prefix('%').is_some_and(|name| name.starts_with(is_name_start));
+            if is_reference {
+                self.allow_reference_in_declaration(self.top().at)?;
+                self.include(Inclusion::InsideDeclaration)?;
+            } else if rest.is_empty() && self.inclusion() == Inclusion::InsideDeclaration {
+                self.leave();
             } else {
                 return Ok(found);
             }
+            // The edge of an entity is white space.
             found = true;
         }
     }
 
     pub(super) fn expect_space(&mut self) -> Step<()> {
-        if self.space()? { Ok(()) } else { self.here().expected("white space") }
-    }
-
-    fn expect_external(&self, at: usize) -> Step<()> {
-        match self.is_external() {
-            true => Ok(()),
-            false => {
-                fault(at, "in the internal subset, a parameter entity cannot be used inside a declaration")
-            }
-        }
-    }
-
-    /// Reads the `%name;` at hand and goes into its text.
-    pub(super) fn include(&mut self, whole: bool) -> Step<()> {
-        let at = self.here().at;
-        let name = self.scan(|scanner| parameter_name(scanner).map(str::to_owned))?;
-        if let Some(text) = self.parameter(&name).or_else(|message| fault(at, message))? {
-            self.push(text, (format!("%{name};"), at), whole);
-        }
-        Ok(())
-    }
-
-    /// Goes into the external subset, if it is to be read.
-    pub(super) fn include_subset(&mut self, subset: &Value) -> Step<()> {
-        match self.entities.text_of(subset).or_else(|message| fault(0, message))? {
-            Some(text) => return self.open_subset(text),
-            None => self.note_unread(subset),
-        }
-        Ok(())
-    }
-
-    pub(super) fn open_subset(&mut self, text: Text) -> Step<()> {
-        self.entities.enter("DOCTYPE", &text.text).or_else(|message| fault(0, message))?;
-        self.push(text, ("DOCTYPE".into(), 0), true);
-        Ok(())
-    }
-
-    fn enter(&mut self, name: &str, text: Option<Text>) -> Result<Option<Text>, String> {
-        text.map(|text| self.entities.enter(name, &text.text).map(|()| text)).transpose()
-    }
-
-    /// The text of a parameter entity, entered, unless there is none to read.
-    fn parameter(&mut self, name: &str) -> Result<Option<Text>, String> {
-        self.entities.may_be_incomplete = true;
-        let text = match self.parameters.get(name).cloned() {
-            Some(value) => self.entities.text_of(&value)?.or_else(|| {
-                self.note_unread(&value);
-                None
-            }),
-            None if self.entities.standalone && self.depth() == 0 => {
-                return Err(format!("the parameter entity `%{};` is not declared", excerpt(name)));
-            }
-            None => {
-                self.invalid(format!("the parameter entity `%{};` is not declared", excerpt(name)));
-                None
-            }
-        };
-        self.skipping |= text.is_none() && !self.entities.standalone;
-        self.enter(name, text)
-    }
-
-    fn push(&mut self, source: Text, reference: (String, usize), whole: bool) {
-        let external = self.is_external() || source.file.is_some();
-        let base = source.file.clone().unwrap_or_else(|| self.base());
-        self.opened += 1;
-        self.frames.push(Frame {
-            at: source.start,
-            source,
-            reference,
-            whole,
-            external,
-            base,
-            serial: self.opened,
-            passed: Default::default(),
-        });
-    }
-
-    pub(super) fn pop(&mut self) {
-        self.frames.pop();
-        self.entities.leave();
+        if self.space()? { Ok(()) } else { self.expected("white space") }
     }
 
     /// Reads a quoted entity value and gives its replacement text.
     pub(super) fn entity_value(&mut self) -> Step<String> {
-        let start = self.here().at + 1;
-        let literal = self.scan(|scanner| scanner.quoted("an entity value").map(str::to_owned))?;
+        let literal = self.literal("an entity value")?;
         let mut value = String::new();
-        self.expand(Scanner::new(&literal, 0), self.depth() == 0, &mut value)
-            .map_err(|f| f.shifted(start))?;
+        self.expand_value(Scanner::new(&literal.text, 0), self.line_ends(), &mut value)
+            .map_err(|fault| fault.shifted(literal.start))?;
         Ok(value)
     }
 
-    /// Recursion here is bounded by the limit on nested entities.
-    fn expand(&mut self, mut scanner: Scanner<'_>, from_source: bool, out: &mut String) -> Step<()> {
+    /// Expands character references and parameter entities. A general reference waits until the entity
+    /// is used. Recursion here is bounded by the limit on nested entities.
+    fn expand_value(&mut self, mut scanner: Scanner<'_>, line_ends: LineEnds, out: &mut String) -> Step<()> {
         loop {
-            let plain = scanner.rest().split(['%', '&']).next().unwrap_or_default();
-            out.push_str(&if from_source { normalize_line_ends(plain) } else { plain.into() });
+            let rest = scanner.rest();
+            let plain = &rest[..rest.find(['%', '&']).unwrap_or(rest.len())];
+            match line_ends {
+                LineEnds::AsWritten => out.push_str(&normalize_line_ends(plain)),
+                LineEnds::Normalized => out.push_str(plain),
+            }
             scanner.at += plain.len();
-            let at = scanner.at;
+            let start = scanner.at;
             match scanner.peek() {
                 None => return Ok(()),
                 Some(b'&') => match markup::reference(&mut scanner)? {
                     Reference::Character(c) => out.push(c),
-                    Reference::Entity(_) => out.push_str(&scanner.text[at..scanner.at]),
+                    Reference::Entity(_) => out.push_str(scanner.since(start)),
                 },
-                Some(_) => {
-                    let name = parameter_name(&mut scanner)?;
-                    self.expect_external(at)?;
-                    if let Some(text) = self.parameter(name).or_else(|message| fault(at, message))? {
-                        let outcome = self.expand(Scanner::new(&text.text, text.start), false, out);
-                        outcome.map_err(|inner| text.blame(inner, &scanner.text[at..scanner.at], at))?;
-                        self.entities.leave();
-                    }
-                }
+                Some(_) => self.expand_parameter(&mut scanner, out)?,
             }
         }
     }
 
-    /// Moves a fault in the top frame to the place that led to it in the frame at a depth.
-    pub(super) fn blame(&self, inner: Fault, depth: usize) -> Fault {
-        let frames = self.frames.iter().skip(depth + 1).rev();
-        frames.fold(inner, |inner, frame| frame.source.blame(inner, &frame.reference.0, frame.reference.1))
+    /// Appends the expansion of the `%name;` at the scanner, which is in an entity value.
+    fn expand_parameter(&mut self, scanner: &mut Scanner<'_>, out: &mut String) -> Step<()> {
+        let start = scanner.at;
+        let name = parameter_reference(scanner)?;
+        self.allow_reference_in_declaration(start)?;
+        if let Some(replacement) = self.enter_parameter(name).map_err(|cause| cause.at(start))? {
+            self.expand_value(replacement.scanner(), LineEnds::Normalized, out)
+                .map_err(|inner| replacement.blame(inner, scanner.since(start), start))?;
+            self.entities.expansion.leave();
+        }
+        Ok(())
+    }
+
+    fn allow_reference_in_declaration(&self, at: usize) -> Step<()> {
+        if self.top().is_external {
+            return Ok(());
+        }
+        fault(at, "in the internal subset, a parameter entity cannot be used inside a declaration")
     }
 }
 
-fn parameter_name<'a>(scanner: &mut Scanner<'a>) -> Step<&'a str> {
-    scanner.at += 1;
-    let name = scanner.plain_name("the name of a parameter entity after `%`")?;
+/// Going into entities, and out again.
+impl Stream<'_> {
+    /// Reads the `%name;` at hand and goes into its text, if there is any to read.
+    pub(super) fn include(&mut self, inclusion: Inclusion) -> Step<()> {
+        let start = self.top().at;
+        let name = self.scan(|scanner| parameter_reference(scanner).map(str::to_owned))?;
+        if let Some(replacement) = self.enter_parameter(&name).map_err(|cause| cause.at(start))? {
+            self.push(replacement, format!("%{name};"), start, inclusion);
+        }
+        Ok(())
+    }
+
+    /// Goes into the external subset, if it is to be read. Trouble with it is put at the start of the
+    /// document type declaration.
+    pub(super) fn load_subset(&mut self, system_id: &str) -> Step<()> {
+        let definition = Definition::External { system_id: system_id.into(), base: self.base() };
+        if let Some(subset) = self.read(&definition).map_err(|cause| cause.at(0))? {
+            self.enter_subset(subset)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn enter_subset(&mut self, subset: Replacement) -> Step<()> {
+        self.entities.expansion.enter(SUBSET_NAME, &subset.text).map_err(|cause| cause.at(0))?;
+        self.push(subset, SUBSET_NAME.into(), 0, Inclusion::BetweenDeclarations);
+        Ok(())
+    }
+
+    /// Starts the expansion of a parameter entity and gives its text, unless there is none to read.
+    fn enter_parameter(&mut self, name: &str) -> Result<Option<Replacement>, Cause> {
+        self.entities.may_be_incomplete = true;
+        let replacement = match self.parameter_entities.get(name).cloned() {
+            Some(definition) => self.read(&definition)?,
+            None => {
+                let message = format!("the parameter entity `%{};` is not declared", excerpt(name));
+                if self.entities.is_standalone && self.is_in_document() {
+                    return Err(message.into());
+                }
+                self.note_invalid(message);
+                None
+            }
+        };
+        match &replacement {
+            Some(replacement) => self.entities.expansion.enter(name, &replacement.text)?,
+            None => self.ignores_declarations |= !self.entities.is_standalone,
+        }
+        Ok(replacement)
+    }
+
+    /// The text of a part of the DTD. If it is not to be read, that is noted.
+    fn read(&mut self, definition: &Definition) -> Result<Option<Replacement>, Cause> {
+        let replacement = self.entities.replacement_of(definition)?;
+        if replacement.is_none()
+            && let Definition::External { system_id, .. } = definition
+        {
+            self.note_unread(system_id);
+        }
+        Ok(replacement)
+    }
+
+    fn push(&mut self, source: Replacement, reference: String, reference_at: usize, inclusion: Inclusion) {
+        self.frames_opened += 1;
+        let frame = Frame {
+            id: FrameId(self.frames_opened),
+            at: source.start,
+            reference,
+            reference_at,
+            inclusion,
+            is_external: self.top().is_external || source.file.is_some(),
+            base: source.file.clone().unwrap_or_else(|| self.base()),
+            counter: LineCounter::default(),
+            counted: 0,
+            source,
+        };
+        self.frames.push(frame);
+    }
+
+    /// Goes back from the top frame to the one below.
+    pub(super) fn leave(&mut self) {
+        self.frames.pop();
+        self.entities.expansion.leave();
+    }
+}
+
+/// Reporting. What is only noted matters to a validator alone, and is dropped unless declarations are
+/// collected.
+impl Stream<'_> {
+    /// Moves a fault in the top frame to the reference that led to it in the frame at `depth`.
+    pub(super) fn blame(&self, mut fault: Fault, depth: usize) -> Fault {
+        for frame in self.frames.iter().skip(depth + 1).rev() {
+            fault = frame.source.blame(fault, &frame.reference, frame.reference_at);
+        }
+        fault
+    }
+
+    /// Notes a breach of validity here.
+    pub(super) fn note_invalid(&mut self, message: String) {
+        if let Some(diagnostic) = self.diagnostic(message.into())
+            && let Some(dtd) = &mut self.declared
+        {
+            dtd.faults.push(diagnostic);
+        }
+    }
+
+    /// Notes a breach of validity unless `what`, which ends here, was opened in this same frame.
+    pub(super) fn check_nesting(&mut self, opened_in: FrameId, what: &str) {
+        if self.frame_id() != opened_in {
+            self.note_invalid(format!("{what} must begin and end in the same entity"));
+        }
+    }
+
+    fn note_unread(&mut self, system_id: &str) {
+        let message = format!("`{}` was not read, so the DTD is incomplete", excerpt(system_id));
+        let cause = if self.entities.loads_external {
+            Cause::new(message + " (only local files are read)", Remedy::GiveSchema)
+        } else {
+            Cause::new(message, Remedy::LoadDtd)
+        };
+        if let Some(diagnostic) = self.diagnostic(cause)
+            && let Some(dtd) = &mut self.declared
+        {
+            dtd.unread.get_or_insert(diagnostic);
+        }
+    }
+
+    fn diagnostic(&mut self, cause: Cause) -> Option<Diagnostic> {
+        let origin = self.origin()?;
+        Some(cause.into_diagnostic(&origin.path, origin.position))
+    }
+}
+
+/// Reads `%name;` and gives the name.
+fn parameter_reference<'a>(scanner: &mut Scanner<'a>) -> Step<&'a str> {
+    scanner.at += "%".len();
+    let name = scanner.colonless_name("the name of a parameter entity after `%`")?;
     scanner.expect(";")?;
     Ok(name)
 }

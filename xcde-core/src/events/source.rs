@@ -1,0 +1,138 @@
+//! Where XML comes from, and reading it. An [`XmlSource`] is a name for messages and an [`Origin`].
+
+use std::fmt;
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::event::XmlEvent;
+use super::pipe::pipe;
+use super::relay::Relay;
+use crate::console::Document;
+use crate::error::{Diagnostic, Error, Result, TextPosition};
+use crate::xml::{self, Dtd};
+
+/// How to read XML. Start from `XmlOptions::default()` and set the fields you need.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct XmlOptions {
+    /// Read the external DTD and external entities, from local files only.
+    pub load_dtd: bool,
+    /// Read the source in this encoding, whatever it declares.
+    pub encoding: Option<String>,
+}
+
+/// XML to be read once, as a stream.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use xcde_core::{XmlEvent, XmlOptions, XmlSource};
+///
+/// let mut lines = Vec::new();
+/// XmlSource::reader("<a>\n<b/></a>".as_bytes(), "a.xml").read(&XmlOptions::default(), |event, position| {
+///     if let XmlEvent::Start(tag) = event {
+///         lines.push(format!("{} {}", tag.name(), position.line));
+///     }
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(lines, ["a 1", "b 2"]);
+/// # Ok::<(), xcde_core::Error>(())
+/// ```
+pub struct XmlSource<'a> {
+    path: PathBuf,
+    origin: Origin<'a>,
+}
+
+enum Origin<'a> {
+    File,
+    Reader(Box<dyn Read + 'a>),
+    Index(&'a Document),
+}
+
+impl fmt::Debug for XmlSource<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("XmlSource").field(&self.path).finish()
+    }
+}
+
+impl<'a> XmlSource<'a> {
+    /// A file, which is gzipped if its name ends in `.gz`.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), origin: Origin::File }
+    }
+
+    /// Any bytes. `path` names them in messages, and is what external identifiers are relative to.
+    pub fn reader(reader: impl Read + 'a, path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), origin: Origin::Reader(Box::new(reader)) }
+    }
+
+    /// The source of an indexed document, which a second thread extracts while it is read.
+    pub fn document(document: &'a Document) -> Self {
+        Self { path: document.path().to_owned(), origin: Origin::Index(document) }
+    }
+
+    /// What messages call it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Gives `visit` each event and where it starts, until it breaks. What comes from an entity has the place of
+    /// the reference. It returns the warnings, and needs memory only for the depth and the longest tag.
+    pub fn read(
+        self,
+        options: &XmlOptions,
+        visit: impl FnMut(XmlEvent<'_>, TextPosition) -> ControlFlow<()>,
+    ) -> Result<Vec<Diagnostic>> {
+        let encoding = options.encoding.as_deref().or(self.encoding_given_to_build());
+        let options = xml::Options::new(options.load_dtd, encoding)?;
+        let mut relay = Relay::new(visit);
+        let outcome = self.with_bytes(|bytes, path| xml::parse(bytes, path, options, &mut relay));
+        if relay.is_stopped() {
+            // The parser runs on to the end of its window, and what it found there was not asked for.
+            return Ok(Vec::new());
+        }
+        Ok(outcome?.warnings)
+    }
+
+    /// An index gives back the source's own bytes, so an encoding that its build had to be told is needed
+    /// again.
+    fn encoding_given_to_build(&self) -> Option<&'a str> {
+        let Origin::Index(document) = self.origin else { return None };
+        let source = document.source();
+        source.encoding_was_given.then_some(&source.encoding)
+    }
+
+    fn with_bytes<T>(self, work: impl FnOnce(&mut dyn Read, &Path) -> Result<T>) -> Result<T> {
+        match self.origin {
+            Origin::File => work(&mut crate::source::open(&self.path)?, &self.path),
+            Origin::Reader(mut reader) => work(&mut reader, &self.path),
+            Origin::Index(document) => with_extraction(document, |bytes| work(bytes, &self.path)),
+        }
+    }
+}
+
+/// Lets `work` read the source of `document` while a second thread extracts it.
+fn with_extraction<T>(document: &Document, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+    let (writer, mut reader) = pipe();
+    std::thread::scope(|scope| {
+        let extraction = std::thread::Builder::new()
+            .spawn_scoped(scope, || document.extract(writer))
+            .map_err(Error::io(document.path()))?;
+        let outcome = work(&mut reader);
+        // If the work stopped early, the extraction would otherwise wait for ever for room in the pipe.
+        drop(reader);
+        match extraction.join() {
+            // The reader's stopping early is no fault, but damage explains whatever the reader made of it.
+            Ok(Ok(_) | Err(Error::Output(_))) => outcome,
+            Ok(Err(damage)) => Err(damage),
+            Err(panic) => std::panic::resume_unwind(panic),
+        }
+    })
+}
+
+impl Dtd {
+    /// Reads a DTD on its own, as an external subset, with the local files that it refers to.
+    pub fn read(source: XmlSource<'_>) -> Result<Self> {
+        source.with_bytes(xml::parse_subset)
+    }
+}

@@ -1,0 +1,193 @@
+//! The grammar of a whole DTD: the document type declaration, its two subsets, and the conditional
+//! sections in them. Each open [`Section`] waits on an explicit stack.
+
+use std::io::Read;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::attribute_lists::AttributeLists;
+use super::declarations::declaration;
+use super::declared::Dtd;
+use super::stream::{FrameId, Inclusion, Stream};
+use super::tokens::{declaration_end, external_id, keyword, qualified_name};
+use crate::error::Result;
+use crate::xml::entities::{Entities, read_entity};
+use crate::xml::fault::Step;
+use crate::xml::input::xml_error;
+use crate::xml::line_counter::{LineCounter, locate_in_file};
+use crate::xml::markup::{self, COMMENT_START, DOCTYPE_START, INSTRUCTION_START};
+use crate::xml::xml_declaration::Version;
+
+const SECTION_START: &str = "<![";
+const SECTION_END: &str = "]]>";
+
+/// The depths, in a stream, of the document type declaration and of the external subset.
+const DOCUMENT_DEPTH: usize = 0;
+const EXTERNAL_SUBSET_DEPTH: usize = 1;
+
+/// A document type declaration that has been read.
+pub(in crate::xml) struct Doctype {
+    /// Its length in the document.
+    pub len: usize,
+    /// All that it declares, if that was collected.
+    pub declared: Option<Dtd>,
+}
+
+/// Parses the declaration that opens `text`, with its subsets, into `entities` and `lists`. Given where it
+/// starts in the file `path`, it also collects all that is declared.
+pub(in crate::xml) fn parse_doctype(
+    text: &str,
+    path: &Rc<Path>,
+    start: Option<LineCounter>,
+    entities: &mut Entities,
+    lists: &mut AttributeLists,
+) -> Step<Doctype> {
+    let mut stream = Stream::new(text, path.clone(), start, entities);
+    match doctype(&mut stream, lists) {
+        Ok(len) => Ok(Doctype { len, declared: stream.declared }),
+        Err(fault) => Err(stream.blame(fault, DOCUMENT_DEPTH)),
+    }
+}
+
+/// Parses an external subset that belongs to no document.
+pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path) -> Result<Dtd> {
+    let file = read_entity(source, path, Version::default())?;
+    let mut entities = Entities::default();
+    entities.loads_external = true;
+    entities.notes_unread = true;
+    entities.may_be_incomplete = true;
+    entities.expansion.document_read = file.text.len() as u64;
+
+    // It is read as the subset of an empty declaration.
+    let mut stream = Stream::new("", path.into(), Some(LineCounter::default()), &mut entities);
+    let mut read = || {
+        stream.enter_subset(file.clone())?;
+        subset(&mut stream, &mut AttributeLists::default())
+    };
+    match read() {
+        Ok(()) => Ok(stream.declared.unwrap_or_default()),
+        Err(fault) => {
+            let fault = stream.blame(fault, EXTERNAL_SUBSET_DEPTH);
+            Err(xml_error(locate_in_file(&file.text, path, fault)))
+        }
+    }
+}
+
+/// Gives the length of the declaration.
+fn doctype(stream: &mut Stream<'_>, lists: &mut AttributeLists) -> Step<usize> {
+    stream.expect(DOCTYPE_START)?;
+    stream.expect_space()?;
+    let root = qualified_name(stream, "the name of the root element")?;
+    if let Some(dtd) = &mut stream.declared {
+        dtd.root = Some(root);
+    }
+
+    let has_external_id = stream.space()? && !matches!(stream.peek(), Some(b'[' | b'>'));
+    let system_id = if has_external_id { Some(external_id(stream)?) } else { None };
+    stream.entities.may_be_incomplete = has_external_id;
+
+    // The internal subset is read first, so that its declarations are the ones that bind.
+    stream.space()?;
+    if stream.eat("[") {
+        subset(stream, lists)?;
+        stream.expect("]")?;
+    }
+    declaration_end(stream)?;
+    let len = stream.here().at;
+
+    if let Some(system_id) = system_id {
+        stream.load_subset(&system_id)?;
+        subset(stream, lists)?;
+    }
+    Ok(len)
+}
+
+/// An INCLUDE section whose `]]>` is still to come.
+struct Section {
+    /// The depth of the stream at its `<![`. To be well-formed, it must close there.
+    depth: usize,
+    /// To be valid, it must also close in this very entity.
+    opened_in: FrameId,
+}
+
+/// Reads declarations up to the `]` of the internal subset, or the end of the external one.
+fn subset(stream: &mut Stream<'_>, lists: &mut AttributeLists) -> Step<()> {
+    let mut sections: Vec<Section> = Vec::new();
+    loop {
+        // Not `Stream::space`, which would take a reference as one inside a declaration.
+        stream.scan(|scanner| scanner.space());
+        let rest = stream.here().rest();
+        if stream.is_in_document() && (rest.is_empty() || rest.starts_with(']')) {
+            return Ok(());
+        }
+        if rest.is_empty() {
+            leave_entity(stream, sections.last())?;
+        } else if rest.starts_with('%') {
+            stream.include(Inclusion::BetweenDeclarations)?;
+        } else if rest.starts_with(COMMENT_START) {
+            stream.scan(markup::comment)?;
+        } else if rest.starts_with(INSTRUCTION_START) {
+            stream.scan(markup::instruction)?;
+        } else if rest.starts_with(SECTION_END)
+            && let Some(section) = sections.pop_if(|section| may_close_here(stream, section))
+        {
+            stream.expect(SECTION_END)?;
+            stream.check_nesting(section.opened_in, "a conditional section");
+        } else if rest.starts_with(SECTION_START) && !stream.is_in_document() {
+            open_section(stream, &mut sections)?;
+        } else {
+            declaration(stream, lists)?;
+        }
+    }
+}
+
+/// An entity that stands between declarations must hold whole sections. Any other may hold a part of one.
+fn may_close_here(stream: &Stream<'_>, section: &Section) -> bool {
+    section.depth == stream.depth() || stream.inclusion() == Inclusion::InsideDeclaration
+}
+
+/// At the end of an entity's text, goes back to the reference.
+fn leave_entity(stream: &mut Stream<'_>, innermost: Option<&Section>) -> Step<()> {
+    let leaves_section_open = innermost.is_some_and(|section| section.depth >= stream.depth());
+    if leaves_section_open && stream.inclusion() == Inclusion::BetweenDeclarations {
+        return stream.expected("`]]>` to close a conditional section");
+    }
+    stream.leave();
+    Ok(())
+}
+
+/// Reads the start of an INCLUDE section and adds it to `sections`, or skips all of an IGNORE section.
+fn open_section(stream: &mut Stream<'_>, sections: &mut Vec<Section>) -> Step<()> {
+    let section = Section { depth: stream.depth(), opened_in: stream.frame_id() };
+    stream.expect(SECTION_START)?;
+    stream.space()?;
+    let is_included = keyword(stream, &[("INCLUDE", true), ("IGNORE", false)])?;
+    stream.space()?;
+    stream.expect("[")?;
+    stream.check_nesting(section.opened_in, "a conditional section");
+    if is_included {
+        sections.push(section);
+        Ok(())
+    } else {
+        skip_ignored(stream)
+    }
+}
+
+/// Skips past the end of an IGNORE section. Nothing in it counts but the brackets of other sections.
+fn skip_ignored(stream: &mut Stream<'_>) -> Step<()> {
+    let mut unclosed: usize = 1;
+    while unclosed > 0 {
+        if stream.eat(SECTION_START) {
+            unclosed += 1;
+        } else if stream.eat(SECTION_END) {
+            unclosed -= 1;
+        } else if let Some(c) = stream.here().rest().chars().next() {
+            stream.scan(|scanner| scanner.at += c.len_utf8());
+        } else if stream.inclusion() == Inclusion::InsideDeclaration {
+            stream.leave();
+        } else {
+            return stream.expected("`]]>` to close an IGNORE section");
+        }
+    }
+    Ok(())
+}
