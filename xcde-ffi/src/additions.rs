@@ -4,28 +4,21 @@
 use std::ffi::{c_char, c_int, c_uchar, c_uint, c_void};
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::sync::Arc;
 
-use xcde_core::{
-    BuildOptions, Diagnostic, Displacement, Location, Position, Query, SnippetOptions, Span, WordRules,
+use xcde_core::{BuildOptions, Query, SnippetOptions};
+
+use crate::boundary::{
+    Handle, In, Out, Result, SUCCESS, call, callback, last_error, number, on_own_thread, string,
 };
-
-use crate::boundary::{Handle, In, Out, Result, call, fail, last_error, number, on_own_thread, string};
-use crate::registry::{Console, ConsolePointer, Target};
-use crate::types::*;
-
-type Hits<'a> = Box<dyn Iterator<Item = xcde_core::Result<XCDE_Hit_Type>> + 'a>;
-
-self_cell::self_cell! {
-    struct OwnedHits {
-        owner: Arc<Console>,
-        #[not_covariant]
-        dependent: Hits,
-    }
-}
+use crate::hits::{Search, to_span};
+use crate::options::{Flags, build_options, give_warnings};
+use crate::registry::ConsolePointer;
+use crate::types::{XCDE_Hit_Type, XCDE_SNIPPET_MARK};
 
 /// The hits of a search. One thread at a time may use it. It stays valid after its console is finalised.
-pub struct XCDE_Cursor_Struct_Type(OwnedHits);
+pub struct XCDE_Cursor_Struct_Type {
+    search: Search,
+}
 pub type XCDE_Cursor_Type = XCDE_Cursor_Struct_Type;
 
 /// Takes the next bytes of an extraction, or the next result of XCDE_XPath.
@@ -59,9 +52,12 @@ pub extern "C" fn XCDE_Build(
 ) -> c_int {
     call(|| {
         let mut options = build_options(BuildOptions::default(), &configuration, &encoding, flags)?;
-        options.output_folder = folder.optional().map(In::path).transpose()?.map(Into::into);
+        if !folder.is_null() {
+            options.output_folder = Some(folder.path()?.to_owned());
+        }
         let source = source.path()?.to_owned();
-        give_warnings(warnings, &on_own_thread(move || xcde_core::build(source, &options))??.warnings)
+        let report = on_own_thread(move || xcde_core::build(source, &options))??;
+        give_warnings(warnings, &report.warnings)
     })
 }
 
@@ -73,7 +69,10 @@ pub extern "C" fn XCDE_Search(
     cursor: Out<Handle<XCDE_Cursor_Type>>,
     console: ConsolePointer,
 ) -> c_int {
-    cursor.give(|| search(&query.text()?.parse()?, console))
+    cursor.give(|| {
+        let query: Query = query.text()?.parse()?;
+        open_cursor(&query, console)
+    })
 }
 
 /// Like XCDE_Search, with the query already split into `count` arguments. Nothing needs quoting, so
@@ -86,9 +85,9 @@ pub extern "C" fn XCDE_Search_Arguments(
     console: ConsolePointer,
 ) -> c_int {
     cursor.give(|| {
-        let arguments =
-            arguments.array(number(count, "count")?)?.iter().map(In::text).collect::<Result<Vec<_>>>()?;
-        search(&Query::parse(arguments)?, console)
+        let arguments = arguments.array(number(count, "count")?)?;
+        let texts = arguments.iter().map(In::text).collect::<Result<Vec<_>>>()?;
+        open_cursor(&Query::parse(texts)?, console)
     })
 }
 
@@ -102,8 +101,9 @@ pub extern "C" fn XCDE_Next_Hit(
 ) -> c_int {
     found.give(|| {
         let hit = hit.check()?;
-        let next = cursor.get()?.0.with_dependent_mut(|_, hits| hits.next()).transpose()?;
-        Ok(next.map(|next| hit.set(next)).is_some().into())
+        let Some(next) = cursor.get()?.search.next_hit()? else { return Ok(false.into()) };
+        hit.set(next);
+        Ok(true.into())
     })
 }
 
@@ -124,11 +124,13 @@ pub extern "C" fn XCDE_Get_Snippet(
     console: ConsolePointer,
 ) -> c_int {
     snippet.give(|| {
-        expect_flags(flags, XCDE_SNIPPET_MARK)?;
+        let flags = Flags::check(flags, XCDE_SNIPPET_MARK)?;
         let mut options = SnippetOptions::default();
-        (options.context, options.mark) = (words, flags & XCDE_SNIPPET_MARK != 0);
+        options.context = words;
+        options.mark = flags.has(XCDE_SNIPPET_MARK);
         let hit = hit.get()?;
-        string(console.get()?.document_by_number(hit.XCDE_Document)?.snippet(to_span(hit), &options)?)
+        let document = console.get()?.document_by_number(hit.XCDE_Document)?;
+        string(document.snippet(to_span(hit), &options)?)
     })
 }
 
@@ -141,24 +143,26 @@ pub extern "C" fn XCDE_Extract(
     console: ConsolePointer,
 ) -> c_int {
     call(|| {
-        let Some(writer) = writer else { return fail("the callback is null") };
+        let writer = callback(writer)?;
         // Threads cannot be started from here (see `on_own_thread`), and the callback must run here.
         let document = console.document()?.with_threads(NonZeroUsize::MIN);
-        document
-            .extract(Callback(|bytes: &[u8]| writer(bytes.as_ptr().cast(), bytes.len(), context) == 1))?;
+        let take = |bytes: &[u8]| writer(bytes.as_ptr().cast(), bytes.len(), context);
+        document.extract(CallbackWriter { take })?;
         Ok(())
     })
 }
 
-struct Callback<F>(F);
+/// Hands each write to a C callback, and fails if that does not want to go on.
+struct CallbackWriter<F> {
+    take: F,
+}
 
-impl<F: FnMut(&[u8]) -> bool> Write for Callback<F> {
+impl<F: FnMut(&[u8]) -> c_int> Write for CallbackWriter<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0(bytes) {
-            Ok(bytes.len())
-        } else {
-            Err(io::Error::other("the callback stopped the extraction"))
+        if (self.take)(bytes) != SUCCESS {
+            return Err(io::Error::other("the callback stopped the extraction"));
         }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -166,66 +170,7 @@ impl<F: FnMut(&[u8]) -> bool> Write for Callback<F> {
     }
 }
 
-pub(crate) fn build_options(
-    mut options: BuildOptions,
-    configuration: &In<c_char>,
-    encoding: &In<c_char>,
-    flags: c_uint,
-) -> Result<BuildOptions> {
-    expect_flags(flags, XCDE_BUILD_NO_PROXIMITY | XCDE_BUILD_NO_TAGSTRUCT | XCDE_BUILD_LOAD_DTD)?;
-    options.proximity &= flags & XCDE_BUILD_NO_PROXIMITY == 0;
-    options.tagstruct &= flags & XCDE_BUILD_NO_TAGSTRUCT == 0;
-    options.load_dtd = flags & XCDE_BUILD_LOAD_DTD != 0;
-    options.encoding = encoding.optional().map(In::text).transpose()?.map(Into::into);
-    if let Some(path) = configuration.optional() {
-        options.rules = WordRules::read(path.path()?)?;
-    }
-    Ok(options)
-}
-
-pub(crate) fn give_warnings(out: Out<*mut c_char>, warnings: &[Diagnostic]) -> Result<()> {
-    let lines = || String::from_iter(warnings.iter().map(|warning| format!("{warning}\n")));
-    out.optional().map_or(Ok(()), |out| string(lines()).map(|text| out.set(text)))
-}
-
-pub(crate) fn expect_flags(flags: c_uint, known: c_uint) -> Result<()> {
-    if flags & !known == 0 {
-        Ok(())
-    } else {
-        fail(format_args!("the flags {:#x} are unknown", flags & !known))
-    }
-}
-
-fn search(query: &Query, console: ConsolePointer) -> Result<Handle<XCDE_Cursor_Type>> {
-    let hits = OwnedHits::try_new(console.get()?, |console| {
-        xcde_core::Result::<Hits<'_>>::Ok(match &console.target {
-            Target::Document(document) => {
-                Box::new(document.search(query)?.map(|span| Ok(to_hit(document.number(), span?))))
-            }
-            Target::Collection(collection) => Box::new(
-                collection
-                    .search(query)?
-                    .map(|hit| hit.map(|(document, span)| to_hit(document.number(), span))),
-            ),
-        })
-    })?;
-    Ok(Handle::new(XCDE_Cursor_Struct_Type(hits)))
-}
-
-fn to_hit(document: u64, Span { start, end }: Span) -> XCDE_Hit_Type {
-    XCDE_Hit_Type {
-        XCDE_Start: start.position.0,
-        XCDE_Start_Offset: start.displacement.0,
-        XCDE_End: end.position.0,
-        XCDE_End_Offset: end.displacement.0,
-        XCDE_Document: document,
-    }
-}
-
-fn to_span(hit: &XCDE_Hit_Type) -> Span {
-    let location = |position: u64, displacement: u64| Location {
-        position: Position(position),
-        displacement: Displacement(displacement),
-    };
-    Span::new(location(hit.XCDE_Start, hit.XCDE_Start_Offset), location(hit.XCDE_End, hit.XCDE_End_Offset))
+fn open_cursor(query: &Query, console: ConsolePointer) -> Result<Handle<XCDE_Cursor_Type>> {
+    let search = Search::start(query, console.get()?)?;
+    Ok(Handle::new(XCDE_Cursor_Struct_Type { search }))
 }

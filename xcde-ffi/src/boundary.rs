@@ -1,23 +1,38 @@
 //! Where C's pointers, memory and error convention meet Rust's.
 //!
-//! Pointer arguments have the types [`Out`] and [`In`], which only a C caller can make. That caller
-//! promises that each is null or valid, and the unsafe blocks here rest on that promise alone.
+//! Pointer arguments have the types [`Out`], [`In`] and [`Handle`]. A C caller promises that each is null
+//! or valid, and the unsafe blocks here rest on that promise alone. Every exported function runs inside
+//! [`call`], which turns a [`Failure`] or a panic into C's return value.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char, c_int};
 use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 use std::ptr::{NonNull, null_mut};
 
+use crate::advice::advised;
+
+/// What every function returns, and what a callback returns to say yes or to go on.
+pub(crate) const SUCCESS: c_int = 1;
+const FAILURE: c_int = -1;
+
 /// The message that `XCDE_Get_Last_Error` will give.
-pub(crate) struct Failure(pub Box<str>);
+pub(crate) struct Failure(Box<str>);
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
-impl<E: std::error::Error> From<E> for Failure {
+impl From<xcde_core::Error> for Failure {
     #[cold]
-    fn from(error: E) -> Self {
+    fn from(error: xcde_core::Error) -> Self {
+        Self(advised(&error, error.remedy()).into())
+    }
+}
+
+impl From<io::Error> for Failure {
+    #[cold]
+    fn from(error: io::Error) -> Self {
         Self(error.to_string().into())
     }
 }
@@ -27,6 +42,7 @@ pub(crate) fn fail<T>(message: impl Display) -> Result<T> {
     Err(Failure(message.to_string().into()))
 }
 
+// It is reached with `try_with`, since an exit handler may call after it has been destroyed.
 thread_local! {
     static LAST_ERROR: RefCell<Box<str>> = RefCell::default();
 }
@@ -38,23 +54,31 @@ pub(crate) fn last_error() -> Box<str> {
 /// Runs the body of an exported function and gives its return value.
 #[inline]
 pub(crate) fn call(body: impl FnOnce() -> Result<()>) -> c_int {
-    match catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| fail("internal error in the XCDE library"))
-    {
-        Ok(()) => 1,
-        Err(Failure(message)) => {
-            let _ = LAST_ERROR.try_with(|last| last.replace(message));
-            -1
-        }
-    }
+    let message = match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => return SUCCESS,
+        Ok(Err(Failure(message))) => message,
+        Err(_panic) => "internal error in the XCDE library".into(),
+    };
+    let _ = LAST_ERROR.try_with(|last| last.replace(message));
+    FAILURE
 }
 
 /// For work that makes Rust allocate a handle for the current thread, as scoped threads and random
 /// file names do. On a C program's main thread that handle is never freed, and leak checkers report it.
 pub(crate) fn on_own_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    Ok(std::thread::Builder::new()
-        .spawn(work)?
-        .join()
-        .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    let thread = std::thread::Builder::new().spawn(work)?;
+    match thread.join() {
+        Ok(value) => Ok(value),
+        Err(panic) => resume_unwind(panic),
+    }
+}
+
+/// Checks a callback argument.
+pub(crate) fn callback<F>(function: Option<F>) -> Result<F> {
+    match function {
+        Some(function) => Ok(function),
+        None => fail("the callback is null"),
+    }
 }
 
 /// Converts a number on its way in or out. `what` names it in the error.
@@ -78,14 +102,18 @@ impl<T> Out<T> {
 
     #[inline]
     pub(crate) fn check(self) -> Result<Slot<T>> {
-        self.optional().map_or_else(|| fail("an output pointer is null"), Ok)
+        match self.optional() {
+            Some(slot) => Ok(slot),
+            None => fail("an output pointer is null"),
+        }
     }
 
     /// For a function with one output.
     #[inline]
     pub(crate) fn give(self, compute: impl FnOnce() -> Result<T>) -> c_int {
         call(|| {
-            self.check()?.set(compute()?);
+            let slot = self.check()?;
+            slot.set(compute()?);
             Ok(())
         })
     }
@@ -99,7 +127,8 @@ impl<T: Copy> Out<*mut T> {
             let len = len.check()?;
             let items = compute()?;
             let count = number(items.len(), "length")?;
-            array.set(if items.is_empty() { null_mut() } else { allocate(&items, 0)? });
+            let block = if items.is_empty() { null_mut() } else { allocate(&items, 0)? };
+            array.set(block);
             len.set(count);
             Ok(())
         })
@@ -119,11 +148,17 @@ impl<T> Slot<T> {
 pub struct In<T>(*const T);
 
 impl<T> In<T> {
+    pub(crate) fn is_null(&self) -> bool {
+        self.0.is_null()
+    }
+
+    fn expect_not_null(&self) -> Result<()> {
+        if self.is_null() { fail("an input pointer is null") } else { Ok(()) }
+    }
+
     /// `len` must be the length that the caller gave with the pointer.
     pub(crate) fn array(&self, len: usize) -> Result<&[T]> {
-        if self.0.is_null() {
-            return fail("an input pointer is null");
-        }
+        self.expect_not_null()?;
         // SAFETY: the caller's promise, and the pointer is not null.
         Ok(unsafe { std::slice::from_raw_parts(self.0, len) })
     }
@@ -131,15 +166,11 @@ impl<T> In<T> {
     pub(crate) fn get(&self) -> Result<&T> {
         Ok(&self.array(1)?[0])
     }
-
-    pub(crate) fn optional(&self) -> Option<&Self> {
-        (!self.0.is_null()).then_some(self)
-    }
 }
 
 impl In<c_char> {
     fn c_str(&self) -> Result<&CStr> {
-        self.get()?;
+        self.expect_not_null()?;
         // SAFETY: the caller's promise, and the pointer is not null.
         Ok(unsafe { CStr::from_ptr(self.0) })
     }
@@ -148,17 +179,21 @@ impl In<c_char> {
         self.c_str()?.to_str().or_else(|_| fail("a string is not UTF-8"))
     }
 
+    #[cfg(unix)]
     pub(crate) fn path(&self) -> Result<&Path> {
-        #[cfg(unix)]
-        return Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(
-            self.c_str()?.to_bytes(),
-        )));
-        #[cfg(not(unix))]
-        return self.text().map(Path::new);
+        use std::ffi::OsStr;
+        use std::os::unix::ffi::OsStrExt;
+
+        Ok(Path::new(OsStr::from_bytes(self.c_str()?.to_bytes())))
+    }
+
+    #[cfg(not(unix))]
+    pub(crate) fn path(&self) -> Result<&Path> {
+        self.text().map(Path::new)
     }
 }
 
-/// An object of ours that C holds by pointer.
+/// An object of ours that C holds by pointer. The only such object is a cursor.
 #[repr(transparent)]
 pub struct Handle<T>(*mut T);
 
@@ -167,13 +202,18 @@ impl<T> Handle<T> {
         Self(Box::into_raw(Box::new(value)))
     }
 
-    pub(crate) fn get(&mut self) -> Result<&mut T> {
-        // SAFETY: the caller promises a handle from `new`, not closed and not in use elsewhere.
-        unsafe { self.0.as_mut() }.map_or_else(|| fail("the cursor is null"), Ok)
+    fn expect_not_null(&self) -> Result<()> {
+        if self.0.is_null() { fail("the cursor is null") } else { Ok(()) }
     }
 
-    pub(crate) fn close(mut self) -> Result<()> {
-        self.get()?;
+    pub(crate) fn get(&mut self) -> Result<&mut T> {
+        self.expect_not_null()?;
+        // SAFETY: the caller promises a handle from `new`, not closed and not in use elsewhere.
+        Ok(unsafe { &mut *self.0 })
+    }
+
+    pub(crate) fn close(self) -> Result<()> {
+        self.expect_not_null()?;
         // SAFETY: as above, and the caller gives the handle up.
         drop(unsafe { Box::from_raw(self.0) });
         Ok(())

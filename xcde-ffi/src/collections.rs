@@ -1,12 +1,12 @@
 //! Collections: changing them, and getting from one to its documents.
 
 use std::ffi::{c_char, c_int, c_uint};
-use std::path::PathBuf;
+use std::ptr::null_mut;
 
 use xcde_core::CollectionWriter;
 
-use crate::additions::{build_options, give_warnings};
 use crate::boundary::{In, Out, call, number, on_own_thread, path_string, string};
+use crate::options::{build_options, give_warnings};
 use crate::registry::{ConsolePointer, Target};
 
 /// Adds `count` XML files to a collection, creating it if need be. Each of `sources` takes the name at
@@ -25,14 +25,20 @@ pub extern "C" fn XCDE_Collection_Add(
 ) -> c_int {
     call(|| {
         let count = number(count, "count")?;
-        let pairs = names.array(count)?.iter().zip(sources.array(count)?);
-        let pairs = pairs.map(|(name, source)| Ok((name.path()?.into(), source.path()?.into())));
-        let pairs = pairs.collect::<crate::boundary::Result<Vec<(PathBuf, PathBuf)>>>()?;
+        let mut named_sources = Vec::new();
+        for (name, source) in names.array(count)?.iter().zip(sources.array(count)?) {
+            named_sources.push((name.path()?.to_owned(), source.path()?.to_owned()));
+        }
         let mut writer = CollectionWriter::open_or_create(collection.path()?)?;
         let options = build_options(writer.build_options(), &configuration, &encoding, flags)?;
         let noted = on_own_thread(move || {
-            let report = writer.add(pairs, &options)?;
-            report.failures.into_iter().next().map_or_else(|| writer.commit(), Err).map(|()| report.warnings)
+            let report = writer.add(named_sources, &options)?;
+            // Without a commit, nothing changes.
+            if let Some(failure) = report.failures.into_iter().next() {
+                return Err(failure);
+            }
+            writer.commit()?;
+            Ok(report.warnings)
         })??;
         give_warnings(warnings, &noted)
     })
@@ -44,7 +50,8 @@ pub extern "C" fn XCDE_Collection_Remove(collection: In<c_char>, name: In<c_char
     call(|| {
         let mut writer = CollectionWriter::open(collection.path()?)?;
         writer.remove(name.path()?)?;
-        Ok(on_own_thread(|| writer.commit())??)
+        on_own_thread(|| writer.commit())??;
+        Ok(())
     })
 }
 
@@ -53,7 +60,11 @@ pub extern "C" fn XCDE_Collection_Remove(collection: In<c_char>, name: In<c_char
 pub extern "C" fn XCDE_Collection_Compact(collection: In<c_char>) -> c_int {
     call(|| {
         let mut writer = CollectionWriter::open(collection.path()?)?;
-        Ok(on_own_thread(move || writer.compact().and_then(|()| writer.commit()))??)
+        on_own_thread(move || {
+            writer.compact()?;
+            writer.commit()
+        })??;
+        Ok(())
     })
 }
 
@@ -68,14 +79,14 @@ pub extern "C" fn XCDE_Get_Document_Names(
         let names = names.check()?;
         let n = n.check()?;
         let console = console.get()?;
-        let name = |document: xcde_core::Document| document.name().as_os_str().as_encoded_bytes().to_vec();
-        let all = console
-            .collection()?
-            .documents()?
-            .map(|document| document.map(name))
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut all = Vec::new();
+        for document in console.collection()?.documents()? {
+            all.push(document?.name().as_os_str().as_encoded_bytes().to_vec());
+        }
         let count = number(all.len(), "count")?;
-        names.set(if all.is_empty() { std::ptr::null_mut() } else { string(all.join(&0))? });
+        // The NUL that ends the string ends the last name.
+        let block = if all.is_empty() { null_mut() } else { string(all.join(&b'\0'))? };
+        names.set(block);
         n.set(count);
         Ok(())
     })
@@ -88,7 +99,10 @@ pub extern "C" fn XCDE_Get_Document_Name(
     name: Out<*mut c_char>,
     console: ConsolePointer,
 ) -> c_int {
-    name.give(|| path_string(console.get()?.document_by_number(document)?.name()))
+    name.give(|| {
+        let document = console.get()?.document_by_number(document)?;
+        path_string(document.name())
+    })
 }
 
 /// Initialises `member` on one document of the collection that `console` has open, as it stood then.
@@ -99,5 +113,8 @@ pub extern "C" fn XCDE_Init_Member_Console(
     member: ConsolePointer,
     console: ConsolePointer,
 ) -> c_int {
-    call(|| member.initialize(Target::Document(console.get()?.collection()?.document(name.path()?)?)))
+    call(|| {
+        let document = console.get()?.collection()?.document(name.path()?)?;
+        member.initialize(Target::Document(document))
+    })
 }

@@ -1,10 +1,10 @@
 //! The C API, over the public Rust API of `xcde-core`. `include/xcde_lib.h` is generated from the
 //! doc comments and signatures here.
 //!
-//! `classic` has the 42 functions of the 2002 library and `additions` and `collections` the newer ones.
-//! `boundary` is
-//! the only place that reads or writes through a C pointer, and `registry` finds the state behind a
-//! console's address.
+//! The header has, in this order, the `types`, the 42 functions of the 2002 library in `classic`, and the
+//! newer ones in `additions`, `collections` and `xpath`. The rest is behind them. `boundary` is the only
+//! place that reads or writes through a C pointer, and `registry` finds the state behind a console's
+//! address. `hits` and `options` serve the newer functions, and `advice` puts remedies in C's terms.
 //!
 //! Every function has the same safety contract, which is C's usual one: a pointer is null or valid for
 //! what the header says it points to. The wrappers of `boundary` stand for such pointers in the
@@ -14,9 +14,12 @@
 #![allow(unsafe_code, non_snake_case, non_camel_case_types, unreachable_pub)]
 
 mod additions;
+mod advice;
 mod boundary;
 mod classic;
 mod collections;
+mod hits;
+mod options;
 mod registry;
 mod types;
 mod xpath;

@@ -1,6 +1,8 @@
 //! The state behind each initialised console, found by the console's address.
 //!
-//! C programs declare consoles uninitialised, so their bytes can tell us nothing and are never read.
+//! C programs declare consoles uninitialised, so their bytes can tell us nothing and are never read. A
+//! [`ConsolePointer`] is only the key to a [`Console`], which has the [`Target`] that it was opened on.
+//!
 //! The calls that walk a document cannot afford a shared lock, so each thread remembers its own
 //! [`Reader`] for the consoles it used last.
 
@@ -14,20 +16,28 @@ use xcde_core::{Collection, Dictionary, Document, Reader};
 use crate::boundary::{Result, fail};
 use crate::types::XCDE_Console_Type;
 
-/// The consoles for which one thread keeps a reader.
-const REMEMBERED: usize = 16;
+/// The consoles for which one thread keeps a reader. They are few, since each call searches them in turn.
+const MAX_REMEMBERED: usize = 16;
 
 /// Only its own thread locks it, until finalising empties it. So that frees everything at once, even
 /// for a thread that never calls again.
 type ThreadReader = Mutex<Option<Reader>>;
 
+/// A thread's reader for one console.
+struct Remembered {
+    address: usize,
+    reader: Arc<ThreadReader>,
+}
+
+/// By address.
 static CONSOLES: Mutex<BTreeMap<usize, Arc<Console>>> = Mutex::new(BTreeMap::new());
 
 thread_local! {
-    /// By address, the most recently added last.
-    static READERS: RefCell<Vec<(usize, Arc<ThreadReader>)>> = const { RefCell::new(Vec::new()) };
+    /// The most recently added last.
+    static READERS: RefCell<Vec<Remembered>> = const { RefCell::new(Vec::new()) };
 }
 
+/// A panic fails only the call that it happens in, so a poisoned lock is taken all the same.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -39,16 +49,28 @@ pub(crate) enum Target {
 
 pub(crate) struct Console {
     pub target: Target,
-    dictionaries: [Mutex<DictionaryState>; 3],
+    dictionaries: [Mutex<DictionaryState>; Dictionary::ALL.len()],
+    /// Those of all threads, for finalising to empty.
     readers: Mutex<Vec<Weak<ThreadReader>>>,
 }
 
-/// What the classic calls 14, 15, 18 and 19 depend on.
+/// The 2002 library unpacked a dictionary to a temporary file before use. This is what is needed to give
+/// the same file, and the same errors for calls out of order.
 #[derive(Default)]
 pub(crate) struct DictionaryState {
-    pub decompressed: bool,
-    pub searched: bool,
-    pub file: Option<NamedTempFile>,
+    pub was_decompressed: bool,
+    pub was_searched: bool,
+    /// It is written when first asked for.
+    pub plain_file: Option<NamedTempFile>,
+}
+
+impl DictionaryState {
+    pub(crate) fn expect_used(&self) -> Result<()> {
+        if self.was_decompressed || self.was_searched {
+            return Ok(());
+        }
+        fail("the dictionary was neither decompressed nor searched")
+    }
 }
 
 impl Console {
@@ -72,14 +94,22 @@ impl Console {
     pub(crate) fn document_by_number(&self, number: u64) -> Result<Document> {
         match &self.target {
             Target::Document(document) => Ok(document.clone()),
-            Target::Collection(collection) => collection
-                .document_by_number(number)?
-                .map_or_else(|| fail(format_args!("no document has the number {number}")), Ok),
+            Target::Collection(collection) => match collection.document_by_number(number)? {
+                Some(document) => Ok(document),
+                None => fail(format_args!("no document has the number {number}")),
+            },
         }
     }
 
     pub(crate) fn dictionary(&self, dictionary: Dictionary) -> MutexGuard<'_, DictionaryState> {
         lock(&self.dictionaries[dictionary as usize])
+    }
+
+    /// Adds a thread's reader to those that finalising empties, and drops any that no thread has kept.
+    fn track(&self, reader: &Arc<ThreadReader>) {
+        let mut readers = lock(&self.readers);
+        readers.retain(|reader| reader.strong_count() > 0);
+        readers.push(Arc::downgrade(reader));
     }
 }
 
@@ -103,10 +133,8 @@ impl ConsolePointer {
         if consoles.contains_key(&address) {
             return fail("the console is already initialised");
         }
-        consoles.insert(
-            address,
-            Arc::new(Console { target, dictionaries: Default::default(), readers: Mutex::default() }),
-        );
+        let console = Console { target, dictionaries: Default::default(), readers: Mutex::default() };
+        consoles.insert(address, Arc::new(console));
         Ok(())
     }
 
@@ -119,16 +147,20 @@ impl ConsolePointer {
             consoles.clear();
         }
         for reader in lock(&console.readers).iter().filter_map(Weak::upgrade) {
-            lock(&reader).take();
+            *lock(&reader) = None;
         }
-        // The files are unmapped outside the lock.
+        // The lock goes before `console` does, so that the files are unmapped outside it.
         drop(consoles);
         Ok(())
     }
 
     /// It stays usable even if the console is finalised meanwhile, as a callback may do.
     pub(crate) fn get(self) -> Result<Arc<Console>> {
-        lock(&CONSOLES).get(&self.address()?).cloned().map_or_else(not_initialized, Ok)
+        let address = self.address()?;
+        match lock(&CONSOLES).get(&address) {
+            Some(console) => Ok(console.clone()),
+            None => not_initialized(),
+        }
     }
 
     pub(crate) fn document(self) -> Result<Document> {
@@ -138,14 +170,16 @@ impl ConsolePointer {
     /// Runs a short step with this thread's reader. The step must not call back into C.
     #[inline]
     pub(crate) fn read<T>(self, mut step: impl FnMut(&mut Reader) -> Result<T>) -> Result<T> {
-        let remembered = READERS.try_with(|readers| {
+        let attempt = READERS.try_with(|readers| {
             let readers = readers.borrow();
-            let (_, reader) = readers.iter().rfind(|(address, _)| *address == self.0.addr())?;
-            lock(reader).as_mut().map(&mut step)
+            let remembered = readers.iter().rfind(|remembered| remembered.address == self.0.addr())?;
+            let mut reader = lock(&remembered.reader);
+            Some(step(reader.as_mut()?))
         });
-        match remembered {
+        match attempt {
             Ok(Some(outcome)) => outcome,
-            _ => self.read_anew(&mut step),
+            // The thread has no reader for this address, or finalising has emptied it.
+            Ok(None) | Err(_) => self.read_anew(&mut step),
         }
     }
 
@@ -156,23 +190,26 @@ impl ConsolePointer {
         let consoles = lock(&CONSOLES);
         let Some(console) = consoles.get(&address) else { return not_initialized() };
         let mut reader = console.document()?.reader();
-        let shared = Arc::new(Mutex::new(Some(reader.clone())));
-        let mut known = lock(&console.readers);
-        known.retain(|reader| reader.strong_count() > 0);
-        known.push(Arc::downgrade(&shared));
-        drop(known);
+        let kept = Arc::new(Mutex::new(Some(reader.clone())));
+        console.track(&kept);
         drop(consoles);
-        // This fails only in an exit handler, which then goes without.
-        let _ = READERS.try_with(|readers| {
-            let mut readers = readers.borrow_mut();
-            readers.retain(|(_, reader)| lock(reader).is_some());
-            if readers.len() == REMEMBERED {
-                readers.remove(0);
-            }
-            readers.push((address, shared));
-        });
+
+        remember(Remembered { address, reader: kept });
         step(&mut reader)
     }
+}
+
+/// Keeps a reader for this thread, in place of any that were emptied and, if need be, of the oldest.
+fn remember(new: Remembered) {
+    // This fails only in an exit handler, which then goes without.
+    let _ = READERS.try_with(|readers| {
+        let mut readers = readers.borrow_mut();
+        readers.retain(|remembered| lock(&remembered.reader).is_some());
+        if readers.len() == MAX_REMEMBERED {
+            readers.remove(0);
+        }
+        readers.push(new);
+    });
 }
 
 fn not_initialized<T>() -> Result<T> {

@@ -1,11 +1,12 @@
-//! XPath.
+//! Evaluating XPath, with the results passed to a callback.
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
 use xcde_core::{Document, XPath, XPathOptions, XPathValue};
 
-use crate::additions::{XCDE_Writer_Type, expect_flags};
-use crate::boundary::{In, Result, call, fail, number};
+use crate::additions::XCDE_Writer_Type;
+use crate::boundary::{In, Result, SUCCESS, call, callback, fail, number};
+use crate::options::Flags;
 use crate::registry::{ConsolePointer, Target};
 use crate::types::{XCDE_XPATH_STRICT_NS, XCDE_XPATH_TEXT};
 
@@ -25,53 +26,73 @@ pub extern "C" fn XCDE_XPath(
     console: ConsolePointer,
 ) -> c_int {
     call(|| {
-        expect_flags(flags, XCDE_XPATH_TEXT | XCDE_XPATH_STRICT_NS)?;
-        let Some(writer) = writer else { return fail("the callback is null") };
+        let flags = Flags::check(flags, XCDE_XPATH_TEXT | XCDE_XPATH_STRICT_NS)?;
+        let writer = callback(writer)?;
         let mut options = XPathOptions::default();
-        options.strict_namespaces = flags & XCDE_XPATH_STRICT_NS != 0;
+        options.strict_namespaces = flags.has(XCDE_XPATH_STRICT_NS);
         if count != 0 {
-            bindings
-                .array(number(count, "count")?)?
-                .iter()
-                .try_for_each(|binding| bind(binding.text()?, &mut options))?;
+            for binding in bindings.array(number(count, "count")?)? {
+                bind(binding.text()?, &mut options)?;
+            }
         }
         let xpath = XPath::new(expression.text()?, &options)?;
-        let give = |mut bytes: Vec<u8>| {
-            bytes.push(0);
-            if writer(bytes.as_ptr().cast(), bytes.len() - 1, context) == 1 {
-                Ok(())
-            } else {
-                fail("the callback stopped the evaluation")
+
+        let give = |mut result: Vec<u8>| {
+            let size = result.len();
+            result.push(b'\0');
+            if writer(result.as_ptr().cast(), size, context) != SUCCESS {
+                return fail("the callback stopped the evaluation");
             }
-        };
-        let answer = |document: &Document| match document.xpath(&xpath)? {
-            XPathValue::Nodes(mut nodes) if flags & XCDE_XPATH_TEXT != 0 => {
-                (0..nodes.len()).try_for_each(|index| give(nodes.text(index)?.into()))
-            }
-            XPathValue::Nodes(mut nodes) => (0..nodes.len()).try_for_each(|index| {
-                let mut xml = Vec::new();
-                nodes.write_xml(index, &mut xml)?;
-                give(xml)
-            }),
-            mut value => give(value.string()?.into()),
+            Ok(())
         };
         match &console.get()?.target {
-            Target::Document(document) => answer(document),
+            Target::Document(document) => evaluate(&xpath, document, flags, give)?,
             Target::Collection(collection) => {
-                collection.documents()?.try_for_each(|document| answer(&document?))
+                for document in collection.documents()? {
+                    evaluate(&xpath, &document?, flags, give)?;
+                }
             }
         }
+        Ok(())
     })
 }
 
+/// Calls `give` with each node that is found, or once with any other value.
+fn evaluate(
+    xpath: &XPath,
+    document: &Document,
+    flags: Flags,
+    give: impl Fn(Vec<u8>) -> Result<()>,
+) -> Result<()> {
+    let mut nodes = match document.xpath(xpath)? {
+        XPathValue::Nodes(nodes) => nodes,
+        mut value => return give(value.string()?.into()),
+    };
+    for index in 0..nodes.len() {
+        if flags.has(XCDE_XPATH_TEXT) {
+            give(nodes.text(index)?.into())?;
+        } else {
+            let mut xml = Vec::new();
+            nodes.write_xml(index, &mut xml)?;
+            give(xml)?;
+        }
+    }
+    Ok(())
+}
+
 fn bind(binding: &str, options: &mut XPathOptions) -> Result<()> {
-    let (name, value) = binding.split_once('=').unwrap_or_default();
-    match (name, name.strip_prefix('$'), name.strip_prefix("xmlns:")) {
-        ("id", ..) => options.id_attributes.push(value.into()),
-        ("ref", ..) => options.reference_attributes.push(value.into()),
-        (_, Some(variable), _) => _ = options.variables.insert(variable.into(), value.into()),
-        (.., Some(prefix)) => _ = options.namespaces.insert(prefix.into(), value.into()),
-        _ => return fail(format_args!("{binding:?} is not a binding")),
+    let refuse = || fail(format_args!("{binding:?} is not a binding"));
+    let Some((name, value)) = binding.split_once('=') else { return refuse() };
+    if name == "id" {
+        options.id_attributes.push(value.into());
+    } else if name == "ref" {
+        options.reference_attributes.push(value.into());
+    } else if let Some(variable) = name.strip_prefix('$') {
+        options.variables.insert(variable.into(), value.into());
+    } else if let Some(prefix) = name.strip_prefix("xmlns:") {
+        options.namespaces.insert(prefix.into(), value.into());
+    } else {
+        return refuse();
     }
     Ok(())
 }

@@ -4,8 +4,8 @@ use std::ffi::{c_char, c_int, c_uchar};
 
 use xcde_core::{Codeword, Displacement, Location, Position, Reader};
 
-use super::to_position;
-use crate::boundary::{In, Out, Result, call, fail, number, string};
+use super::convert::{codeword_value, from_position, from_rank, to_position};
+use crate::boundary::{In, Out, Result, SUCCESS, call, callback, fail, number, string};
 use crate::registry::ConsolePointer;
 use crate::types::{XCDE_BACKWARD, XCDE_BACKWARD_FORWARD, XCDE_FORWARD, XCDE_IL_Couple_Type};
 
@@ -56,22 +56,23 @@ pub extern "C" fn XCDE_Get_Body_TextWindow(
         let text = text.check()?;
         let back_position = back_position.check()?;
         let forward_position = forward_position.check()?;
-        let Some(counter) = counter else { return fail("the callback is null") };
+        let counter = callback(counter)?;
         let count: u32 = number(count, "count")?;
-        let counts = match direction {
-            XCDE_BACKWARD => [count, 0],
-            XCDE_FORWARD => [0, count],
-            XCDE_BACKWARD_FORWARD => [count, count],
+        let reach = match direction {
+            XCDE_BACKWARD => Reach { back: count, forward: 0 },
+            XCDE_FORWARD => Reach { back: 0, forward: count },
+            XCDE_BACKWARD_FORWARD => Reach { back: count, forward: count },
             _ => return fail(format_args!("{direction} is not a direction")),
         };
         // A reader of its own, since the callback will want this thread's.
         let mut reader = console.read(|reader| Ok(reader.document().reader()))?;
-        let is_counted =
-            |codeword: Codeword| counter(codeword.value as c_int, codeword.length.into(), console) == 1;
-        let (start, end, window) = text_window(&mut reader, to_position(position)?, counts, is_counted)?;
-        let start = number(start.0, "position")?;
-        let end = number(end.0, "position")?;
-        text.set(string(window)?);
+        let is_counted = |codeword: Codeword| {
+            counter(codeword_value(codeword), codeword.length.into(), console) == SUCCESS
+        };
+        let window = text_window(&mut reader, to_position(position)?, reach, is_counted)?;
+        let start = from_position(window.start)?;
+        let end = from_position(window.end)?;
+        text.set(string(window.text)?);
         back_position.set(start);
         forward_position.set(end);
         Ok(())
@@ -84,11 +85,10 @@ pub extern "C" fn XCDE_Body_Eof(position: c_int, flag: Out<c_uchar>, console: Co
     flag.give(|| {
         let position = to_position(position)?;
         let end = console.read(|reader| Ok(reader.document().end()))?;
-        if position <= end {
-            Ok((position == end).into())
-        } else {
-            fail(format_args!("the position {position} is past the end, {end}"))
+        if position > end {
+            return fail(format_args!("the position {position} is past the end, {end}"));
         }
+        Ok((position == end).into())
     })
 }
 
@@ -113,7 +113,8 @@ pub extern "C" fn XCDE_Get_Tagstruct_Tags_Enclosing(
             position: to_position(point.XCDE_Position)?,
             displacement: Displacement(number(point.XCDE_Offset, "displacement")?),
         };
-        console.document()?.enclosing(location)?.into_iter().map(|rank| number(rank.0, "rank")).collect()
+        let names = console.document()?.enclosing(location)?;
+        names.into_iter().map(from_rank).collect()
     })
 }
 
@@ -141,39 +142,57 @@ fn give_codeword(codeword: Out<c_int>, length: Out<c_int>, read: impl FnOnce() -
         let codeword = codeword.check()?;
         let length = length.check()?;
         let found = read()?;
-        // It has 28 bits at most.
-        codeword.set(found.value as c_int);
+        codeword.set(codeword_value(found));
         length.set(found.length.into());
         Ok(())
     })
 }
 
+/// How many counted tokens a text window is to take in on each side of its position.
+struct Reach {
+    back: u32,
+    forward: u32,
+}
+
+struct TextWindow {
+    start: Position,
+    /// Just after its last token.
+    end: Position,
+    text: String,
+}
+
 fn text_window(
     reader: &mut Reader,
     position: Position,
-    [mut back, mut forward]: [u32; 2],
+    mut reach: Reach,
     is_counted: impl Fn(Codeword) -> bool,
-) -> Result<(Position, Position, String)> {
-    let mut start = position;
-    let mut end = position;
-    let last = reader.document().end();
-    if position != last {
+) -> Result<TextWindow> {
+    let body_end = reader.document().end();
+    if position != body_end {
+        // It is an error if no codeword starts there, even when the window is empty.
         reader.codeword_at(position)?;
     }
-    while back > 0 && start.0 > 0 {
+
+    let mut start = position;
+    while reach.back > 0 && start > Position(0) {
         let codeword = reader.codeword_before(start)?;
-        back -= u32::from(is_counted(codeword));
+        if is_counted(codeword) {
+            reach.back -= 1;
+        }
         start.0 -= u64::from(codeword.length);
     }
+
+    // The text is gathered forwards. The tokens before the position have been counted already.
     let mut text = String::new();
-    let mut at = start;
-    while at < position || forward > 0 && at < last {
-        let codeword = reader.codeword_at(at)?;
-        forward -= u32::from(at >= position && is_counted(codeword));
+    let mut end = start;
+    while end < position || (reach.forward > 0 && end < body_end) {
+        let codeword = reader.codeword_at(end)?;
+        if end >= position && is_counted(codeword) {
+            reach.forward -= 1;
+        }
         let rank = reader.document().rank_of(codeword)?;
         text += reader.token(rank)?;
-        at.0 += u64::from(codeword.length);
-        end = at;
+        end.0 += u64::from(codeword.length);
     }
-    Ok((start, end, text))
+    Ok(TextWindow { start, end, text })
 }

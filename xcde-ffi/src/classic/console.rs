@@ -4,10 +4,10 @@ use std::ffi::{c_char, c_int, c_uchar};
 use std::io::{BufWriter, Write};
 
 use tempfile::NamedTempFile;
-use xcde_core::{Collection, Document, FileInfo, IndexFile};
+use xcde_core::{Collection, Dictionary, Document, FileInfo, IndexFile};
 
-use super::dictionaries::{each_token, expect_used};
-use super::to_dictionary;
+use super::convert::to_dictionary;
+use super::dictionaries::each_token;
 use crate::boundary::{In, Out, Result, call, fail, number, on_own_thread, path_string};
 use crate::registry::{ConsolePointer, Target};
 
@@ -18,11 +18,12 @@ use crate::registry::{ConsolePointer, Target};
 pub extern "C" fn XCDE_Init_Console(source: In<c_char>, console: ConsolePointer) -> c_int {
     call(|| {
         let path = source.path()?;
-        console.initialize(if path.is_dir() {
+        let target = if path.is_dir() {
             Target::Collection(Collection::open(path)?)
         } else {
             Target::Document(Document::open(path)?)
-        })
+        };
+        console.initialize(target)
     })
 }
 
@@ -59,37 +60,37 @@ pub extern "C" fn XCDE_Get_Source_Filename(name: Out<*mut c_char>, console: Cons
 /// The size in bytes of the .head file.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Header_Filesize(size: Out<c_int>, console: ConsolePointer) -> c_int {
-    size.give(|| number(file(console, IndexFile::Header)?.size, "size"))
+    size.give(|| file_size(console, IndexFile::Header))
 }
 
 /// The path of the .head file.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Header_Filename(name: Out<*mut c_char>, console: ConsolePointer) -> c_int {
-    name.give(|| path_string(&file(console, IndexFile::Header)?.path))
+    name.give(|| file_path(console, IndexFile::Header))
 }
 
 /// The size in bytes of the .body file.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Body_Filesize(size: Out<c_int>, console: ConsolePointer) -> c_int {
-    size.give(|| number(file(console, IndexFile::Body)?.size, "size"))
+    size.give(|| file_size(console, IndexFile::Body))
 }
 
 /// The path of the .body file.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Body_Filename(name: Out<*mut c_char>, console: ConsolePointer) -> c_int {
-    name.give(|| path_string(&file(console, IndexFile::Body)?.path))
+    name.give(|| file_path(console, IndexFile::Body))
 }
 
 /// The size in bytes of the .il file.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_IL_Filesize(size: Out<c_int>, console: ConsolePointer) -> c_int {
-    size.give(|| number(file(console, IndexFile::Lists)?.size, "size"))
+    size.give(|| file_size(console, IndexFile::Lists))
 }
 
 /// The path of the .il file.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_IL_Filename(name: Out<*mut c_char>, console: ConsolePointer) -> c_int {
-    name.give(|| path_string(&file(console, IndexFile::Lists)?.path))
+    name.give(|| file_path(console, IndexFile::Lists))
 }
 
 /// The size in bytes of a dictionary's .cmp file.
@@ -99,7 +100,7 @@ pub extern "C" fn XCDE_Get_Dict_Cmp_Filesize(
     size: Out<c_int>,
     console: ConsolePointer,
 ) -> c_int {
-    size.give(|| number(file(console, IndexFile::Dictionary(to_dictionary(dict)?))?.size, "size"))
+    size.give(|| file_size(console, IndexFile::Dictionary(to_dictionary(dict)?)))
 }
 
 /// The path of a dictionary's .cmp file.
@@ -109,7 +110,7 @@ pub extern "C" fn XCDE_Get_Dict_Cmp_Filename(
     name: Out<*mut c_char>,
     console: ConsolePointer,
 ) -> c_int {
-    name.give(|| path_string(&file(console, IndexFile::Dictionary(to_dictionary(dict)?))?.path))
+    name.give(|| file_path(console, IndexFile::Dictionary(to_dictionary(dict)?)))
 }
 
 /// The size in bytes of the file that XCDE_Get_Dict_Dcmptmp_Filename names.
@@ -136,20 +137,33 @@ pub extern "C" fn XCDE_Get_Dict_Dcmptmp_Filename(
 /// The size in bytes of the .tagstruct file. It is an error if there is none.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Tagstruct_Filesize(size: Out<c_int>, console: ConsolePointer) -> c_int {
-    size.give(|| number(file(console, IndexFile::Tagstruct)?.size, "size"))
+    size.give(|| file_size(console, IndexFile::Tagstruct))
 }
 
 /// The path of the .tagstruct file. It is an error if there is none.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Tagstruct_Filename(name: Out<*mut c_char>, console: ConsolePointer) -> c_int {
-    name.give(|| path_string(&file(console, IndexFile::Tagstruct)?.path))
+    name.give(|| file_path(console, IndexFile::Tagstruct))
 }
 
-fn file(console: ConsolePointer, wanted: IndexFile) -> Result<FileInfo> {
-    let found = console.document()?.info().files.into_iter().find(|info| info.file == wanted);
-    found.map_or_else(|| fail("the index was built without a tagstruct"), Ok)
+fn file_size(console: ConsolePointer, file: IndexFile) -> Result<c_int> {
+    number(file_info(console, file)?.size, "size")
 }
 
+fn file_path(console: ConsolePointer, file: IndexFile) -> Result<*mut c_char> {
+    path_string(&file_info(console, file)?.path)
+}
+
+fn file_info(console: ConsolePointer, file: IndexFile) -> Result<FileInfo> {
+    let files = console.document()?.info().files;
+    match files.into_iter().find(|info| info.file == file) {
+        Some(info) => Ok(info),
+        // Of the files that C can ask for, that is the only one that an index may lack.
+        None => fail("the index was built without a tagstruct"),
+    }
+}
+
+/// Lets `read` see the temporary file of a dictionary's tokens, which is written the first time.
 fn with_plain_file<T>(
     console: ConsolePointer,
     dict: c_uchar,
@@ -158,14 +172,19 @@ fn with_plain_file<T>(
     let console = console.get()?;
     let dictionary = to_dictionary(dict)?;
     let mut state = console.dictionary(dictionary);
-    expect_used(&state)?;
-    let file = match &mut state.file {
-        Some(file) => file,
-        none => {
-            let mut out = BufWriter::new(on_own_thread(|| NamedTempFile::with_prefix("xcde-dict-"))??);
-            each_token(console.document()?, dictionary, |token| Ok(write!(out, "{token}\0")?))?;
-            none.insert(out.into_inner().map_err(|error| error.into_error())?)
-        }
-    };
-    read(file)
+    state.expect_used()?;
+    if let Some(file) = &state.plain_file {
+        return read(file);
+    }
+    let file = write_plain_file(console.document()?, dictionary)?;
+    read(state.plain_file.insert(file))
+}
+
+fn write_plain_file(document: &Document, dictionary: Dictionary) -> Result<NamedTempFile> {
+    let mut file = on_own_thread(|| NamedTempFile::with_prefix("xcde-dict-"))??;
+    let mut out = BufWriter::new(&mut file);
+    each_token(document, dictionary, |token| Ok(write!(out, "{token}\0")?))?;
+    out.flush()?;
+    drop(out);
+    Ok(file)
 }

@@ -2,12 +2,18 @@
 
 use std::ffi::{c_char, c_int, c_uchar, c_uint};
 
-use xcde_core::{AttributeCondition, DictRank, Dictionary, Document, Mode, Pattern, Rank};
+use xcde_core::{AttributeCondition, DictRank, Dictionary, Document, Pattern, Rank};
 
-use super::{rank_in, to_dictionary, to_level};
+use super::convert::{from_dict_rank, rank_of_entry, to_dictionary, to_level, to_pattern};
 use crate::boundary::{In, Out, Result, call, fail, number};
-use crate::registry::{ConsolePointer, DictionaryState};
-use crate::types::*;
+use crate::registry::ConsolePointer;
+use crate::types::{
+    XCDE_ANYVALUE, XCDE_EXACT, XCDE_PREFIX, XCDE_SUFFIX, XCDE_TOKEN_EXACT, XCDE_TOKEN_PREFIX,
+    XCDE_TOKEN_SUFFIX,
+};
+
+/// Dictionary ranks start at 1, which leaves this to say that there is no such token.
+const NO_DICT_RANK: c_int = 0;
 
 /// Inflates and checks a whole dictionary. No search needs this first. It is an error to call it
 /// twice for one dictionary.
@@ -17,11 +23,12 @@ pub extern "C" fn XCDE_Decompress_Dictionary(dict: c_uchar, console: ConsolePoin
         let console = console.get()?;
         let dictionary = to_dictionary(dict)?;
         let mut state = console.dictionary(dictionary);
-        if state.decompressed {
+        if state.was_decompressed {
             return fail("the dictionary is already decompressed");
         }
+        // Reading a token inflates and checks its block.
         each_token(console.document()?, dictionary, |_| Ok(()))?;
-        state.decompressed = true;
+        state.was_decompressed = true;
         Ok(())
     })
 }
@@ -30,7 +37,7 @@ pub extern "C" fn XCDE_Decompress_Dictionary(dict: c_uchar, console: ConsolePoin
 /// decompressed or searched.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Load_Dictionary(dict: c_uchar, console: ConsolePointer) -> c_int {
-    call(|| expect_used(&console.get()?.dictionary(to_dictionary(dict)?)))
+    call(|| console.get()?.dictionary(to_dictionary(dict)?).expect_used())
 }
 
 /// The number of tokens in a dictionary.
@@ -49,8 +56,10 @@ pub extern "C" fn XCDE_Get_Num_El_Dictlev(
     console: ConsolePointer,
 ) -> c_int {
     n.give(|| {
-        let document = &console.document()?;
-        number(document.level_len(to_dictionary(dict)?, to_level(document, level)?), "count")
+        let document = console.document()?;
+        let dictionary = to_dictionary(dict)?;
+        let level = to_level(&document, level)?;
+        number(document.level_len(dictionary, level), "count")
     })
 }
 
@@ -63,8 +72,9 @@ pub extern "C" fn XCDE_DictEl2Lev(
     console: ConsolePointer,
 ) -> c_int {
     level.give(|| {
-        let document = &console.document()?;
-        Ok(document.codeword_of(rank_in(document, dict, dict_rank)?)?.length.into())
+        let document = console.document()?;
+        let rank = rank_of_entry(&document, dict, dict_rank)?;
+        Ok(document.codeword_of(rank)?.length.into())
     })
 }
 
@@ -84,7 +94,7 @@ pub extern "C" fn XCDE_Search_Tag_Dictionary(
             ranks.retain(|&rank| reader.token(rank).is_ok_and(|token| token == name));
             Ok(ranks)
         })?;
-        Ok(found.first().copied().unwrap_or(0))
+        Ok(found.first().copied().unwrap_or(NO_DICT_RANK))
     })
 }
 
@@ -106,20 +116,21 @@ pub extern "C" fn XCDE_Search_Attr_Dictionary(
     console: ConsolePointer,
 ) -> c_int {
     dict_ranks.give_array(n, || {
-        let condition = match name_mode {
-            XCDE_ANYVALUE if value_mode == XCDE_ANYVALUE => {
-                return fail("the name and the value cannot both be XCDE_ANYVALUE");
-            }
-            XCDE_ANYVALUE => AttributeCondition::any(),
-            _ => AttributeCondition::named(to_pattern(&name, name_mode, name_case, name_errors)?),
+        if name_mode == XCDE_ANYVALUE && value_mode == XCDE_ANYVALUE {
+            return fail("the name and the value cannot both be XCDE_ANYVALUE");
+        }
+        let by_name = if name_mode == XCDE_ANYVALUE {
+            AttributeCondition::any()
+        } else {
+            AttributeCondition::named(to_pattern(&name, name_mode, name_case, name_errors)?)
         };
-        let value = |mode: c_uchar| to_pattern(&value, mode, value_case, value_errors);
+        let value_pattern = |mode: c_uchar| to_pattern(&value, mode, value_case, value_errors);
         let condition = match value_mode {
-            XCDE_ANYVALUE => condition,
-            XCDE_TOKEN_EXACT => condition.value_token(value(XCDE_EXACT)?),
-            XCDE_TOKEN_PREFIX => condition.value_token(value(XCDE_PREFIX)?),
-            XCDE_TOKEN_SUFFIX => condition.value_token(value(XCDE_SUFFIX)?),
-            _ => condition.value(value(value_mode)?),
+            XCDE_ANYVALUE => by_name,
+            XCDE_TOKEN_EXACT => by_name.value_token(value_pattern(XCDE_EXACT)?),
+            XCDE_TOKEN_PREFIX => by_name.value_token(value_pattern(XCDE_PREFIX)?),
+            XCDE_TOKEN_SUFFIX => by_name.value_token(value_pattern(XCDE_SUFFIX)?),
+            _ => by_name.value(value_pattern(value_mode)?),
         };
         search(console, Dictionary::Attributes, |document| document.find_attributes(&condition))
     })
@@ -143,50 +154,33 @@ pub extern "C" fn XCDE_Search_Word_Dictionary(
     })
 }
 
-fn to_pattern(text: &In<c_char>, mode: c_uchar, letter_case: c_uchar, errors: c_uint) -> Result<Pattern> {
-    let mode = match (mode, errors) {
-        (XCDE_ERROR, 1..) if letter_case == XCDE_NOCASE => Mode::Errors(errors),
-        (XCDE_ERROR, _) => return fail("XCDE_ERROR needs at least one error and XCDE_NOCASE"),
-        (_, 1..) => return fail("only XCDE_ERROR takes a number of errors"),
-        (XCDE_EXACT, _) => Mode::Exact,
-        (XCDE_PREFIX, _) => Mode::Prefix,
-        (XCDE_SUFFIX, _) => Mode::Suffix,
-        (XCDE_CONTAINED, _) => Mode::Contained,
-        (XCDE_REGEX, _) => Mode::Regex,
-        _ => return fail(format_args!("{mode} is not a mode for this pattern")),
-    };
-    if !matches!(letter_case, XCDE_CASE | XCDE_NOCASE) {
-        return fail(format_args!("{letter_case} is not XCDE_CASE or XCDE_NOCASE"));
-    }
-    Ok(Pattern::new(mode, text.text()?).ignore_case(letter_case == XCDE_NOCASE))
-}
-
+/// The dictionary ranks of what `find` finds. The dictionary then counts as searched.
 fn search(
     console: ConsolePointer,
     dictionary: Dictionary,
     find: impl FnOnce(&Document) -> xcde_core::Result<Vec<Rank>>,
 ) -> Result<Vec<c_int>> {
     let console = console.get()?;
-    let dict_rank = |rank: Rank| number(console.document()?.to_dictionary(rank)?.1.0, "dictionary rank");
-    let found = find(console.document()?)?.into_iter().map(dict_rank).collect::<Result<_>>()?;
-    console.dictionary(dictionary).searched = true;
-    Ok(found)
-}
-
-pub(super) fn expect_used(state: &DictionaryState) -> Result<()> {
-    if state.decompressed || state.searched {
-        Ok(())
-    } else {
-        fail("the dictionary was neither decompressed nor searched")
+    let document = console.document()?;
+    let mut dict_ranks = Vec::new();
+    for rank in find(document)? {
+        let (_, dict_rank) = document.to_dictionary(rank)?;
+        dict_ranks.push(from_dict_rank(dict_rank)?);
     }
+    console.dictionary(dictionary).was_searched = true;
+    Ok(dict_ranks)
 }
 
+/// Visits the tokens of a dictionary in the order of their ranks.
 pub(super) fn each_token(
     document: &Document,
     dictionary: Dictionary,
     mut visit: impl FnMut(&str) -> Result<()>,
 ) -> Result<()> {
     let mut reader = document.reader();
-    (1..=document.dictionary_len(dictionary))
-        .try_for_each(|rank| visit(reader.token(document.from_dictionary(dictionary, DictRank(rank))?)?))
+    for dict_rank in 1..=document.dictionary_len(dictionary) {
+        let rank = document.from_dictionary(dictionary, DictRank(dict_rank))?;
+        visit(reader.token(rank)?)?;
+    }
+    Ok(())
 }

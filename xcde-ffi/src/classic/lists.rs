@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_uchar};
 
 use xcde_core::{Dictionary, Location};
 
-use super::to_rank;
+use super::convert::{from_position, to_rank};
 use crate::boundary::{Out, Result, fail, number};
 use crate::registry::ConsolePointer;
 use crate::types::{XCDE_IL_Couple_Type, XCDE_IL_Triple_Type};
@@ -20,14 +20,16 @@ pub extern "C" fn XCDE_Get_IL_ListPos(
     console: ConsolePointer,
 ) -> c_int {
     list.give_array(n, || {
-        let document = &console.document()?;
+        let document = console.document()?;
         let rank = to_rank(rank)?;
-        let is_tag = document.to_dictionary(rank)?.0 == Dictionary::Tags;
+        let (dictionary, _) = document.to_dictionary(rank)?;
         let mut entries = Vec::new();
         for occurrence in document.occurrences(rank)? {
             let span = occurrence?.span;
             entries.push(couple(span.start)?);
-            entries.extend(is_tag.then(|| couple(span.end)).transpose()?);
+            if dictionary == Dictionary::Tags {
+                entries.push(couple(span.end)?);
+            }
         }
         Ok(entries)
     })
@@ -43,19 +45,25 @@ pub extern "C" fn XCDE_Get_IL_ListPosProx(
     console: ConsolePointer,
 ) -> c_int {
     list.give_array(n, || {
-        let document = &console.document()?;
+        let document = console.document()?;
         let rank = to_rank(rank)?;
-        if document.to_dictionary(rank)?.0 != Dictionary::Words {
+        let (dictionary, _) = document.to_dictionary(rank)?;
+        if dictionary != Dictionary::Words {
             return fail("tags and attributes have no proximity");
-        } else if !document.has_proximity() {
+        }
+        if !document.has_proximity() {
             return fail("the index was built without proximity");
         }
         let mut entries = Vec::new();
         for occurrence in document.occurrences(rank)? {
             let occurrence = occurrence?;
-            let XCDE_IL_Couple_Type { XCDE_Position, XCDE_Offset } = couple(occurrence.span.start)?;
-            let XCDE_Proximity = number(occurrence.word.unwrap_or_default().0, "word number")?;
-            entries.push(XCDE_IL_Triple_Type { XCDE_Position, XCDE_Offset, XCDE_Proximity });
+            let place = couple(occurrence.span.start)?;
+            let word_number = occurrence.word.unwrap_or_default();
+            entries.push(XCDE_IL_Triple_Type {
+                XCDE_Position: place.XCDE_Position,
+                XCDE_Offset: place.XCDE_Offset,
+                XCDE_Proximity: number(word_number.0, "word number")?,
+            });
         }
         Ok(entries)
     })
@@ -75,7 +83,7 @@ pub extern "C" fn XCDE_Setted_Proximity(flag: Out<c_uchar>, console: ConsolePoin
 
 fn couple(location: Location) -> Result<XCDE_IL_Couple_Type> {
     Ok(XCDE_IL_Couple_Type {
-        XCDE_Position: number(location.position.0, "position")?,
+        XCDE_Position: from_position(location.position)?,
         XCDE_Offset: number(location.displacement.0, "displacement")?,
     })
 }

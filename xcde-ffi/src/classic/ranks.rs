@@ -4,7 +4,9 @@ use std::ffi::{c_char, c_int, c_uchar};
 
 use xcde_core::Dictionary;
 
-use super::{rank_in, rank_of, to_level, to_rank};
+use super::convert::{
+    from_dict_rank, from_dictionary, from_rank, rank_of_codeword, rank_of_entry, to_level, to_rank,
+};
 use crate::boundary::{Out, call, number, string};
 use crate::registry::ConsolePointer;
 
@@ -16,7 +18,7 @@ pub extern "C" fn XCDE_Dict2Rank(
     rank: Out<c_int>,
     console: ConsolePointer,
 ) -> c_int {
-    rank.give(|| console.read(|reader| number(rank_in(reader.document(), dict, dict_rank)?.0, "rank")))
+    rank.give(|| console.read(|reader| from_rank(rank_of_entry(reader.document(), dict, dict_rank)?)))
 }
 
 /// The dictionary of a token, and its rank there.
@@ -30,10 +32,10 @@ pub extern "C" fn XCDE_Rank2Dict(
     call(|| {
         let dict = dict.check()?;
         let dict_rank = dict_rank.check()?;
-        let (dictionary, found) =
+        let (dictionary, rank_there) =
             console.read(|reader| Ok(reader.document().to_dictionary(to_rank(rank)?)?))?;
-        dict_rank.set(number(found.0, "dictionary rank")?);
-        dict.set(dictionary as c_uchar);
+        dict_rank.set(from_dict_rank(rank_there)?);
+        dict.set(from_dictionary(dictionary));
         Ok(())
     })
 }
@@ -46,7 +48,7 @@ pub extern "C" fn XCDE_Codeword2Rank(
     rank: Out<c_int>,
     console: ConsolePointer,
 ) -> c_int {
-    rank.give(|| console.read(|reader| number(rank_of(reader.document(), codeword, length)?.0, "rank")))
+    rank.give(|| console.read(|reader| from_rank(rank_of_codeword(reader.document(), codeword, length)?)))
 }
 
 /// The text of the token that a codeword stands for. The tokens of the body, end to end, are the
@@ -60,7 +62,7 @@ pub extern "C" fn XCDE_Codeword2Token(
 ) -> c_int {
     token.give(|| {
         console.read(|reader| {
-            let rank = rank_of(reader.document(), codeword, length)?;
+            let rank = rank_of_codeword(reader.document(), codeword, length)?;
             string(reader.token(rank)?)
         })
     })
@@ -88,11 +90,9 @@ pub extern "C" fn XCDE_Get_Maxcwlen(length: Out<c_int>, console: ConsolePointer)
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Get_Num_El_Lev(level: c_int, n: Out<c_int>, console: ConsolePointer) -> c_int {
     n.give(|| {
-        let document = &console.document()?;
-        let level = to_level(document, level)?;
-        number(
-            Dictionary::ALL.map(|dictionary| document.level_len(dictionary, level)).iter().sum::<u32>(),
-            "count",
-        )
+        let document = console.document()?;
+        let level = to_level(&document, level)?;
+        let counts = Dictionary::ALL.map(|dictionary| document.level_len(dictionary, level));
+        number(counts.iter().sum::<u32>(), "count")
     })
 }

@@ -1,0 +1,29 @@
+//! The library's remedies, in terms of the header's functions, flags and arguments.
+
+use std::fmt::Display;
+
+use xcde_core::Remedy;
+
+/// A message of the library, followed by what a C program can do to put it right.
+pub(crate) fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
+    let advice = match remedy {
+        Some(Remedy::BuildIndex) => "; make one with XCDE_Build",
+        Some(Remedy::MakeCollection) => "; make one with XCDE_Collection_Add",
+        Some(Remedy::RebuildWithProximity) => "; rebuild it without XCDE_BUILD_NO_PROXIMITY",
+        Some(Remedy::RebuildWithTagstruct) => "; rebuild it without XCDE_BUILD_NO_TAGSTRUCT",
+        Some(Remedy::MatchWordRules) => " (the `configuration` argument)",
+        Some(Remedy::MatchProximity) => " (XCDE_BUILD_NO_PROXIMITY)",
+        Some(Remedy::MatchTagstruct) => " (XCDE_BUILD_NO_TAGSTRUCT)",
+        Some(Remedy::NameEncoding) => {
+            "; if the file is in another encoding, name it in the `encoding` argument"
+        }
+        // The message has just named the encoding.
+        Some(Remedy::UseEncoding(name)) => &format!("; if it is, pass \"{name}\" as the `encoding` argument"),
+        Some(Remedy::LoadDtd) => "; XCDE_BUILD_LOAD_DTD reads local files",
+        Some(Remedy::BindPrefix) => "; bind it with \"xmlns:PREFIX=URI\" in `bindings`",
+        Some(Remedy::BindVariable) => "; give it one with \"$NAME=VALUE\" in `bindings`",
+        // C has no schemas, and the enum is open to other remedies that it cannot apply.
+        Some(_) | None => "",
+    };
+    format!("{message}{advice}")
+}
