@@ -54,7 +54,8 @@ fn every_case_is_judged_rightly() {
         let source = suite.join(name);
         cases[usize::from(external != "none")] += 1;
         for load_dtd in [true, false] {
-            // A well-formed document stays so when its external entities are not read. A fault may be in them.
+            // A well-formed document stays so when its external entities are not read. An ill-formed one
+            // may have its fault in them.
             if !load_dtd && external != "none" && kind == "not-wf" {
                 continue;
             }

@@ -335,6 +335,19 @@ fn a_bad_or_oversized_request_is_told_why() {
 }
 
 #[test]
+fn refusals_and_bad_configurations_name_the_flag_that_helps() {
+    let folder = Folder::new();
+    folder.write("a.xml", "<a>two words</a>");
+    folder.ok("xcde build -p a.xml");
+    let server = Server::start(&folder, "a.xml");
+    server.get("/api/search?q=two+words").is_refusal(422, "not_indexed", "; rebuild it without -p");
+    server.get("/api/search?xpath=//x:a").is_refusal(400, "bad_query", "; bind it with --ns");
+    server.get("/api/search?xpath=$v").is_refusal(400, "bad_query", "; give it one with --var");
+    folder.write("own.toml", "title = '$v'");
+    folder.fails("xcde serve a.xml --port 0 --config own.toml", "; give it one with --var");
+}
+
+#[test]
 fn costly_queries_are_stopped_while_others_are_answered() {
     let folder = Folder::new();
     let words = (0..30_000u64).map(|n| format!("<w>{:064b}</w>", n.wrapping_mul(0x9e37_79b9_7f4a_7c15)));

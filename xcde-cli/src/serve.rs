@@ -124,7 +124,7 @@ fn open_catalog(documents: &DocumentArgs, config: CatalogConfig) -> Result<Catal
     let _spinner = terminal::spinner("reading titles");
     let mut catalog = Catalog::new(config, &documents.paths);
     let mut added = BTreeSet::new();
-    // A server has no exit status to give it in.
+    // The status is not used, since the server runs until it is interrupted.
     let mut status = Status::Success;
     for target in &targets {
         if added.insert(target.path()) {

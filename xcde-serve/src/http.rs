@@ -66,7 +66,7 @@ async fn accept(listener: std::net::TcpListener, server: Arc<Server>) -> io::Res
 }
 
 async fn converse(stream: TcpStream, server: Arc<Server>) {
-    // Without it, answers only come later.
+    // If this fails, answers only come a little later.
     let _ = stream.set_nodelay(true);
     let mut stream = TimeoutStream::new(stream);
     stream.set_write_timeout(Some(PATIENCE));

@@ -34,7 +34,8 @@ enum Command {
         after_help = "Examples:\n  xcde schema member 'h, (p[1..3] & q?), (x | y[2..*])?' 'h p q p y y'"
     )]
     Member {
-        /// Names with , (sequence), & (interleaving), | (choice), ?, !, a[2..*] and (). - reads it from standard input
+        /// Names with , (sequence), & (interleaving), | (choice), ?, !, a[2..*] and (). - reads it from
+        /// standard input
         #[arg(value_name = "TYPE")]
         expression: String,
         /// Names with spaces between them; a[1000] is a run. - reads it from standard input
