@@ -68,7 +68,8 @@ scenario("the guided form offers what the corpus has, and shows a command that w
   await shows(page, "#guided-command", "--proximity 4");
   await page.keyboard.press("Enter");
   await shows(page, ".line mark", "Bell at the café rings");
-  const [, ...command] = (await page.locator("#guided-command code").textContent()).split(" ");
+  const line = await page.locator("#guided-command code").textContent();
+  const command = line.split(" ").slice(1);
   assert.match(
     execFileSync(XCDE, command, { cwd: site.folder }).toString(),
     /^[^\n]*\[Bell at the café rings\][^\n]*\n$/,
@@ -82,10 +83,10 @@ scenario("the guided form offers what the corpus has, and shows a command that w
 });
 
 scenario("the XPath tab gives nodes, values and errors", "?tab=xpath", async (page) => {
-  for (const [expression, selector, text] of [
-    ["//l", ".line mark", "A bell rings in verse."],
-    ["count(//p)", ".value", /^1500$/],
-    ["//p[", "[role=alert]", "column 5"],
+  for (const { expression, selector, text } of [
+    { expression: "//l", selector: ".line mark", text: "A bell rings in verse." },
+    { expression: "count(//p)", selector: ".value", text: /^1500$/ },
+    { expression: "//p[", selector: "[role=alert]", text: "column 5" },
   ]) {
     await page.locator("#xpath").fill(expression);
     await page.keyboard.press("Enter");
@@ -94,6 +95,7 @@ scenario("the XPath tab gives nodes, values and errors", "?tab=xpath", async (pa
 });
 
 scenario("a hit opens by keyboard, widens, narrows and shows its XML", "?q=d700", async (page) => {
+  // Waits for the snippet to have so many words: the hit, and its context on both sides.
   const holds = (count) =>
     page.waitForFunction(
       (count) => document.querySelector(".passage")?.textContent.match(/\w+/g).length === count,
@@ -128,6 +130,7 @@ scenario("the reader starts at the hit and loads the rest piece by piece", "?q=d
     await button(page, "Earlier text").click();
     await page.locator('#reader [data-tag="p"]').nth(before).waitFor();
   }
+  // Each try scrolls to the end, which makes the reader fetch another piece.
   await page.waitForFunction(() => {
     scrollTo(0, document.body.scrollHeight);
     return document.querySelector("#reader").textContent.includes("End of the document");
@@ -144,7 +147,8 @@ scenario("the reader starts at the hit and loads the rest piece by piece", "?q=d
 });
 
 scenario("all the hits export as CSV, and the original downloads", "?q=bell&facet.genre=Diary&hit=1", async (page) => {
-  const rows = (await downloaded(page, link(page, "Export CSV"))).trimEnd().split("\n");
+  const csv = await downloaded(page, link(page, "Export CSV"));
+  const rows = csv.trimEnd().split("\n");
   assert.equal(rows.length, 151);
   assert.match(rows[150], /rings the ,bell, until e1490\..*,The log,Harbour office,1880–1889,Diary$/);
   assert.equal(await downloaded(page, link(page, "Download XML")), SOURCES["log.xml"]);
@@ -168,12 +172,8 @@ scenario("markup in a document, a file name or a query stays text", "", async (p
   await shows(page, "#reader .passage", ATTACK);
   await isInert();
   for (const key of ["doc", "read", "xpath", "facet.author"]) {
-    await page.goto(
-      `${site.address}?${new URLSearchParams([
-        [key, "<img src=x>"],
-        ["word", "trap"],
-      ])}`,
-    );
+    const query = new URLSearchParams({ [key]: "<img src=x>", word: "trap" });
+    await page.goto(`${site.address}?${query}`);
     await page.locator(".notice").waitFor();
     await isInert();
   }
@@ -181,7 +181,8 @@ scenario("markup in a document, a file name or a query stays text", "", async (p
 
 scenario("right-to-left text runs from the right", "?q=القمر&facet.genre=Verse&hit=2", async (page) => {
   await shows(page, ".snippet mark", "القمر");
-  const [left, right] = await Promise.all([".left", ".right"].map((side) => page.locator(side).last().boundingBox()));
+  const left = await page.locator(".left").last().boundingBox();
+  const right = await page.locator(".right").last().boundingBox();
   assert.ok(left.x > right.x);
   assert.equal(await page.locator('[data-tag="p"]').evaluate((p) => getComputedStyle(p).direction), "rtl");
 });
@@ -191,10 +192,10 @@ scenario(
   "",
   async (page) => {
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
-    for (const [query, ready] of [
-      ["?q=bell&hit=1&view=xml", "pre"],
-      ["?tag=div&with=type&value=log&tag=p&word=a&word=b", ".command"],
-      ["?read=log.xml", ".passage"],
+    for (const { query, ready } of [
+      { query: "?q=bell&hit=1&view=xml", ready: "pre" },
+      { query: "?tag=div&with=type&value=log&tag=p&word=a&word=b", ready: ".command" },
+      { query: "?read=log.xml", ready: ".passage" },
     ]) {
       await page.goto(site.address + query);
       await page.locator(ready).first().waitFor();
@@ -209,10 +210,12 @@ scenario(
 );
 
 scenario("a search says that it is waiting, and can be tried again when it fails", "", async (page) => {
+  // The first search is held back from the server, and then broken off.
   const held = new Promise((resolve) => page.route("**/api/search*", resolve, { times: 1 }));
   await search(page, "verse");
   await shows(page, "#status", "Searching");
-  await (await held).abort();
+  const request = await held;
+  await request.abort();
   await shows(page, "[role=alert]", "The server does not answer");
   await button(page, "Try again").click();
   await shows(page, "#status", /^2 hits/);

@@ -22,12 +22,14 @@ macro_rules! assets {
 static ASSETS: &[Asset] = assets! {
     Html: ["index.html"],
     Svg: ["icon.svg"],
-    Css: ["base.css", "search.css", "text.css"],
+    Css: ["base.css", "search.css", "results.css", "text.css"],
     JavaScript: [
         "api.js",
         "app.js",
         "chart.js",
+        "choices.js",
         "dom.js",
+        "draft.js",
         "filters.js",
         "guided.js",
         "library.js",

@@ -1,16 +1,53 @@
 // The server's JSON API, which docs/http-api.md describes.
 
+/** @typedef {[string, string][]} Pairs Parameters, whose order and repetition matter. */
+
 /**
+ * The corpus. An `Entry` is one document, and a `Corpus` is the server's `Listing` with its entries by id.
  * @typedef {{id: string, title: string, words: number, facets: Record<string, string[]>}} Entry
  * @typedef {{name: string, label: string, chronological: boolean}} Facet
- * @typedef {{name: string, parts: string[], facets: Facet[], documents: Entry[], limits: {context: number, export: number}}} Listing
+ * @typedef {{context: number, export: number}} Limits
+ * @typedef {{name: string, parts: string[], facets: Facet[], documents: Entry[], limits: Limits}} Listing
  * @typedef {Listing & {byId: Map<string, Entry>}} Corpus
- * @typedef {{document: string, start: string | null, end: string | null, left: string, match: string, right: string}} Hit
+ */
+
+/**
+ * A search. A `Tally` is of one value of a facet.
+ * @typedef {{
+ *   document: string,
+ *   start: string | null,
+ *   end: string | null,
+ *   left: string,
+ *   match: string,
+ *   right: string,
+ * }} Hit
  * @typedef {{value: string, hits: number, words: number}} Tally
- * @typedef {{total: number, offset: number, hits: Hit[], documents: {id: string, hits: number}[], facets: Record<string, Tally[]>,
- *   searched: number, near: number | null, command: string | null}} Results
- * @typedef {{start?: string, attributes?: Record<string, string>, end?: true, text?: string, marked?: true}} PassageEvent
+ * @typedef {{
+ *   total: number,
+ *   offset: number,
+ *   hits: Hit[],
+ *   documents: {id: string, hits: number}[],
+ *   facets: Record<string, Tally[]>,
+ *   searched: number,
+ *   near: number | null,
+ *   command: string | null,
+ * }} Results
+ */
+
+/**
+ * Part of a document. An event has just one of `start`, `end` and `text`.
+ * @typedef {{
+ *   start?: string,
+ *   attributes?: Record<string, string>,
+ *   end?: true,
+ *   text?: string,
+ *   marked?: true,
+ * }} PassageEvent
  * @typedef {{events: PassageEvent[], reopened: number, unfinished: number}} Passage
+ */
+
+/**
+ * What each route answers. A `Choice` is the name of an element or of an attribute.
  * @typedef {{name: string, count: number, values?: {value: string, count: number}[]}} Choice
  * @typedef {{
  *   corpus: Listing,
@@ -20,8 +57,10 @@
  *   snippet: {passage: Passage, xml: string, line: number, path: string, cut: boolean},
  *   piece: {passage: Passage, piece: number, pieces: number},
  * }} Routes
- * @typedef {[string, string][]} Pairs
  */
+
+/** The server refuses a very long address with one of these, and no JSON to say why. */
+const TOO_LONG_STATUSES = [414, 431];
 
 /** @param {string} route @param {Pairs} pairs */
 export function address(route, pairs) {
@@ -36,15 +75,26 @@ export function address(route, pairs) {
  * @returns {Promise<Routes[R]>}
  */
 export async function get(route, pairs, signal) {
-  const response = await fetch(address(route, pairs), { signal }).catch(() => {
+  let response;
+  try {
+    response = await fetch(address(route, pairs), { signal });
+  } catch {
     throw new Error("the server does not answer; it may have been stopped");
-  });
+  }
   const body = await response.json().catch(() => null);
   if (response.ok && body) return body;
-  const cause = [414, 431].includes(response.status)
-    ? "the query is too long"
-    : `the server answered with status ${response.status}`;
-  throw new Error(body?.error?.message ?? cause);
+  throw new Error(body?.error?.message ?? describeStatus(response.status));
+}
+
+/** @param {number} status */
+function describeStatus(status) {
+  if (TOO_LONG_STATUSES.includes(status)) return "the query is too long";
+  return `the server answered with status ${status}`;
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
 }
 
 /** One request at a time: a new one cancels the last, here and on the server. */
@@ -67,9 +117,13 @@ export class Latest {
   async get(route, pairs, done, failed) {
     this.cancel();
     const { signal } = this.#controller;
-    await get(route, pairs, signal).then(
-      (answer) => signal.aborted || done(answer),
-      (error) => signal.aborted || failed(error),
-    );
+    let answer;
+    try {
+      answer = await get(route, pairs, signal);
+    } catch (error) {
+      if (!signal.aborted) failed(error);
+      return;
+    }
+    if (!signal.aborted) done(answer);
   }
 }

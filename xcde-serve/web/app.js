@@ -1,6 +1,7 @@
-// The page as a whole: which view and which form the address asks for.
+// The page as a whole: which view and which form the address asks for. A control only changes the address, and
+// `Page` then draws what the address says.
 
-/** @import {Corpus, Pairs} from "./api.js" */
+/** @import {Corpus, Listing, Pairs} from "./api.js" */
 import { get } from "./api.js";
 import { byId, counted, failure, fill } from "./dom.js";
 import { Filters } from "./filters.js";
@@ -10,112 +11,175 @@ import { Reader } from "./reader.js";
 import { Concordance } from "./results.js";
 import * as state from "./state.js";
 
-const TABS = ["search", "guided", "xpath"];
+/** @typedef {"search" | "guided" | "xpath"} Tab */
 
+/** @type {Tab[]} */
+const TABS = ["search", "guided", "xpath"];
+/** The parameters whose values name a question in the window's title. */
+const IN_TITLE = ["q", "xpath", "tag", "word"];
+
+/** A question tells its own tab, so `tab` is only heeded without one. @returns {Tab} */
 function currentTab() {
-  const [first] = state.question();
   if (state.param("xpath") !== null) return "xpath";
   if (state.param("q") !== null) return "search";
-  return first ? "guided" : (TABS.find((tab) => tab === state.param("tab")) ?? "search");
+  if (state.question().length > 0) return "guided";
+  return TABS.find((tab) => tab === state.param("tab")) ?? "search";
 }
 
-/** @param {string} tab @param {Pairs} question @returns {Pairs} */
+/** A tab's one box, whose id is its parameter. The guided form has none. @param {Tab} tab */
+function boxOf(tab) {
+  if (tab === "guided") return null;
+  return /** @type {HTMLInputElement} */ (byId(tab === "search" ? "q" : "xpath"));
+}
+
+/** The address of a question on a tab, for the same documents. @param {Tab} tab @param {Pairs} question */
 function asking(tab, question) {
-  /** @type {Pairs} */
-  const named = question.length === 0 && tab !== "search" ? [["tab", tab]] : [];
-  return [...named, ...question, ...state.filters(), ...state.preferences()];
+  const pairs = [...question, ...state.filters(), ...state.preferences()];
+  if (question.length === 0 && tab !== "search") pairs.unshift(["tab", tab]);
+  return pairs;
+}
+
+/** @param {Tab} current @param {Pairs} question */
+function drawTabs(current, question) {
+  for (const tab of TABS) {
+    const isCurrent = tab === current;
+    byId(`form-${tab}`).hidden = !isCurrent;
+    const link = byId(`tab-${tab}`);
+    link.setAttribute("href", state.href(asking(tab, isCurrent ? question : [])));
+    link.setAttribute("aria-current", String(isCurrent));
+  }
+}
+
+/** @param {KeyboardEvent} event */
+function focusFormOnSlash(event) {
+  const isTyping = event.target instanceof Element && event.target.matches("input, select");
+  if (event.key !== "/" || isTyping || byId("search-view").hidden) return;
+  event.preventDefault();
+  byId(`form-${currentTab()}`).querySelector("input")?.focus();
+}
+
+class Page {
+  /** The question that the address had when the form was last drawn. */
+  #lastQuestion = "";
+
+  /** @param {Corpus} corpus */
+  constructor(corpus) {
+    this.corpus = corpus;
+    this.filters = new Filters(corpus);
+    this.guided = new Guided(corpus);
+    this.concordance = new Concordance(corpus);
+    this.reader = new Reader(corpus);
+    for (const tab of TABS) {
+      byId(`form-${tab}`).addEventListener("submit", (event) => {
+        event.preventDefault();
+        // So that the same question, asked again, is searched again.
+        this.concordance.forget();
+        state.go(asking(tab, this.#typedQuestion(tab)));
+      });
+    }
+  }
+
+  /** @param {Tab} tab @returns {Pairs} */
+  #typedQuestion(tab) {
+    const box = boxOf(tab);
+    if (!box) return this.guided.pairs();
+    return box.value.trim() ? [[box.id, box.value]] : [];
+  }
+
+  /** @param {boolean} isArrival By loading the page, or by the back or forward button. */
+  async render(isArrival) {
+    const wasReading = byId("search-view").hidden;
+    const isReading = state.param("read") !== null;
+    byId("search-view").hidden = isReading;
+    byId("reader").hidden = !isReading;
+    if (isReading) {
+      await this.reader.show();
+      return;
+    }
+    this.reader.close();
+
+    const tab = currentTab();
+    const question = state.question();
+    drawTabs(tab, question);
+    this.#drawForm(tab, question, isArrival);
+    document.title = this.#title(question);
+    const chosen = this.filters.draw();
+    if (question.length > 0) {
+      await this.concordance.show(wasReading);
+    } else {
+      this.concordance.forget();
+      showLibrary(this.corpus, chosen);
+    }
+  }
+
+  /** @param {Tab} tab @param {Pairs} question @param {boolean} isArrival */
+  #drawForm(tab, question, isArrival) {
+    const box = boxOf(tab);
+    const hasChanged = state.href(question) !== this.#lastQuestion;
+    this.#lastQuestion = state.href(question);
+    // What is half typed stays until the address brings another question.
+    if (hasChanged && (isArrival || question.length > 0)) {
+      if (box) {
+        box.value = state.param(box.id) ?? "";
+      } else {
+        this.guided.load(question);
+      }
+    }
+    if (!box) this.guided.draw();
+  }
+
+  /** @param {Pairs} question */
+  #title(question) {
+    const words = question.filter(([key]) => IN_TITLE.includes(key)).map(([, text]) => text);
+    return words.length > 0 ? `${words.join(" ")} · ${this.corpus.name}` : this.corpus.name;
+  }
 }
 
 function setUpTheme() {
   const { dataset } = document.documentElement;
   const system = matchMedia("(prefers-color-scheme: dark)");
   const isDark = () => (dataset.theme ? dataset.theme === "dark" : system.matches);
-  const label = () => (byId("theme").textContent = isDark() ? "Light" : "Dark");
-  byId("theme").addEventListener("click", () => {
+  const toggle = byId("theme");
+  const labelToggle = () => {
+    toggle.textContent = isDark() ? "Light" : "Dark";
+  };
+  toggle.addEventListener("click", () => {
     dataset.theme = isDark() ? "light" : "dark";
-    label();
+    labelToggle();
     localStorage.setItem("theme", dataset.theme);
   });
-  system.addEventListener("change", label);
+  system.addEventListener("change", labelToggle);
   try {
     dataset.theme = localStorage.getItem("theme") ?? "";
   } catch {
     // With storage turned off, the system's theme is used.
   }
-  label();
+  labelToggle();
 }
 
-/** @param {Corpus} corpus */
-function run(corpus) {
-  const [filters, guided, concordance, reader] = [
-    new Filters(corpus),
-    new Guided(corpus),
-    new Concordance(corpus),
-    new Reader(corpus),
-  ];
-  /** @type {Record<string, HTMLInputElement>} */
-  const boxes = { search: byId("q"), xpath: byId("xpath") };
-  for (const tab of TABS) {
-    byId(`form-${tab}`).addEventListener("submit", (event) => {
-      event.preventDefault();
-      const box = boxes[tab];
-      concordance.forget();
-      state.go(asking(tab, box ? (box.value.trim() ? [[box.id, box.value]] : []) : guided.pairs()));
-    });
-  }
-  document.addEventListener("keydown", (event) => {
-    const isTyping = event.target instanceof Element && event.target.matches("input, select");
-    if (event.key === "/" && !isTyping && !byId("search-view").hidden) {
-      event.preventDefault();
-      byId(`form-${currentTab()}`).querySelector("input")?.focus();
-    }
-  });
+/** @param {Listing} listing */
+function drawMasthead({ name, documents }) {
+  const words = documents.reduce((sum, entry) => sum + entry.words, 0);
+  byId("name").textContent = name;
+  byId("extent").textContent = `${counted(documents.length, "document")} · ${counted(words, "word")}`;
+}
 
-  let loaded = "";
-  /** @param {boolean} traversed */
-  async function render(traversed) {
-    const [isReading, tab, question] = [state.param("read") !== null, currentTab(), state.question()];
-    const wasReading = byId("search-view").hidden;
-    byId("search-view").hidden = isReading;
-    byId("reader").hidden = !isReading;
-    if (isReading) return reader.show();
-    reader.close();
-    for (const other of TABS) {
-      byId(`form-${other}`).hidden = other !== tab;
-      byId(`tab-${other}`).setAttribute("href", state.href(asking(other, other === tab ? question : [])));
-      byId(`tab-${other}`).setAttribute("aria-current", String(other === tab));
-    }
-    // What is half typed stays until the address brings another question.
-    const box = boxes[tab];
-    if (loaded !== state.href(question) && (traversed || question.length > 0)) {
-      if (box) box.value = state.param(box.id) ?? "";
-      else guided.load(question);
-    }
-    loaded = state.href(question);
-    if (!box) guided.draw();
-    const words = question.filter(([key]) => ["q", "xpath", "tag", "word"].includes(key)).map(([, text]) => text);
-    document.title = words.length > 0 ? `${words.join(" ")} · ${corpus.name}` : corpus.name;
-    const chosen = filters.draw();
-    if (question.length > 0) return concordance.show(wasReading);
-    concordance.forget();
-    showLibrary(corpus, chosen);
-  }
+/** @param {Listing} listing */
+function start(listing) {
+  const entries = new Map(listing.documents.map((entry) => [entry.id, entry]));
+  const page = new Page({ ...listing, byId: entries });
+  document.addEventListener("keydown", focusFormOnSlash);
+  drawMasthead(listing);
+  state.start((isArrival) => page.render(isArrival));
+  if (state.question().length === 0) boxOf(currentTab())?.focus();
+}
 
-  byId("name").textContent = corpus.name;
-  const words = corpus.documents.reduce((sum, entry) => sum + entry.words, 0);
-  byId("extent").textContent = `${counted(corpus.documents.length, "document")} · ${counted(words, "word")}`;
-  state.start(render);
-  if (state.question().length === 0) boxes[currentTab()]?.focus();
+/** @param {unknown} error */
+function failToStart(error) {
+  const reload = () => location.reload();
+  fill(byId("status"));
+  fill(byId("results"), failure(error, reload));
 }
 
 setUpTheme();
-get("corpus", []).then(
-  (listing) => run({ ...listing, byId: new Map(listing.documents.map((entry) => [entry.id, entry])) }),
-  (error) => {
-    fill(byId("status"));
-    fill(
-      byId("results"),
-      failure(error, () => location.reload()),
-    );
-  },
-);
+get("corpus", []).then(start, failToStart);

@@ -1,102 +1,135 @@
 // Hits by document and by facet. Each bar is a link that narrows the search to it.
 
-/** @import {Corpus, Results, Tally} from "./api.js" */
-import { button, counted, fill, h, number, switcher } from "./dom.js";
-import { collator } from "./filters.js";
+/** @import {Corpus, Facet, Pairs, Results, Tally} from "./api.js" */
+/** @import {Child} from "./dom.js" */
+import { button, collator, counted, fill, h, number, switcher } from "./dom.js";
 import * as state from "./state.js";
 
-const FOLDED = 5;
-const MOST = 500;
-/** Up to this many periods stand side by side as columns. */
-const COLUMNS = 14;
-const PER_WORDS = 10_000;
+/**
+ * @typedef {Tally & {label: string}} Labelled
+ * @typedef {Labelled & {size: number}} Bar Its size is its hits, or their rate.
+ */
 
-/** @param {(Tally & {label: string})[]} tallies @param {string} key @param {boolean} isOrdered */
-function bars(tallies, key, isOrdered) {
-  const isRate = state.param("per") === "words";
-  const rows = tallies.map((tally) => ({
-    ...tally,
-    size: isRate ? (tally.hits * PER_WORDS) / Math.max(tally.words, 1) : tally.hits,
-  }));
-  const kept = isOrdered
-    ? rows.sort((a, b) => collator.compare(a.label, b.label))
-    : rows.filter((row) => row.hits > 0).sort((a, b) => b.size - a.size);
-  const largest = kept.reduce((most, row) => Math.max(most, row.size), Number.MIN_VALUE);
-  const asColumns = isOrdered && kept.length <= COLUMNS;
-  const others = state.filters().filter((pair) => pair[0] !== key);
-  const chart = h("div");
-  /** @param {boolean} isFolded */
-  const draw = (isFolded) => {
-    const items = kept.slice(0, isFolded && !asColumns ? FOLDED : MOST).map(({ label, value, hits, words, size }) => {
-      const bar = state.link(
-        state.refiltered([...others, [key, value]]),
-        { title: `${label}: ${counted(hits, "hit")} in ${counted(words, "word")}` },
-        h("bdi", { class: "label" }, asColumns ? (label.split("–")[0] ?? "") : label),
-        h("span", { class: "track" }),
-        h("span", { class: "count" }, number(size)),
-      );
-      bar.style.setProperty("--share", String(size / largest));
-      return h("li", {}, bar);
-    });
-    const label = isFolded ? `${kept.length > MOST ? "First" : "All"} ${number(Math.min(kept.length, MOST))}` : "Fewer";
-    const more =
-      !asColumns &&
-      kept.length > FOLDED &&
-      button(label, () => draw(!isFolded), { class: "quiet", "data-key": "more" });
-    fill(chart, h("ul", { class: asColumns ? "columns" : "rows" }, items), more);
-  };
-  draw(true);
-  return chart;
-}
+/** A chart starts with this many rows, so that the hits below it stay in view. */
+const FOLDED_ROWS = 5;
+/** Unfolded it has at most this many, however large the corpus. */
+const MOST_ROWS = 500;
+/** Up to this many periods stand side by side as columns. */
+const MOST_COLUMNS = 14;
+/** A rate is the hits in this many words. */
+const RATE_WORDS = 10_000;
+/** The values of `per`, and their labels. @type {Pairs} */
+const SCALES = [
+  ["", "Hits"],
+  ["words", `Per ${number(RATE_WORDS)} words`],
+];
 
 /** @param {Corpus} corpus @param {Results} results */
 export function charts(corpus, results) {
-  const documents = results.documents.map(({ id, hits }) => {
-    const { title = id, words = 0 } = corpus.byId.get(id) ?? {};
-    return { value: id, label: title, hits, words };
+  return [byDocument(corpus, results), byFacet(corpus, results)];
+}
+
+/** @param {Corpus} corpus @param {Results} results */
+function byDocument(corpus, results) {
+  const tallies = results.documents.map(({ id, hits }) => {
+    const entry = corpus.byId.get(id);
+    return { value: id, label: entry?.title ?? id, hits, words: entry?.words ?? 0 };
   });
-  const scale = switcher(
-    "Scale",
-    [
-      ["", "Hits"],
-      ["words", `Per ${number(PER_WORDS)} words`],
-    ],
-    state.param("per") ?? "",
-    (per) => state.adjust(state.changed({ per: per || null })),
-  );
+  /** @param {string} per */
+  const choose = (per) => state.adjust(state.changed({ per: per || null }));
+  const scale = switcher("Scale", SCALES, state.param("per") ?? "", choose);
+  return frame("Hits by document", "By document", scale, rows(largestFirst(tallies), "doc"));
+}
+
+/** Nothing, if no facet has hits. @param {Corpus} corpus @param {Results} results */
+function byFacet(corpus, results) {
   const facets = corpus.facets.filter(({ name }) => results.facets[name]?.some(({ hits }) => hits > 0));
   const facet =
     facets.find(({ name }) => name === state.param("by")) ??
     facets.find(({ chronological }) => chronological) ??
     facets[0];
-  return [
-    h(
-      "section",
-      { class: "chart", "aria-label": "Hits by document" },
-      h("header", {}, h("h2", {}, "By document"), scale),
-      bars(documents, "doc", false),
-    ),
-    facet &&
-      h(
-        "section",
-        { class: "chart", "aria-label": "Hits by facet" },
-        h(
-          "header",
-          {},
-          h("h2", {}, `By ${facet.label}`),
-          facets.length > 1 &&
-            switcher(
-              "Facet",
-              facets.map(({ name, label }) => [name, label]),
-              facet.name,
-              (by) => state.adjust(state.changed({ by })),
-            ),
-        ),
-        bars(
-          (results.facets[facet.name] ?? []).map((tally) => ({ ...tally, label: tally.value })),
-          `facet.${facet.name}`,
-          facet.chronological,
-        ),
-      ),
-  ];
+  if (!facet) return null;
+
+  /** @type {Pairs} */
+  const options = facets.map(({ name, label }) => [name, label]);
+  /** @param {string} by */
+  const choose = (by) => state.adjust(state.changed({ by }));
+  const chooser = facets.length > 1 && switcher("Facet", options, facet.name, choose);
+  return frame("Hits by facet", `By ${facet.label}`, chooser, facetBars(facet, results.facets[facet.name] ?? []));
+}
+
+/** @param {string} name For screen readers. @param {string} title @param {Child} tool @param {Child} bars */
+function frame(name, title, tool, bars) {
+  const header = h("header", {}, h("h2", {}, title), tool);
+  return h("section", { class: "chart", "aria-label": name }, header, bars);
+}
+
+/** @param {Facet} facet @param {Tally[]} tallies */
+function facetBars(facet, tallies) {
+  const key = `facet.${facet.name}`;
+  const labelled = tallies.map((tally) => ({ ...tally, label: tally.value }));
+  if (!facet.chronological) return rows(largestFirst(labelled), key);
+  // A period with no hits keeps its place.
+  const periods = labelled.map(withSize).sort((a, b) => collator.compare(a.label, b.label));
+  return periods.length <= MOST_COLUMNS ? columns(periods, key) : rows(periods, key);
+}
+
+/** @param {Labelled} tally @returns {Bar} */
+function withSize(tally) {
+  const isRate = state.param("per") === "words";
+  const size = isRate ? (tally.hits * RATE_WORDS) / Math.max(tally.words, 1) : tally.hits;
+  return { ...tally, size };
+}
+
+/** Only those with hits. @param {Labelled[]} tallies */
+function largestFirst(tallies) {
+  const bars = tallies.filter(({ hits }) => hits > 0).map(withSize);
+  return bars.sort((a, b) => b.size - a.size);
+}
+
+/** It is never zero, since sizes are divided by it. @param {Bar[]} bars */
+function largestSize(bars) {
+  return bars.reduce((largest, bar) => Math.max(largest, bar.size), Number.MIN_VALUE);
+}
+
+/** @param {Bar[]} bars @param {string} key The parameter that chooses a bar's value. */
+function columns(bars, key) {
+  const largest = largestSize(bars);
+  const items = bars.map((bar) => {
+    // There is only room for the first year of a period.
+    const [firstYear = ""] = bar.label.split("–");
+    return item(bar, firstYear, key, largest);
+  });
+  return h("div", {}, h("ul", { class: "columns" }, items));
+}
+
+/** @param {Bar[]} bars @param {string} key The parameter that chooses a bar's value. */
+function rows(bars, key) {
+  const chart = h("div");
+  const largest = largestSize(bars);
+  const unfold = bars.length > MOST_ROWS ? `First ${number(MOST_ROWS)}` : `All ${number(bars.length)}`;
+  /** @param {boolean} isFolded */
+  const draw = (isFolded) => {
+    const shown = bars.slice(0, isFolded ? FOLDED_ROWS : MOST_ROWS);
+    const items = shown.map((bar) => item(bar, bar.label, key, largest));
+    const toggle = button(isFolded ? unfold : "Fewer", () => draw(!isFolded), { class: "quiet", "data-key": "more" });
+    fill(chart, h("ul", { class: "rows" }, items), bars.length > FOLDED_ROWS && toggle);
+  };
+  draw(true);
+  return chart;
+}
+
+/** @param {Bar} bar @param {string} caption @param {string} key @param {number} largest */
+function item(bar, caption, key, largest) {
+  const otherFilters = state.filters().filter(([other]) => other !== key);
+  const link = state.link(
+    state.refiltered([...otherFilters, [key, bar.value]]),
+    { title: `${bar.label}: ${counted(bar.hits, "hit")} in ${counted(bar.words, "word")}` },
+    h("bdi", { class: "label" }, caption),
+    h("span", { class: "track" }),
+    h("span", { class: "count" }, number(bar.size)),
+  );
+  // The style sheet makes a width or a height of it.
+  link.style.setProperty("--share", String(bar.size / largest));
+  return h("li", {}, link);
 }

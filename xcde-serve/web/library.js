@@ -4,41 +4,41 @@
 import { button, byId, counted, fill, focusKey, h } from "./dom.js";
 import * as state from "./state.js";
 
-const STEP = 100;
+/** Documents are listed this many at a time, so that a large corpus is as quick to draw as a small one. */
+const BATCH = 100;
 
 /** A document's facets as one line. @param {Corpus} corpus @param {Entry} entry */
 export function byline(corpus, entry) {
-  const values = corpus.facets.flatMap(({ name }) => entry.facets[name] ?? []);
-  return h(
-    "span",
-    { class: "byline" },
-    values.flatMap((value, index) => [index > 0 && " · ", h("bdi", {}, value)]),
-  );
+  const line = h("span", { class: "byline" });
+  for (const value of corpus.facets.flatMap(({ name }) => entry.facets[name] ?? [])) {
+    if (line.hasChildNodes()) line.append(" · ");
+    line.append(h("bdi", {}, value));
+  }
+  return line;
 }
 
 /** @param {Corpus} corpus @param {Entry[]} entries @param {number} [shown] */
-export function showLibrary(corpus, entries, shown = STEP) {
-  fill(
-    byId("status"),
-    entries.length > 0 ? "Search above, or open a document to read it." : "No document fits all these choices.",
-  );
+export function showLibrary(corpus, entries, shown = BATCH) {
   fill(byId("actions"));
-  const items = entries
-    .slice(0, shown)
-    .map((entry, index) =>
-      h(
-        "li",
-        {},
-        state.link(state.changed({ read: entry.id }), { "data-key": String(index) }, h("bdi", {}, entry.title)),
-        byline(corpus, entry),
-        h("span", { class: "count" }, counted(entry.words, "word")),
-      ),
-    );
-  const more =
-    shown < entries.length &&
-    button("More documents", () => {
-      showLibrary(corpus, entries, shown + STEP);
-      focusKey(byId("results"), String(shown));
-    });
-  fill(byId("results"), items.length > 0 && h("ul", { class: "library" }, items), more);
+  if (entries.length === 0) {
+    fill(byId("status"), "No document fits all these choices.");
+    fill(byId("results"));
+    return;
+  }
+  fill(byId("status"), "Search above, or open a document to read it.");
+  const items = entries.slice(0, shown).map((entry, index) => item(corpus, entry, index));
+  const showMore = () => {
+    showLibrary(corpus, entries, shown + BATCH);
+    const firstNew = String(shown);
+    focusKey(byId("results"), firstNew);
+  };
+  const more = shown < entries.length && button("More documents", showMore);
+  fill(byId("results"), h("ul", { class: "library" }, items), more);
+}
+
+/** @param {Corpus} corpus @param {Entry} entry @param {number} index */
+function item(corpus, entry, index) {
+  const link = state.link(state.changed({ read: entry.id }), { "data-key": String(index) }, h("bdi", {}, entry.title));
+  const length = h("span", { class: "count" }, counted(entry.words, "word"));
+  return h("li", {}, link, byline(corpus, entry), length);
 }

@@ -1,36 +1,53 @@
-// Reading a document. Pieces are fetched as the reader nears either end of what is there.
+// Reading a document. A run of its pieces is shown, with an `Edge` at each end that fetches the next piece there:
+// the lower one by itself as the reader nears it, and the upper one when asked.
 
-/** @import {Corpus, Pairs} from "./api.js" */
+/** @import {Corpus, Pairs, Routes} from "./api.js" */
 /** @import {Laid} from "./passage.js" */
 import { Latest, address } from "./api.js";
-import { button, byId, control, failure, fill, h } from "./dom.js";
+import { button, byId, control, downloadLink, failure, fill, h, hint, loading } from "./dom.js";
 import { byline } from "./library.js";
 import { join, layOut } from "./passage.js";
 import * as state from "./state.js";
 
+/**
+ * @typedef {{request: Latest, box: HTMLElement}} Edge
+ * @typedef {{laid: Laid, first: number, last: number, pieces: number}} Run Pieces `first` to `last`, of so many.
+ */
+
+/** The next piece is fetched while the end of the text is still a screen away. */
+const FETCH_AHEAD = "100% 0px";
+/** The class under which text.css shows a TEI header. */
+const WITH_HEADER = "with-header";
+
+/** @returns {Edge} */
+function edge() {
+  return { request: new Latest(), box: h("div", { class: "edge" }) };
+}
+
 export class Reader {
   #text = h("div");
-  #place = h("input", {
+  #slider = h("input", {
     type: "range",
     min: "0",
     "aria-label": "Place in the document",
     onchange: (event) => this.#jump(control(event).value),
   });
-  #edges = {
-    before: { request: new Latest(), box: h("div", { class: "edge" }) },
-    after: { request: new Latest(), box: h("div", { class: "edge" }) },
-  };
-  #observer = new IntersectionObserver((entries) => entries.at(-1)?.isIntersecting && this.#extend("after"), {
-    rootMargin: "100% 0px",
-  });
-  /** What the address asked for, and the parameters of every piece. */
-  #key = "";
-  /** @type {Pairs} */
+  #top = edge();
+  #bottom = edge();
+  #bottomObserver = new IntersectionObserver(
+    (entries) => {
+      if (entries.at(-1)?.isIntersecting) this.#addLater();
+    },
+    { rootMargin: FETCH_AHEAD },
+  );
+  /** The query string of the address that is shown. */
+  #shownAddress = "";
+  /** The parameters of every piece: the document, and the hit to mark. @type {Pairs} */
   #pairs = [];
-  /** @type {{laid: Laid, first: number, last: number, pieces: number} | null} */
-  #shown = null;
-  /** Where each piece starts in the text. @type {Map<number, HTMLElement>} */
-  #starts = new Map();
+  /** @type {Run | null} */
+  #run = null;
+  /** By number, an empty element at the start of each piece. @type {Map<number, HTMLElement>} */
+  #anchors = new Map();
 
   /** @param {Corpus} corpus */
   constructor(corpus) {
@@ -39,151 +56,188 @@ export class Reader {
   }
 
   close() {
-    for (const { request } of Object.values(this.#edges)) request.cancel();
-    this.#observer.disconnect();
-    this.#starts.clear();
-    [this.#key, this.#shown] = ["", null];
-    for (const part of [this.#text, this.#edges.before.box, this.#edges.after.box]) fill(part);
+    for (const { request, box } of [this.#top, this.#bottom]) {
+      request.cancel();
+      fill(box);
+    }
+    fill(this.#text);
+    this.#bottomObserver.disconnect();
+    this.#anchors.clear();
+    this.#shownAddress = "";
+    this.#run = null;
   }
 
   async show() {
-    if (this.#key === location.search) return;
+    if (this.#shownAddress === location.search) return;
     this.close();
+    this.#shownAddress = location.search;
     const id = state.param("read") ?? "";
+    this.#pairs = [["doc", id], ...state.only(["start", "end"])];
+
     const entry = this.corpus.byId.get(id);
-    this.#key = location.search;
-    this.#pairs = [
-      ["doc", id],
-      ...[...new URLSearchParams(location.search)].filter(([key]) => key === "start" || key === "end"),
-    ];
-    document.title = `${entry?.title ?? id} · ${this.corpus.name}`;
-    const header = button(
-      "Header",
-      () => {
-        header.setAttribute("aria-pressed", String(this.#text.classList.toggle("with-header")));
-        if (this.#shown?.first === 0) scrollTo(0, 0);
-        else this.#jump("0");
-      },
-      { "aria-pressed": String(this.#text.classList.contains("with-header")) },
-    );
-    const heading = h("h2", { tabindex: "-1" }, h("bdi", {}, entry?.title ?? id), entry && byline(this.corpus, entry));
-    fill(
-      byId("reader"),
-      h(
-        "header",
-        { class: "tools" },
-        state.link(
-          state.without(state.READER),
-          { class: "button" },
-          state.question().length > 0 ? "← Hits" : "← Documents",
-        ),
-        heading,
-        this.#place,
-        this.corpus.parts.includes("header") && header,
-        h("a", { class: "button", href: address("original", [["doc", id]]), download: true }, "Download XML"),
-      ),
-      this.#edges.before.box,
-      this.#text,
-      this.#edges.after.box,
-    );
+    const title = entry?.title ?? id;
+    document.title = `${title} · ${this.corpus.name}`;
+    const heading = h("h2", { tabindex: "-1" }, h("bdi", {}, title), entry && byline(this.corpus, entry));
+    fill(byId("reader"), this.#tools(id, heading), this.#top.box, this.#text, this.#bottom.box);
     heading.focus({ preventScroll: true });
     await this.#open();
   }
 
-  async #open() {
-    const wanted = state.param("piece");
-    await this.#fetch(
-      "after",
-      wanted,
-      () => this.#open(),
-      (laid, piece, pieces) => {
-        this.#shown = { laid, first: piece, last: piece, pieces };
-        Object.assign(this.#place, { max: pieces - 1, value: piece, hidden: pieces < 2 });
-        fill(this.#text, laid.root);
-      },
+  /** @param {string} id @param {HTMLElement} heading */
+  #tools(id, heading) {
+    const back = state.question().length > 0 ? "← Hits" : "← Documents";
+    return h(
+      "header",
+      { class: "tools" },
+      state.link(state.without(state.READER), { class: "button" }, back),
+      heading,
+      this.#slider,
+      this.corpus.parts.includes("header") && this.#headerToggle(),
+      downloadLink("Download XML", address("original", [["doc", id]])),
     );
-    // A hit near the start of its piece would have nothing before it.
-    if (wanted === null && this.#text.querySelector("mark")) await this.#extend("before");
-    const mark = this.#text.querySelector("mark");
-    if (mark) mark.scrollIntoView({ block: "center" });
-    else scrollTo(0, 0);
   }
 
-  /** @param {"before" | "after"} side */
-  async #extend(side) {
-    const shown = this.#shown;
-    const piece = shown && (side === "before" ? shown.first - 1 : shown.last + 1);
-    if (!shown || piece === null || piece < 0 || piece >= shown.pieces) return;
-    await this.#fetch(
-      side,
-      String(piece),
-      () => this.#extend(side),
-      (laid) => {
-        if (side === "after") {
-          Object.assign(shown, { laid: join(shown.laid, laid), last: piece });
-        } else {
-          const fromBottom = document.documentElement.scrollHeight - scrollY;
-          Object.assign(shown, { laid: join(laid, shown.laid), first: piece });
-          fill(this.#text, laid.root);
-          scrollTo(0, document.documentElement.scrollHeight - fromBottom);
-        }
-      },
-    );
+  /** It shows or hides the document's header, and goes to the start, where that is. */
+  #headerToggle() {
+    const { classList } = this.#text;
+    const toggleHeader = () => {
+      const isShown = classList.toggle(WITH_HEADER);
+      toggle.setAttribute("aria-pressed", String(isShown));
+      if (this.#run?.first === 0) {
+        scrollTo(0, 0);
+      } else {
+        this.#jump("0");
+      }
+    };
+    const toggle = button("Header", toggleHeader, { "aria-pressed": String(classList.contains(WITH_HEADER)) });
+    return toggle;
+  }
+
+  /** Starts with the piece that the address names, or else with the one that holds the hit. */
+  async #open() {
+    const wanted = state.param("piece");
+    /** @param {Run} run */
+    const place = (run) => {
+      this.#run = run;
+      this.#slider.max = String(run.pieces - 1);
+      this.#slider.value = String(run.first);
+      this.#slider.hidden = run.pieces < 2;
+      fill(this.#text, run.laid.root);
+    };
+    await this.#fetch(this.#bottom, wanted, place, () => this.#open());
+    // A hit near the start of its piece would have nothing before it.
+    if (wanted === null && this.#text.querySelector("mark")) await this.#addEarlier();
+    const mark = this.#text.querySelector("mark");
+    if (mark) {
+      mark.scrollIntoView({ block: "center" });
+    } else {
+      scrollTo(0, 0);
+    }
+  }
+
+  async #addEarlier() {
+    const run = this.#run;
+    if (!run || run.first === 0) return;
+    /** @param {Run} earlier */
+    const place = (earlier) => {
+      // What is being read stays where it is, at the same distance from the end.
+      const fromBottom = document.documentElement.scrollHeight - scrollY;
+      run.laid = join(earlier.laid, run.laid);
+      run.first = earlier.first;
+      fill(this.#text, run.laid.root);
+      scrollTo(0, document.documentElement.scrollHeight - fromBottom);
+    };
+    await this.#fetch(this.#top, String(run.first - 1), place, () => this.#addEarlier());
+  }
+
+  async #addLater() {
+    const run = this.#run;
+    if (!run || !hasLater(run)) return;
+    /** @param {Run} later */
+    const place = (later) => {
+      run.laid = join(run.laid, later.laid);
+      run.last = later.last;
+    };
+    await this.#fetch(this.#bottom, String(run.last + 1), place, () => this.#addLater());
   }
 
   /**
-   * @param {"before" | "after"} side
-   * @param {string | null} number
+   * @param {Edge} edge
+   * @param {string | null} wanted The number of a piece. Without one, the server chooses.
+   * @param {(fetched: Run) => void} place Puts that one piece into the text.
    * @param {() => void} retry
-   * @param {(laid: Laid, piece: number, pieces: number) => void} place
    */
-  async #fetch(side, number, retry, place) {
-    const { request, box } = this.#edges[side];
-    if (side === "after") {
-      this.#observer.disconnect();
-      fill(box, h("p", { class: "working" }, "Loading…"));
+  async #fetch(edge, wanted, place, retry) {
+    const isBottom = edge === this.#bottom;
+    if (isBottom) {
+      // Observing afresh reports the edge again, if it is still near when this piece is in.
+      this.#bottomObserver.disconnect();
+      fill(edge.box, loading());
     }
-    await request.get(
-      "piece",
-      number === null ? this.#pairs : [...this.#pairs, ["piece", number]],
-      ({ passage, piece, pieces }) => {
-        const laid = layOut(passage);
-        const start = h("a");
-        laid.opening.at(-1)?.prepend(start);
-        this.#starts.set(piece, start);
-        place(laid, piece, pieces);
-        const { first = 0, last = 0 } = this.#shown ?? {};
-        fill(this.#edges.before.box, first > 0 && button("Earlier text", () => this.#extend("before")));
-        if (side === "after") {
-          fill(
-            box,
-            last + 1 < pieces
-              ? button("Later text", () => this.#extend("after"))
-              : h("p", { class: "hint" }, "End of the document"),
-          );
-          this.#observer.observe(box);
-        }
-      },
-      (error) => fill(box, failure(error, retry)),
-    );
+    /** @param {Routes["piece"]} answer */
+    const done = (answer) => {
+      place(this.#layOutPiece(answer));
+      this.#drawTop();
+      if (isBottom) this.#drawBottom();
+    };
+    const pairs = [...this.#pairs];
+    if (wanted !== null) pairs.push(["piece", wanted]);
+    await edge.request.get("piece", pairs, done, (error) => fill(edge.box, failure(error, retry)));
+  }
+
+  /** @param {Routes["piece"]} answer @returns {Run} */
+  #layOutPiece({ passage, piece, pieces }) {
+    const laid = layOut(passage);
+    const anchor = h("a");
+    // Inside the elements that began earlier, whose content moves when pieces are joined.
+    laid.opening.at(-1)?.prepend(anchor);
+    this.#anchors.set(piece, anchor);
+    return { laid, first: piece, last: piece, pieces };
+  }
+
+  #drawTop() {
+    const hasEarlier = this.#run !== null && this.#run.first > 0;
+    fill(this.#top.box, hasEarlier && button("Earlier text", () => this.#addEarlier()));
+  }
+
+  #drawBottom() {
+    const { box } = this.#bottom;
+    if (this.#run && hasLater(this.#run)) {
+      const later = button("Later text", () => this.#addLater());
+      fill(box, later);
+    } else {
+      fill(box, hint("End of the document"));
+    }
+    this.#bottomObserver.observe(box);
   }
 
   /** @param {string} piece */
   #jump(piece) {
     this.close();
-    state.remember(state.changed({ piece }));
-    this.#key = location.search;
+    this.#remember(piece);
     this.#open();
   }
 
-  /** Keeps the slider and the address on the piece that is being read. */
+  /** Keeps the slider and the address on the last piece that starts above the middle of the screen. */
   #track() {
-    if (!this.#shown || byId("reader").hidden) return;
-    const passed = [...this.#starts].filter(([, start]) => start.getBoundingClientRect().top < innerHeight / 2);
-    const piece = Math.max(this.#shown.first, ...passed.map(([piece]) => piece));
-    if (String(piece) === this.#place.value) return;
-    this.#place.value = String(piece);
-    state.remember(state.changed({ piece }));
-    this.#key = location.search;
+    if (!this.#run || byId("reader").hidden) return;
+    let current = this.#run.first;
+    for (const [piece, anchor] of this.#anchors) {
+      if (anchor.getBoundingClientRect().top < innerHeight / 2) current = Math.max(current, piece);
+    }
+    if (String(current) === this.#slider.value) return;
+    this.#slider.value = String(current);
+    this.#remember(String(current));
   }
+
+  /** @param {string} piece */
+  #remember(piece) {
+    state.remember(state.changed({ piece }));
+    this.#shownAddress = location.search;
+  }
+}
+
+/** @param {Run} run */
+function hasLater(run) {
+  return run.last + 1 < run.pieces;
 }

@@ -1,32 +1,30 @@
-// The concordance: a page of hits under their documents, with the total and the charts.
+// The concordance: a page of hits under their documents, with the total and the charts. Each hit is a line, and the
+// one that the address names has a `Snippet` open under it.
 
 /** @import {Corpus, Hit, Pairs, Results} from "./api.js" */
 import { Latest, address } from "./api.js";
 import { charts } from "./chart.js";
-import { byId, commandLine, counted, failure, fill, h, number } from "./dom.js";
+import { byId, commandLine, counted, downloadLink, failure, fill, h, number } from "./dom.js";
 import { byline } from "./library.js";
 import { Snippet } from "./snippet.js";
 import * as state from "./state.js";
 
-const PAGE = 50;
+/** As many as the API gives unless it is told otherwise. */
+const HITS_A_PAGE = 50;
 const RIGHT_TO_LEFT =
   /[\p{sc=Arabic}\p{sc=Hebrew}\p{sc=Syriac}\p{sc=Thaana}\p{sc=Nko}\p{sc=Adlam}\p{sc=Samaritan}\p{sc=Mandaic}]/gu;
-
-/** By most of its letters: a line starts anywhere, so its first letter says little. @param {string} text */
-function direction(text) {
-  return 2 * (text.match(RIGHT_TO_LEFT)?.length ?? 0) > (text.match(/\p{L}/gu)?.length ?? 0) ? "rtl" : "ltr";
-}
 
 export class Concordance {
   #request = new Latest();
   #snippet;
   #charts = h("div", { class: "charts" });
-  /** The request that is shown or awaited, and the same without its page. */
-  #key = "";
-  #search = "";
+  /** The request that is shown or awaited. */
+  #requestKey = "";
+  /** The same without its page. */
+  #searchKey = "";
   /** @type {Results | null} */
   #results = null;
-  /** By their number among all hits. @type {Map<number, {hit: Hit, line: HTMLElement}>} */
+  /** By their number among all hits, from 1. @type {Map<number, {hit: Hit, line: HTMLElement}>} */
   #lines = new Map();
 
   /** @param {Corpus} corpus */
@@ -35,170 +33,229 @@ export class Concordance {
     this.#snippet = new Snippet(corpus);
   }
 
+  /** After this, `show` searches even for what it showed last. */
   forget() {
     this.#request.cancel();
-    this.#key = this.#search = "";
+    this.#requestKey = "";
+    this.#searchKey = "";
     byId("results").removeAttribute("aria-busy");
   }
 
   /** @param {boolean} isReturning From the reader. */
   async show(isReturning) {
     const search = [...state.question(), ...state.filters()];
-    const offset = (Math.max(state.whole("page", 1), 1) - 1) * PAGE;
+    const page = Math.max(state.whole("page", 1), 1);
+    const offset = (page - 1) * HITS_A_PAGE;
     /** @type {Pairs} */
-    const pairs = [...search, ["offset", String(offset)], ["limit", String(PAGE)]];
-    if (state.href(pairs) !== this.#key) {
-      const isTurning = state.href(search) === this.#search;
-      [this.#key, this.#search, this.#results] = [state.href(pairs), state.href(search), null];
-      fill(byId("status"), h("span", { class: "working" }, "Searching…"));
-      byId("results").setAttribute("aria-busy", "true");
-      await this.#request.get(
-        "search",
-        pairs,
-        (results) => this.#draw(results, search, isTurning),
-        (error) => {
-          this.forget();
-          fill(byId("status"), "The search did not work.");
-          fill(byId("actions"));
-          fill(
-            byId("results"),
-            failure(error, () => this.show(false)),
-          );
-        },
-      );
+    const pairs = [...search, ["offset", String(offset)], ["limit", String(HITS_A_PAGE)]];
+    if (state.href(pairs) !== this.#requestKey) await this.#fetch(search, pairs);
+    const results = this.#results;
+    if (!results) return;
+
+    // The charts and the open hit follow the address with no new search.
+    const hasCharts = results.searched > 1 && results.hits.length > 0 && !areValues(results.hits);
+    fill(this.#charts, hasCharts && charts(this.corpus, results));
+    const open = this.#lines.get(openHit());
+    for (const { line } of this.#lines.values()) {
+      line.setAttribute("aria-expanded", String(line === open?.line));
     }
-    if (!this.#results) return;
-    if (this.#results.searched > 1 && this.#results.hits[0]?.start)
-      fill(this.#charts, charts(this.corpus, this.#results));
-    else fill(this.#charts);
-    const open = this.#lines.get(state.whole("hit", 0));
-    for (const { line } of this.#lines.values()) line.setAttribute("aria-expanded", String(line === open?.line));
     if (isReturning) open?.line.focus();
     await this.#snippet.show(open?.hit, open?.line);
   }
 
+  /** @param {Pairs} search @param {Pairs} pairs The same, with a page. */
+  async #fetch(search, pairs) {
+    const isTurning = state.href(search) === this.#searchKey;
+    this.#requestKey = state.href(pairs);
+    this.#searchKey = state.href(search);
+    this.#results = null;
+    fill(byId("status"), h("span", { class: "working" }, "Searching…"));
+    byId("results").setAttribute("aria-busy", "true");
+    await this.#request.get(
+      "search",
+      pairs,
+      (results) => this.#draw(results, search, isTurning),
+      (error) => this.#drawFailure(error),
+    );
+  }
+
+  /** @param {unknown} error */
+  #drawFailure(error) {
+    this.forget();
+    const retry = () => this.show(false);
+    fill(byId("status"), "The search did not work.");
+    fill(byId("actions"));
+    fill(byId("results"), failure(error, retry));
+  }
+
   /** @param {Results} results @param {Pairs} search @param {boolean} isTurning Only the page has changed. */
   #draw(results, search, isTurning) {
-    const { total, offset, hits, documents, searched, near, command } = results;
-    const noun = hits[0] && !hits[0].start ? "value" : "hit";
-    const where =
-      searched > 1 ? ` in ${total > 0 ? `${number(documents.length)} of ` : ""}${counted(searched, "document")}` : "";
+    const { total, offset, hits, command } = results;
     this.#results = results;
     this.#lines.clear();
     byId("results").removeAttribute("aria-busy");
-    fill(
-      byId("status"),
-      h("strong", {}, total > 0 ? counted(total, noun) : "No hits"),
-      where,
-      near !== null && `, within ${counted(near, "word")}`,
-    );
-    const download =
-      total > this.corpus.limits.export
-        ? h("span", { class: "hint" }, "Too many to export")
-        : h("a", { class: "button", href: address("export", search), download: true }, "Export CSV");
-    fill(byId("actions"), total > 0 && download);
-    const advice =
-      searched === 0
-        ? "No document fits all the choices under Documents."
-        : total > 0
-          ? "There are no hits on this page."
-          : `Nothing was found. Try ${state.param("q") ? "fewer words, or the start of a word followed by *" : "fewer conditions"}${state.filters().length > 0 ? ", or use all documents" : ""}.`;
-    const list = hits.length > 0 ? this.#list(results) : h("p", { class: "notice" }, advice);
-    const footer =
-      command !== null &&
-      h("details", { class: "equivalent" }, h("summary", {}, "The same on the command line"), commandLine(command));
-    fill(byId("results"), this.#charts, list, total > hits.length && pager(offset, total), footer);
+    fill(byId("status"), summary(results));
+    fill(byId("actions"), total > 0 && this.#exportLink(total, search));
+
+    const list = hits.length > 0 ? this.#list(results) : h("p", { class: "notice" }, whyEmpty(results));
+    const pages = total > hits.length && pager(offset, total);
+    fill(byId("results"), this.#charts, list, pages, command !== null && equivalent(command));
     if (isTurning) {
       list.scrollIntoView();
       this.#lines.get(offset + 1)?.line.focus({ preventScroll: true });
     }
   }
 
+  /** @param {number} total @param {Pairs} search */
+  #exportLink(total, search) {
+    if (total > this.corpus.limits.export) return h("span", { class: "hint" }, "Too many to export");
+    return downloadLink("Export CSV", address("export", search));
+  }
+
   /** @param {Results} results */
-  #list({ hits, offset, documents }) {
-    const list = h("div", {
-      class: "concordance",
-      onkeydown: (event) => this.#move(/** @type {KeyboardEvent} */ (event)),
-    });
-    let group = h("ol");
-    hits.forEach((hit, index) => {
-      if (hit.document !== hits[index - 1]?.document) {
-        const entry = this.corpus.byId.get(hit.document);
-        const count = documents.find(({ id }) => id === hit.document)?.hits ?? 0;
-        group = h("ol");
-        list.append(
-          h(
-            "h2",
-            {},
-            h("bdi", {}, entry?.title ?? hit.document),
-            entry && byline(this.corpus, entry),
-            hit.start && h("span", { class: "count" }, counted(count, "hit")),
-          ),
-          group,
-        );
+  #list(results) {
+    const { hits, offset } = results;
+    const list = h("div", { class: "concordance" });
+    list.addEventListener("keydown", (event) => this.#handleKey(event));
+    let ofDocument = h("ol");
+    for (const [index, hit] of hits.entries()) {
+      const startsDocument = hit.document !== hits[index - 1]?.document;
+      if (startsDocument) {
+        ofDocument = h("ol");
+        list.append(this.#heading(hit, results), ofDocument);
       }
-      group.append(
-        h(
-          "li",
-          {},
-          hit.start
-            ? this.#line(hit, offset + index + 1)
-            : h("p", { class: "value", dir: "auto" }, hit.match || "(empty)"),
-        ),
-      );
-    });
+      const content = isValue(hit) ? valueLine(hit) : this.#line(hit, offset + index + 1);
+      ofDocument.append(h("li", {}, content));
+    }
     return list;
+  }
+
+  /** Of the document that a hit is in. @param {Hit} hit @param {Results} results */
+  #heading(hit, results) {
+    const entry = this.corpus.byId.get(hit.document);
+    const count = results.documents.find(({ id }) => id === hit.document)?.hits ?? 0;
+    return h(
+      "h2",
+      {},
+      h("bdi", {}, entry?.title ?? hit.document),
+      entry && byline(this.corpus, entry),
+      !isValue(hit) && h("span", { class: "count" }, counted(count, "hit")),
+    );
   }
 
   /** @param {Hit} hit @param {number} ordinal */
   #line(hit, ordinal) {
-    const { left, match, right } = hit;
-    const toggle = () =>
-      state.adjust(state.changed({ hit: state.whole("hit", 0) === ordinal ? null : ordinal, context: null }));
-    const line = h(
-      "button",
-      { type: "button", class: "line", onclick: toggle },
-      h("span", { class: "count" }, number(ordinal)),
-      h(
-        "span",
-        { class: left || right ? "kwic" : "kwic alone", dir: direction(left + match + right) },
-        h("span", { class: "left" }, h("span", {}, left)),
-        h("span", { class: "right" }, h("mark", {}, match || "∅"), right),
-      ),
-    );
+    const toggle = () => {
+      const isOpen = openHit() === ordinal;
+      state.adjust(state.changed({ hit: isOpen ? null : ordinal, context: null }));
+    };
+    const count = h("span", { class: "count" }, number(ordinal));
+    const line = h("button", { type: "button", class: "line", onclick: toggle }, count, inContext(hit));
     this.#lines.set(ordinal, { hit, line });
     return line;
   }
 
   /** @param {KeyboardEvent} event */
-  #move(event) {
-    const lines = [...this.#lines.values()].map(({ line }) => line);
-    const at = lines.findIndex((line) => line === event.target);
+  #handleKey(event) {
     if (event.key === "Escape") {
-      this.#lines.get(state.whole("hit", 0))?.line.focus();
+      this.#lines.get(openHit())?.line.focus();
       state.adjust(state.without(["hit", "context"]));
-    } else if (at >= 0 && (event.key === "ArrowDown" || event.key === "ArrowUp")) {
+    } else if (event.key === "ArrowDown") {
+      this.#moveFocus(event, 1);
+    } else if (event.key === "ArrowUp") {
+      this.#moveFocus(event, -1);
+    }
+  }
+
+  /** Only from a line: within a snippet, the arrows scroll. @param {KeyboardEvent} event @param {number} step */
+  #moveFocus(event, step) {
+    for (const [ordinal, { line }] of this.#lines) {
+      if (line !== event.target) continue;
       event.preventDefault();
-      lines[at + (event.key === "ArrowDown" ? 1 : -1)]?.focus();
+      this.#lines.get(ordinal + step)?.line.focus();
     }
   }
 }
 
-/** @param {number} offset @param {number} total */
+/** The number of the hit that the address opens, or 0 for none. */
+function openHit() {
+  return state.whole("hit", 0);
+}
+
+/** An XPath may give a number, a string or a boolean, which has no place in its document. @param {Hit} hit */
+function isValue(hit) {
+  return !hit.start;
+}
+
+/** The hits of one search are all of a kind. @param {Hit[]} hits */
+function areValues([first]) {
+  return first !== undefined && isValue(first);
+}
+
+/** Such as "4 hits in 1 of 2 documents, within 10 words". @param {Results} results */
+function summary({ total, hits, documents, searched, near }) {
+  const noun = areValues(hits) ? "value" : "hit";
+  const amount = h("strong", {}, total > 0 ? counted(total, noun) : "No hits");
+  const share = total > 0 ? `${number(documents.length)} of ` : "";
+  const where = searched > 1 && ` in ${share}${counted(searched, "document")}`;
+  const within = near !== null && `, within ${counted(near, "word")}`;
+  return [amount, where, within];
+}
+
+/** @param {Results} results */
+function whyEmpty({ total, searched }) {
+  if (searched === 0) return "No document fits all the choices under Documents.";
+  if (total > 0) return "There are no hits on this page.";
+  let advice = state.param("q") ? "fewer words, or the start of a word followed by *" : "fewer conditions";
+  if (state.filters().length > 0) advice += ", or use all documents";
+  return `Nothing was found. Try ${advice}.`;
+}
+
+/** @param {Hit} hit */
+function valueLine(hit) {
+  return h("p", { class: "value", dir: "auto" }, hit.match || "(empty)");
+}
+
+/** The match starts the right half, so that the matches of all lines are in one column. @param {Hit} hit */
+function inContext({ left, match, right }) {
+  return h(
+    "span",
+    { class: left || right ? "kwic" : "kwic alone", dir: direction(left + match + right) },
+    h("span", { class: "left" }, h("span", {}, left)),
+    h("span", { class: "right" }, h("mark", {}, match || "∅"), right),
+  );
+}
+
+/** By most of its letters: a line starts anywhere, so its first letter says little. @param {string} text */
+function direction(text) {
+  const letters = text.match(/\p{L}/gu)?.length ?? 0;
+  const rightToLeft = text.match(RIGHT_TO_LEFT)?.length ?? 0;
+  return rightToLeft > letters / 2 ? "rtl" : "ltr";
+}
+
+/** @param {string} command */
+function equivalent(command) {
+  return h("details", { class: "equivalent" }, h("summary", {}, "The same on the command line"), commandLine(command));
+}
+
+/** An address may name a page past the last. @param {number} offset @param {number} total */
 function pager(offset, total) {
-  const [page, pages] = [offset / PAGE + 1, Math.ceil(total / PAGE)];
-  /** @param {string} label @param {number} to @param {boolean} isPossible */
-  const step = (label, to, isPossible) =>
-    isPossible
-      ? state.link(state.changed({ page: to > 1 ? to : null, hit: null, context: null }), { class: "button" }, label)
-      : h("span", { class: "button", "aria-disabled": "true" }, label);
+  const page = offset / HITS_A_PAGE + 1;
+  const pages = Math.ceil(total / HITS_A_PAGE);
   return h(
     "nav",
     { class: "pager", "aria-label": "Pages" },
-    step("First", 1, page > 1),
-    step("Previous", Math.min(page - 1, pages), page > 1),
+    pageLink("First", 1, page > 1),
+    pageLink("Previous", Math.min(page - 1, pages), page > 1),
     h("span", {}, `Page ${number(page)} of ${number(pages)}`),
-    step("Next", page + 1, page < pages),
-    step("Last", pages, page < pages),
+    pageLink("Next", page + 1, page < pages),
+    pageLink("Last", pages, page < pages),
   );
+}
+
+/** @param {string} label @param {number} page @param {boolean} isPossible */
+function pageLink(label, page, isPossible) {
+  if (!isPossible) return h("span", { class: "button", "aria-disabled": "true" }, label);
+  const pairs = state.changed({ page: page > 1 ? page : null, hit: null, context: null });
+  return state.link(pairs, { class: "button" }, label);
 }

@@ -2,36 +2,27 @@
 
 /** @import {Corpus, Hit, Pairs, Routes} from "./api.js" */
 import { Latest, address } from "./api.js";
-import { button, counted, failure, fill, h, number, switcher } from "./dom.js";
+import { button, counted, downloadLink, failure, fill, h, hint, loading, number, switcher } from "./dom.js";
 import { layOut } from "./passage.js";
 import * as state from "./state.js";
 
-/** Words on each side. */
+/** Words on each side: the steps of Narrower and Wider, up to the most that the API gives. */
 const WIDTHS = [10, 25, 50, 100, 250, 500, 1000, 2000];
-const WIDTH = 50;
-
-/** The writer escapes `<` and `>` wherever they are not markup, so this split is exact enough to colour. @param {string} xml */
-function coloured(xml) {
-  const pieces = xml.trimEnd().split(/(<[^<>]*>)/);
-  return h(
-    "pre",
-    { dir: "ltr", tabindex: "0" },
-    pieces.map((piece, index) =>
-      index % 2 === 1
-        ? h("span", { class: "tag" }, piece)
-        : pieces[index - 1] === "<xml_hit>"
-          ? h("mark", {}, piece)
-          : piece,
-    ),
-  );
-}
+/** The API's default too. */
+const DEFAULT_WIDTH = 50;
+/** The values of `view`, and their labels. @type {Pairs} */
+const VIEWS = [
+  ["", "Text"],
+  ["xml", "XML"],
+];
 
 export class Snippet {
   #request = new Latest();
   #tools = h("div", { class: "tools" });
   #body = h("div");
   #panel = h("div", { class: "snippet" }, this.#tools, this.#body);
-  #key = "";
+  /** The request that is shown or awaited. One answer serves both views. */
+  #requestKey = "";
   /** @type {Routes["snippet"] | null} */
   #answer = null;
 
@@ -42,37 +33,18 @@ export class Snippet {
 
   /** With no hit, it closes. @param {Hit} [hit] @param {HTMLElement} [line] */
   async show(hit, line) {
-    if (!hit?.start || !hit.end || !line) return this.#panel.remove();
+    if (!hit?.start || !hit.end || !line) {
+      this.#panel.remove();
+      return;
+    }
     if (line.nextSibling !== this.#panel) {
-      fill(this.#body, h("p", { class: "working" }, "Loading…"));
+      fill(this.#body, loading());
       line.after(this.#panel);
     }
-    const width = this.widths.find((width) => width === state.whole("context", WIDTH)) ?? WIDTH;
-    const [isXml, at] = [state.param("view") === "xml", this.widths.indexOf(width)];
-    /** @param {string} label @param {number | undefined} context */
-    const resize = (label, context) =>
-      button(label, () => context && state.adjust(state.changed({ context })), { "aria-disabled": String(!context) });
-    fill(
-      this.#tools,
-      switcher(
-        "Form",
-        [
-          ["", "Text"],
-          ["xml", "XML"],
-        ],
-        isXml ? "xml" : "",
-        (view) => state.adjust(state.changed({ view: view || null })),
-      ),
-      resize("Narrower", this.widths[at - 1]),
-      resize("Wider", this.widths[at + 1]),
-      h("span", { class: "hint" }, `${counted(width, "word")} each side`),
-      state.link(
-        state.changed({ read: hit.document, start: hit.start, end: hit.end }),
-        { class: "button", "data-key": "read" },
-        "Read on",
-      ),
-      h("a", { class: "button", href: address("original", [["doc", hit.document]]), download: true }, "Download XML"),
-    );
+    const asked = state.whole("context", DEFAULT_WIDTH);
+    const width = this.widths.includes(asked) ? asked : DEFAULT_WIDTH;
+    this.#drawTools(hit, width);
+
     /** @type {Pairs} */
     const pairs = [
       ["doc", hit.document],
@@ -80,38 +52,82 @@ export class Snippet {
       ["end", hit.end],
       ["context", String(width)],
     ];
-    if (state.href(pairs) === this.#key) return this.#draw();
-    [this.#key, this.#answer] = [state.href(pairs), null];
+    if (state.href(pairs) === this.#requestKey) {
+      this.#drawBody();
+    } else {
+      await this.#fetch(pairs, () => this.show(hit, line));
+    }
+  }
+
+  /** @param {Pairs} pairs @param {() => void} retry */
+  async #fetch(pairs, retry) {
+    this.#requestKey = state.href(pairs);
+    this.#answer = null;
     await this.#request.get(
       "snippet",
       pairs,
       (answer) => {
         this.#answer = answer;
-        this.#draw();
+        this.#drawBody();
       },
       (error) => {
-        this.#key = "";
-        fill(
-          this.#body,
-          failure(error, () => this.show(hit, line)),
-        );
+        this.#requestKey = "";
+        fill(this.#body, failure(error, retry));
       },
     );
   }
 
-  #draw() {
-    if (!this.#answer) return;
-    const { xml, passage, line, path, cut } = this.#answer;
+  /** @param {Hit} hit @param {number} width */
+  #drawTools(hit, width) {
+    /** @param {string} view */
+    const chooseView = (view) => state.adjust(state.changed({ view: view || null }));
+    const step = this.widths.indexOf(width);
+    const inReader = state.changed({ read: hit.document, start: hit.start, end: hit.end });
     fill(
-      this.#body,
-      state.param("view") === "xml" ? coloured(xml) : layOut(passage).root,
-      h(
-        "p",
-        { class: "hint" },
-        `Line ${number(line)} · `,
-        h("code", {}, path),
-        cut && " · Only the start of this long hit is shown.",
-      ),
+      this.#tools,
+      switcher("Form", VIEWS, showsXml() ? "xml" : "", chooseView),
+      resizer("Narrower", this.widths[step - 1]),
+      resizer("Wider", this.widths[step + 1]),
+      h("span", { class: "hint" }, `${counted(width, "word")} each side`),
+      state.link(inReader, { class: "button", "data-key": "read" }, "Read on"),
+      downloadLink("Download XML", address("original", [["doc", hit.document]])),
     );
   }
+
+  #drawBody() {
+    if (!this.#answer) return;
+    const { xml, passage, line, path, cut } = this.#answer;
+    const content = showsXml() ? coloured(xml) : layOut(passage).root;
+    const warning = cut && " · Only the start of this long hit is shown.";
+    fill(this.#body, content, hint(`Line ${number(line)} · `, h("code", {}, path), warning));
+  }
+}
+
+function showsXml() {
+  return state.param("view") === "xml";
+}
+
+/**
+ * With no width to go to it does nothing. It is not `disabled`, which would take the focus from it.
+ * @param {string} label
+ * @param {number | undefined} width
+ */
+function resizer(label, width) {
+  const resize = () => {
+    if (width !== undefined) state.adjust(state.changed({ context: width }));
+  };
+  return button(label, resize, { "aria-disabled": String(width === undefined) });
+}
+
+/** The writer escapes `<` and `>` wherever they are not markup, so this split is exact enough. @param {string} xml */
+function coloured(xml) {
+  // The split keeps what its group matched, so texts and tags take turns.
+  const pieces = xml.trimEnd().split(/(<[^<>]*>)/);
+  const children = pieces.map((piece, index) => {
+    const isTag = index % 2 === 1;
+    if (isTag) return h("span", { class: "tag" }, piece);
+    const isHit = pieces[index - 1] === "<xml_hit>";
+    return isHit ? h("mark", {}, piece) : piece;
+  });
+  return h("pre", { dir: "ltr", tabindex: "0" }, children);
 }

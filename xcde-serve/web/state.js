@@ -1,8 +1,10 @@
 // All that the page shows is in its address: the API's parameters, and a few for the view.
 
 /** @import {Pairs} from "./api.js" */
+/** @import {Child} from "./dom.js" */
 import { h } from "./dom.js";
 
+/** The parameters that say what to find. */
 const QUESTION = [
   "q",
   "xpath",
@@ -18,9 +20,15 @@ const QUESTION = [
   "match_case",
   "match_accents",
 ];
+/** Those that open the reader, and say where. */
 export const READER = ["read", "start", "end", "piece"];
+/** Fifteen digits at most, which a number always holds exactly. */
+const WHOLE_NUMBER = /^\d{1,15}$/;
 
-/** @type {(traversed: boolean) => Promise<void>} */
+/**
+ * Draws the page from its address. An arrival is by loading the page, or by the back or forward button.
+ * @type {(isArrival: boolean) => Promise<void>}
+ */
 let render = async () => {};
 
 /** @returns {Pairs} */
@@ -33,22 +41,15 @@ export function param(key) {
   return new URLSearchParams(location.search).get(key);
 }
 
-/** @param {string} key @param {number} fallback */
+/** A parameter that should be a whole number. @param {string} key @param {number} fallback */
 export function whole(key, fallback) {
-  return /^\d{1,15}$/.test(param(key) ?? "") ? Number(param(key)) : fallback;
+  const text = param(key) ?? "";
+  return WHOLE_NUMBER.test(text) ? Number(text) : fallback;
 }
 
-export function question() {
-  return all().filter(([key]) => QUESTION.includes(key));
-}
-
-export function filters() {
-  return all().filter(([key]) => key === "doc" || key.startsWith("facet."));
-}
-
-/** How the charts are drawn, which outlasts a query. */
-export function preferences() {
-  return all().filter(([key]) => key === "by" || key === "per");
+/** @param {string[]} keys */
+export function only(keys) {
+  return all().filter(([key]) => keys.includes(key));
 }
 
 /** @param {string[]} keys */
@@ -56,16 +57,35 @@ export function without(keys) {
   return all().filter(([key]) => !keys.includes(key));
 }
 
-/** The present parameters with some replaced, or removed by `null`. @param {Record<string, string | number | null>} changes */
+export function question() {
+  return only(QUESTION);
+}
+
+/** The parameters that choose documents. */
+export function filters() {
+  return all().filter(([key]) => key === "doc" || key.startsWith("facet."));
+}
+
+/** How the charts are drawn, which outlasts a query. */
+export function preferences() {
+  return only(["by", "per"]);
+}
+
+/**
+ * The present parameters with some replaced, or removed by `null`.
+ * @param {Record<string, string | number | null>} changes
+ */
 export function changed(changes) {
   const pairs = without(Object.keys(changes));
-  for (const [key, value] of Object.entries(changes)) if (value !== null) pairs.push([key, String(value)]);
+  for (const [key, value] of Object.entries(changes)) {
+    if (value !== null) pairs.push([key, String(value)]);
+  }
   return pairs;
 }
 
 /** The same question on other documents. @param {Pairs} chosen */
 export function refiltered(chosen) {
-  return [...all().filter(([key]) => key === "tab"), ...question(), ...chosen, ...preferences()];
+  return [...only(["tab"]), ...question(), ...chosen, ...preferences()];
 }
 
 /** @param {Pairs} pairs */
@@ -73,7 +93,12 @@ export function href(pairs) {
   return pairs.length > 0 ? `?${new URLSearchParams(pairs)}` : "./";
 }
 
-/** @param {Pairs} pairs @param {Record<string, string>} properties @param {...import("./dom.js").Child} children */
+/**
+ * A link that is followed without loading the page again.
+ * @param {Pairs} pairs
+ * @param {Record<string, string>} properties
+ * @param {...Child} children
+ */
 export function link(pairs, properties, ...children) {
   return h("a", { href: href(pairs), "data-page": true, ...properties }, ...children);
 }
@@ -85,7 +110,9 @@ export function remember(pairs) {
 
 /** @param {string} address */
 function push(address) {
-  if (new URL(address, location.href).href !== location.href) {
+  const isElsewhere = new URL(address, location.href).href !== location.href;
+  if (isElsewhere) {
+    // Results arrive too late for the browser to restore the place by itself.
     history.replaceState({ scroll: scrollY }, "");
     history.pushState(null, "", address);
   }
@@ -103,20 +130,27 @@ export function adjust(pairs) {
   render(false);
 }
 
-/** @param {typeof render} draw Called on every change; with `true` after the back or forward button. */
+async function arriveByHistory() {
+  const scroll = history.state?.scroll;
+  await render(true);
+  if (scroll !== undefined) scrollTo(0, scroll);
+}
+
+/** @param {MouseEvent} event */
+function followLink(event) {
+  // With a key held, the link is for a new tab or the like, which is the browser's business.
+  if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  if (!(event.target instanceof Element)) return;
+  const anchor = event.target.closest("a[data-page]");
+  if (!(anchor instanceof HTMLAnchorElement)) return;
+  event.preventDefault();
+  push(anchor.href);
+}
+
+/** @param {typeof render} draw Called at once, and on every change. */
 export function start(draw) {
   render = draw;
-  addEventListener("popstate", async () => {
-    const scroll = history.state?.scroll;
-    await render(true);
-    if (scroll !== undefined) scrollTo(0, scroll);
-  });
-  document.addEventListener("click", (event) => {
-    const anchor = event.target instanceof Element && event.target.closest("a[data-page]");
-    if (anchor instanceof HTMLAnchorElement && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
-      event.preventDefault();
-      push(anchor.href);
-    }
-  });
+  addEventListener("popstate", arriveByHistory);
+  document.addEventListener("click", followLink);
   return render(true);
 }
