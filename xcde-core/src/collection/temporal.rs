@@ -1,22 +1,36 @@
-//! Temporal queries on a collection: one search of each segment, merged by document name.
+//! Temporal queries on a collection. [`TemporalHits`] has a [`SegmentSearch`] for each segment, and merges
+//! them by document name.
 
 use std::fmt;
 
 use super::Collection;
 use crate::console::Document;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::temporal::{
     TemporalHit, TemporalQuery, TemporalSearch, TimeIndexReport, TimeProfile, index_times_of,
 };
 
 /// The documents of a collection that have hits for a temporal query, in name order, each with its hits.
 ///
-/// An [`Error::Time`](crate::Error::Time) is about one document, and the others follow it. Any other error
+/// An [`Error::Time`] is about one document, and the others follow it. Any other error
 /// is the last item.
 pub struct TemporalHits<'a> {
     collection: &'a Collection,
-    /// The segments that have more, each with its next candidate's name and number.
-    waiting: Vec<(&'a [u8], (usize, u64), TemporalSearch<'a>)>,
+    /// The segments that have more.
+    waiting: Vec<SegmentSearch<'a>>,
+}
+
+struct SegmentSearch<'a> {
+    segment: usize,
+    search: TemporalSearch<'a>,
+    next: Candidate<'a>,
+}
+
+/// A document that may have hits.
+struct Candidate<'a> {
+    name: &'a [u8],
+    /// In its segment.
+    index: u64,
 }
 
 impl fmt::Debug for TemporalHits<'_> {
@@ -32,22 +46,23 @@ impl Collection {
         let mut waiting = Vec::new();
         for (segment, whole) in self.state.segments.iter().enumerate() {
             let mut search = TemporalSearch::new(whole, query)?;
-            waiting.extend(
-                self.next_candidate(segment, &mut search)?
-                    .map(|(name, index)| (name, (segment, index), search)),
-            );
+            if let Some(next) = self.next_candidate(segment, &mut search)? {
+                waiting.push(SegmentSearch { segment, search, next });
+            }
         }
         Ok(TemporalHits { collection: self, waiting })
     }
 
+    /// The next candidate of a segment's search that the collection shows.
     fn next_candidate(
         &self,
         segment: usize,
         search: &mut TemporalSearch<'_>,
-    ) -> Result<Option<(&[u8], u64)>> {
+    ) -> Result<Option<Candidate<'_>>> {
         while let Some(index) = search.next_candidate()? {
             if self.shows((segment, index))? {
-                return Ok(Some((self.state.segments[segment].documents().name(index)?, index)));
+                let name = self.state.segments[segment].documents().name(index)?;
+                return Ok(Some(Candidate { name, index }));
             }
         }
         Ok(None)
@@ -58,38 +73,57 @@ impl Collection {
     pub fn index_times(&self, profile: &TimeProfile, only_missing: bool) -> Result<TimeIndexReport> {
         let mut report = TimeIndexReport::default();
         for (segment, whole) in self.state.segments.iter().enumerate() {
-            if !(only_missing && whole.has_time_index(profile)?) {
-                let mut part = index_times_of(whole, profile, |index| self.shows((segment, index)))?;
-                report.size += part.size;
-                report.failures.append(&mut part.failures);
+            if only_missing && whole.has_time_index(profile)? {
+                continue;
             }
+            let of_segment = index_times_of(whole, profile, |index| self.shows((segment, index)))?;
+            report.size += of_segment.size;
+            report.failures.extend(of_segment.failures);
         }
         Ok(report)
     }
 
     /// Whether every segment has a time index for a profile.
     pub fn has_time_index(&self, profile: &TimeProfile) -> Result<bool> {
-        self.state.segments.iter().try_fold(true, |all, whole| Ok(all && whole.has_time_index(profile)?))
+        for whole in self.state.segments.iter() {
+            if !whole.has_time_index(profile)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// As [`Document::has_times`], for any segment.
     pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
-        self.state.segments.iter().try_fold(false, |any, whole| Ok(any || whole.has_times(profile)?))
+        for whole in self.state.segments.iter() {
+            if whole.has_times(profile)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 
 impl TemporalHits<'_> {
-    fn advance(&mut self) -> Result<Option<(Document, Vec<TemporalHit>)>> {
-        while let Some(at) = (0..self.waiting.len()).min_by_key(|&at| self.waiting[at].0) {
-            let (name, address, search) = &mut self.waiting[at];
-            let document = self.collection.state.member(*address)?;
-            let hits = search.hits(&document, address.1);
-            match self.collection.next_candidate(address.0, search)? {
-                Some(next) => (*name, address.1) = next,
-                None => _ = self.waiting.swap_remove(at),
+    /// The index in `waiting` of the segment whose candidate has the first name.
+    fn first_waiting(&self) -> Option<usize> {
+        (0..self.waiting.len()).min_by_key(|&place| self.waiting[place].next.name)
+    }
+
+    fn next_document(&mut self) -> Result<Option<(Document, Vec<TemporalHit>)>> {
+        while let Some(place) = self.first_waiting() {
+            let SegmentSearch { segment, search, next } = &mut self.waiting[place];
+            let document = self.collection.state.member((*segment, next.index))?;
+            let outcome = search.hits(&document, next.index);
+            // The segment moves on before any error is given, so that the search can continue after a fault.
+            if let Some(following) = self.collection.next_candidate(*segment, search)? {
+                *next = following;
+            } else {
+                self.waiting.swap_remove(place);
             }
-            if !hits.as_ref().is_ok_and(Vec::is_empty) {
-                return hits.map(|hits| Some((document, hits)));
+            let hits = outcome?;
+            if !hits.is_empty() {
+                return Ok(Some((document, hits)));
             }
         }
         Ok(None)
@@ -100,8 +134,9 @@ impl Iterator for TemporalHits<'_> {
     type Item = Result<(Document, Vec<TemporalHit>)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let outcome = self.advance();
-        if !matches!(outcome, Ok(_) | Err(crate::Error::Time(_))) {
+        let outcome = self.next_document();
+        let can_go_on = matches!(outcome, Ok(_) | Err(Error::Time(_)));
+        if !can_go_on {
             self.waiting.clear();
         }
         outcome.transpose()

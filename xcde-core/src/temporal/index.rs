@@ -1,9 +1,11 @@
-//! Making the time index, and what its summaries say.
+//! Making the time index, and finding out whether a document has one or could use one.
+//!
+//! Threads read the documents in batches and make an [`Entry`] of each, and one writer takes those in order.
 
-use super::date::{ALWAYS, Day, Interval};
-use super::history::{Historian, History};
+use super::historian::Historian;
+use super::history::ListedNode;
 use super::profile::TimeProfile;
-use super::region::{Cell, meet};
+use super::record::Record;
 use crate::console::Document;
 use crate::error::{Error, Result};
 use crate::format::layout::Kind;
@@ -15,6 +17,9 @@ use crate::text::matcher::KeyRange;
 /// Documents that one thread reads in a row, sharing what it has learnt of their tokens.
 const BATCH: u64 = 256;
 
+/// The bytes of each table that stay in memory while it is written. The rest goes to a temporary file.
+const TABLE_MEMORY: usize = 8 << 20;
+
 /// What [`Document::index_times`] or [`Collection::index_times`](crate::Collection::index_times) did.
 #[derive(Debug, Default)]
 #[non_exhaustive]
@@ -25,19 +30,31 @@ pub struct TimeIndexReport {
     pub failures: Vec<Error>,
 }
 
-impl History {
-    pub(super) fn summary(&self) -> Summary {
-        let [[a, b], [c, d], [e, f]] = self.hull().unwrap_or_default();
-        [a, b, c, d, e, f, self.published.unwrap_or(0)].map(u64::from)
-    }
+/// All that the time index holds about one document.
+struct Entry {
+    summary: Summary,
+    record: Vec<u8>,
+    nodes: Vec<ListedNode>,
 }
 
-/// Whether a document can have anything in a window.
-#[inline]
-pub(super) fn may_meet(summary: Summary, (window, published): &(Cell, Interval)) -> bool {
-    let [a, b, c, d, e, f, day] = summary.map(|day| day as Day);
-    let is_published = *published == ALWAYS || day != 0 && (published[0]..published[1]).contains(&day);
-    is_published && meet(&[[a, b], [c, d], [e, f]], window).is_some()
+impl Entry {
+    fn read(index: &Document, number: u64, historian: &mut Historian<'_>) -> Result<Self> {
+        let document = index.member(number, 0)?;
+        let (first_edge, _) = document.edges();
+        let mut history = historian.read(&document)?;
+        let record = Record::new(&history, first_edge.point);
+        for node in &mut history.nodes {
+            node.row.lifetime = record.lifetime_offsets[node.row.lifetime as usize];
+        }
+        Ok(Self { summary: history.summary(), record: record.bytes, nodes: history.nodes })
+    }
+
+    fn write(self, writer: &mut TimesWriter<'_>) -> Result<()> {
+        for node in self.nodes {
+            writer.push_node(node.name, node.keys, node.row)?;
+        }
+        writer.push_document(self.summary, &self.record)
+    }
 }
 
 /// Writes the time index of a document, or of the segment that it is in.
@@ -45,68 +62,67 @@ pub(crate) fn index_times(document: &Document, profile: &TimeProfile) -> Result<
     index_times_of(document, profile, |_| Ok(true))
 }
 
-/// Only the faults of the documents that are `wanted` are reported.
+/// As [`index_times`], but a fault is reported only if `is_wanted` says so of its document's number.
 pub(crate) fn index_times_of(
-    document: &Document,
+    index: &Document,
     profile: &TimeProfile,
-    wanted: impl Fn(u64) -> Result<bool>,
+    is_wanted: impl Fn(u64) -> Result<bool>,
 ) -> Result<TimeIndexReport> {
-    let folder = folder_of(document.store().head.path()).into();
-    let count = document.documents().len();
-    let scratch = Scratch { folder, limit: 8 << 20, sorting: 0, threads: document.threads() };
-    let mut writer = TimesWriter::new(document.store(), &scratch)?;
+    let folder = folder_of(index.store().head.path()).into();
+    let scratch = Scratch { folder, limit: TABLE_MEMORY, sorting: 0, threads: index.threads() };
+    let mut writer = TimesWriter::new(index.store(), &scratch)?;
     let mut failures = Vec::new();
-    let read = |batch: usize| {
-        let mut historian = Historian::new(&profile.0);
+
+    let count = index.documents().len();
+    let read_batch = |batch: usize| {
+        let mut historian = Historian::listing_nodes(profile.rules());
         let first = batch as u64 * BATCH;
-        historian.lists_nodes = true;
-        let one = |index: u64| {
-            let member = document.member(index, 0)?;
-            let mut history = historian.read(&member)?;
-            let (record, offsets) = history.record(member.edges().0.point);
-            history.nodes.iter_mut().for_each(|(.., node)| node.lifetime = offsets[node.lifetime as usize]);
-            Ok((history.summary(), record, history.nodes))
-        };
-        Vec::from_iter((first..count.min(first + BATCH)).map(one).zip(first..))
+        let numbers = first..count.min(first + BATCH);
+        Vec::from_iter(numbers.map(|number| (number, Entry::read(index, number, &mut historian))))
     };
-    scratch.threads.ordered(count.div_ceil(BATCH) as usize, read, |batch| {
-        batch.into_iter().try_for_each(|(outcome, index)| match outcome {
-            Ok((summary, record, nodes)) => {
-                nodes.into_iter().try_for_each(|(name, keys, node)| writer.push_node(name, keys, node))?;
-                writer.push(summary, &record)
+    let write_batch = |entries: Vec<(u64, Result<Entry>)>| {
+        for (number, entry) in entries {
+            match entry {
+                Ok(entry) => entry.write(&mut writer)?,
+                // These are the faults of one document, and do not stop the others.
+                Err(fault @ (Error::Time(_) | Error::Limit { .. })) => {
+                    if is_wanted(number)? {
+                        failures.push(fault);
+                    }
+                    writer.push_faulty()?;
+                }
+                Err(error) => return Err(error),
             }
-            Err(fault @ (Error::Time(_) | Error::Limit { .. })) => {
-                failures.extend(wanted(index)?.then_some(fault));
-                writer.push_faulty()
-            }
-            Err(error) => Err(error),
-        })
-    })?;
+        }
+        Ok(())
+    };
+    index.threads().ordered(count.div_ceil(BATCH) as usize, read_batch, write_batch)?;
     Ok(TimeIndexReport { size: writer.commit(&profile.signature())?, failures })
 }
 
+/// The time index of a document, if it has one for this profile.
 pub(super) fn open_times(document: &Document, profile: &TimeProfile) -> Result<Option<Times>> {
-    Ok(Times::open(document.store())?.filter(|times| times.profile == profile.signature()))
+    Ok(Times::open(document.store())?.filter(|times| times.profile() == profile.signature()))
 }
 
-/// Whether it has a time index for a profile.
+/// Whether a document has a time index for a profile.
 pub(crate) fn has_time_index(document: &Document, profile: &TimeProfile) -> Result<bool> {
     Ok(open_times(document, profile)?.is_some())
 }
 
-/// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
+/// Whether a document's index has a version or a timestamp of a profile, or one of its attributes for a start
+/// or an end.
 pub(crate) fn has_times(document: &Document, profile: &TimeProfile) -> Result<bool> {
-    let keys = &profile.0;
-    let mut found = !document.find(Kind::Tag, &KeyRange::ALL, |name| keys.is_marker(name))?.is_empty();
-    for name in keys.dimensions().into_iter().flatten().flat_map(|names| names.start.iter().chain(&names.end))
-    {
-        let start = format!("{name}=\"");
-        found = found
-            || !document
-                .find(Kind::Attribute, &KeyRange::of_attribute(name, None), |token| {
-                    token.starts_with(&start)
-                })?
-                .is_empty();
+    let rules = profile.rules();
+    if !document.find(Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?.is_empty() {
+        return Ok(true);
     }
-    Ok(found)
+    for name in rules.bound_names() {
+        let token_start = format!("{name}=\"");
+        let range = KeyRange::of_attribute(name, None);
+        if !document.find(Kind::Attribute, &range, |token| token.starts_with(&token_start))?.is_empty() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

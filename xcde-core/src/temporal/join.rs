@@ -1,13 +1,16 @@
 //! A twig on one document after another of an index.
 //!
-//! Each step reads its elements from the lists and becomes logical nodes. Times go down a path as a running
-//! intersection, and a node whose time runs out is dropped there. A branch then passes the times of its
-//! leaves back up.
+//! A [`Join`] has a [`JoinStep`] for each step of the twig, and cursors for each of its tests. Times go down
+//! a path as a running intersection, and a node whose time runs out is dropped there. A branch then passes
+//! the times of its leaves back up.
 
-use super::nodes::{Found, Node, descend, gather, retimed};
-use super::profile::Keys;
+use std::sync::Arc;
+
+use super::attributes::AttributeOwners;
+use super::nodes::{Node, ascend, descend, retimed};
+use super::profile::Rules;
 use super::region::Region;
-use super::sources::Source;
+use super::sources::{Source, Wanted};
 use super::timeline::Scene;
 use super::words::{Words, patterns};
 use crate::console::Document;
@@ -15,95 +18,123 @@ use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::format::layout::Kind;
 use crate::format::times::Times;
-use crate::search::KeyUnion;
 use crate::text::matcher::{KeyRange, Matcher};
 use crate::units::Point;
-use crate::xml::split_attribute;
 use crate::xpath::deep;
-use crate::xpath::twig::{AttributeTest, Condition, Order, Twig, TwigStep};
+use crate::xpath::twig::{Condition, Order, Twig, TwigAxis, TwigStep};
 
 /// Each cursor is used once for each document, and only ever moves on.
 pub(super) struct Join<'a> {
-    index: &'a Document,
     twig: &'a Twig,
-    /// For each step, its nodes, and the keyword tests that they must pass themselves.
-    steps: Vec<(Source<'a>, Vec<usize>)>,
-    /// The steps that must match for the twig to, those with keywords first.
-    needed: Vec<usize>,
-    attributes: Vec<Owners<'a>>,
+    /// These three match the twig's own vectors.
+    steps: Vec<JoinStep<'a>>,
+    attributes: Vec<AttributeOwners<'a>>,
     words: Vec<Words<'a>>,
+    /// The steps that must match for the twig to, those with keywords first.
+    needed_steps: Vec<usize>,
 }
 
-/// The elements whose attribute passes a test, and, once it is needed, those that have the attribute at all.
-struct Owners<'a> {
-    passing: KeyUnion<'a>,
-    named: Option<KeyUnion<'a>>,
+struct JoinStep<'a> {
+    source: Source<'a>,
+    /// Its nodes must pass some keyword test themselves.
+    has_keywords: bool,
+    unchecked: Unchecked,
 }
 
-/// Visits the conditions that must hold for one to hold, leaving out `and` itself.
-fn each_needed<'c>(condition: &'c Condition, visit: &mut impl FnMut(&'c Condition)) {
-    match condition {
-        Condition::All(all) => all.iter().for_each(|condition| deep(|| each_needed(condition, visit))),
-        other => visit(other),
+/// What is left of a step's condition for the nodes that its source gives.
+#[derive(Clone, Copy)]
+enum Unchecked {
+    Nothing,
+    /// It only asks for words, anywhere. The source has seen that they are there at some time, and in a node
+    /// that holds nothing dated they are there all the time.
+    TimesOfWords,
+    Everything,
+}
+
+impl<'a> JoinStep<'a> {
+    /// `hidden` is the ranks of the names of versions and timestamps, which no step selects.
+    fn new(
+        index: &'a Document,
+        times: Option<&Arc<Times>>,
+        twig: &Twig,
+        step: &TwigStep,
+        hidden: &[u32],
+    ) -> Result<Self> {
+        let mut name_ranks = index.matching(Kind::Tag, &Matcher::new(&step.name)?)?;
+        name_ranks.retain(|rank| !hidden.contains(rank));
+        let mut wanted =
+            Wanted { name: &step.name, name_ranks, keyword_tests: Vec::new(), words: Vec::new() };
+
+        let conjuncts = step.condition.conjuncts();
+        let mut only_asks_for_words = true;
+        for &conjunct in &conjuncts {
+            let &Condition::Keywords(test) = conjunct else {
+                only_asks_for_words = false;
+                continue;
+            };
+            let keywords = &twig.keywords[test];
+            let words = patterns(index, keywords);
+            // A test without words never holds, which the source does not see.
+            only_asks_for_words &= keywords.order == Order::Anywhere && !words.is_empty();
+            wanted.keyword_tests.push(test);
+            wanted.words.extend(words);
+        }
+        let unchecked = if conjuncts.is_empty() {
+            Unchecked::Nothing
+        } else if only_asks_for_words {
+            Unchecked::TimesOfWords
+        } else {
+            Unchecked::Everything
+        };
+        let has_keywords = !wanted.keyword_tests.is_empty();
+        Ok(Self { source: Source::new(index, times, wanted)?, has_keywords, unchecked })
     }
 }
 
-fn owners<'a>(index: &'a Document, test: &AttributeTest, any_value: bool) -> Result<KeyUnion<'a>> {
-    let range = KeyRange::of_attribute(&test.name, test.only_value().filter(|_| !any_value));
-    let passes = |(name, value): (&str, &str)| name == test.name && (any_value || test.accepts(value));
-    KeyUnion::new(
-        index,
-        &index.find(Kind::Attribute, &range, |token| split_attribute(token).is_some_and(passes))?,
-    )
+/// The steps of the main path, and of every branch that a needed step cannot do without.
+fn needed_steps(twig: &Twig) -> Vec<usize> {
+    let mut needed = twig.path.clone();
+    // The vector is its own queue.
+    let mut next = 0;
+    while let Some(&step) = needed.get(next) {
+        for conjunct in twig.steps[step].condition.conjuncts() {
+            if let Condition::Branch(path) = conjunct {
+                needed.extend(path);
+            }
+        }
+        next += 1;
+    }
+    needed
 }
 
 impl<'a> Join<'a> {
     pub(super) fn new(
         index: &'a Document,
         twig: &'a Twig,
-        profile: &Keys,
-        times: Option<&Times>,
+        rules: &Rules,
+        times: Option<&Arc<Times>>,
     ) -> Result<Self> {
-        let hidden = index.find(Kind::Tag, &KeyRange::ALL, |name| profile.is_marker(name))?;
-        let step = |step: &TwigStep| {
-            let mut names = index.matching(Kind::Tag, &Matcher::new(&step.name)?)?;
-            let mut needs = Vec::new();
-            names.retain(|name| !hidden.contains(name));
-            each_needed(&step.condition, &mut |needed| {
-                needs.extend(if let Condition::Keywords(test) = needed { Some(*test) } else { None })
-            });
-            let words = Vec::from_iter(needs.iter().flat_map(|&test| patterns(index, &twig.keywords[test])));
-            Ok((Source::new(index, times, (&step.name, &names), &words)?, needs))
-        };
-        let steps: Vec<(Source<'_>, Vec<usize>)> = twig.steps.iter().map(step).collect::<Result<_>>()?;
-        let mut needed = twig.path.clone();
-        let mut done = 0;
-        while let Some(&step) = needed.get(done) {
-            each_needed(&twig.steps[step].condition, &mut |condition| {
-                needed.extend(if let Condition::Branch(path) = condition { &path[..] } else { &[] })
-            });
-            done += 1;
+        let hidden = index.find(Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?;
+        let mut steps = Vec::new();
+        for step in &twig.steps {
+            steps.push(JoinStep::new(index, times, twig, step, &hidden)?);
         }
-        needed.sort_by_key(|&step| steps[step].1.is_empty());
-        let attribute =
-            |test: &AttributeTest| Ok(Owners { passing: owners(index, test, false)?, named: None });
-        Ok(Self {
-            index,
-            twig,
-            steps,
-            needed,
-            attributes: twig.attributes.iter().map(attribute).collect::<Result<_>>()?,
-            words: twig.keywords.iter().map(|keywords| Words::new(index, keywords)).collect::<Result<_>>()?,
-        })
+        let attributes =
+            twig.attributes.iter().map(|test| AttributeOwners::new(index, test)).collect::<Result<_>>()?;
+        let words =
+            twig.keywords.iter().map(|keywords| Words::new(index, keywords)).collect::<Result<_>>()?;
+        let mut needed_steps = needed_steps(twig);
+        needed_steps.sort_by_key(|&step| !steps[step].has_keywords);
+        Ok(Self { twig, steps, attributes, words, needed_steps })
     }
 
-    /// A point from the start of a document on, before which the twig cannot match. It is the document's end or
-    /// later as soon as one step shows that much.
-    pub(super) fn peek(&mut self, times: Option<&Times>, first: Edge, end: Edge) -> Result<Point> {
-        for &step in &self.needed {
-            match self.steps[step].0.peek(times, first)? {
-                point if point >= end.point => return Ok(point),
-                _ => {}
+    /// A point from the start of a document on, before which the twig cannot match. It is the document's end
+    /// or later as soon as one step shows that much.
+    pub(super) fn peek(&mut self, first: Edge, end: Edge) -> Result<Point> {
+        for &step in &self.needed_steps {
+            let point = self.steps[step].source.peek(first)?;
+            if point >= end.point {
+                return Ok(point);
             }
         }
         Ok(first.point)
@@ -111,118 +142,108 @@ impl<'a> Join<'a> {
 
     /// The nodes that the twig selects in a document, each with the times at which all of it holds.
     pub(super) fn run(&mut self, scene: &Scene<'_>) -> Result<Vec<Node>> {
-        let mut nodes = None;
-        for &step in &self.twig.path {
-            nodes = Some(self.step(step, nodes.as_deref(), scene)?);
+        let Some((&first, later)) = self.twig.path.split_first() else { return Ok(Vec::new()) };
+        let mut nodes = self.step_from_root(first, scene)?;
+        for &step in later {
+            nodes = self.step_from(&nodes, step, scene)?;
         }
-        Ok(nodes.unwrap_or_default())
+        Ok(nodes)
     }
 
-    /// Without `upper`, the step is from the document's root.
-    fn step(&mut self, number: usize, upper: Option<&[Node]>, scene: &Scene<'_>) -> Result<Vec<Node>> {
-        let step: &'a TwigStep = &self.twig.steps[number];
-        let nodes = match upper {
-            None => {
-                let mut nodes = self.fetch(number, scene.first.point, scene.end.point, scene)?;
-                nodes.retain(|node| !step.is_child || node.depth == 1);
-                nodes
-            }
-            Some([]) => return Ok(Vec::new()),
-            Some(upper) => {
-                let end = upper.iter().map(|node| node.end).max().unwrap_or(0);
-                descend(upper, self.fetch(number, upper[0].start, end, scene)?, step.is_child)?
-            }
+    fn step_from_root(&mut self, step: usize, scene: &Scene<'_>) -> Result<Vec<Node>> {
+        let mut nodes = self.steps[step].source.fetch(scene.points(), scene, &mut self.words)?;
+        if self.twig.steps[step].axis == TwigAxis::Child {
+            nodes.retain(|node| node.depth == 1);
+        }
+        self.satisfying(step, nodes, scene)
+    }
+
+    fn step_from(&mut self, upper: &[Node], step: usize, scene: &Scene<'_>) -> Result<Vec<Node>> {
+        let Some(end) = upper.iter().map(|node| node.end).max() else { return Ok(Vec::new()) };
+        let candidates = self.steps[step].source.fetch(upper[0].start..end, scene, &mut self.words)?;
+        let nodes = descend(upper, candidates, self.twig.steps[step].axis)?;
+        self.satisfying(step, nodes, scene)
+    }
+
+    /// Cuts the times of a step's nodes to when its condition holds.
+    fn satisfying(&mut self, step: usize, nodes: Vec<Node>, scene: &Scene<'_>) -> Result<Vec<Node>> {
+        let is_settled = match self.steps[step].unchecked {
+            Unchecked::Nothing => true,
+            Unchecked::TimesOfWords => nodes.iter().all(|node| node.is_flat),
+            Unchecked::Everything => false,
         };
-        // The source has seen to the words of a node that holds nothing dated.
-        let is_flat = nodes.iter().all(|node| node.is_flat);
-        let mut is_settled = true;
-        each_needed(&step.condition, &mut |condition| {
-            is_settled &= is_flat
-                && matches!(condition, &Condition::Keywords(test) if self.words[test].has_any() && self.twig.keywords[test].order == Order::Anywhere)
-        });
-        if is_settled { Ok(nodes) } else { Ok(retimed(&nodes, self.times(&step.condition, &nodes, scene)?)) }
-    }
-
-    fn fetch(&mut self, step: usize, start: Point, end: Point, scene: &Scene<'_>) -> Result<Vec<Node>> {
-        let (source, needs) = &mut self.steps[step];
-        source.fetch((start, end), scene, (needs, &mut self.words))
+        if is_settled {
+            return Ok(nodes);
+        }
+        let twig = self.twig;
+        let times = self.times(&twig.steps[step].condition, &nodes, scene)?;
+        Ok(retimed(&nodes, times))
     }
 
     /// The part of each node's time in which a condition holds for it.
     fn times(&mut self, condition: &Condition, nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
-        let own = || Vec::from_iter(nodes.iter().map(|node| node.time.clone()));
+        if nodes.is_empty() {
+            return Ok(Vec::new());
+        }
         match condition {
-            _ if nodes.is_empty() => Ok(Vec::new()),
-            Condition::All(all) if all.len() == 1 => self.times(&all[0], nodes, scene),
-            Condition::All(all) => all.iter().try_fold(own(), |mut times, condition| {
-                let rest = retimed(nodes, times.clone());
-                let narrowed = deep(|| self.times(condition, &rest, scene))?;
-                times
-                    .iter_mut()
-                    .filter(|time| !time.is_empty())
-                    .zip(narrowed)
-                    .for_each(|(time, narrowed)| *time = narrowed);
-                Ok(times)
-            }),
-            Condition::Any(any) => {
-                any.iter().try_fold(vec![Region::default(); nodes.len()], |times, condition| {
-                    times
-                        .into_iter()
-                        .zip(deep(|| self.times(condition, nodes, scene))?)
-                        .map(|(time, more)| time.or(&more))
-                        .collect()
-                })
+            Condition::All(all) => self.times_of_all(all, nodes, scene),
+            Condition::Any(any) => self.times_of_any(any, nodes, scene),
+            Condition::Not(inner) => {
+                let times = deep(|| self.times(inner, nodes, scene))?;
+                nodes.iter().zip(times).map(|(node, time)| node.time.minus(&time)).collect()
             }
-            Condition::Not(inner) => nodes
-                .iter()
-                .zip(deep(|| self.times(inner, nodes, scene))?)
-                .map(|(node, time)| node.time.minus(&time))
-                .collect(),
-            Condition::Branch(path) => deep(|| self.branch(path, nodes, scene)),
-            Condition::Attribute(test) => self.attribute(*test, nodes, scene),
+            Condition::Branch(path) => deep(|| self.times_of_branch(path, nodes, scene)),
+            Condition::Attribute(test) => self.attributes[*test].times(nodes, scene),
             Condition::Keywords(test) => {
-                self.words[*test].load(scene)?;
-                self.words[*test].times(nodes, scene.timeline()?)
+                let words = &mut self.words[*test];
+                words.load(scene)?;
+                words.times(nodes, scene.timeline()?)
             }
         }
     }
 
-    fn branch(&mut self, path: &[usize], nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
+    /// Each condition is tried only on the nodes, and within the times, that the earlier ones leave.
+    fn times_of_all(&mut self, all: &[Condition], nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
+        if let [only] = all {
+            return self.times(only, nodes, scene);
+        }
+        let mut times: Vec<Region> = nodes.iter().map(|node| node.time.clone()).collect();
+        for condition in all {
+            let survivors = retimed(nodes, times.clone());
+            let narrowed = deep(|| self.times(condition, &survivors, scene))?;
+            let times_of_survivors = times.iter_mut().filter(|time| !time.is_empty());
+            for (time, narrower) in times_of_survivors.zip(narrowed) {
+                *time = narrower;
+            }
+        }
+        Ok(times)
+    }
+
+    fn times_of_any(&mut self, any: &[Condition], nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
+        let mut times = vec![Region::default(); nodes.len()];
+        for condition in any {
+            let further = deep(|| self.times(condition, nodes, scene))?;
+            for (time, more) in times.iter_mut().zip(further) {
+                *time = std::mem::take(time).or(&more)?;
+            }
+        }
+        Ok(times)
+    }
+
+    fn times_of_branch(&mut self, path: &[usize], nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
+        // Down, keeping what each step selects.
         let mut stages: Vec<Vec<Node>> = Vec::new();
         for &step in path {
-            stages.push(self.step(step, Some(stages.last().map_or(nodes, Vec::as_slice)), scene)?);
+            let upper = stages.last().map_or(nodes, Vec::as_slice);
+            stages.push(self.step_from(upper, step, scene)?);
         }
-        let mut times: Option<Vec<Region>> = None;
-        while let Some(mut lower) = stages.pop() {
-            if let Some(times) = times {
-                lower = retimed(&lower, times);
-            }
-            let is_child = self.twig.steps[path[stages.len()]].is_child;
-            let found = |Node { start, end, depth, time, .. }: Node| {
-                Ok(Found { start, end, depth: is_child.then_some(depth), time })
-            };
-            times = Some(gather(stages.last().map_or(nodes, Vec::as_slice), lower.into_iter().map(found))?);
+        // Up, cutting each stage to when it leads to the one below.
+        while let Some(lower) = stages.pop() {
+            let axis = self.twig.steps[path[stages.len()]].axis;
+            let Some(upper) = stages.last_mut() else { return ascend(nodes, lower, axis) };
+            let times = ascend(upper, lower, axis)?;
+            *upper = retimed(upper, times);
         }
-        Ok(times.unwrap_or_default())
-    }
-
-    /// A node has its element's attributes, and those of its version that the element lacks.
-    fn attribute(&mut self, test: usize, nodes: &[Node], scene: &Scene<'_>) -> Result<Vec<Region>> {
-        let Owners { passing, named } = &mut self.attributes[test];
-        let points = scene.first.point..scene.end.point;
-        let passing = passing.keys_in(points.clone())?;
-        let mut having = Vec::new();
-        let passes = |point: Point| passing.binary_search(&point).is_ok();
-        if nodes.iter().any(|node| passes(node.start) && !passes(node.element.0)) {
-            let cursor = match named {
-                Some(cursor) => cursor,
-                None => named.insert(owners(self.index, &self.twig.attributes[test], true)?),
-            };
-            having = cursor.keys_in(points)?;
-        }
-        let holds = |node: &Node| {
-            passes(node.element.0) || passes(node.start) && having.binary_search(&node.element.0).is_err()
-        };
-        Ok(nodes.iter().map(|node| if holds(node) { node.time.clone() } else { Region::default() }).collect())
+        Ok(Vec::new())
     }
 }

@@ -1,38 +1,45 @@
-//! The vocabulary in which a document writes its history.
+//! The markup in which a document writes its history.
+//!
+//! A [`TimeProfile`] is the public face of some [`Rules`], whose fields are the keys of a profile's file.
 
 use std::path::Path;
 
 use serde::Deserialize;
 
-use super::date::{Interval, Period, TimeWindow};
-use super::region::Cell;
+use super::bounds::Bounds;
+use super::date::{Period, TimeWindow};
+use super::days::{Day, Interval, OPEN_END, Precision};
+use super::region::{DIMENSIONS, EFFICACY, EVERYTHING, TRANSACTION, VALID};
 use crate::error::{Diagnostic, Error, Result};
-
-/// The names of the dimensions, in the order of a [`Cell`].
-pub(super) const DIMENSIONS: [&str; 3] = ["transaction", "valid", "efficacy"];
 
 /// Says which elements are versions and timestamps, and which attributes hold dates. `docs/temporal.md`
 /// describes its file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TimeProfile(pub(super) Keys);
+pub struct TimeProfile {
+    rules: Rules,
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Keys {
+pub(super) struct Rules {
+    /// The names of the elements that have these roles.
     pub version: Option<String>,
     pub timestamp: Option<String>,
     pub default: Option<String>,
+    /// Elements whose attributes are not their times, whatever their names.
     pub ignore: Vec<String>,
     pub outside: Outside,
     pub ends: Ends,
     pub starts: Starts,
     pub precision: Precision,
+    /// The attributes that give the day of publication.
     pub published: Vec<String>,
     transaction: Option<Attributes>,
     valid: Option<Attributes>,
     efficacy: Option<Attributes>,
 }
 
+/// The names of the attributes for the two ends of one dimension. The first that an element has counts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Attributes {
@@ -40,22 +47,41 @@ pub(super) struct Attributes {
     pub end: Vec<String>,
 }
 
-macro_rules! choice {
-    ($name:ident: $default:ident, $other:ident) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-        #[serde(rename_all = "kebab-case")]
-        pub(super) enum $name {
-            #[default]
-            $default,
-            $other,
-        }
-    };
+/// The lifetime of whatever is in no dated element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Outside {
+    #[default]
+    Always,
+    /// The least box around all the document's boxes.
+    Hull,
 }
 
-choice!(Outside: Always, Hull);
-choice!(Ends: Closed, HalfOpen);
-choice!(Starts: Optional, Required);
-choice!(Precision: Any, Day);
+/// Whether the end of an interval is its last day, or the first day after it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Ends {
+    #[default]
+    Closed,
+    HalfOpen,
+}
+
+impl Ends {
+    /// The day after an interval whose end is written as these days.
+    pub(super) fn until(self, written: Interval) -> Day {
+        // Either way, 9999-12-31 means that there is no end.
+        if self == Self::Closed || written.until == OPEN_END { written.until } else { written.from }
+    }
+}
+
+/// Whether an element with times must have a start in every dimension of the profile.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Starts {
+    #[default]
+    Optional,
+    Required,
+}
 
 impl TimeProfile {
     /// Versions in `ver` and boxes in `ta`, with valid, efficacy, transaction and publication time.
@@ -72,7 +98,8 @@ impl TimeProfile {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = std::fs::read(path).map_err(Error::io(path))?;
-        Self::parse_from(&encoding_rs::UTF_8.decode(&bytes).0, path)
+        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+        Self::parse_from(&text, path)
     }
 
     /// Parses the text of a profile.
@@ -82,78 +109,151 @@ impl TimeProfile {
 
     fn parse_from(text: &str, path: &Path) -> Result<Self> {
         let refuse = |offset: usize, message: &str| {
-            Error::Config(Box::new(Diagnostic::in_text(path, text, offset, message.replace('\n', "; "))))
+            let one_line = message.replace('\n', "; ");
+            Error::Config(Box::new(Diagnostic::in_text(path, text, offset, one_line)))
         };
-        let keys: Keys = toml::from_str(text)
-            .map_err(|error| refuse(error.span().map_or(0, |span| span.start), error.message()))?;
-        let mut names = Vec::from_iter(
-            keys.dimensions().into_iter().flatten().flat_map(|names| [&names.start, &names.end]).flatten(),
-        );
-        let has_none = names.is_empty();
-        names.extend(&keys.published);
-        names.extend([&keys.version, &keys.timestamp, &keys.default].into_iter().flatten());
-        let is_repeated = |(index, name): &(usize, &&String)| names[..*index].contains(name);
-        if has_none {
-            Err(refuse(
-                0,
-                "a profile needs the `start` or `end` attributes of [valid], [efficacy] or [transaction]",
-            ))
-        } else if let Some(name) = names.iter().find(|name| name.contains('\u{fffd}')) {
-            Err(refuse(text.find(*name).unwrap_or(0), "this is not UTF-8; save the file as UTF-8"))
-        } else if let Some((_, name)) = names.iter().enumerate().find(is_repeated) {
-            Err(refuse(text.rfind(*name).unwrap_or(0), &format!("{name:?} is given two meanings")))
-        } else {
-            Ok(Self(keys))
+        let rules: Rules = toml::from_str(text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            refuse(offset, error.message())
+        })?;
+        if rules.bound_names().next().is_none() {
+            let message = "a profile needs the `start` or `end` attributes of [valid], [efficacy] or \
+                           [transaction]";
+            return Err(refuse(0, message));
         }
+        let names = rules.meaningful_names();
+        // Reading the file has put this character in place of any bytes that are not UTF-8.
+        if let Some(name) = names.iter().find(|name| name.contains(char::REPLACEMENT_CHARACTER)) {
+            return Err(refuse(text.find(name).unwrap_or(0), "this is not UTF-8; save the file as UTF-8"));
+        }
+        for (index, name) in names.iter().enumerate() {
+            if names[..index].contains(name) {
+                return Err(refuse(
+                    text.rfind(name).unwrap_or(0),
+                    &format!("{name:?} is given two meanings"),
+                ));
+            }
+        }
+        Ok(Self { rules })
     }
 
     /// Whether it has the dimension of this name: `valid`, `efficacy`, `transaction` or `published`.
     pub fn has(&self, dimension: &str) -> bool {
-        let known = DIMENSIONS.into_iter().zip(self.0.dimensions());
-        dimension == "published" && !self.0.published.is_empty() || { known }
-            .any(|(name, names)| name == dimension && names.is_some())
+        TimeKind::ALL.into_iter().any(|kind| kind.name() == dimension && self.rules.has(kind))
     }
 
-    /// A window as a box, and its limit on publication.
-    pub(super) fn bounds(&self, window: &TimeWindow) -> Result<(Cell, Interval)> {
-        let TimeWindow { valid, efficacy, transaction, published } = *window;
-        let periods =
-            DIMENSIONS.into_iter().chain(["published"]).zip([transaction, valid, efficacy, published]);
-        match { periods }.find(|&(name, period)| period != Period::ALWAYS && !self.has(name)) {
-            Some((name, _)) => {
-                Err(Error::Query(format!("the profile has no {name} time, so it cannot have a window")))
+    pub(super) fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// A window in the engine's terms. It may limit only the kinds of time that the profile has.
+    pub(super) fn bounds(&self, window: &TimeWindow) -> Result<Bounds> {
+        for kind in TimeKind::ALL {
+            if kind.period_in(window) != Period::ALWAYS && !self.rules.has(kind) {
+                let name = kind.name();
+                return Err(Error::Query(format!(
+                    "the profile has no {name} time, so it cannot have a window"
+                )));
             }
-            None => Ok(([transaction.0, valid.0, efficacy.0], published.0)),
         }
+        let mut cell = EVERYTHING;
+        cell[TRANSACTION] = window.transaction.days;
+        cell[VALID] = window.valid.days;
+        cell[EFFICACY] = window.efficacy.days;
+        Ok(Bounds { window: cell, published: window.published.days })
     }
 
-    /// All that it says, in a form that never changes. A time index is good only for the same.
+    /// All that it says, in the form that `docs/format.md` gives. A time index is good only for the same.
     pub(super) fn signature(&self) -> Vec<u8> {
-        let keys = &self.0;
-        let flags = [keys.outside as u8, keys.ends as u8, keys.starts as u8, keys.precision as u8];
-        let mut lists = vec![
-            keys.version.as_slice(),
-            keys.timestamp.as_slice(),
-            keys.default.as_slice(),
-            &keys.ignore,
-            &keys.published,
+        let rules = &self.rules;
+        let mut bytes = vec![
+            u8::from(rules.outside == Outside::Hull),
+            u8::from(rules.ends == Ends::HalfOpen),
+            u8::from(rules.starts == Starts::Required),
+            u8::from(rules.precision == Precision::Day),
         ];
-        for names in keys.dimensions() {
-            lists.extend(names.map_or([&[][..]; 2], |names| [&names.start, &names.end]));
+        let mut put_line = |names: &[String]| {
+            bytes.extend_from_slice(names.join(" ").as_bytes());
+            bytes.push(b'\n');
+        };
+        put_line(rules.version.as_slice());
+        put_line(rules.timestamp.as_slice());
+        put_line(rules.default.as_slice());
+        put_line(&rules.ignore);
+        put_line(&rules.published);
+        let no_names = Attributes::default();
+        for attributes in rules.dimensions() {
+            let attributes = attributes.unwrap_or(&no_names);
+            put_line(&attributes.start);
+            put_line(&attributes.end);
         }
-        let lines = lists.into_iter().map(|names| names.join(" ") + "\n");
-        [&flags[..], String::from_iter(lines).as_bytes()].concat()
+        bytes
     }
 }
 
-impl Keys {
+/// What a window can limit: the three dimensions, and the day of publication.
+#[derive(Clone, Copy)]
+enum TimeKind {
+    Transaction,
+    Valid,
+    Efficacy,
+    Published,
+}
+
+impl TimeKind {
+    const ALL: [Self; 4] = [Self::Transaction, Self::Valid, Self::Efficacy, Self::Published];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Transaction => "transaction",
+            Self::Valid => "valid",
+            Self::Efficacy => "efficacy",
+            Self::Published => "published",
+        }
+    }
+
+    fn period_in(self, window: &TimeWindow) -> Period {
+        match self {
+            Self::Transaction => window.transaction,
+            Self::Valid => window.valid,
+            Self::Efficacy => window.efficacy,
+            Self::Published => window.published,
+        }
+    }
+}
+
+impl Rules {
+    fn has(&self, kind: TimeKind) -> bool {
+        match kind {
+            TimeKind::Transaction => self.transaction.is_some(),
+            TimeKind::Valid => self.valid.is_some(),
+            TimeKind::Efficacy => self.efficacy.is_some(),
+            TimeKind::Published => !self.published.is_empty(),
+        }
+    }
+
     /// Whether an element is a version or a timestamp.
     pub(super) fn is_marker(&self, written: &str) -> bool {
         [&self.version, &self.timestamp].into_iter().flatten().any(|name| is_called(written, name))
     }
 
-    pub(super) fn dimensions(&self) -> [Option<&Attributes>; 3] {
+    /// The attributes of each dimension that it has, in the order of a cell.
+    pub(super) fn dimensions(&self) -> [Option<&Attributes>; DIMENSIONS] {
         [&self.transaction, &self.valid, &self.efficacy].map(Option::as_ref)
+    }
+
+    /// The names of all the attributes that give a start or an end.
+    pub(super) fn bound_names(&self) -> impl Iterator<Item = &String> {
+        self.dimensions()
+            .into_iter()
+            .flatten()
+            .flat_map(|attributes| attributes.start.iter().chain(&attributes.end))
+    }
+
+    /// Every name of an attribute or an element that it gives a meaning.
+    fn meaningful_names(&self) -> Vec<&str> {
+        let elements = [&self.version, &self.timestamp, &self.default].into_iter().flatten();
+        self.bound_names().chain(&self.published).chain(elements).map(String::as_str).collect()
     }
 }
 

@@ -1,64 +1,80 @@
 //! Sets of moments, a moment being a day in each of three dimensions.
+//!
+//! A [`Cell`] is a box of moments, and a [`Region`] is any number of cells. All the operations on regions are
+//! one [`sweep`], with short cuts for the usual case that one region is a single cell or covers the other.
 
-use super::date::{ALWAYS, Day, Interval};
+use std::ops::Range;
+
+use super::days::{Day, Interval};
 use crate::budget;
 use crate::error::{Error, Result};
 
-/// Transaction time is first, so that a region reads as one belief after another.
+// The dimensions, as indexes in a cell. Transaction time is first, so that a region reads as one belief after
+// another.
 pub(super) const TRANSACTION: usize = 0;
 pub(super) const VALID: usize = 1;
 pub(super) const EFFICACY: usize = 2;
+pub(super) const DIMENSIONS: usize = 3;
 
-/// A box, by dimension.
-pub(super) type Cell = [Interval; 3];
-pub(super) const EVERYTHING: Cell = [ALWAYS; 3];
+/// A box: an interval in each dimension.
+pub(super) type Cell = [Interval; DIMENSIONS];
+pub(super) const EVERYTHING: Cell = [Interval::ALWAYS; DIMENSIONS];
 
-/// A few hundred boxes that cross each other could otherwise fill the memory.
+/// In one region. A few hundred boxes that cross each other could otherwise fill the memory.
 const MAX_CELLS: usize = 1 << 18;
 
-pub(super) fn overlap(a: Interval, b: Interval) -> Interval {
-    [a[0].max(b[0]), a[1].min(b[1])]
+#[inline]
+fn has_moments(cell: &Cell) -> bool {
+    cell.iter().all(|interval| !interval.is_empty())
 }
 
-pub(super) fn meet(a: &Cell, b: &Cell) -> Option<Cell> {
-    Some([0, 1, 2].map(|axis| overlap(a[axis], b[axis])))
-        .filter(|cell| cell.iter().all(|[from, until]| from < until))
+/// The moments that are in both cells, if there are any.
+#[inline]
+pub(super) fn meet(first: &Cell, second: &Cell) -> Option<Cell> {
+    let cell = std::array::from_fn(|dimension| first[dimension].overlap(second[dimension]));
+    has_moments(&cell).then_some(cell)
 }
 
-pub(super) fn hull(a: Cell, b: Cell) -> Cell {
-    [0, 1, 2].map(|axis| [a[axis][0].min(b[axis][0]), a[axis][1].max(b[axis][1])])
+/// The least cell around both.
+pub(super) fn hull(first: &Cell, second: &Cell) -> Cell {
+    std::array::from_fn(|dimension| first[dimension].hull(second[dimension]))
 }
 
 /// Disjoint boxes in the one canonical form: the first dimension is cut wherever the rest changes and nowhere
 /// else, each slab is cut likewise along the second, and so on. So equal sets are equal values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Region(pub Vec<Cell>);
+pub(super) struct Region {
+    pub cells: Vec<Cell>,
+}
 
 impl From<Cell> for Region {
     fn from(cell: Cell) -> Self {
-        Self(Vec::from_iter(meet(&cell, &cell)))
+        if has_moments(&cell) { Self { cells: vec![cell] } } else { Self::default() }
     }
 }
 
 impl Region {
     pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.cells.is_empty()
     }
 
     /// A quick test that says yes only if it is so.
     fn plainly_covers(&self, other: &Self) -> bool {
-        match &self.0[..] {
-            [only] => other.0.iter().all(|cell| meet(only, cell) == Some(*cell)),
+        match &self.cells[..] {
+            [only] => other.cells.iter().all(|cell| meet(only, cell) == Some(*cell)),
             _ => other.is_empty() || self == other,
         }
     }
 
     pub(super) fn and(&self, other: &Self) -> Result<Self> {
-        match (&self.0[..], &other.0[..]) {
-            ([a], [b]) => Ok(Self(Vec::from_iter(meet(a, b)))),
-            _ if self.plainly_covers(other) => Ok(other.clone()),
-            _ if other.plainly_covers(self) => Ok(self.clone()),
-            _ => self.combine(other, |a, b| a && b),
+        if let ([ours], [theirs]) = (&self.cells[..], &other.cells[..]) {
+            Ok(Self { cells: Vec::from_iter(meet(ours, theirs)) })
+        } else if self.plainly_covers(other) {
+            Ok(other.clone())
+        } else if other.plainly_covers(self) {
+            Ok(self.clone())
+        } else {
+            self.combine(other, Operation::Intersection)
         }
     }
 
@@ -68,79 +84,162 @@ impl Region {
     }
 
     pub(super) fn or(self, other: &Self) -> Result<Self> {
-        match () {
-            _ if self.plainly_covers(other) => Ok(self),
-            _ if other.plainly_covers(&self) => Ok(other.clone()),
-            _ => self.combine(other, |a, b| a || b),
+        if self.plainly_covers(other) {
+            Ok(self)
+        } else if other.plainly_covers(&self) {
+            Ok(other.clone())
+        } else {
+            self.combine(other, Operation::Union)
         }
     }
 
     pub(super) fn minus(&self, other: &Self) -> Result<Self> {
-        if other.plainly_covers(self) { Ok(Self::default()) } else { self.combine(other, |a, b| a && !b) }
+        if other.plainly_covers(self) {
+            Ok(Self::default())
+        } else {
+            self.combine(other, Operation::Difference)
+        }
     }
 
     /// By pairs, since adding them one at a time would be quadratic.
     pub(super) fn union(mut regions: Vec<Self>) -> Result<Self> {
         while regions.len() > 1 {
-            let mut rest = std::mem::take(&mut regions).into_iter();
-            while let Some(first) = rest.next() {
-                regions.push(first.or(&rest.next().unwrap_or_default())?);
+            let mut round = std::mem::take(&mut regions).into_iter();
+            while let Some(first) = round.next() {
+                let second = round.next().unwrap_or_default();
+                regions.push(first.or(&second)?);
             }
         }
         Ok(regions.pop().unwrap_or_default())
     }
 
-    fn combine(&self, other: &Self, keeps: fn(bool, bool) -> bool) -> Result<Self> {
+    fn combine(&self, other: &Self, operation: Operation) -> Result<Self> {
         let mut cells = Vec::new();
-        sweep([&self.0, &other.0], 0, keeps, &mut cells).map(|()| Self(cells))
+        sweep(&self.cells, &other.cells, 0, operation, &mut cells)?;
+        Ok(Self { cells })
     }
 }
 
-/// Appends the combination of two regions over the dimensions from `axis` on. The caller sets the earlier ones.
-fn sweep(sides: [&[Cell]; 2], axis: usize, keeps: fn(bool, bool) -> bool, out: &mut Vec<Cell>) -> Result<()> {
-    let [a, b] = sides.map(|side| !side.is_empty());
-    if axis == 3 || !(a && b || keeps(a, b)) {
-        out.extend(keeps(a, b).then_some(EVERYTHING));
-        return Ok(());
+#[derive(Clone, Copy)]
+enum Operation {
+    Intersection,
+    Union,
+    Difference,
+}
+
+impl Operation {
+    /// Whether a moment is in the result.
+    fn keeps(self, is_in_left: bool, is_in_right: bool) -> bool {
+        match self {
+            Self::Intersection => is_in_left && is_in_right,
+            Self::Union => is_in_left || is_in_right,
+            Self::Difference => is_in_left && !is_in_right,
+        }
     }
-    let mut slabs = sides.map(|side| side.chunk_by(move |a, b| a[axis] == b[axis]).peekable());
-    let mut from = 0;
-    let mut previous = out.len()..out.len();
-    loop {
-        // Each side's slab at `from`, and where the next change is.
-        let mut inside: [&[Cell]; 2] = [&[], &[]];
-        let mut until: Day = Day::MAX;
-        for (side, inside) in slabs.iter_mut().zip(&mut inside) {
-            while side.next_if(|slab| slab[0][axis][1] <= from).is_some() {}
-            if let Some(&slab) = side.peek() {
-                let [start, end] = slab[0][axis];
-                *inside = if start <= from { slab } else { &[] };
-                until = until.min(if start <= from { end } else { start });
+}
+
+/// Stands for the next change along a dimension when there is none. It is after every day, and an open end
+/// too.
+const NO_CHANGE: Day = Day::MAX;
+
+/// Goes along one dimension of some canonical cells. A slab is a run of cells with one interval there.
+struct Slabs<'a> {
+    dimension: usize,
+    /// The first slab that has not been passed, and the cells after it.
+    slab: &'a [Cell],
+    later: &'a [Cell],
+}
+
+impl<'a> Slabs<'a> {
+    fn new(cells: &'a [Cell], dimension: usize) -> Self {
+        let slab = cells.chunk_by(|a, b| a[dimension] == b[dimension]).next().unwrap_or_default();
+        Self { dimension, slab, later: &cells[slab.len()..] }
+    }
+
+    /// The cells that hold a day, and the next day on which that changes. The days must come in order.
+    fn at(&mut self, day: Day) -> (&'a [Cell], Day) {
+        while let Some(cell) = self.slab.first() {
+            let Interval { from, until } = cell[self.dimension];
+            if until <= day {
+                *self = Self::new(self.later, self.dimension);
+            } else if from <= day {
+                return (self.slab, until);
+            } else {
+                return (&[], from);
             }
         }
-        if until == Day::MAX {
+        (&[], NO_CHANGE)
+    }
+}
+
+/// Appends the combination of two regions over the dimensions from `dimension` on. The caller sets the
+/// earlier ones. It recurses once for each dimension.
+fn sweep(
+    left: &[Cell],
+    right: &[Cell],
+    dimension: usize,
+    operation: Operation,
+    out: &mut Vec<Cell>,
+) -> Result<()> {
+    let is_kept = operation.keeps(!left.is_empty(), !right.is_empty());
+    if dimension == DIMENSIONS {
+        if is_kept {
+            out.push(EVERYTHING);
+        }
+        return Ok(());
+    }
+    // A side that is empty here is empty in all the later dimensions too, so nothing could come of going on.
+    if !is_kept && (left.is_empty() || right.is_empty()) {
+        return Ok(());
+    }
+
+    let mut left = Slabs::new(left, dimension);
+    let mut right = Slabs::new(right, dimension);
+    let mut from = 0;
+    let mut previous_slab = out.len()..out.len();
+    // Each turn takes the days up to the next change on either side.
+    loop {
+        let (left_cells, left_change) = left.at(from);
+        let (right_cells, right_change) = right.at(from);
+        let until = left_change.min(right_change);
+        if until == NO_CHANGE {
             return Ok(());
         }
-        let first = out.len();
         budget::spend(1)?;
-        sweep(inside, axis + 1, keeps, out)?;
-        let rest = |cell: &'_ Cell, other: &'_ Cell| cell[axis + 1..] == other[axis + 1..];
-        let continues = previous.len() == out.len() - first
-            && out[previous.clone()].iter().zip(&out[first..]).all(|(cell, other)| rest(cell, other));
-        if continues {
-            out.truncate(first);
-            out[previous.clone()].iter_mut().for_each(|cell| cell[axis][1] = until);
-        } else {
-            previous = first..out.len();
-            out[first..].iter_mut().for_each(|cell| cell[axis] = [from, until]);
-        }
+        let slab_start = out.len();
+        sweep(left_cells, right_cells, dimension + 1, operation, out)?;
+        previous_slab = place_slab(out, previous_slab, slab_start, dimension, Interval { from, until });
         if out.len() > MAX_CELLS {
-            return Err(Error::Query(format!(
-                "some times make more than {MAX_CELLS} separate boxes; narrow the window"
-            )));
+            let message = format!("some times make more than {MAX_CELLS} separate boxes; narrow the window");
+            return Err(Error::Query(message));
         }
         from = until;
     }
+}
+
+/// Gives the cells from `start` on their days in a dimension, and tells where the last slab now is. If they
+/// repeat the previous slab, that is lengthened instead, which is what keeps the form canonical.
+fn place_slab(
+    out: &mut Vec<Cell>,
+    previous: Range<usize>,
+    start: usize,
+    dimension: usize,
+    days: Interval,
+) -> Range<usize> {
+    let is_alike = |(old, new): (&Cell, &Cell)| old[dimension + 1..] == new[dimension + 1..];
+    let repeats =
+        previous.len() == out.len() - start && out[previous.clone()].iter().zip(&out[start..]).all(is_alike);
+    if repeats {
+        out.truncate(start);
+        for cell in &mut out[previous.clone()] {
+            cell[dimension].until = days.until;
+        }
+        return previous;
+    }
+    for cell in &mut out[start..] {
+        cell[dimension] = days;
+    }
+    start..out.len()
 }
 
 #[cfg(test)]
@@ -149,35 +248,45 @@ mod tests {
 
     use super::*;
 
-    fn moments(region: &Region) -> Vec<[Day; 3]> {
-        let each = |&[a, b, c]: &Cell| {
-            (a[0]..a[1])
-                .flat_map(move |a| (b[0]..b[1]).flat_map(move |b| (c[0]..c[1]).map(move |c| [a, b, c])))
-        };
-        let mut moments = Vec::from_iter(region.0.iter().flat_map(each));
+    type Moment = [Day; DIMENSIONS];
+
+    /// In order, and twice if two cells hold one.
+    fn moments(region: &Region) -> Vec<Moment> {
+        let mut moments = Vec::new();
+        for cell in &region.cells {
+            let [transaction_days, valid_days, efficacy_days] = cell.map(|days| days.from..days.until);
+            for transaction in transaction_days {
+                for valid in valid_days.clone() {
+                    moments.extend(efficacy_days.clone().map(|efficacy| [transaction, valid, efficacy]));
+                }
+            }
+        }
         moments.sort();
         moments
+    }
+
+    fn random_region(rng: &mut impl Rng) -> Region {
+        let mut boxes = Vec::new();
+        for _ in 0..rng.random_range(0..5) {
+            let interval = |_| Interval { from: rng.random_range(0..4), until: rng.random_range(2..7) };
+            boxes.push(Region::from(std::array::from_fn(interval)));
+        }
+        Region::union(boxes).unwrap()
     }
 
     #[test]
     fn operations_are_those_of_sets_and_the_form_is_canonical() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(9);
-        let mut region = || {
-            let count = rng.random_range(0..5);
-            let mut cell =
-                || Region::from([(); 3].map(|()| [rng.random_range(0..4), rng.random_range(2..7)]));
-            Region::union((0..count).map(|_| cell()).collect()).unwrap()
-        };
         for _ in 0..1000 {
-            let a = region();
-            let b = region();
+            let a = random_region(&mut rng);
+            let b = random_region(&mut rng);
             let in_a = moments(&a);
             let in_b = moments(&b);
             let (both, only): (Vec<_>, Vec<_>) = in_a.iter().partition(|moment| in_b.contains(moment));
             let mut either = [&only[..], &in_b].concat();
             either.sort();
             for (region, expected) in [(a.and(&b), both), (a.minus(&b), only), (a.clone().or(&b), either)] {
-                let single = |moment: &[Day; 3]| Region::from(moment.map(|day| [day, day + 1]));
+                let single = |moment: &Moment| Region::from(moment.map(Interval::of_day));
                 assert_eq!(moments(region.as_ref().unwrap()), expected);
                 assert_eq!(region.unwrap(), Region::union(expected.iter().map(single).collect()).unwrap());
             }

@@ -3,17 +3,18 @@
 //! The summaries of the time index and the lists of the keywords that a twig needs leapfrog each other, so a
 //! query costs what the more selective of the two does.
 
-use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::date::{Period, TimeBox};
-use super::history::Historian;
-use super::index::{may_meet, open_times};
+use super::date::TimeBox;
+use super::historian::Historian;
+use super::index::open_times;
 use super::join::Join;
-use super::region::{EFFICACY, Region, TRANSACTION, VALID};
-use super::timeline::{Decoder, Scene};
-use super::{TemporalHit, TemporalQuery};
+use super::nodes::Node;
+use super::query::{TemporalHit, TemporalQuery};
+use super::record::{Decoder, Record};
+use super::region::Region;
+use super::timeline::Scene;
 use crate::budget;
 use crate::console::Document;
 use crate::error::Result;
@@ -21,15 +22,18 @@ use crate::format::times::Times;
 
 /// The hits of a query in one document.
 pub(crate) fn search(document: &Document, query: &TemporalQuery) -> Result<Vec<TemporalHit>> {
-    let number = document.documents().at_point(document.edges().0.point, 0)?;
+    let (first_edge, _) = document.edges();
+    let number = document.documents().at_point(first_edge.point, 0)?;
     TemporalSearch::new(document, query)?.hits(document, number)
 }
 
+/// One query on the documents of one index, which it knows by their numbers there.
 pub(crate) struct TemporalSearch<'a> {
     index: &'a Document,
     query: &'a TemporalQuery,
     window: Region,
-    times: Option<Times>,
+    /// The time index, if there is one for the query's profile.
+    times: Option<Arc<Times>>,
     historian: Historian<'a>,
     join: Join<'a>,
     /// The documents not yet looked at.
@@ -38,43 +42,41 @@ pub(crate) struct TemporalSearch<'a> {
 
 impl<'a> TemporalSearch<'a> {
     pub(crate) fn new(index: &'a Document, query: &'a TemporalQuery) -> Result<Self> {
-        let times = open_times(index, &query.profile)?;
-        let profile = &query.profile.0;
-        let join = Join::new(index, &query.twig, profile, times.as_ref())?;
-        let remaining = 0..index.documents().len();
+        let rules = query.profile.rules();
+        let times = open_times(index, &query.profile)?.map(Arc::new);
         Ok(Self {
             index,
             query,
-            window: query.bounds.0.into(),
+            window: query.bounds.window.into(),
+            historian: Historian::new(rules),
+            join: Join::new(index, &query.twig, rules, times.as_ref())?,
             times,
-            historian: Historian::new(profile),
-            join,
-            remaining,
+            remaining: 0..index.documents().len(),
         })
     }
 
     /// The next document that may have hits, or is known to have a fault.
     pub(crate) fn next_candidate(&mut self) -> Result<Option<u64>> {
         let documents = self.index.documents();
-        let times = self.times.as_ref();
-        let faulty = times.and_then(|times| times.faulty.range(self.remaining.start..).next().copied());
+        let next_faulty = self.times.as_ref().and_then(|times| times.next_faulty(self.remaining.start));
         while let Some(number) = self.remaining.next() {
             budget::spend(1)?;
-            if faulty == Some(number) {
-                return Ok(faulty);
-            } else if let Some(times) = times
-                && !may_meet(times.summary(number)?, &self.query.bounds)
+            if next_faulty == Some(number) {
+                return Ok(Some(number));
+            }
+            if let Some(times) = &self.times
+                && !self.query.bounds.may_meet(&times.summary(number)?)
             {
                 continue;
             }
             let (first, end) = documents.edges(number, number + 1)?;
-            match self.join.peek(times, first, end)? {
-                point if point < end.point => return Ok(Some(number)),
-                point => {
-                    self.remaining.start =
-                        documents.at_point(point, number)?.max(number + 1).min(faulty.unwrap_or(u64::MAX))
-                }
+            let earliest_match = self.join.peek(first, end)?;
+            if earliest_match < end.point {
+                return Ok(Some(number));
             }
+            // Skip to the document of that match, but not past a fault, which has to be reported.
+            let next = documents.at_point(earliest_match, number)?.max(number + 1);
+            self.remaining.start = next_faulty.map_or(next, |faulty| next.min(faulty));
         }
         Ok(None)
     }
@@ -82,47 +84,32 @@ impl<'a> TemporalSearch<'a> {
     /// The hits in a document, which has this number in the index and comes after any asked for before.
     pub(crate) fn hits(&mut self, document: &Document, number: u64) -> Result<Vec<TemporalHit>> {
         let (&first, &end) = document.edges();
-        let times = self.times.as_ref();
-        let (summary, record, part) = match times {
-            Some(times) if !times.faulty.contains(&number) => {
-                (times.summary(number)?, Cow::Borrowed(times.record(number)?), &times.part)
+        let fresh_record;
+        let (summary, record, part) = match &self.times {
+            Some(times) if times.is_faulty(number) => {
+                // The time index knows only that there is a fault. Reading the document tells what it is.
+                self.historian.read(document)?;
+                return Err(times.part.malformed("list of faults"));
             }
-            Some(times) => {
-                return Err(self
-                    .historian
-                    .read(document)
-                    .err()
-                    .unwrap_or_else(|| times.part.malformed("list of faults")));
-            }
+            Some(times) => (times.summary(number)?, times.record(number)?, &times.part),
             None => {
                 let history = self.historian.read(document)?;
-                (history.summary(), history.record(first.point).0.into(), &document.store().body)
+                fresh_record = Record::new(&history, first.point);
+                (history.summary(), &fresh_record.bytes[..], &document.store().body)
             }
         };
-        if !may_meet(summary, &self.query.bounds) {
+        if !self.query.bounds.may_meet(&summary) {
             return Ok(Vec::new());
         }
-        let decoder = Decoder { summary, window: &self.window, part };
-        let nodes = self.join.run(&Scene {
-            first,
-            end,
-            times,
-            record: &record,
-            decoder,
-            timeline: OnceCell::new(),
-        })?;
-        let hits = nodes.into_iter().map(|node| {
-            let times = node.time.0.iter().map(|cell| TimeBox {
-                valid: Period(cell[VALID]),
-                efficacy: Period(cell[EFFICACY]),
-                transaction: Period(cell[TRANSACTION]),
-            });
-            Ok(TemporalHit {
-                span: document.span(node.start, node.end)?,
-                element: document.span(node.element.0, node.element.1)?,
-                times: times.collect(),
-            })
-        });
-        hits.collect()
+        let scene = Scene::new(first, end, record, Decoder::new(&summary, &self.window, part));
+        self.join.run(&scene)?.into_iter().map(|node| hit(document, &node)).collect()
     }
+}
+
+fn hit(document: &Document, node: &Node) -> Result<TemporalHit> {
+    Ok(TemporalHit {
+        span: document.span(node.start, node.end)?,
+        element: document.span(node.element_start, node.element_end)?,
+        times: node.time.cells.iter().map(TimeBox::of_cell).collect(),
+    })
 }

@@ -1,185 +1,143 @@
-//! A document's history as a compact record, and the look-ups that a join makes in it.
+//! The look-ups that a join makes in a document's record.
 //!
-//! A query always goes through a record, whether that came from the time index or was made just now.
-//! Lifetimes are decoded, and cut to the window, only when they are asked for.
+//! A [`Scene`] is the document that a join is at. A node from the time index knows where its lifetime is in
+//! the record. Anything else is found by its point in the scene's [`Timeline`], which is made only if it is
+//! needed.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
-use super::date::{ALWAYS, Day, Interval};
-use super::history::{Dated, History};
-use super::region::{Cell, Region};
+use super::history::{Dated, OUTSIDE};
+use super::record::{Decoder, read_dated};
+use super::region::Region;
 use crate::codec::cb;
 use crate::error::Result;
 use crate::format::documents::Edge;
-use crate::format::part::Part;
-use crate::format::times::{Summary, Times};
 use crate::units::Point;
 
-impl History {
-    /// The box around all its lifetimes, if it has any.
-    pub(super) fn hull(&self) -> Option<Cell> {
-        self.lifetimes[0].0.first().copied()
-    }
-
-    /// The bytes that docs/format.md gives, and the offset of each lifetime in them. `base` is the document's first point.
-    pub(super) fn record(&self, base: Point) -> (Vec<u8>, Vec<u64>) {
-        let mut record = Vec::new();
-        let mut offsets = Vec::new();
-        let mut cells = Vec::new();
-        let mut previous = base;
-        cb::put(&mut record, self.dated.len() as u64);
-        for &Dated { start, end, wrapper, lifetime } in &self.dated {
-            for number in [
-                start - std::mem::replace(&mut previous, start),
-                end - start,
-                start - wrapper,
-                lifetime as u64,
-            ] {
-                cb::put(&mut record, number);
-            }
-        }
-        let origin = self.hull().unwrap_or_default().map(|[from, _]| from);
-        for lifetime in &self.lifetimes {
-            cells.clear();
-            for (&[from, until], origin) in lifetime.0.iter().flat_map(|cell| cell.iter().zip(origin)) {
-                cb::put(&mut cells, (from - origin).into());
-                cb::put(&mut cells, if until == ALWAYS[1] { 0 } else { (until - from).into() });
-            }
-            offsets.push(record.len() as u64);
-            cb::put_bytes(&mut record, &cells);
-        }
-        (record, offsets)
-    }
-}
-
-/// What it takes to read a lifetime of one document.
-#[derive(Clone, Copy)]
-pub(super) struct Decoder<'a> {
-    pub summary: Summary,
-    pub window: &'a Region,
-    /// The file to blame for a record that makes no sense.
-    pub part: &'a Part,
-}
-
-impl Decoder<'_> {
-    /// The part of a lifetime that is in the window.
-    fn decode(&self, bytes: Option<&[u8]>) -> Result<Region> {
-        let mut reader = cb::Reader(bytes.ok_or_else(|| self.part.malformed("history"))?);
-        let mut cells = Vec::new();
-        while !reader.is_empty() {
-            let mut interval = |axis: usize| -> Option<Interval> {
-                let from = (self.summary[2 * axis] as Day).checked_add(reader.int()?)?;
-                let until = reader
-                    .int()
-                    .and_then(|days: Day| if days == 0 { Some(ALWAYS[1]) } else { from.checked_add(days) })?;
-                (from < until && until <= ALWAYS[1]).then_some([from, until])
-            };
-            let cell = (|| Some([interval(0)?, interval(1)?, interval(2)?]))();
-            cells.push(cell.ok_or_else(|| self.part.malformed("history"))?);
-        }
-        Region(cells).within(self.window)
-    }
-}
-
-/// The document that a join is at.
 pub(super) struct Scene<'a> {
+    /// Where the document starts and ends in its index.
     pub first: Edge,
     pub end: Edge,
-    pub times: Option<&'a Times>,
-    pub record: &'a [u8],
-    pub decoder: Decoder<'a>,
-    pub timeline: OnceCell<Timeline<'a>>,
+    record: &'a [u8],
+    decoder: Decoder<'a>,
+    timeline: OnceCell<Timeline<'a>>,
 }
 
 impl<'a> Scene<'a> {
-    /// The lifetime at an offset in the record.
+    pub(super) fn new(first: Edge, end: Edge, record: &'a [u8], decoder: Decoder<'a>) -> Self {
+        Self { first, end, record, decoder, timeline: OnceCell::new() }
+    }
+
+    pub(super) fn points(&self) -> Range<Point> {
+        self.first.point..self.end.point
+    }
+
+    /// The part that is in the window of the lifetime at an offset in the record.
     pub(super) fn lifetime(&self, offset: u64) -> Result<Region> {
-        self.decoder.decode(self.record.get(offset as usize..).and_then(|bytes| cb::Reader(bytes).bytes()))
+        let rest = self.record.get(offset as usize..);
+        let bytes = rest.and_then(|rest| cb::Reader(rest).bytes()).ok_or_else(|| self.decoder.malformed())?;
+        self.decoder.lifetime(bytes)
     }
 
     pub(super) fn timeline(&self) -> Result<&Timeline<'a>> {
-        match self.timeline.get() {
-            Some(timeline) => Ok(timeline),
-            None => Timeline::new(self.record, self.first.point, self.decoder)
-                .map(|timeline| self.timeline.get_or_init(|| timeline)),
+        if let Some(known) = self.timeline.get() {
+            return Ok(known);
         }
+        let timeline = Timeline::new(self.record, self.first.point, self.decoder)?;
+        Ok(self.timeline.get_or_init(|| timeline))
     }
 }
 
+/// From a point on, up to the next run, everything has one lifetime: that of the innermost dated element.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub start: Point,
+    pub lifetime: usize,
+}
+
+struct LazyLifetime<'a> {
+    bytes: &'a [u8],
+    decoded: OnceCell<Region>,
+}
+
+/// The lifetime at every point of a document.
 pub(super) struct Timeline<'a> {
     dated: Vec<Dated>,
-    /// From each point on, the lifetime of the innermost dated element.
-    pub runs: Vec<(Point, usize)>,
-    lifetimes: Vec<(&'a [u8], OnceCell<Region>)>,
+    /// In order, and the first starts at point 0.
+    pub runs: Vec<Run>,
+    lifetimes: Vec<LazyLifetime<'a>>,
     decoder: Decoder<'a>,
 }
 
 impl<'a> Timeline<'a> {
+    /// `base` is the document's first point.
     pub(super) fn new(record: &'a [u8], base: Point, decoder: Decoder<'a>) -> Result<Self> {
-        let mut timeline = Self { dated: Vec::new(), runs: Vec::new(), lifetimes: Vec::new(), decoder };
-        timeline
-            .parse(cb::Reader(record), base)
-            .map(|()| timeline)
-            .ok_or_else(|| decoder.part.malformed("history"))
-    }
-
-    fn parse(&mut self, mut reader: cb::Reader<'a>, mut start: Point) -> Option<()> {
-        let count = reader.int::<usize>()?;
-        self.dated.reserve(count.min(reader.0.len()));
-        self.runs.reserve(2 * self.dated.capacity() + 1);
-        self.runs.push((0, 0));
-        let mut above: Vec<Dated> = Vec::new();
-        let mut leave = |above: &mut Vec<Dated>, next: Option<Dated>| {
-            while let Some(left) = above.pop_if(|parent| next.is_none_or(|next| parent.end < next.start)) {
-                self.runs
-                    .push((left.end.saturating_add(1), above.last().map_or(0, |parent| parent.lifetime)));
-            }
-            self.runs.extend(next.map(|next| (next.start, next.lifetime)));
-            above.extend(next);
-        };
-        for _ in 0..count {
-            start = start.checked_add(reader.u64()?)?;
-            let end = start.checked_add(reader.u64()?)?;
-            let wrapper = start.checked_sub(reader.u64()?)?;
-            let element = Dated { start, end, wrapper, lifetime: reader.int()? };
-            leave(&mut above, Some(element));
-            self.dated.push(element);
-        }
-        leave(&mut above, None);
+        let mut reader = cb::Reader(record);
+        let dated = read_dated(&mut reader, base).ok_or_else(|| decoder.malformed())?;
+        let mut lifetimes = Vec::new();
         while !reader.is_empty() {
-            self.lifetimes.push((reader.bytes()?, OnceCell::new()));
+            let bytes = reader.bytes().ok_or_else(|| decoder.malformed())?;
+            lifetimes.push(LazyLifetime { bytes, decoded: OnceCell::new() });
         }
-        Some(())
+        Ok(Self { runs: runs_of(&dated), dated, lifetimes, decoder })
     }
 
     /// The part of a lifetime that is in the window.
     pub(super) fn lifetime(&self, index: usize) -> Result<&Region> {
-        let (bytes, known) =
-            self.lifetimes.get(index).ok_or_else(|| self.decoder.part.malformed("history"))?;
-        match known.get() {
-            Some(region) => Ok(region),
-            None => self.decoder.decode(Some(bytes)).map(|region| known.get_or_init(|| region)),
+        let lifetime = self.lifetimes.get(index).ok_or_else(|| self.decoder.malformed())?;
+        if let Some(known) = lifetime.decoded.get() {
+            return Ok(known);
         }
+        let region = self.decoder.lifetime(lifetime.bytes)?;
+        Ok(lifetime.decoded.get_or_init(|| region))
     }
 
     /// The index of the run that holds a point.
     pub(super) fn run_at(&self, point: Point) -> usize {
-        self.runs.partition_point(|&(start, _)| start <= point).saturating_sub(1)
+        self.runs.partition_point(|run| run.start <= point).saturating_sub(1)
     }
 
     pub(super) fn lifetime_at(&self, point: Point) -> Result<&Region> {
-        self.lifetime(self.runs[self.run_at(point)].1)
+        self.lifetime(self.runs[self.run_at(point)].lifetime)
     }
 
-    /// The versions of the element that starts at a point. Nothing else in it can be dated.
+    /// The versions of the element that starts at a point.
+    ///
+    /// If it has any, nothing else directly in it can be dated. So the first is the next dated element after
+    /// its start, and each later one is the next after the end of the one before.
     pub(super) fn versions(&self, wrapper: Point) -> impl Iterator<Item = &Dated> {
-        let mut rest = &self.dated[..];
+        let mut ahead = &self.dated[..];
         let mut passed = wrapper;
         std::iter::from_fn(move || {
-            let next;
-            (next, rest) = rest[rest.partition_point(|element| element.start <= passed)..].split_first()?;
+            let skipped = ahead.partition_point(|element| element.start <= passed);
+            let (next, rest) = ahead[skipped..].split_first()?;
+            ahead = rest;
             passed = next.end;
             (next.wrapper == wrapper).then_some(next)
         })
     }
+}
+
+/// A run begins at the start of each dated element, and another after its end.
+fn runs_of(dated: &[Dated]) -> Vec<Run> {
+    let mut runs = Vec::with_capacity(2 * dated.len() + 1);
+    runs.push(Run { start: 0, lifetime: OUTSIDE });
+    let mut open: Vec<&Dated> = Vec::new();
+    for element in dated {
+        while let Some(ended) = open.pop_if(|innermost| innermost.end < element.start) {
+            runs.push(run_after(ended, &open));
+        }
+        runs.push(Run { start: element.start, lifetime: element.lifetime });
+        open.push(element);
+    }
+    while let Some(ended) = open.pop() {
+        runs.push(run_after(ended, &open));
+    }
+    runs
+}
+
+fn run_after(ended: &Dated, still_open: &[&Dated]) -> Run {
+    let lifetime = still_open.last().map_or(OUTSIDE, |innermost| innermost.lifetime);
+    Run { start: ended.end.saturating_add(1), lifetime }
 }

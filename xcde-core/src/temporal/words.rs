@@ -1,10 +1,12 @@
-//! Keywords in time. A word is there only while the versions around it are, so which words are
-//! neighbours also depends on the moment.
+//! Keywords in time. A word is there only while the versions around it are.
+//!
+//! [`Words`] serves one keyword test, and holds each [`Occurrence`] of its words in one document at a time. A
+//! test in which their order or distance matters goes on to `proximity`.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::nodes::{Found, Node, gather};
+use super::nodes::{CountsFor, Found, Gatherer, Node};
+use super::proximity::{Match, WindowFinder};
 use super::region::Region;
 use super::timeline::{Scene, Timeline};
 use crate::console::Document;
@@ -21,192 +23,122 @@ pub(super) fn patterns(index: &Document, keywords: &Keywords) -> Vec<Pattern> {
     index.word_rules().words(&keywords.text).into_iter().map(Pattern::loose).collect()
 }
 
-pub(super) fn ranks(index: &Document, word: &Pattern) -> Result<Vec<u32>> {
-    index.matching(Kind::Word, &Matcher::new(word)?)
+/// The ranks of the words that a pattern matches.
+pub(super) fn word_ranks(index: &Document, pattern: &Pattern) -> Result<Vec<u32>> {
+    index.matching(Kind::Word, &Matcher::new(pattern)?)
+}
+
+#[derive(Clone, Copy)]
+struct Occurrence {
+    /// Its word number, or its point again in an index without those.
+    key: u64,
+    point: Point,
 }
 
 pub(super) struct Words<'a> {
     index: &'a Document,
     order: Order,
+    /// One for each pattern.
     cursors: Vec<KeyUnion<'a>>,
-    /// For each word, its keys and points in the document whose keys were last asked for.
-    occurrences: Vec<Vec<(u64, Point)>>,
+    /// For each pattern, its occurrences in the document that was loaded last.
+    occurrences: Vec<Vec<Occurrence>>,
+    /// The keys of that document.
     loaded: Range<u64>,
 }
-
-/// By how many words have been there since the first of a window, the moments at which it is so.
-type Distances = BTreeMap<u64, Region>;
 
 impl<'a> Words<'a> {
     pub(super) fn new(index: &'a Document, keywords: &Keywords) -> Result<Self> {
         if keywords.order != Order::Anywhere {
             index.expect_proximity()?;
         }
-        let cursor = |pattern: &Pattern| KeyUnion::new(index, &ranks(index, pattern)?);
-        let cursors = patterns(index, keywords).iter().map(cursor).collect::<Result<Vec<_>>>()?;
-        Ok(Self {
-            index,
-            order: keywords.order,
-            occurrences: vec![Vec::new(); cursors.len()],
-            cursors,
-            loaded: 0..0,
-        })
+        let mut cursors = Vec::new();
+        for pattern in patterns(index, keywords) {
+            cursors.push(KeyUnion::new(index, &word_ranks(index, &pattern)?)?);
+        }
+        let occurrences = vec![Vec::new(); cursors.len()];
+        Ok(Self { index, order: keywords.order, cursors, occurrences, loaded: 0..0 })
     }
 
-    /// Documents come in order.
+    /// Reads the occurrences in a document, unless it has them already. Documents must come in order.
     pub(super) fn load(&mut self, scene: &Scene<'_>) -> Result<()> {
         let keys = self.index.word_key(scene.first)..self.index.word_key(scene.end);
-        if std::mem::replace(&mut self.loaded, keys.clone()) == keys {
+        if self.loaded == keys {
             return Ok(());
         }
+        self.loaded = keys.clone();
         for (cursor, occurrences) in self.cursors.iter_mut().zip(&mut self.occurrences) {
             occurrences.clear();
             for key in cursor.keys_in(keys.clone())? {
-                occurrences.push((key, self.index.word_point(key)?));
+                occurrences.push(Occurrence { key, point: self.index.word_point(key)? });
             }
         }
         Ok(())
-    }
-
-    /// A test without words never holds.
-    pub(super) fn has_any(&self) -> bool {
-        !self.cursors.is_empty()
     }
 
     /// Whether each word is between two points, at any time at all.
     pub(super) fn are_between(&self, start: Point, end: Point) -> bool {
         self.occurrences.iter().all(|list| {
-            list.get(list.partition_point(|&(_, point)| point < start))
-                .is_some_and(|&(_, point)| point <= end)
+            let first = list.partition_point(|occurrence| occurrence.point < start);
+            list.get(first).is_some_and(|occurrence| occurrence.point <= end)
         })
     }
 
     /// The part of each node's time in which it passes the test.
     pub(super) fn times(&self, nodes: &[Node], timeline: &Timeline<'_>) -> Result<Vec<Region>> {
-        let most = match self.order {
-            _ if self.occurrences.is_empty() => return Ok(vec![Region::default(); nodes.len()]),
-            Order::Phrase => self.occurrences.len() as u64 - 1,
-            Order::Within(words) => words,
-            Order::Anywhere => return self.anywhere(nodes, timeline),
+        let pattern_count = self.occurrences.len();
+        // A test without words never holds.
+        if pattern_count == 0 {
+            return Ok(vec![Region::default(); nodes.len()]);
+        }
+        let finder = match self.order {
+            Order::Anywhere => return self.times_anywhere(nodes, timeline),
+            Order::Phrase => WindowFinder::phrase(self.index, timeline, pattern_count),
+            Order::Within(distance) => WindowFinder::within(self.index, timeline, pattern_count, distance),
         };
-        let mut events = Vec::new();
-        for (word, list) in self.occurrences.iter().enumerate() {
-            events.extend(inside(list, nodes).map(|(key, point)| (key, point, word)));
-        }
-        events.sort_unstable();
-        let places = Vec::from_iter(events.chunk_by(|a, b| a.0 == b.0));
-        let mut found = Vec::new();
-        for first in (0..places.len()).filter(|&first| self.order != Order::Phrase || places[first][0].2 == 0)
-        {
-            self.windows_from(&places[first..], most, timeline, &mut found)?;
-        }
-        gather(nodes, found.into_iter().map(Ok))
+        let mut gatherer = Gatherer::new(nodes);
+        finder.find_all(&self.matches(nodes), &mut gatherer)?;
+        gatherer.finish()
     }
 
-    fn anywhere(&self, nodes: &[Node], timeline: &Timeline<'_>) -> Result<Vec<Region>> {
-        let mut times = Vec::new();
+    /// Each word in turn narrows the nodes' times to when they hold it.
+    fn times_anywhere(&self, nodes: &[Node], timeline: &Timeline<'_>) -> Result<Vec<Region>> {
         let mut nodes = nodes.to_vec();
         for list in &self.occurrences {
-            let word = |(_, point): (u64, Point)| {
-                Ok(Found {
-                    start: point,
-                    end: point,
-                    depth: None,
-                    time: timeline.lifetime_at(point)?.clone(),
-                })
-            };
-            times = gather(&nodes, inside(list, &nodes).map(word))?;
-            nodes.iter_mut().zip(&times).for_each(|(node, time)| node.time.clone_from(time));
+            let mut gatherer = Gatherer::new(&nodes);
+            for Occurrence { point, .. } in inside(list, &nodes) {
+                let time = timeline.lifetime_at(point)?.clone();
+                gatherer.add(Found { start: point, end: point, counts_for: CountsFor::Ancestors, time })?;
+            }
+            let times = gatherer.finish()?;
+            for (node, time) in nodes.iter_mut().zip(times) {
+                node.time = time;
+            }
         }
-        Ok(times)
+        Ok(nodes.into_iter().map(|node| node.time).collect())
     }
 
-    /// The windows that start at the first of some places, each a word with the patterns that it matches.
-    fn windows_from(
-        &self,
-        places: &[&[(u64, Point, usize)]],
-        most: u64,
-        timeline: &Timeline<'_>,
-        found: &mut Vec<Found>,
-    ) -> Result<()> {
-        let (mut key, start, first_word) = places[0][0];
-        let mut run = timeline.run_at(start);
-        let mut distances = Distances::from([(0, timeline.lifetime_at(start)?.clone())]);
-        let mut seen = vec![Region::default(); self.occurrences.len()];
-        for (number, &place) in places.iter().enumerate() {
-            let (next_key, end, _) = place[0];
-            // The words up to this one, a run of one lifetime at a time.
-            while key < next_key && !distances.is_empty() {
-                let lifetime = timeline.runs[run].1;
-                let boundary = timeline.runs.get(run + 1).filter(|&&(point, _)| point <= end);
-                let last = match boundary {
-                    Some(&(point, _)) => {
-                        self.index.expect_proximity()?.words_before(point)?.saturating_sub(1).max(key)
-                    }
-                    None => next_key,
-                };
-                if last > key {
-                    distances = advanced(distances, last - key, timeline.lifetime(lifetime)?, most)?;
-                }
-                (key, run) = (last, run + usize::from(boundary.is_some()));
-            }
-            let here = timeline.lifetime_at(end)?;
-            // Where the first word comes again, a window from there is smaller and is found from there.
-            if number > 0 && self.order != Order::Phrase && place[0].2 == first_word {
-                remove(&mut distances, here)?;
-            }
-            if distances.is_empty() {
-                break;
-            }
-            for &(.., word) in place {
-                let fitting = distances
-                    .iter()
-                    .filter(|&(&distance, _)| self.order != Order::Phrase || distance == word as u64);
-                let time = Region::union(fitting.map(|(_, time)| time.clone()).collect())?.and(here)?;
-                seen[word] = std::mem::take(&mut seen[word]).or(&time)?;
-            }
-            let time = seen.iter().try_fold(here.clone(), |time, seen| time.and(seen))?;
-            if !time.is_empty() {
-                remove(&mut distances, &time)?;
-                found.push(Found { start, end, depth: None, time });
+    /// The occurrences in some nodes, of all the patterns together and in order. The index has word numbers.
+    fn matches(&self, nodes: &[Node]) -> Vec<Match> {
+        let mut matches = Vec::new();
+        for (pattern, list) in self.occurrences.iter().enumerate() {
+            for Occurrence { key, point } in inside(list, nodes) {
+                matches.push(Match { word_number: key, point, pattern });
             }
         }
-        Ok(())
+        matches.sort_unstable();
+        matches
     }
 }
 
 /// The occurrences that are in some node.
-fn inside<'l>(list: &'l [(u64, Point)], nodes: &'l [Node]) -> impl Iterator<Item = (u64, Point)> + 'l {
-    let mut nodes = nodes.iter().peekable();
-    let mut reach = 0;
-    list.iter().copied().filter(move |&(_, point)| {
-        while let Some(node) = nodes.next_if(|node| node.start < point) {
-            reach = reach.max(node.end);
+fn inside(list: &[Occurrence], nodes: &[Node]) -> impl Iterator<Item = Occurrence> {
+    let mut ahead = nodes.iter().peekable();
+    // Of the nodes that have started. They may nest, so the last to start need not be the last to end.
+    let mut farthest_end = 0;
+    list.iter().copied().filter(move |occurrence| {
+        while let Some(node) = ahead.next_if(|node| node.start < occurrence.point) {
+            farthest_end = farthest_end.max(node.end);
         }
-        point <= reach
+        occurrence.point <= farthest_end
     })
-}
-
-/// After some words that are there during `lifetime`.
-fn advanced(distances: Distances, words: u64, lifetime: &Region, most: u64) -> Result<Distances> {
-    let mut after = Distances::new();
-    for (distance, time) in distances {
-        for (distance, time) in
-            [(distance, time.minus(lifetime)?), (distance.saturating_add(words), time.and(lifetime)?)]
-        {
-            if distance <= most && !time.is_empty() {
-                let merged = after.remove(&distance).unwrap_or_default().or(&time)?;
-                after.insert(distance, merged);
-            }
-        }
-    }
-    Ok(after)
-}
-
-fn remove(distances: &mut Distances, moments: &Region) -> Result<()> {
-    for time in distances.values_mut() {
-        *time = time.minus(moments)?;
-    }
-    distances.retain(|_, time| !time.is_empty());
-    Ok(())
 }

@@ -1,191 +1,177 @@
-//! A parsed expression. Its parts are in one vector and refer to each other by index, so each has a
-//! number for the evaluator's caches, and dropping a deep one does not recurse.
+//! A parsed expression.
+//!
+//! A [`Syntax`] holds every [`Part`] of it in one vector, and they refer to each other by [`PartId`]. So each
+//! has a number for the evaluator's caches, and dropping a deep expression does not recurse. A part's
+//! [`Form`] says what it is; a path has [`Step`]s, each with an axis, a [`Test`] and predicates, which are
+//! parts again.
 
-pub(super) type Id = usize;
+use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Axis {
-    Child,
-    Descendant,
-    DescendantOrSelf,
-    Parent,
-    Ancestor,
-    AncestorOrSelf,
-    Following,
-    Preceding,
-    FollowingSibling,
-    PrecedingSibling,
-    Attribute,
-    Namespace,
-    Itself,
-    Id,
-    IdInverse,
-    Next,
-    Previous,
-    NextSibling,
-    PreviousSibling,
-    SelfAttribute,
-    ParentAttribute,
-}
+use super::axis::Axis;
+use super::operator::Operator;
+use super::signatures::Function;
+use super::value::Type;
 
-pub(super) const AXES: [(&str, Axis); 21] = [
-    ("child", Axis::Child),
-    ("descendant", Axis::Descendant),
-    ("descendant-or-self", Axis::DescendantOrSelf),
-    ("parent", Axis::Parent),
-    ("ancestor", Axis::Ancestor),
-    ("ancestor-or-self", Axis::AncestorOrSelf),
-    ("following", Axis::Following),
-    ("preceding", Axis::Preceding),
-    ("following-sibling", Axis::FollowingSibling),
-    ("preceding-sibling", Axis::PrecedingSibling),
-    ("attribute", Axis::Attribute),
-    ("namespace", Axis::Namespace),
-    ("self", Axis::Itself),
-    ("id", Axis::Id),
-    ("id-inverse", Axis::IdInverse),
-    ("next", Axis::Next),
-    ("previous", Axis::Previous),
-    ("next-sibling", Axis::NextSibling),
-    ("previous-sibling", Axis::PreviousSibling),
-    ("self-attribute", Axis::SelfAttribute),
-    ("parent-attribute", Axis::ParentAttribute),
-];
+/// An index in [`Syntax::parts`].
+pub(super) type PartId = usize;
 
-impl Axis {
-    /// It never leaves the context node's own stretch of the document.
-    pub(super) fn goes_down(self) -> bool {
-        matches!(
-            self,
-            Self::Child | Self::Descendant | Self::DescendantOrSelf | Self::Itself | Self::Attribute
-        )
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Test {
-    /// A prefix that is absent, `*` or a name; and a local name, or `None` for `*`.
-    Name(Option<String>, Option<String>),
-    Node,
-    Text,
-    Comment,
-    Instruction(Option<String>),
-}
+/// Tells a step from all the others of its expression.
+pub(super) type StepId = usize;
 
 #[derive(Clone, Debug)]
-pub(super) struct Step {
-    /// Among all the steps of the expression.
-    pub number: usize,
-    pub axis: Axis,
-    pub test: Test,
-    pub predicates: Vec<Id>,
-    /// It stands for `//child`, so positions count among the children of one parent.
-    pub among_siblings: bool,
+pub(super) struct Syntax {
+    pub parts: Vec<Part>,
+    pub whole: PartId,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Start {
-    Context,
-    Root,
-    Nodes(Id),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Comparison {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operator {
-    Or,
-    And,
-    Compare(Comparison),
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    Union,
-}
-
+/// An expression or a subexpression.
 #[derive(Clone, Debug)]
-pub(super) enum Form {
-    Number(f64),
-    Text(String),
-    Path(Start, Vec<Step>),
-    Filter(Id, Vec<Id>),
-    Binary(Operator, Id, Id),
-    Negate(Id),
-    /// By its name in [`FUNCTIONS`]. An argument that defaults to the context node is there.
-    Call(&'static str, Vec<Id>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Type {
-    Nodes,
-    Number,
-    Text,
-    Boolean,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Expression {
+pub(super) struct Part {
     pub form: Form,
     pub gives: Type,
-    /// It depends on the context node, or on the context position or size.
+    /// It depends on the context node.
     pub uses_node: bool,
+    /// It depends on the context position or size.
     pub uses_position: bool,
     /// There is a predicate somewhere in it.
     pub has_predicates: bool,
 }
 
-impl Expression {
+impl Part {
     /// As a predicate, it can tell the same node apart by where it stands.
     pub(super) fn is_positional(&self) -> bool {
         self.uses_position || self.gives == Type::Number
     }
 
+    /// It has one value in every context of a document.
     pub(super) fn is_constant(&self) -> bool {
         !self.uses_node && !self.uses_position
     }
+
+    /// Its steps, if it is a path from the context node.
+    pub(super) fn relative_steps(&self) -> Option<&[Step]> {
+        match &self.form {
+            Form::Path(Start::Context, steps) => Some(steps),
+            _ => None,
+        }
+    }
 }
 
-/// Each function's name, its least and greatest number of arguments, whether the first must be nodes,
-/// and its result.
-pub(super) const FUNCTIONS: [(&str, usize, usize, bool, Type); 30] = [
-    ("last", 0, 0, false, Type::Number),
-    ("position", 0, 0, false, Type::Number),
-    ("count", 1, 1, true, Type::Number),
-    ("id", 1, 1, false, Type::Nodes),
-    ("local-name", 0, 1, true, Type::Text),
-    ("namespace-uri", 0, 1, true, Type::Text),
-    ("name", 0, 1, true, Type::Text),
-    ("string", 0, 1, false, Type::Text),
-    ("concat", 2, usize::MAX, false, Type::Text),
-    ("starts-with", 2, 2, false, Type::Boolean),
-    ("contains", 2, 2, false, Type::Boolean),
-    ("substring-before", 2, 2, false, Type::Text),
-    ("substring-after", 2, 2, false, Type::Text),
-    ("substring", 2, 3, false, Type::Text),
-    ("string-length", 0, 1, false, Type::Number),
-    ("normalize-space", 0, 1, false, Type::Text),
-    ("translate", 3, 3, false, Type::Text),
-    ("boolean", 1, 1, false, Type::Boolean),
-    ("not", 1, 1, false, Type::Boolean),
-    ("true", 0, 0, false, Type::Boolean),
-    ("false", 0, 0, false, Type::Boolean),
-    ("lang", 1, 1, false, Type::Boolean),
-    ("number", 0, 1, false, Type::Number),
-    ("sum", 1, 1, true, Type::Number),
-    ("floor", 1, 1, false, Type::Number),
-    ("ceiling", 1, 1, false, Type::Number),
-    ("round", 1, 1, false, Type::Number),
-    ("ft:contains", 2, 2, true, Type::Boolean),
-    ("ft:phrase", 2, 2, true, Type::Boolean),
-    ("ft:near", 3, 3, true, Type::Boolean),
-];
+#[derive(Clone, Debug)]
+pub(super) enum Form {
+    Number(f64),
+    /// A literal, or the value of a variable.
+    Text(String),
+    Path(Start, Vec<Step>),
+    /// Some nodes, and the predicates on them.
+    Filter(PartId, Vec<PartId>),
+    Binary(Operator, PartId, PartId),
+    Negate(PartId),
+    /// The arguments include any that the function takes from the context.
+    Call(Function, Vec<PartId>),
+}
+
+impl Form {
+    pub(super) fn gives(&self) -> Type {
+        match self {
+            Self::Number(_) | Self::Negate(_) => Type::Number,
+            Self::Text(_) => Type::Text,
+            Self::Path(..) | Self::Filter(..) => Type::Nodes,
+            Self::Binary(operator, ..) => operator.gives(),
+            Self::Call(function, _) => function.signature().gives,
+        }
+    }
+
+    /// The parts that are evaluated in the same context as it is. Predicates have contexts of their own.
+    pub(super) fn operands(&self) -> Vec<PartId> {
+        match self {
+            Self::Number(_) | Self::Text(_) | Self::Path(Start::Context | Start::Root, _) => Vec::new(),
+            Self::Path(Start::Nodes(only), _) | Self::Filter(only, _) | Self::Negate(only) => vec![*only],
+            Self::Binary(_, left, right) => vec![*left, *right],
+            Self::Call(_, arguments) => arguments.clone(),
+        }
+    }
+
+    /// Whether it has predicates itself, and not only in its operands.
+    pub(super) fn has_predicates(&self) -> bool {
+        match self {
+            Self::Path(_, steps) => steps.iter().any(|step| !step.predicates.is_empty()),
+            Self::Filter(..) => true,
+            Self::Number(_) | Self::Text(_) | Self::Binary(..) | Self::Negate(_) | Self::Call(..) => false,
+        }
+    }
+}
+
+/// Where a path starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Start {
+    Context,
+    Root,
+    Nodes(PartId),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Step {
+    pub id: StepId,
+    pub axis: Axis,
+    pub test: Test,
+    pub predicates: Vec<PartId>,
+    /// It is a descendant step that stands for `//child`, so positions count among the children of one
+    /// parent.
+    pub among_siblings: bool,
+}
+
+impl Step {
+    /// It is `.`, which changes nothing.
+    pub(super) fn is_identity(&self) -> bool {
+        self.axis == Axis::Itself && self.test == Test::Node && self.predicates.is_empty()
+    }
+
+    /// It selects attributes by its test alone.
+    pub(super) fn is_plain_attribute(&self) -> bool {
+        self.axis == Axis::Attribute && self.predicates.is_empty()
+    }
+}
+
+/// A node test.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Test {
+    Name(NameTest),
+    Node,
+    Text,
+    Comment,
+    /// With the target, if one is asked for.
+    Instruction(Option<String>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct NameTest {
+    pub prefix: Prefix,
+    /// `None` for `*`.
+    pub local: Option<String>,
+}
+
+impl NameTest {
+    /// `*`.
+    pub(super) const ANY: Self = Self { prefix: Prefix::Absent, local: None };
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Prefix {
+    Absent,
+    /// `*:`.
+    Any,
+    Named(String),
+}
+
+/// As it is written.
+impl fmt::Display for NameTest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let local = self.local.as_deref().unwrap_or("*");
+        match &self.prefix {
+            Prefix::Absent => f.write_str(local),
+            Prefix::Any => write!(f, "*:{local}"),
+            Prefix::Named(prefix) => write!(f, "{prefix}:{local}"),
+        }
+    }
+}

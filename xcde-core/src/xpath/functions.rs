@@ -1,193 +1,204 @@
-//! The core function library, and the full-text functions.
+//! What each function of the table in `signatures` does.
 
-use std::rc::Rc;
-
-use super::ast::Id;
+use super::ast::PartId;
 use super::evaluator::{Context, Evaluator};
 use super::node::{Node, NodeKind, to_set};
-use super::value::{Value, is_space, parse_number};
+use super::references::IdSyntax;
+use super::signatures::{FullText, Function};
+use super::value::{Value, parse_number, space_separated};
 use crate::error::Result;
-use crate::search::{Query, Sweep};
-use crate::text::pattern::Pattern;
-use crate::units::Point;
-
-/// The ends of each minimal window of a full-text test, in order.
-pub(super) type Windows = Rc<Vec<(Point, Point)>>;
 
 impl Evaluator<'_> {
-    pub(super) fn call(&mut self, name: &'static str, arguments: &[Id], context: Context) -> Result<Value> {
-        let Some(&first) = arguments.first() else {
-            return Ok(match name {
-                "last" => Value::Number(context.size as f64),
-                "position" => Value::Number(context.position as f64),
-                _ => Value::Boolean(name == "true"),
-            });
-        };
-        Ok(match name {
-            "boolean" | "not" => Value::Boolean(self.evaluate(first, context)?.boolean() != (name == "not")),
-            "number" => Value::Number(self.number_of(first, context)?),
-            "floor" => Value::Number(self.number_of(first, context)?.floor()),
-            "ceiling" => Value::Number(self.number_of(first, context)?.ceil()),
-            "round" => Value::Number(round(self.number_of(first, context)?)),
-            "id" => Value::Nodes(Rc::new(self.id(first, context)?)),
-            "count" | "sum" | "name" | "local-name" | "namespace-uri" | "ft:contains" | "ft:phrase"
-            | "ft:near" => {
-                let Value::Nodes(set) = self.evaluate(first, context)? else {
-                    return Ok(Value::Boolean(false));
-                };
-                self.call_on_nodes(name, &set, arguments, context)?
-            }
-            "lang" => {
-                let wanted = self.text_of(first, context)?.to_lowercase();
-                let attributes = self.nodes_of(arguments[1], context)?;
-                let language = attributes
-                    .last()
-                    .map(|node| self.value(node))
-                    .transpose()?
-                    .map(|language| language.to_lowercase());
-                Value::Boolean(language.is_some_and(|language| {
-                    language
-                        .strip_prefix(&wanted)
-                        .is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
-                }))
-            }
-            "substring" => {
-                let text = self.text_of(first, context)?;
-                let start = round(self.number_of(arguments[1], context)?);
-                let end = arguments
-                    .get(2)
-                    .map(|&length| self.number_of(length, context))
-                    .transpose()?
-                    .map_or(f64::INFINITY, |length| start + round(length));
-                Value::Text(
-                    String::from_iter(
-                        (1..)
-                            .zip(text.chars())
-                            .filter(|&(at, _): &(u64, char)| (start..end).contains(&(at as f64)))
-                            .map(|(_, c)| c),
-                    )
-                    .into(),
-                )
-            }
-            _ => call_on_strings(
-                name,
-                &arguments.iter().map(|&id| self.text_of(id, context)).collect::<Result<Vec<_>>>()?,
-            ),
-        })
-    }
-
-    fn call_on_nodes(
+    /// The parser has checked the arguments against the function's signature, and added any that it takes
+    /// from the context. The match has no catch-all arm, so that a function cannot be forgotten.
+    pub(super) fn call(
         &mut self,
-        name: &'static str,
-        set: &[Node],
-        arguments: &[Id],
+        function: Function,
+        arguments: &[PartId],
         context: Context,
     ) -> Result<Value> {
-        Ok(match (name, set.first()) {
-            ("count", _) => Value::Number(set.len() as f64),
-            ("sum", _) => {
-                // Values come as their nodes end, and a sum depends on its order.
-                let mut terms = vec![0.0; set.len()];
-                self.each_value(set, usize::MAX, |index, text| terms[index] = parse_number(text))?;
-                Value::Number(terms.into_iter().fold(0.0, |sum, term| sum + term))
+        Ok(match function {
+            // Nodes.
+            Function::Last => Value::Number(context.size as f64),
+            Function::Position => Value::Number(context.position as f64),
+            Function::Count => Value::Number(self.shared_nodes_of(arguments[0], context)?.len() as f64),
+            Function::Id => Value::nodes(self.elements_by_id(arguments[0], context)?),
+            Function::LocalName => self.of_first_node(arguments[0], context, Self::local_name)?,
+            Function::NamespaceUri => self.of_first_node(arguments[0], context, |this, node| {
+                Ok(this.namespace_uri(node)?.to_owned())
+            })?,
+            Function::Name => self.of_first_node(arguments[0], context, Self::name)?,
+
+            // Strings.
+            Function::String => Value::Text(self.text_of(arguments[0], context)?),
+            Function::Concat => Value::text(self.concat(arguments, context)?),
+            Function::StartsWith => {
+                let text = self.text_of(arguments[0], context)?;
+                let start = self.text_of(arguments[1], context)?;
+                Value::Boolean(text.starts_with(&*start))
             }
-            ("name", Some(node)) => Value::Text(self.name(node)?.into()),
-            ("local-name", Some(node)) => Value::Text(self.local_name(node)?.into()),
-            ("namespace-uri", Some(node)) => Value::Text(self.namespace_uri(node)?.into()),
-            _ if name.starts_with("ft:") => {
-                let windows = self.windows(name, arguments, context)?;
-                Value::Boolean(set.iter().any(|node| holds_window(node, &windows)))
+            Function::Contains => {
+                let text = self.text_of(arguments[0], context)?;
+                let piece = self.text_of(arguments[1], context)?;
+                Value::Boolean(text.contains(&*piece))
             }
-            _ => Value::Text("".into()),
+            Function::SubstringBefore => {
+                let text = self.text_of(arguments[0], context)?;
+                let separator = self.text_of(arguments[1], context)?;
+                Value::text(text.split_once(&*separator).map_or("", |(before, _)| before))
+            }
+            Function::SubstringAfter => {
+                let text = self.text_of(arguments[0], context)?;
+                let separator = self.text_of(arguments[1], context)?;
+                Value::text(text.split_once(&*separator).map_or("", |(_, after)| after))
+            }
+            Function::Substring => {
+                let text = self.text_of(arguments[0], context)?;
+                let start = self.number_of(arguments[1], context)?;
+                let length = match arguments.get(2) {
+                    Some(&length) => Some(self.number_of(length, context)?),
+                    None => None,
+                };
+                Value::text(substring(&text, start, length))
+            }
+            Function::StringLength => {
+                Value::Number(self.text_of(arguments[0], context)?.chars().count() as f64)
+            }
+            Function::NormalizeSpace => Value::text(normalize_space(&self.text_of(arguments[0], context)?)),
+            Function::Translate => {
+                let text = self.text_of(arguments[0], context)?;
+                let from = self.text_of(arguments[1], context)?;
+                let to = self.text_of(arguments[2], context)?;
+                Value::text(translate(&text, &from, &to))
+            }
+
+            // Booleans.
+            Function::Boolean => Value::Boolean(self.boolean_of(arguments[0], context)?),
+            Function::Not => Value::Boolean(!self.boolean_of(arguments[0], context)?),
+            Function::True => Value::Boolean(true),
+            Function::False => Value::Boolean(false),
+            Function::Lang => {
+                let wanted = self.text_of(arguments[0], context)?;
+                let attributes = self.shared_nodes_of(arguments[1], context)?;
+                // The last in document order is the nearest.
+                Value::Boolean(match attributes.last() {
+                    Some(nearest) => is_language(&self.string_value(nearest)?, &wanted),
+                    None => false,
+                })
+            }
+
+            // Numbers.
+            Function::Number => Value::Number(self.number_of(arguments[0], context)?),
+            Function::Sum => Value::Number(self.sum(arguments[0], context)?),
+            Function::Floor => Value::Number(self.number_of(arguments[0], context)?.floor()),
+            Function::Ceiling => Value::Number(self.number_of(arguments[0], context)?.ceil()),
+            Function::Round => Value::Number(round(self.number_of(arguments[0], context)?)),
+
+            // Full text.
+            Function::FtContains => {
+                Value::Boolean(self.has_text_hit(FullText::Contains, arguments, context)?)
+            }
+            Function::FtPhrase => Value::Boolean(self.has_text_hit(FullText::Phrase, arguments, context)?),
+            Function::FtNear => Value::Boolean(self.has_text_hit(FullText::Near, arguments, context)?),
         })
     }
 
-    fn id(&mut self, argument: Id, context: Context) -> Result<Vec<Node>> {
-        let set = match self.evaluate(argument, context)? {
-            Value::Nodes(set) => set,
-            value => return self.text(value).and_then(|text| self.identified(&text, false)).map(to_set),
+    /// Some property of an argument's first node, or the empty string if it has no nodes.
+    fn of_first_node(
+        &mut self,
+        argument: PartId,
+        context: Context,
+        property: impl FnOnce(&mut Self, &Node) -> Result<String>,
+    ) -> Result<Value> {
+        Ok(match self.shared_nodes_of(argument, context)?.first() {
+            Some(first) => Value::text(property(self, first)?),
+            None => Value::text(""),
+        })
+    }
+
+    /// The elements whose IDs are in a string, or in the string-value of any node of a set.
+    fn elements_by_id(&mut self, argument: PartId, context: Context) -> Result<Vec<Node>> {
+        let value = self.evaluate(argument, context)?;
+        let Value::Nodes(set) = &value else {
+            let text = self.text(value)?;
+            return Ok(to_set(self.references.identified(&mut self.tree, &text, IdSyntax::Plain)?));
         };
         let mut found = Vec::new();
         for node in set.iter() {
-            let is_pointer = node.kind == NodeKind::Attribute
-                && self.options.reference_attributes.contains(&self.name(node)?);
-            found.extend(self.value(node).and_then(|text| self.identified(&text, is_pointer))?);
+            let syntax = if node.kind == NodeKind::Attribute {
+                let name = self.name(node)?;
+                self.references.syntax_of(&name)
+            } else {
+                IdSyntax::Plain
+            };
+            let text = self.string_value(node)?;
+            found.extend(self.references.identified(&mut self.tree, &text, syntax)?);
         }
         Ok(to_set(found))
     }
 
-    /// The minimal windows of a full-text test in the document, in order.
-    pub(super) fn windows(
-        &mut self,
-        name: &'static str,
-        arguments: &[Id],
-        context: Context,
-    ) -> Result<Windows> {
-        let document = self.tree.document;
-        let text = self.text_of(arguments[1], context)?;
-        let proximity = arguments.get(2).map(|&words| self.number_of(words, context)).transpose()?;
-        let key = (name, text.clone(), proximity.map_or(0, f64::to_bits));
-        if let Some(known) = self.windows.get(&key) {
-            return Ok(known.clone());
+    fn concat(&mut self, arguments: &[PartId], context: Context) -> Result<String> {
+        let mut whole = String::new();
+        for &argument in arguments {
+            whole += &self.text_of(argument, context)?;
         }
-        let words = document.word_rules().words(&text);
-        let mut windows = Vec::new();
-        if !words.is_empty() && proximity.is_none_or(|words| words >= 0.0) {
-            let query = match name {
-                "ft:phrase" => Query::builder().phrase(Pattern::loose(&*text)),
-                _ => words.iter().fold(Query::builder(), |query, word| query.word(Pattern::loose(word))),
-            };
-            let mut sweep = Sweep::new(
-                document,
-                &proximity.into_iter().fold(query, |query, words| query.proximity(words as u64)).build()?,
-            )?;
-            sweep.skip_to(*document.edges().0);
-            while let Some(window) = sweep.next()?.filter(|&(_, end)| end < self.tree.root.end) {
-                self.kept += size_of_val(&window);
-                self.charge(0, 0).map(|()| windows.push(window))?;
-            }
-        }
-        Ok(self.windows.entry(key).or_insert(Rc::new(windows)).clone())
+        Ok(whole)
+    }
+
+    fn sum(&mut self, argument: PartId, context: Context) -> Result<f64> {
+        let set = self.shared_nodes_of(argument, context)?;
+        // Values come as their nodes end, and a sum of floats depends on its order, so they are put in place
+        // first.
+        let mut terms = vec![0.0; set.len()];
+        self.each_value(&set, usize::MAX, |index, text| terms[index] = parse_number(text))?;
+        // `Iterator::sum` would start from negative zero.
+        Ok(terms.into_iter().fold(0.0, |sum, term| sum + term))
     }
 }
 
-/// Only text is indexed, so attributes, comments and instructions hold no window.
-pub(super) fn holds_window(node: &Node, windows: &[(Point, Point)]) -> bool {
-    // Text that starts inside an entity may share its point with the tag before it, and never with a word.
-    let first = windows.get(windows.partition_point(|&(start, _)| start < node.start));
-    (node.is_container() || node.kind == NodeKind::Text) && first.is_some_and(|&(_, end)| end <= node.end)
-}
-
-fn call_on_strings(name: &str, texts: &[Rc<str>]) -> Value {
-    let text = &*texts[0];
-    let other = texts.get(1).map_or("", |other| other);
-    Value::Text(match name {
-        "starts-with" => return Value::Boolean(text.starts_with(other)),
-        "contains" => return Value::Boolean(text.contains(other)),
-        "string-length" => return Value::Number(text.chars().count() as f64),
-        "substring-before" => text.split_once(other).map_or("", |(before, _)| before).into(),
-        "substring-after" => text.split_once(other).map_or("", |(_, after)| after).into(),
-        "normalize-space" => {
-            Vec::from_iter(text.split(is_space).filter(|word| !word.is_empty())).join(" ").into()
+/// The characters whose places, from 1, are in the rounded range. The places are compared as floats, which
+/// gives the standard's answers for NaN and the infinities.
+fn substring(text: &str, start: f64, length: Option<f64>) -> String {
+    let start = round(start);
+    let end = length.map_or(f64::INFINITY, |length| start + round(length));
+    let mut piece = String::new();
+    for (place, character) in (1u64..).zip(text.chars()) {
+        if (start..end).contains(&(place as f64)) {
+            piece.push(character);
         }
-        "translate" => translate(text, other, &texts[2]).into(),
-        _ => String::from_iter(texts.iter().map(|text| &**text)).into(),
-    })
+    }
+    piece
 }
 
+fn normalize_space(text: &str) -> String {
+    space_separated(text).collect::<Vec<_>>().join(" ")
+}
+
+/// Replaces each character of `from` by the one at its place in `to`, or drops it if `to` is shorter.
 fn translate(text: &str, from: &str, to: &str) -> String {
+    let mut replacements = to.chars();
+    let mut table: Vec<(char, Option<char>)> = from.chars().map(|old| (old, replacements.next())).collect();
     // Sorted, so that long arguments are not quadratic. The sort is stable, and the first mention counts.
-    let mut table = Vec::from_iter(from.chars().zip(to.chars().map(Some).chain(std::iter::repeat(None))));
-    table.sort_by_key(|&(from, _)| from);
-    let translated = |c: char| match table.get(table.partition_point(|&(from, _)| from < c)) {
-        Some(&(from, to)) if from == c => to,
-        _ => Some(c),
+    table.sort_by_key(|&(old, _)| old);
+    let translated = |character: char| {
+        let first = table.partition_point(|&(old, _)| old < character);
+        match table.get(first) {
+            Some(&(old, new)) if old == character => new,
+            _ => Some(character),
+        }
     };
     text.chars().filter_map(translated).collect()
+}
+
+/// Whether a language tag is the wanted one or a variety of it, in any case: `en-GB` is `EN`.
+fn is_language(tag: &str, wanted: &str) -> bool {
+    let tag = tag.to_lowercase();
+    tag.strip_prefix(&wanted.to_lowercase()).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
 }
 
 /// Halves go up, and what rounds to zero keeps its sign.
 fn round(number: f64) -> f64 {
     let floor = number.floor();
-    (if number - floor >= 0.5 { floor + 1.0 } else { floor }).copysign(number)
+    let rounded = if number - floor >= 0.5 { floor + 1.0 } else { floor };
+    rounded.copysign(number)
 }

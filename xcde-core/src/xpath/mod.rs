@@ -1,62 +1,77 @@
 //! XPath 1.0 on the index, with no tree in memory.
 //!
-//! `parser` gives an `ast`, and `evaluator` its value. Paths go a whole set of `node`s at a time
-//! (`steps`, `join`), and so do most `predicates`; `positions` has the rest, and `seeds` chooses the
-//! rarest list to start from. `tree`, `names` and `links` fetch what they need from the index.
+//! An [`XPath`] is a parsed expression with its [`XPathOptions`]. [`evaluate`] makes an evaluator for it on
+//! one document, which gives an [`XPathValue`]. Each group of modules uses only those after it.
+//!
+//! - **Results:** `results` has the public values, and `twig` the subset that temporal queries use.
+//! - **The evaluator,** one type spread over several files. `evaluator` has its state and dispatches on a
+//!   part of the expression, to `functions`, `full_text` and `comparisons`, or to `steps` for a path. A step
+//!   takes a whole set of nodes through `node_tests`, then `predicates` and `reach`, or `positions`;
+//!   `skipping` chooses the rarest list to start from. `properties` gives the names and values of nodes.
+//! - **What it keeps:** a `memo` of `names`, `seeds` and `text_hits`, and the `plan`.
+//! - **The document:** `tree` and `content` fetch nodes from the index, `join` relates two sets of them, and
+//!   `namespaces`, `references` and `neighbours` know one relation each.
+//! - **The language:** `parser` and its `scanner` give an `ast`, of `axis`, `operator` and the functions in
+//!   `signatures`. `node`, `value` and `probe` are what expressions work on.
 
 mod ast;
+mod axis;
+mod comparisons;
+mod content;
 mod evaluator;
+mod full_text;
 mod functions;
 mod join;
-mod links;
+mod memo;
 mod names;
+mod namespaces;
+mod neighbours;
 mod node;
+mod node_tests;
+mod operator;
+mod options;
 mod parser;
+mod plan;
 mod positions;
 mod predicates;
+mod probe;
+mod properties;
+mod reach;
+mod references;
 mod results;
+mod scanner;
 mod seeds;
+mod signatures;
+mod skipping;
+mod stack;
 mod steps;
+mod text_hits;
 mod tree;
 pub(crate) mod twig;
 mod value;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 use std::str::FromStr;
 
 pub use node::NodeKind;
+pub use options::XPathOptions;
 pub use results::{NodeSet, XPathValue};
+pub(crate) use stack::deep;
 
 use crate::console::Document;
 use crate::error::{Error, Result};
-use ast::{Expression, Id, Type};
+use ast::Syntax;
 use evaluator::Evaluator;
-use value::Value;
-
-/// What an expression may refer to. Start from `XPathOptions::default()` and set the fields you need.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct XPathOptions {
-    /// Namespace URIs by prefix. They override the prefixes of the root element, which are bound too.
-    pub namespaces: HashMap<String, String>,
-    /// The string values of variables, by name without the `$`.
-    pub variables: HashMap<String, String>,
-    /// Let an element name without a prefix mean no namespace, as the standard has it. By default it
-    /// means the root element's default namespace.
-    pub strict_namespaces: bool,
-    /// Attributes that are IDs on any element, besides `xml:id` and those that the DTD declares.
-    pub id_attributes: Vec<String>,
-    /// Attributes that refer to IDs, besides those that the DTD declares. A leading `#` is dropped.
-    pub reference_attributes: Vec<String>,
-}
+use plan::Plan;
+use value::{Type, Value};
 
 /// A compiled XPath 1.0 expression, good for any number of documents and threads.
 ///
 /// ```no_run
 /// use xcde_core::{Document, XPath, XPathValue};
 ///
-/// let (document, xpath) = (Document::open("play.xml")?, "//l[ft:phrase(., 'the bell')]".parse::<XPath>()?);
+/// let document = Document::open("play.xml")?;
+/// let xpath: XPath = "//l[ft:phrase(., 'the bell')]".parse()?;
 /// if let XPathValue::Nodes(mut lines) = document.xpath(&xpath)? {
 ///     for index in 0..lines.len() {
 ///         println!("{}", lines.text(index)?);
@@ -66,21 +81,20 @@ pub struct XPathOptions {
 /// ```
 #[derive(Clone, Debug)]
 pub struct XPath {
-    parts: Vec<Expression>,
-    whole: Id,
+    syntax: Syntax,
     options: XPathOptions,
 }
 
 impl XPath {
     /// Parses an expression and checks its functions, variables and types.
     pub fn new(expression: &str, options: &XPathOptions) -> Result<Self> {
-        let (parts, whole) = parser::parse(expression, &options.variables)?;
-        Ok(Self { parts, whole, options: options.clone() })
+        let syntax = parser::parse(expression, &options.variables)?;
+        Ok(Self { syntax, options: options.clone() })
     }
 
     /// Whether its value is a set of nodes, on any document.
     pub fn selects_nodes(&self) -> bool {
-        self.parts[self.whole].gives == Type::Nodes
+        self.syntax.parts[self.syntax.whole].gives == Type::Nodes
     }
 }
 
@@ -106,8 +120,9 @@ impl Document {
 
 /// The value of an expression with the root as its context.
 pub(crate) fn evaluate<'a>(document: &'a Document, xpath: &'a XPath) -> Result<XPathValue<'a>> {
-    let mut evaluator = Box::new(Evaluator::new(document, xpath));
-    Ok(match evaluator.evaluate(xpath.whole, evaluator.top())? {
+    let mut evaluator = Box::new(Evaluator::new(document, &xpath.syntax.parts, &xpath.options));
+    let value = evaluator.evaluate(xpath.syntax.whole, evaluator.root_context())?;
+    Ok(match value {
         Value::Nodes(nodes) => XPathValue::Nodes(NodeSet { evaluator, nodes: Rc::unwrap_or_clone(nodes) }),
         Value::Number(number) => XPathValue::Number(number),
         Value::Text(text) => XPathValue::String((*text).to_owned()),
@@ -117,18 +132,8 @@ pub(crate) fn evaluate<'a>(document: &'a Document, xpath: &'a XPath) -> Result<X
 
 /// Evaluates an expression, and gives a line for each step that ran.
 pub(crate) fn explain(document: &Document, xpath: &XPath) -> Result<String> {
-    let mut evaluator = Evaluator::new(document, xpath);
-    evaluator.plan = Some(Default::default());
-    evaluator.evaluate(xpath.whole, evaluator.top())?;
-    let line = |(step, [runs, context, fetched, kept]): (String, [usize; 4])| {
-        let repeats = if runs > 1 { format!(", in {runs} runs") } else { String::new() };
-        format!("{step}: {context} in, {fetched} reached, {kept} kept{repeats}\n")
-    };
-    Ok(evaluator.plan.into_iter().flat_map(|plan| plan.into_values()).map(line).collect())
-}
-
-/// Recurses on more stack if need be, so that no expression can overflow it.
-#[inline]
-pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, work)
+    let mut evaluator = Evaluator::new(document, &xpath.syntax.parts, &xpath.options);
+    evaluator.plan = Some(Plan::default());
+    evaluator.evaluate(xpath.syntax.whole, evaluator.root_context())?;
+    Ok(evaluator.plan.unwrap_or_default().to_string())
 }

@@ -1,15 +1,20 @@
-//! XPath 1.0's grammar, by recursive descent straight over the text. Where a token stands tells
-//! whether `*` or `div` is an operator, so there is no separate lexer.
+//! XPath 1.0's grammar, by recursive descent. It also checks functions, variables and types, so that the
+//! evaluator need not.
 
 use std::collections::HashMap;
 
-use super::ast::{
-    AXES, Axis, Comparison, Expression, FUNCTIONS, Form, Id, Operator, Start, Step, Test, Type,
-};
-use super::deep;
-use crate::error::{Error, Result, excerpt};
-use crate::xml::{is_name_start, name_len};
+use super::ast::{Form, NameTest, Part, PartId, Prefix, Start, Step, StepId, Syntax, Test};
+use super::axis::Axis;
+use super::operator::{Arithmetic, Comparison, Operator};
+use super::scanner::{QUOTES, Scanner, plain_name, qualified_name};
+use super::signatures::{ContextUse, FirstArgument, Function};
+use super::stack::deep;
+use super::value::Type;
+use crate::error::{Remedy, Result, excerpt};
+use crate::xml::is_name_start;
 
+/// Brackets, parentheses and calls within each other. Each level takes stack, which is allocated as it is
+/// needed, so this bounds that memory.
 const MAX_NESTING: usize = 1000;
 
 /// By precedence, the loosest first. A longer token comes before one that starts it.
@@ -23,325 +28,378 @@ const OPERATORS: [&[(&str, Operator)]; 6] = [
         (">=", Operator::Compare(Comparison::AtLeast)),
         (">", Operator::Compare(Comparison::Greater)),
     ],
-    &[("+", Operator::Add), ("-", Operator::Subtract)],
-    &[("*", Operator::Multiply), ("div", Operator::Divide), ("mod", Operator::Modulo)],
+    &[("+", Operator::Calculate(Arithmetic::Add)), ("-", Operator::Calculate(Arithmetic::Subtract))],
+    &[
+        ("*", Operator::Calculate(Arithmetic::Multiply)),
+        ("div", Operator::Calculate(Arithmetic::Divide)),
+        ("mod", Operator::Calculate(Arithmetic::Modulo)),
+    ],
 ];
-const NODE_TYPES: [&str; 4] = ["node", "text", "comment", "processing-instruction"];
 
-/// Gives the parts of the expression, and which is the whole.
-pub(super) fn parse(text: &str, variables: &HashMap<String, String>) -> Result<(Vec<Expression>, Id)> {
-    let mut parser = Parser { text, at: 0, variables, parts: Vec::new(), steps: 0, nesting: 0 };
-    let whole = parser.binary(0)?;
-    if parser.rest().is_empty() {
-        Ok((parser.parts, whole))
-    } else {
-        parser.expected("an operator or the end")
+pub(super) fn parse(text: &str, variables: &HashMap<String, String>) -> Result<Syntax> {
+    let scanner = Scanner::new(text);
+    let mut parser = Parser { scanner, variables, parts: Vec::new(), last_step: 0, nesting: 0 };
+    let whole = parser.expression()?;
+    if !parser.scanner.rest().is_empty() {
+        return Err(parser.scanner.expected("an operator or the end"));
     }
+    Ok(Syntax { parts: parser.parts, whole })
 }
 
 struct Parser<'a> {
-    text: &'a str,
-    at: usize,
+    scanner: Scanner<'a>,
     variables: &'a HashMap<String, String>,
-    parts: Vec<Expression>,
-    steps: usize,
+    parts: Vec<Part>,
+    last_step: StepId,
     nesting: usize,
 }
 
-/// The name without a colon at the start of a text, or an empty one.
-fn plain_name(text: &str) -> &str {
-    let len = if text.starts_with(is_name_start) { name_len(text) } else { 0 };
-    text[..len].split(':').next().unwrap_or_default()
-}
-
-impl<'a> Parser<'a> {
-    /// What is left, after any white space.
-    fn rest(&mut self) -> &'a str {
-        let rest = self.text[self.at..].trim_start_matches([' ', '\t', '\n', '\r']);
-        self.at = self.text.len() - rest.len();
-        rest
-    }
-
-    fn eat(&mut self, token: &str) -> bool {
-        let rest = self.rest();
-        let found = if token.starts_with(char::is_alphabetic) {
-            plain_name(rest) == token
-        } else {
-            rest.starts_with(token)
+/// Expressions.
+impl Parser<'_> {
+    /// Adds a part, and works out from its operands what it depends on.
+    fn push(&mut self, form: Form) -> PartId {
+        let mut part = Part {
+            gives: form.gives(),
+            uses_node: matches!(form, Form::Path(Start::Context, _)),
+            uses_position: matches!(form, Form::Call(function, _) if function.uses_position()),
+            has_predicates: form.has_predicates(),
+            form,
         };
-        self.at += if found { token.len() } else { 0 };
-        found
-    }
-
-    fn fail<T>(&self, at: usize, message: String) -> Result<T> {
-        Err(Error::XPath { column: self.text[..at].chars().count() as u64 + 1, message, remedy: None })
-    }
-
-    fn expected<T>(&mut self, what: &str) -> Result<T> {
-        let found =
-            self.rest().chars().next().map_or("the end".into(), |c| format!("`{}`", excerpt(&c.to_string())));
-        self.fail(self.at, format!("expected {what}, found {found}"))
-    }
-
-    fn expect(&mut self, token: &str) -> Result<()> {
-        if self.eat(token) { Ok(()) } else { self.expected(&format!("`{token}`")) }
-    }
-
-    fn expect_nodes(&self, id: Id, at: usize, user: &str) -> Result<Id> {
-        if self.parts[id].gives == Type::Nodes {
-            Ok(id)
-        } else {
-            self.fail(at, format!("{user} needs a node-set"))
+        for id in part.form.operands() {
+            let operand = &self.parts[id];
+            part.uses_node |= operand.uses_node;
+            part.uses_position |= operand.uses_position;
+            part.has_predicates |= operand.has_predicates;
         }
-    }
-
-    fn push(&mut self, form: Form, gives: Type) -> Id {
-        let (operands, predicates) = match &form {
-            Form::Path(start, steps) => (
-                if let Start::Nodes(id) = start { vec![*id] } else { Vec::new() },
-                steps.iter().any(|step| !step.predicates.is_empty()),
-            ),
-            Form::Filter(id, _) => (vec![*id], true),
-            Form::Negate(id) => (vec![*id], false),
-            Form::Binary(_, left, right) => (vec![*left, *right], false),
-            Form::Call(_, arguments) => (arguments.clone(), false),
-            Form::Number(_) | Form::Text(_) => (Vec::new(), false),
-        };
-        let any = |flag: fn(&Expression) -> bool| operands.iter().any(|&id| flag(&self.parts[id]));
-        let uses_node = matches!(form, Form::Path(Start::Context, _)) || any(|part| part.uses_node);
-        let uses_position =
-            matches!(form, Form::Call("position" | "last", _)) || any(|part| part.uses_position);
-        let has_predicates = predicates || any(|part| part.has_predicates);
-        self.parts.push(Expression { form, gives, uses_node, uses_position, has_predicates });
+        self.parts.push(part);
         self.parts.len() - 1
     }
 
-    fn nested(&mut self) -> Result<Id> {
-        if self.nesting == MAX_NESTING {
-            return self.fail(self.at, format!("the expression is nested more than {MAX_NESTING} deep"));
+    /// Checks that a part gives nodes. Otherwise `user`, which needs them, is blamed at an offset.
+    fn expect_nodes(&self, id: PartId, offset: usize, user: &str) -> Result<()> {
+        if self.parts[id].gives != Type::Nodes {
+            return Err(self.scanner.error(offset, format!("{user} needs a node-set")));
         }
-        self.nesting += 1;
-        deep(|| self.binary(0)).inspect(|_| self.nesting -= 1)
+        Ok(())
     }
 
-    fn binary(&mut self, level: usize) -> Result<Id> {
+    fn expression(&mut self) -> Result<PartId> {
+        self.binary(0)
+    }
+
+    /// An expression inside another. All of the parser's unbounded recursion goes through here.
+    fn nested(&mut self) -> Result<PartId> {
+        if self.nesting == MAX_NESTING {
+            let message = format!("the expression is nested more than {MAX_NESTING} deep");
+            return Err(self.scanner.error(self.scanner.offset(), message));
+        }
+        self.nesting += 1;
+        let id = deep(|| self.expression())?;
+        self.nesting -= 1;
+        Ok(id)
+    }
+
+    /// A chain of the operators at one level of [`OPERATORS`], which group to the left.
+    fn binary(&mut self, level: usize) -> Result<PartId> {
         let Some(operators) = OPERATORS.get(level) else { return self.unary() };
         let mut left = self.binary(level + 1)?;
-        while let Some(&(_, operator)) = operators.iter().find(|(token, _)| self.eat(token)) {
+        while let Some(operator) = self.operator(operators) {
             let right = self.binary(level + 1)?;
-            let is_logical = matches!(operator, Operator::Or | Operator::And | Operator::Compare(_));
-            left = self.push(
-                Form::Binary(operator, left, right),
-                if is_logical { Type::Boolean } else { Type::Number },
-            );
+            left = self.push(Form::Binary(operator, left, right));
         }
         Ok(left)
     }
 
-    fn unary(&mut self) -> Result<Id> {
-        let signs = (0..).take_while(|_| self.eat("-")).count();
-        let at = self.at;
-        let mut id = self.path()?;
-        while self.eat("|") {
-            self.rest();
-            let right_at = self.at;
-            let right = self.path()?;
-            let form = Form::Binary(
-                Operator::Union,
-                self.expect_nodes(id, at, "`|`")?,
-                self.expect_nodes(right, right_at, "`|`")?,
-            );
-            id = self.push(form, Type::Nodes);
-        }
-        Ok((0..signs).fold(id, |id, _| self.push(Form::Negate(id), Type::Number)))
-    }
-
-    /// The length of the name, with any prefix, that comes next.
-    fn qualified_len(&mut self) -> usize {
-        let rest = self.rest();
-        let first = plain_name(rest).len();
-        let second =
-            rest[first..].strip_prefix(':').filter(|_| first > 0).map_or(0, |rest| plain_name(rest).len());
-        first + if second > 0 { second + 1 } else { 0 }
-    }
-
-    fn path(&mut self) -> Result<Id> {
-        let rest = self.rest();
-        let at = self.at;
-        let len = self.qualified_len();
-        let is_call =
-            len > 0 && rest[len..].trim_start().starts_with('(') && !NODE_TYPES.contains(&&rest[..len]);
-        let is_number = rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit());
-        let mut steps = Vec::new();
-        let start = if is_call || is_number || rest.starts_with(['(', '$', '"', '\'']) {
-            let primary = if is_call { self.call(len)? } else { self.primary()? };
-            let id = match self.predicates()? {
-                predicates if predicates.is_empty() => primary,
-                predicates => self
-                    .expect_nodes(primary, at, "a predicate")
-                    .map(|id| self.push(Form::Filter(id, predicates), Type::Nodes))?,
-            };
-            if !self.rest().starts_with('/') {
-                return Ok(id);
+    fn operator(&mut self, choices: &[(&str, Operator)]) -> Option<Operator> {
+        for &(token, operator) in choices {
+            if self.scanner.eat(token) {
+                return Some(operator);
             }
-            Start::Nodes(self.expect_nodes(id, at, "`/`")?)
-        } else if let Some(after) = rest.strip_prefix('/') {
-            if !after.starts_with('/')
-                && !after.trim_start().starts_with(|c: char| is_name_start(c) || "*@.".contains(c))
-            {
-                self.at += 1;
+        }
+        None
+    }
+
+    fn unary(&mut self) -> Result<PartId> {
+        // The signs are counted, and not recursed on, so there may be any number of them.
+        let mut signs = 0usize;
+        while self.scanner.eat("-") {
+            signs += 1;
+        }
+        let mut id = self.union()?;
+        for _ in 0..signs {
+            id = self.push(Form::Negate(id));
+        }
+        Ok(id)
+    }
+
+    fn union(&mut self) -> Result<PartId> {
+        let left_offset = self.scanner.token_start();
+        let mut left = self.path()?;
+        while self.scanner.eat("|") {
+            let right_offset = self.scanner.token_start();
+            let right = self.path()?;
+            self.expect_nodes(left, left_offset, "`|`")?;
+            self.expect_nodes(right, right_offset, "`|`")?;
+            left = self.push(Form::Binary(Operator::Union, left, right));
+        }
+        Ok(left)
+    }
+
+    /// A call, a literal, a variable or an expression in parentheses, if one comes next.
+    fn primary(&mut self) -> Result<Option<PartId>> {
+        let offset = self.scanner.token_start();
+        let rest = self.scanner.rest();
+        let id = if let Some(name) = called_name(rest) {
+            self.call(name)?
+        } else if self.scanner.eat("(") {
+            let inner = self.nested()?;
+            self.scanner.expect(")")?;
+            inner
+        } else if self.scanner.eat("$") {
+            self.variable(offset)?
+        } else if rest.starts_with(QUOTES) {
+            let text = self.scanner.literal()?;
+            self.push(Form::Text(text))
+        } else if starts_number(rest) {
+            let number = self.scanner.number();
+            self.push(Form::Number(number))
+        } else {
+            return Ok(None);
+        };
+        Ok(Some(id))
+    }
+
+    /// The name after a `$`, which is at `offset`.
+    fn variable(&mut self, offset: usize) -> Result<PartId> {
+        let name = qualified_name(self.scanner.rest());
+        self.scanner.pass(name);
+        let Some(value) = self.variables.get(name) else {
+            let message = format!("the variable ${} has no value", excerpt(name));
+            return Err(self.scanner.error_with_remedy(offset, message, Some(Remedy::BindVariable)));
+        };
+        Ok(self.push(Form::Text(value.clone())))
+    }
+
+    /// A call of the function whose name comes next.
+    fn call(&mut self, name: &str) -> Result<PartId> {
+        let offset = self.scanner.token_start();
+        let Some(function) = Function::named(name) else {
+            return Err(self.scanner.error(offset, format!("XPath 1.0 has no function {}()", excerpt(name))));
+        };
+        self.scanner.pass(name);
+        let mut arguments = self.arguments()?;
+
+        let signature = function.signature();
+        if !signature.arity.contains(&arguments.len()) {
+            let message = format!("{name}() cannot take {} arguments", arguments.len());
+            return Err(self.scanner.error(offset, message));
+        }
+        if signature.first == FirstArgument::Nodes
+            && let Some(&first) = arguments.first()
+        {
+            self.expect_nodes(first, offset, &format!("{name}()"))?;
+        }
+        match signature.context {
+            ContextUse::DefaultNode if arguments.is_empty() => {
+                arguments.push(self.push(Form::Path(Start::Context, Vec::new())));
+            }
+            ContextUse::Language => arguments.push(self.language_attributes()),
+            ContextUse::DefaultNode | ContextUse::Position | ContextUse::Nothing => {}
+        }
+        Ok(self.push(Form::Call(function, arguments)))
+    }
+
+    fn arguments(&mut self) -> Result<Vec<PartId>> {
+        self.scanner.expect("(")?;
+        let mut arguments = Vec::new();
+        while !self.scanner.eat(")") {
+            if !arguments.is_empty() && !self.scanner.eat(",") {
+                return Err(self.scanner.expected("`,` or `)`"));
+            }
+            arguments.push(self.nested()?);
+        }
+        Ok(arguments)
+    }
+
+    /// The path `ancestor-or-self::node()/@xml:lang`.
+    fn language_attributes(&mut self) -> PartId {
+        let name = NameTest { prefix: Prefix::Named("xml".into()), local: Some("lang".into()) };
+        let owners = self.new_step(Axis::AncestorOrSelf, Test::Node, Vec::new());
+        let attributes = self.new_step(Axis::Attribute, Test::Name(name), Vec::new());
+        self.push(Form::Path(Start::Context, vec![owners, attributes]))
+    }
+}
+
+/// Paths.
+impl Parser<'_> {
+    /// A location path, or a primary expression with any predicates and steps after it.
+    fn path(&mut self) -> Result<PartId> {
+        let offset = self.scanner.token_start();
+        let mut steps = Vec::new();
+        let start = if let Some(primary) = self.primary()? {
+            let filtered = self.filter(primary, offset)?;
+            if !self.scanner.rest().starts_with('/') {
+                return Ok(filtered);
+            }
+            self.expect_nodes(filtered, offset, "`/`")?;
+            Start::Nodes(filtered)
+        } else if let Some(after_slash) = self.scanner.rest().strip_prefix('/') {
+            // A slash alone is the root. One that leads on is left to be read with its step.
+            if !after_slash.starts_with('/') && !starts_step(after_slash.trim_start()) {
+                self.scanner.pass("/");
             }
             Start::Root
         } else {
             steps.push(self.step()?);
             Start::Context
         };
-        while self.eat("/") {
-            let is_deep = self.text[self.at..].starts_with('/') && self.eat("/");
-            let mut step = self.step()?;
-            if is_deep && step.axis == Axis::Child {
-                (step.axis, step.among_siblings) = (Axis::Descendant, true);
-            } else if is_deep {
-                // Only elements have attributes, and they can be listed without reading the text.
-                let test = if step.axis == Axis::Attribute { Test::Name(None, None) } else { Test::Node };
-                steps.push(self.new_step(Axis::DescendantOrSelf, test, Vec::new()));
+        while self.scanner.eat("/") {
+            if self.scanner.eat_adjacent("/") {
+                self.step_at_any_depth(&mut steps)?;
+            } else {
+                steps.push(self.step()?);
             }
-            steps.push(step);
         }
-        steps.retain(|step| {
-            step.axis != Axis::Itself || step.test != Test::Node || !step.predicates.is_empty()
-        });
-        Ok(self.push(Form::Path(start, steps), Type::Nodes))
+        steps.retain(|step| !step.is_identity());
+        Ok(self.push(Form::Path(start, steps)))
     }
 
-    fn new_step(&mut self, axis: Axis, test: Test, predicates: Vec<Id>) -> Step {
-        self.steps += 1;
-        Step { number: self.steps, axis, test, predicates, among_siblings: false }
+    /// A primary expression, which is at `offset`, with any predicates that follow it.
+    fn filter(&mut self, primary: PartId, offset: usize) -> Result<PartId> {
+        let predicates = self.predicates()?;
+        if predicates.is_empty() {
+            return Ok(primary);
+        }
+        self.expect_nodes(primary, offset, "a predicate")?;
+        Ok(self.push(Form::Filter(primary, predicates)))
+    }
+
+    /// The step after `//`. That stands for `/descendant-or-self::node()/`, which would read all the text, so
+    /// the two common cases are put in other terms.
+    fn step_at_any_depth(&mut self, steps: &mut Vec<Step>) -> Result<()> {
+        let mut step = self.step()?;
+        if step.axis == Axis::Child {
+            step.axis = Axis::Descendant;
+            step.among_siblings = true;
+        } else {
+            // Only elements have attributes, and they can be listed without reading the text.
+            let test = if step.axis == Axis::Attribute { Test::Name(NameTest::ANY) } else { Test::Node };
+            steps.push(self.new_step(Axis::DescendantOrSelf, test, Vec::new()));
+        }
+        steps.push(step);
+        Ok(())
+    }
+
+    fn new_step(&mut self, axis: Axis, test: Test, predicates: Vec<PartId>) -> Step {
+        self.last_step += 1;
+        Step { id: self.last_step, axis, test, predicates, among_siblings: false }
     }
 
     fn step(&mut self) -> Result<Step> {
-        if let Some((_, axis)) =
-            [("..", Axis::Parent), (".", Axis::Itself)].into_iter().find(|(token, _)| self.eat(token))
-        {
-            return Ok(self.new_step(axis, Test::Node, Vec::new()));
+        if self.scanner.eat("..") {
+            return Ok(self.new_step(Axis::Parent, Test::Node, Vec::new()));
         }
-        let rest = self.rest();
-        let mut axis = Axis::Child;
-        let name = plain_name(rest);
-        if self.eat("@") {
-            axis = Axis::Attribute;
-        } else if !name.is_empty() && rest[name.len()..].trim_start().starts_with("::") {
-            let Some(&(_, named)) = AXES.iter().find(|(known, _)| *known == name) else {
-                return self.fail(self.at, format!("`{}` is not an axis", excerpt(name)));
-            };
-            (axis, self.at) = (named, self.at + name.len());
-            self.expect("::")?;
+        if self.scanner.eat(".") {
+            return Ok(self.new_step(Axis::Itself, Test::Node, Vec::new()));
         }
+        let axis = self.axis()?;
         let test = self.test()?;
         let predicates = self.predicates()?;
         Ok(self.new_step(axis, test, predicates))
     }
 
-    fn test(&mut self) -> Result<Test> {
-        let part = |text: &'a str| if text.starts_with('*') { "*" } else { plain_name(text) };
-        let rest = self.rest();
-        let named = |name: &str| (name != "*").then(|| name.to_owned());
-        let first = part(rest);
-        if first.is_empty() {
-            return self.expected("a name, `*` or an expression");
+    fn axis(&mut self) -> Result<Axis> {
+        if self.scanner.eat("@") {
+            return Ok(Axis::Attribute);
         }
-        self.at += first.len();
-        if let Some(local) = rest[first.len()..].strip_prefix(':').map(part).filter(|local| !local.is_empty())
-        {
-            self.at += 1 + local.len();
-            return Ok(Test::Name(Some(first.into()), named(local)));
-        } else if !NODE_TYPES.contains(&first) || !self.eat("(") {
-            return Ok(Test::Name(None, named(first)));
+        let rest = self.scanner.rest();
+        let name = plain_name(rest);
+        if !is_name_before(name, "::", rest) {
+            return Ok(Axis::Child);
         }
-        let test = match first {
-            "node" => Test::Node,
-            "text" => Test::Text,
-            "comment" => Test::Comment,
-            _ => Test::Instruction(self.rest().starts_with(['"', '\'']).then(|| self.literal()).transpose()?),
+        let Some(axis) = Axis::named(name) else {
+            let message = format!("`{}` is not an axis", excerpt(name));
+            return Err(self.scanner.error(self.scanner.offset(), message));
         };
-        self.expect(")").map(|()| test)
+        self.scanner.pass(name);
+        self.scanner.expect("::")?;
+        Ok(axis)
     }
 
-    fn predicates(&mut self) -> Result<Vec<Id>> {
+    fn test(&mut self) -> Result<Test> {
+        let rest = self.scanner.rest();
+        let first = name_or_star(rest);
+        if first.is_empty() {
+            return Err(self.scanner.expected("a name, `*` or an expression"));
+        }
+        self.scanner.pass(first);
+
+        let second = rest[first.len()..].strip_prefix(':').map_or("", name_or_star);
+        if !second.is_empty() {
+            self.scanner.pass(":");
+            self.scanner.pass(second);
+            let prefix = unless_star(first).map_or(Prefix::Any, Prefix::Named);
+            return Ok(Test::Name(NameTest { prefix, local: unless_star(second) }));
+        }
+        if let Some(mut test) = node_type(first)
+            && self.scanner.eat("(")
+        {
+            if let Test::Instruction(target) = &mut test
+                && self.scanner.rest().starts_with(QUOTES)
+            {
+                *target = Some(self.scanner.literal()?);
+            }
+            self.scanner.expect(")")?;
+            return Ok(test);
+        }
+        Ok(Test::Name(NameTest { prefix: Prefix::Absent, local: unless_star(first) }))
+    }
+
+    fn predicates(&mut self) -> Result<Vec<PartId>> {
         let mut predicates = Vec::new();
-        while self.eat("[") {
+        while self.scanner.eat("[") {
             predicates.push(self.nested()?);
-            self.expect("]")?;
+            self.scanner.expect("]")?;
         }
         Ok(predicates)
     }
+}
 
-    fn literal(&mut self) -> Result<String> {
-        let (quote, rest) = self.rest().split_at(1);
-        let Some((text, _)) = rest.split_once(quote) else {
-            return self.fail(self.at, "this string has no closing quote".into());
-        };
-        self.at += text.len() + 2;
-        Ok(text.to_owned())
+/// The test that a name stands for when parentheses follow it.
+fn node_type(name: &str) -> Option<Test> {
+    match name {
+        "node" => Some(Test::Node),
+        "text" => Some(Test::Text),
+        "comment" => Some(Test::Comment),
+        "processing-instruction" => Some(Test::Instruction(None)),
+        _ => None,
     }
+}
 
-    fn primary(&mut self) -> Result<Id> {
-        let rest = self.rest();
-        let at = self.at;
-        if self.eat("(") {
-            return self.nested().and_then(|id| self.expect(")").map(|()| id));
-        } else if self.eat("$") {
-            let name = &self.rest()[..self.qualified_len()];
-            self.at += name.len();
-            let Some(value) = self.variables.get(name) else {
-                return self.fail(
-                    at,
-                    format!("the variable ${} has no value; give it one with --var", excerpt(name)),
-                );
-            };
-            return Ok(self.push(Form::Text(value.clone()), Type::Text));
-        } else if rest.starts_with(['"', '\'']) {
-            return self.literal().map(|text| self.push(Form::Text(text), Type::Text));
-        }
-        let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
-        let whole = digits(rest);
-        let len = whole + rest[whole..].strip_prefix('.').map_or(0, |fraction| 1 + digits(fraction));
-        self.at += len;
-        Ok(self.push(Form::Number(rest[..len].parse().unwrap_or(f64::NAN)), Type::Number))
-    }
+/// Whether the name that starts a text is not empty, and has a token after it.
+fn is_name_before(name: &str, token: &str, text: &str) -> bool {
+    !name.is_empty() && text[name.len()..].trim_start().starts_with(token)
+}
 
-    fn call(&mut self, len: usize) -> Result<Id> {
-        let written = &self.rest()[..len];
-        let at = self.at;
-        let Some(&(name, least, most, takes_nodes, gives)) =
-            FUNCTIONS.iter().find(|function| function.0 == written)
-        else {
-            return self.fail(at, format!("XPath 1.0 has no function {}()", excerpt(written)));
-        };
-        self.at += len;
-        self.expect("(")?;
-        let mut arguments = Vec::new();
-        while !self.eat(")") {
-            if !arguments.is_empty() && !self.eat(",") {
-                return self.expected("`,` or `)`");
-            }
-            arguments.push(self.nested()?);
-        }
-        if !(least..=most).contains(&arguments.len()) {
-            return self.fail(at, format!("{name}() cannot take {} arguments", arguments.len()));
-        } else if name == "lang" {
-            // The language is a second, hidden argument: the last of these attributes.
-            let attribute = Test::Name(Some("xml".into()), Some("lang".into()));
-            let steps = vec![
-                self.new_step(Axis::AncestorOrSelf, Test::Node, Vec::new()),
-                self.new_step(Axis::Attribute, attribute, Vec::new()),
-            ];
-            arguments.push(self.push(Form::Path(Start::Context, steps), Type::Nodes));
-        } else if arguments.is_empty() && most == 1 {
-            arguments.push(self.push(Form::Path(Start::Context, Vec::new()), Type::Nodes));
-        } else if takes_nodes {
-            self.expect_nodes(arguments[0], at, &format!("{name}()"))?;
-        }
-        Ok(self.push(Form::Call(name, arguments), gives))
-    }
+/// The name of the function, if a text starts with a call.
+fn called_name(text: &str) -> Option<&str> {
+    let name = qualified_name(text);
+    let is_call = is_name_before(name, "(", text) && node_type(name).is_none();
+    is_call.then_some(name)
+}
+
+fn starts_number(text: &str) -> bool {
+    text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn starts_step(text: &str) -> bool {
+    text.starts_with(is_name_start) || text.starts_with(['*', '@', '.'])
+}
+
+fn name_or_star(text: &str) -> &str {
+    if text.starts_with('*') { "*" } else { plain_name(text) }
+}
+
+fn unless_star(name: &str) -> Option<String> {
+    (name != "*").then(|| name.to_owned())
 }

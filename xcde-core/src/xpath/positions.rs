@@ -1,75 +1,54 @@
 //! Predicates that depend on position, which have to see each context node's own list of nodes.
+//!
+//! A step has fetched one set for all its context nodes. Each one's list, its [`Group`], is picked out of
+//! that set, and a [`Chooser`] applies the predicates to one group after another.
 
 use foldhash::HashMap;
 
-use super::ast::{Axis, Form, Id, Step};
+use super::ast::{Form, PartId, Step};
+use super::axis::Axis;
 use super::evaluator::{Context, Evaluator};
-use super::join::each_below;
-use super::node::{Key, Node, NodeKind, place_in};
-use super::steps::Pairs;
+use super::join::Ancestry;
+use super::node::{Key, Link, Node, NodeKind, count_up_to, index_in};
+use super::signatures::Function;
 use crate::error::Result;
 
-/// Indexes in the step's nodes, in the order of the axis.
+/// The budget's units of work for a group, besides one for each member, so that many small groups count too.
+const UNITS_PER_GROUP: usize = 16;
+
+/// Indexes in the step's nodes, in the order of the axis. It is lazy, so that `[1]` and `[last()]` cost
+/// little however long it is.
 type Group<'a> = &'a mut dyn DoubleEndedIterator<Item = usize>;
 
-/// Some predicates, applied to one group after another.
+/// One of the step's nodes, in one group. Members sort by group, and then in document order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
+    /// The index of the context node whose group it is.
+    source: usize,
+    index: usize,
+}
+
+struct Predicate {
+    id: PartId,
+    /// Its verdict on each of the step's nodes, if position does not matter to it.
+    verdicts: Option<Vec<bool>>,
+}
+
 struct Chooser<'a> {
     nodes: &'a [Node],
-    /// Each with its verdict on every node, if position does not matter to it.
-    predicates: Vec<(Id, Option<Vec<bool>>)>,
-    chosen: Pairs,
+    /// There is at least one.
+    predicates: Vec<Predicate>,
+    chosen: Vec<Link>,
 }
 
 impl Evaluator<'_> {
-    fn chooser<'n>(&mut self, nodes: &'n [Node], predicates: &[Id]) -> Result<Chooser<'n>> {
-        let mut with_mask = |&id: &Id| {
-            Ok((id, (!self.parts[id].is_positional()).then(|| self.verdicts(id, nodes)).transpose()?))
-        };
-        Ok(Chooser {
-            nodes,
-            predicates: predicates.iter().map(&mut with_mask).collect::<Result<_>>()?,
-            chosen: Vec::new(),
-        })
-    }
-
-    fn choose(&mut self, chooser: &mut Chooser<'_>, owner: usize, group: Group<'_>) -> Result<()> {
-        // A number or last() picks one node without a look at the rest.
-        let (mut members, done): (Vec<usize>, usize) = match self.parts[chooser.predicates[0].0].form {
-            Form::Number(place) => (
-                (place >= 1.0 && place.fract() == 0.0)
-                    .then(|| group.nth(place as usize - 1))
-                    .flatten()
-                    .into_iter()
-                    .collect(),
-                1,
-            ),
-            Form::Call("last", _) => (group.next_back().into_iter().collect(), 1),
-            _ => (group.collect(), 0),
-        };
-        self.charge(16 + members.len(), size_of_val(&chooser.chosen[..]))?;
-        for (id, mask) in &chooser.predicates[done..] {
-            let size = members.len();
-            let mut kept = Vec::new();
-            for (position, index) in (1..).zip(members) {
-                let holds = match mask {
-                    Some(mask) => mask[index],
-                    None => self.holds(*id, Context { node: chooser.nodes[index], position, size })?,
-                };
-                kept.extend(holds.then_some(index));
-            }
-            members = kept;
-        }
-        chooser.chosen.extend(members.into_iter().map(|index| (owner, chooser.nodes[index])));
-        Ok(())
-    }
-
     /// Applies predicates to a set as one list in document order.
-    pub(super) fn filter_in_order(&mut self, mut set: Vec<Node>, predicates: &[Id]) -> Result<Vec<Node>> {
+    pub(super) fn filter_in_order(&mut self, mut set: Vec<Node>, predicates: &[PartId]) -> Result<Vec<Node>> {
         for &id in predicates {
             set = if self.parts[id].is_positional() {
                 let mut chooser = self.chooser(&set, &[id])?;
                 self.choose(&mut chooser, 0, &mut (0..set.len()))?;
-                chooser.chosen.into_iter().map(|(_, node)| node).collect()
+                chooser.chosen.into_iter().map(|link| link.target).collect()
             } else {
                 self.filter(set, &[id])?
             };
@@ -77,111 +56,220 @@ impl Evaluator<'_> {
         Ok(set)
     }
 
-    /// `nodes` is what the step reaches from all of `from`, by its axis or by `pairs`.
+    /// Links each of `from` to the nodes of its own list that pass some predicates. `nodes` is what the step
+    /// reaches from all of them, and `links` says how, on an axis that follows links.
     pub(super) fn by_position(
         &mut self,
         from: &[Node],
         step: &Step,
         nodes: &[Node],
-        pairs: Option<Pairs>,
-        predicates: &[Id],
-    ) -> Result<Pairs> {
+        links: Vec<Link>,
+        predicates: &[PartId],
+    ) -> Result<Vec<Link>> {
         let mut chooser = self.chooser(nodes, predicates)?;
-        let after = |key: Key| nodes.partition_point(|node| node.key() <= key);
-        let mut listed: Vec<(usize, usize)> = Vec::new();
-        match (step.axis, pairs) {
-            (_, Some(pairs)) => {
-                listed.extend(pairs.iter().filter_map(|(owner, node)| Some((*owner, place_in(nodes, node)?))))
+        let axis = step.axis;
+        match axis {
+            // On these axes the groups are small enough to be listed in full.
+            Axis::Itself | Axis::SelfAttribute => self.choose_listed(&mut chooser, selves(from, nodes))?,
+            Axis::Child | Axis::Attribute | Axis::Namespace => {
+                self.choose_listed(&mut chooser, children(from, nodes))?;
             }
-            _ if step.among_siblings => {
-                let families = self.families(nodes)?.into_iter().enumerate();
-                // Only the grouping matters here, and no two parents but the root and its element share a start.
-                listed.extend(families.map(|(index, (_, parent))| {
-                    (parent.map_or(0, |(start, order)| 2 * start as usize + order as usize), index)
-                }));
+            Axis::Parent => self.choose_listed(&mut chooser, parents(from, nodes))?,
+            Axis::ParentAttribute => {
+                let mut members = parents(from, nodes);
+                members.retain(|member| from[member.source].kind == NodeKind::Attribute);
+                self.choose_listed(&mut chooser, members)?;
             }
-            (Axis::Child | Axis::Attribute | Axis::Namespace, _) => {
-                each_below(from, nodes, |index, above| {
-                    listed.extend(above.last().map(|&owner| (owner, index)))
-                })
+            Axis::Id
+            | Axis::IdInverse
+            | Axis::Next
+            | Axis::Previous
+            | Axis::NextSibling
+            | Axis::PreviousSibling => {
+                self.choose_listed(&mut chooser, linked(&links, nodes))?;
             }
-            (Axis::Itself | Axis::SelfAttribute, _) => listed.extend(
-                from.iter().enumerate().filter_map(|(owner, node)| Some((owner, place_in(nodes, node)?))),
-            ),
-            (Axis::Parent | Axis::ParentAttribute, _) => each_below(nodes, from, |owner, above| {
-                let is_parent = |&&index: &&usize| {
-                    nodes[index].depth + 1 == from[owner].depth
-                        && (step.axis == Axis::Parent || from[owner].kind == NodeKind::Attribute)
-                };
-                listed.extend(above.last().filter(is_parent).map(|&index| (owner, index)));
-            }),
-            (Axis::Ancestor | Axis::AncestorOrSelf, _) => {
-                let mut outcome = Ok(());
-                each_below(nodes, from, |owner, above| {
-                    let itself = place_in(nodes, &from[owner]).filter(|_| step.axis == Axis::AncestorOrSelf);
-                    if outcome.is_ok() {
-                        outcome = self.choose(
-                            &mut chooser,
-                            owner,
-                            &mut itself.into_iter().chain(above.iter().rev().copied()),
-                        );
-                    }
-                });
-                outcome?;
+            Axis::Descendant if step.among_siblings => {
+                let members = self.grouped_by_parent(nodes)?;
+                self.choose_listed(&mut chooser, members)?;
             }
-            (Axis::FollowingSibling | Axis::PrecedingSibling, _) => {
-                let mut children: HashMap<Option<Key>, Vec<usize>> = HashMap::default();
-                self.families(nodes)?
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(index, (_, parent))| children.entry(parent).or_default().push(index));
-                for (owner, (key, parent)) in self.families(from)?.into_iter().enumerate() {
-                    let Some(siblings) = children.get(&parent) else { continue };
-                    match step.axis {
-                        Axis::FollowingSibling => self.choose(
-                            &mut chooser,
-                            owner,
-                            &mut siblings[siblings.partition_point(|&index| nodes[index].key() <= key)..]
-                                .iter()
-                                .copied(),
-                        ),
-                        _ => self.choose(
-                            &mut chooser,
-                            owner,
-                            &mut siblings[..siblings.partition_point(|&index| nodes[index].key() < key)]
-                                .iter()
-                                .rev()
-                                .copied(),
-                        ),
-                    }?;
-                }
+            // On these they overlap, and listing them would be quadratic.
+            Axis::Descendant | Axis::DescendantOrSelf => self.choose_descendants(&mut chooser, from, axis)?,
+            Axis::Ancestor | Axis::AncestorOrSelf => self.choose_ancestors(&mut chooser, from, axis)?,
+            Axis::FollowingSibling | Axis::PrecedingSibling => {
+                self.choose_siblings(&mut chooser, from, axis)?
             }
-            (axis, _) => {
-                for (owner, node) in from.iter().enumerate() {
-                    let itself = place_in(nodes, node).filter(|_| axis == Axis::DescendantOrSelf);
-                    let below = (after(node.key())..after(node.last_key()))
-                        .filter(|&index| !nodes[index].is_attached());
-                    match axis {
-                        Axis::Following => {
-                            self.choose(&mut chooser, owner, &mut (after(node.last_key())..nodes.len()))
-                        }
-                        Axis::Preceding => self.choose(
-                            &mut chooser,
-                            owner,
-                            &mut (0..after(node.key()))
-                                .rev()
-                                .filter(|&index| nodes[index].last_key() < node.key()),
-                        ),
-                        _ => self.choose(&mut chooser, owner, &mut itself.into_iter().chain(below)),
-                    }?;
-                }
-            }
-        }
-        listed.sort_unstable();
-        listed.dedup();
-        for group in listed.chunk_by(|a, b| a.0 == b.0) {
-            self.choose(&mut chooser, group[0].0, &mut group.iter().map(|&(_, index)| index))?;
+            Axis::Following => self.choose_following(&mut chooser, from)?,
+            Axis::Preceding => self.choose_preceding(&mut chooser, from)?,
         }
         Ok(chooser.chosen)
     }
+
+    fn chooser<'n>(&mut self, nodes: &'n [Node], ids: &[PartId]) -> Result<Chooser<'n>> {
+        let mut predicates = Vec::new();
+        for &id in ids {
+            let verdicts =
+                if self.parts[id].is_positional() { None } else { Some(self.verdicts(id, nodes)?) };
+            predicates.push(Predicate { id, verdicts });
+        }
+        Ok(Chooser { nodes, predicates, chosen: Vec::new() })
+    }
+
+    /// Applies the predicates to the group of the context node with the index `source`.
+    fn choose(&mut self, chooser: &mut Chooser<'_>, source: usize, group: Group<'_>) -> Result<()> {
+        // A number or last() picks one node without a look at the rest.
+        let all = &chooser.predicates[..];
+        let (mut members, remaining) = match self.parts[all[0].id].form {
+            Form::Number(position) => (Vec::from_iter(at_position(group, position)), &all[1..]),
+            Form::Call(Function::Last, _) => (Vec::from_iter(group.next_back()), &all[1..]),
+            _ => (group.collect(), all),
+        };
+        self.charge(UNITS_PER_GROUP + members.len(), size_of_val(&chooser.chosen[..]))?;
+
+        for predicate in remaining {
+            let size = members.len();
+            let mut kept = Vec::new();
+            for (position, index) in (1..).zip(members) {
+                let holds = match &predicate.verdicts {
+                    Some(verdicts) => verdicts[index],
+                    None => {
+                        self.holds(predicate.id, Context { node: chooser.nodes[index], position, size })?
+                    }
+                };
+                if holds {
+                    kept.push(index);
+                }
+            }
+            members = kept;
+        }
+        chooser.chosen.extend(members.into_iter().map(|index| Link { source, target: chooser.nodes[index] }));
+        Ok(())
+    }
+
+    /// The members may come in any order, and more than once.
+    fn choose_listed(&mut self, chooser: &mut Chooser<'_>, mut members: Vec<Member>) -> Result<()> {
+        members.sort_unstable();
+        members.dedup();
+        for group in members.chunk_by(|a, b| a.source == b.source) {
+            self.choose(chooser, group[0].source, &mut group.iter().map(|member| member.index))?;
+        }
+        Ok(())
+    }
+
+    /// For `//child`. The parents are not among the context nodes, so each group's `source` is only a number
+    /// that tells it from the others.
+    fn grouped_by_parent(&self, nodes: &[Node]) -> Result<Vec<Member>> {
+        let mut members = Vec::with_capacity(nodes.len());
+        for (index, family) in self.tree.families(nodes)?.into_iter().enumerate() {
+            // A parent's order is 0 for the root and 1 for an element, so it fits in the lowest bit.
+            let source = family.parent.map_or(0, |(start, order)| 2 * start as usize + order as usize);
+            members.push(Member { source, index });
+        }
+        Ok(members)
+    }
+
+    fn choose_descendants(&mut self, chooser: &mut Chooser<'_>, from: &[Node], axis: Axis) -> Result<()> {
+        let nodes = chooser.nodes;
+        for (source, node) in from.iter().enumerate() {
+            let itself = if axis == Axis::DescendantOrSelf { index_in(nodes, node) } else { None };
+            let inside = count_up_to(nodes, node.key())..count_up_to(nodes, node.last_key());
+            // An attribute can be among the nodes as the self of another context node.
+            let below = inside.filter(|&index| !nodes[index].is_attached());
+            self.choose(chooser, source, &mut itself.into_iter().chain(below))?;
+        }
+        Ok(())
+    }
+
+    fn choose_ancestors(&mut self, chooser: &mut Chooser<'_>, from: &[Node], axis: Axis) -> Result<()> {
+        let nodes = chooser.nodes;
+        let mut ancestry = Ancestry::new(nodes);
+        for (source, node) in from.iter().enumerate() {
+            let itself = if axis == Axis::AncestorOrSelf { index_in(nodes, node) } else { None };
+            let nearest_first = ancestry.ancestors_of(node).iter().rev().copied();
+            self.choose(chooser, source, &mut itself.into_iter().chain(nearest_first))?;
+        }
+        Ok(())
+    }
+
+    fn choose_siblings(&mut self, chooser: &mut Chooser<'_>, from: &[Node], axis: Axis) -> Result<()> {
+        let nodes = chooser.nodes;
+        let mut by_parent: HashMap<Option<Key>, Vec<usize>> = HashMap::default();
+        for (index, family) in self.tree.families(nodes)?.into_iter().enumerate() {
+            by_parent.entry(family.parent).or_default().push(index);
+        }
+        for (source, family) in self.tree.families(from)?.into_iter().enumerate() {
+            let Some(siblings) = by_parent.get(&family.parent) else { continue };
+            if axis == Axis::FollowingSibling {
+                let start = siblings.partition_point(|&index| nodes[index].key() <= family.key);
+                self.choose(chooser, source, &mut siblings[start..].iter().copied())?;
+            } else {
+                let end = siblings.partition_point(|&index| nodes[index].key() < family.key);
+                self.choose(chooser, source, &mut siblings[..end].iter().rev().copied())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn choose_following(&mut self, chooser: &mut Chooser<'_>, from: &[Node]) -> Result<()> {
+        let nodes = chooser.nodes;
+        for (source, node) in from.iter().enumerate() {
+            let mut later = count_up_to(nodes, node.last_key())..nodes.len();
+            self.choose(chooser, source, &mut later)?;
+        }
+        Ok(())
+    }
+
+    fn choose_preceding(&mut self, chooser: &mut Chooser<'_>, from: &[Node]) -> Result<()> {
+        let nodes = chooser.nodes;
+        for (source, node) in from.iter().enumerate() {
+            let started = 0..count_up_to(nodes, node.key());
+            // Those that have not ended are the node itself and its ancestors.
+            let mut ended = started.rev().filter(|&index| nodes[index].last_key() < node.key());
+            self.choose(chooser, source, &mut ended)?;
+        }
+        Ok(())
+    }
+}
+
+/// Positions count from 1, and only a whole number is one.
+fn at_position(group: Group<'_>, position: f64) -> Option<usize> {
+    if position >= 1.0 && position.fract() == 0.0 { group.nth(position as usize - 1) } else { None }
+}
+
+fn selves(from: &[Node], nodes: &[Node]) -> Vec<Member> {
+    let mut members = Vec::new();
+    for (source, node) in from.iter().enumerate() {
+        if let Some(index) = index_in(nodes, node) {
+            members.push(Member { source, index });
+        }
+    }
+    members
+}
+
+fn children(from: &[Node], nodes: &[Node]) -> Vec<Member> {
+    let mut ancestry = Ancestry::new(from);
+    let mut members = Vec::new();
+    for (index, node) in nodes.iter().enumerate() {
+        if let Some(source) = ancestry.parent_of(node) {
+            members.push(Member { source, index });
+        }
+    }
+    members
+}
+
+fn parents(from: &[Node], nodes: &[Node]) -> Vec<Member> {
+    let mut members = children(nodes, from);
+    for member in &mut members {
+        std::mem::swap(&mut member.source, &mut member.index);
+    }
+    members
+}
+
+fn linked(links: &[Link], nodes: &[Node]) -> Vec<Member> {
+    let mut members = Vec::new();
+    for link in links {
+        if let Some(index) = index_in(nodes, &link.target) {
+            members.push(Member { source: link.source, index });
+        }
+    }
+    members
 }

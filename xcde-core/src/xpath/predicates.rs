@@ -1,39 +1,31 @@
 //! Predicates that do not depend on position, decided for a whole set of nodes at once.
 //!
-//! Connectives, paths, comparisons with a constant and full-text tests each take one pass. Anything
-//! else is evaluated node by node.
+//! Connectives, and whatever is a `reach`, each take one pass. Anything else is tried node by node.
 
-use std::rc::Rc;
-
-use super::ast::{Axis, Expression, Form, Id, Operator, Start, Step, Type};
-use super::deep;
+use super::ast::{Form, PartId, Start, Step};
+use super::axis::Axis;
 use super::evaluator::{Context, Evaluator};
-use super::functions::{Windows, holds_window};
-use super::node::{Node, NodeKind, keep};
-use super::seeds::Seed;
-use super::value::Probe;
+use super::memo::Trial;
+use super::node::{Key, Node, keep};
+use super::operator::Operator;
+use super::signatures::Function;
+use super::stack::deep;
+use super::value::Type;
 use crate::error::Result;
-use crate::search::KeyUnion;
 
-/// For fewer elements than this, reading their start tags is quicker than opening lists.
-const FEW: usize = 16;
+/// From this many nodes on, a path is followed from them all together, which opens its lists only once.
+const MANY_NODES: usize = 16;
 
-/// A predicate that asks whether a relative path reaches a node of some sort.
-pub(super) struct Reach<'a> {
-    pub steps: &'a [Step],
-    pub goal: Goal,
+/// How the value of an expression becomes a verdict.
+#[derive(Clone, Copy)]
+enum Judgement {
+    AsBoolean,
+    /// It must equal the context position.
+    AsPosition,
 }
 
-#[derive(Clone)]
-pub(super) enum Goal {
-    Any,
-    Value(Rc<Probe>),
-    /// The windows of a full-text test.
-    Words(Windows),
-}
-
-impl<'a> Evaluator<'a> {
-    pub(super) fn filter(&mut self, mut set: Vec<Node>, predicates: &[Id]) -> Result<Vec<Node>> {
+impl Evaluator<'_> {
+    pub(super) fn filter(&mut self, mut set: Vec<Node>, predicates: &[PartId]) -> Result<Vec<Node>> {
         for &id in predicates {
             let mask = self.verdicts(id, &set)?;
             set = keep(set, &mask);
@@ -41,82 +33,24 @@ impl<'a> Evaluator<'a> {
         Ok(set)
     }
 
-    pub(super) fn as_reach(&mut self, id: Id) -> Result<Option<Reach<'a>>> {
-        let parts: &'a [Expression] = self.parts;
-        let steps = |id: Id| {
-            if let Form::Path(Start::Context, steps) = &parts[id].form { Some(&steps[..]) } else { None }
-        };
-        let is_comparand = |id: Id| parts[id].is_constant() && parts[id].gives != Type::Boolean;
-        let (path, goal) = match parts[id].form {
-            Form::Binary(Operator::Compare(how), path, other)
-                if steps(path).is_some() && is_comparand(other) =>
-            {
-                (path, Goal::Value(self.constant_probe(how, other)?))
-            }
-            Form::Binary(Operator::Compare(how), other, path)
-                if steps(path).is_some() && is_comparand(other) =>
-            {
-                (path, Goal::Value(self.constant_probe(how.mirrored(), other)?))
-            }
-            Form::Call(name, ref arguments)
-                if name.starts_with("ft:")
-                    && steps(arguments[0]).is_some()
-                    && arguments[1..].iter().all(|&id| parts[id].is_constant()) =>
-            {
-                (arguments[0], Goal::Words(self.windows(name, arguments, self.top())?))
-            }
-            _ => (id, Goal::Any),
-        };
-        Ok(steps(path).map(|steps| Reach { steps, goal }))
-    }
-
-    /// The attribute tokens that a path ends in, if their lists can stand in for its last step.
-    pub(super) fn final_attributes(&mut self, reach: &Reach<'_>) -> Result<Option<Rc<Vec<u32>>>> {
-        let Some(step) =
-            reach.steps.last().filter(|step| step.axis == Axis::Attribute && step.predicates.is_empty())
-        else {
-            return Ok(None);
-        };
-        if !self.attributes.contains_key(&step.number) {
-            let ranks = match &reach.goal {
-                Goal::Any => self.attribute_ranks(step, None, |_| true)?,
-                Goal::Value(probe) => {
-                    self.attribute_ranks(step, probe.only_value(), |value| probe.accepts(value))?
-                }
-                Goal::Words(_) => None,
-            };
-            self.attributes.insert(step.number, ranks.map(Rc::new));
-        }
-        Ok(self.attributes[&step.number].clone())
-    }
-
     /// Whether an expression, taken as a Boolean, holds for each node of a set.
-    pub(super) fn verdicts(&mut self, id: Id, set: &[Node]) -> Result<Vec<bool>> {
-        let parts: &'a [Expression] = self.parts;
-        match parts[id].form {
-            _ if set.is_empty() => Ok(Vec::new()),
-            _ if parts[id].is_constant() => Ok(vec![self.evaluate(id, self.top())?.boolean(); set.len()]),
-            Form::Call(name @ ("not" | "boolean"), ref arguments) => {
-                Ok(deep(|| self.verdicts(arguments[0], set))?
-                    .into_iter()
-                    .map(|holds| holds != (name == "not"))
-                    .collect())
+    pub(super) fn verdicts(&mut self, id: PartId, set: &[Node]) -> Result<Vec<bool>> {
+        if set.is_empty() {
+            return Ok(Vec::new());
+        }
+        let part = self.part(id);
+        if part.is_constant() {
+            let holds = self.boolean_of(id, self.root_context())?;
+            return Ok(vec![holds; set.len()]);
+        }
+        match part.form {
+            Form::Call(Function::Boolean, ref arguments) => deep(|| self.verdicts(arguments[0], set)),
+            Form::Call(Function::Not, ref arguments) => {
+                let mask = deep(|| self.verdicts(arguments[0], set))?;
+                Ok(mask.into_iter().map(|holds| !holds).collect())
             }
             Form::Binary(operator @ (Operator::And | Operator::Or | Operator::Union), left, right) => {
-                let mut mask = deep(|| self.verdicts(left, set))?;
-                let undecided = operator == Operator::And;
-                let rest: Vec<Node> = set
-                    .iter()
-                    .zip(&mask)
-                    .filter(|(_, holds)| **holds == undecided)
-                    .map(|(node, _)| *node)
-                    .collect();
-                let second = deep(|| self.verdicts(right, &rest))?;
-                mask.iter_mut()
-                    .filter(|holds| **holds == undecided)
-                    .zip(second)
-                    .for_each(|(holds, second)| *holds = second);
-                Ok(mask)
+                self.connective_verdicts(operator, left, right, set)
             }
             _ => match self.as_reach(id)? {
                 Some(reach) => deep(|| self.reach_verdicts(&reach, set)),
@@ -125,80 +59,109 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn reach_verdicts(&mut self, reach: &Reach<'_>, set: &[Node]) -> Result<Vec<bool>> {
-        let is_direct = reach.steps.len() == 1 && set.len() < FEW;
-        if let Some(ranks) = if is_direct { None } else { self.final_attributes(reach)? } {
-            let seed = self.attribute_seed(&ranks)?;
-            return self.reaches(set, &reach.steps[..reach.steps.len() - 1], Some(seed), |this, owners| {
-                let mut starts = KeyUnion::new(this.tree.document, &ranks)?;
-                owners
-                    .iter()
-                    .map(|node| {
-                        starts
-                            .seek(node.start)
-                            .map(|_| node.kind == NodeKind::Element && starts.current == node.start)
-                    })
-                    .collect()
-            });
+    /// The right side is tried only on the nodes that the left leaves undecided. As a Boolean, a union is an
+    /// `or`.
+    fn connective_verdicts(
+        &mut self,
+        operator: Operator,
+        left: PartId,
+        right: PartId,
+        set: &[Node],
+    ) -> Result<Vec<bool>> {
+        let is_undecided =
+            |left_holds: bool| if operator == Operator::And { left_holds } else { !left_holds };
+        let mut mask = deep(|| self.verdicts(left, set))?;
+        let mut undecided = Vec::new();
+        for (node, &left_holds) in set.iter().zip(&mask) {
+            if is_undecided(left_holds) {
+                undecided.push(*node);
+            }
         }
-        let seed = if let Goal::Words(windows) = &reach.goal { Some(Seed::of_words(windows)) } else { None };
-        self.reaches(set, reach.steps, seed, |this, reached| match &reach.goal {
-            Goal::Any => Ok(vec![true; reached.len()]),
-            Goal::Value(probe) => this.probe_each(probe, reached),
-            Goal::Words(windows) => Ok(reached.iter().map(|node| holds_window(node, windows)).collect()),
-        })
+        let right_mask = deep(|| self.verdicts(right, &undecided))?;
+        let open_verdicts = mask.iter_mut().filter(|verdict| is_undecided(**verdict));
+        for (verdict, right_holds) in open_verdicts.zip(right_mask) {
+            *verdict = right_holds;
+        }
+        Ok(mask)
     }
 
-    fn one_by_one(&mut self, id: Id, set: &[Node]) -> Result<Vec<bool>> {
-        // A path that only goes to children is followed from all the nodes together, and shared out.
-        let parts: &'a [Expression] = self.parts;
-        let mut waiting = vec![id];
+    fn one_by_one(&mut self, id: PartId, set: &[Node]) -> Result<Vec<bool>> {
+        let shared = if set.len() >= MANY_NODES { self.share_paths(id, set)? } else { Vec::new() };
+        let mut mask = Vec::with_capacity(set.len());
+        for &node in set {
+            mask.push(self.try_predicate(id, Context::alone(node), Judgement::AsBoolean)?);
+        }
+        for path in shared {
+            self.memo.shared_paths.remove(&path);
+        }
+        Ok(mask)
+    }
+
+    /// Follows from a whole set each path in a predicate that goes only to children and attributes, and tells
+    /// which those were. [`Evaluator::share_of_path`] then gives each node its own part of the result.
+    fn share_paths(&mut self, predicate: PartId, set: &[Node]) -> Result<Vec<PartId>> {
         let mut shared = Vec::new();
-        while let Some(part) = waiting.pop().filter(|_| set.len() >= FEW) {
-            match &parts[part].form {
-                Form::Path(Start::Context, steps)
-                    if !steps.is_empty()
-                        && steps.iter().all(|step| matches!(step.axis, Axis::Child | Axis::Attribute)) =>
-                {
+        let mut waiting = vec![predicate];
+        while let Some(id) = waiting.pop() {
+            match &self.part(id).form {
+                Form::Path(Start::Context, steps) if descends_level_by_level(steps) => {
                     let mut reached = deep(|| self.path(set.to_vec(), steps))?;
+                    // The sort is stable, so each depth stays in document order.
                     reached.sort_by_key(|node| node.depth);
-                    self.shared.insert(part, reached);
-                    shared.push(part);
+                    self.memo.shared_paths.insert(id, reached);
+                    shared.push(id);
                 }
                 Form::Binary(_, left, right) => waiting.extend([left, right]),
                 Form::Negate(operand) => waiting.push(*operand),
                 Form::Call(_, arguments) => waiting.extend(arguments),
-                _ => {}
+                Form::Path(..) | Form::Filter(..) | Form::Number(_) | Form::Text(_) => {}
             }
         }
-        let mask = set
-            .iter()
-            .map(|&node| self.remembered(id, Context { node, position: 1, size: 1 }, false))
-            .collect();
-        shared.iter().for_each(|part| _ = self.shared.remove(part));
-        mask
+        Ok(shared)
     }
 
-    /// Whether a predicate holds: a number must be the context position.
-    pub(super) fn holds(&mut self, id: Id, context: Context) -> Result<bool> {
-        self.remembered(id, context, self.parts[id].gives == Type::Number)
+    /// What a path reaches from one node, if it has been followed from a whole set. Each step goes one level
+    /// down, so that is the nodes inside this one at a known depth.
+    pub(super) fn share_of_path(&self, path: PartId, steps: &[Step], from: &Node) -> Option<Vec<Node>> {
+        let reached = self.memo.shared_paths.get(&path)?;
+        let depth = from.depth as usize + steps.len();
+        let up_to =
+            |key: Key| reached.partition_point(|node| (node.depth as usize, node.key()) <= (depth, key));
+        Some(reached[up_to(from.key())..up_to(from.last_key())].to_vec())
     }
 
-    /// Predicates within predicates would take exponential time if each verdict were not kept.
-    fn remembered(&mut self, id: Id, context: Context, is_place: bool) -> Result<bool> {
-        let key = (id, context.node.key(), context.position, context.size);
-        let is_kept = self.parts[id].has_predicates && self.depth > 0;
-        if let Some(&known) = is_kept.then(|| self.verdicts.get(&key)).flatten() {
+    /// Whether a predicate holds in a context: a number must be the context position.
+    pub(super) fn holds(&mut self, id: PartId, context: Context) -> Result<bool> {
+        let is_number = self.parts[id].gives == Type::Number;
+        self.try_predicate(id, context, if is_number { Judgement::AsPosition } else { Judgement::AsBoolean })
+    }
+
+    fn try_predicate(&mut self, id: PartId, context: Context, judgement: Judgement) -> Result<bool> {
+        // Predicates within predicates would take exponential time if each verdict were not kept.
+        let is_kept = self.parts[id].has_predicates && self.open_trials > 0;
+        let trial =
+            Trial { predicate: id, node: context.node.key(), position: context.position, size: context.size };
+        if is_kept && let Some(&known) = self.memo.verdicts.get(&trial) {
             return Ok(known);
         }
-        self.depth += 1;
-        let outer = self.live;
+        let live_before = self.live_bytes;
+        self.open_trials += 1;
         let value = self.evaluate(id, context)?;
-        self.depth -= 1;
-        self.live = outer;
-        self.kept += if is_kept { size_of_val(&(key, true)) } else { 0 };
-        let holds = if is_place { self.number(value)? == context.position as f64 } else { value.boolean() };
-        self.verdicts.extend(is_kept.then_some((key, holds)));
+        self.open_trials -= 1;
+        self.live_bytes = live_before;
+
+        let holds = match judgement {
+            Judgement::AsBoolean => value.boolean(),
+            Judgement::AsPosition => self.number(value)? == context.position as f64,
+        };
+        if is_kept {
+            self.kept_bytes += size_of::<(Trial, bool)>();
+            self.memo.verdicts.insert(trial, holds);
+        }
         Ok(holds)
     }
+}
+
+fn descends_level_by_level(steps: &[Step]) -> bool {
+    !steps.is_empty() && steps.iter().all(|step| matches!(step.axis, Axis::Child | Axis::Attribute))
 }

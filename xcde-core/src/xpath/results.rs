@@ -1,4 +1,5 @@
-//! What an expression gives, and how to show it.
+//! What an expression gives, and how to show it. An [`XPathValue`] may be a [`NodeSet`], which keeps the
+//! evaluator to read its nodes with.
 
 use std::fmt;
 use std::io::Write;
@@ -8,7 +9,7 @@ use super::node::{Node, NodeKind};
 use super::value::format_number;
 use crate::error::Result;
 use crate::format::layout::Kind;
-use crate::units::Span;
+use crate::units::{Position, Span};
 use crate::xml::XmlWriter;
 
 /// The value of an XPath expression.
@@ -75,7 +76,7 @@ impl NodeSet<'_> {
 
     /// A node's string-value.
     pub fn text(&mut self, index: usize) -> Result<String> {
-        self.evaluator.value(&self.nodes[index])
+        self.evaluator.string_value(&self.nodes[index])
     }
 
     /// Where a node is, for a snippet. An attribute or a namespace is at the start of its element.
@@ -85,11 +86,10 @@ impl NodeSet<'_> {
         if node.kind != NodeKind::Root {
             return document.span(node.start, node.end);
         }
-        let last = self.evaluator.tree.walker.reader.codeword_before(document.end())?;
-        Ok(Span::new(
-            crate::Position(0),
-            crate::Position(document.end().0.saturating_sub(last.length.into())),
-        ))
+        // The root runs from the document's first token to its last.
+        let last_token = self.evaluator.tree.walker.reader.codeword_before(document.end())?;
+        let last_position = document.end().0.saturating_sub(last_token.length.into());
+        Ok(Span::new(Position(0), Position(last_position)))
     }
 
     /// Writes a node as XML, with entities expanded. An element declares the namespaces that it
@@ -99,42 +99,54 @@ impl NodeSet<'_> {
         let evaluator = &mut *self.evaluator;
         let mut xml = XmlWriter::new(&mut out);
         match node.kind {
-            NodeKind::Text => xml.text(&evaluator.value(&node)?)?,
+            NodeKind::Text => xml.text(&evaluator.string_value(&node)?)?,
             NodeKind::Comment | NodeKind::Instruction => xml.raw(&evaluator.tree.markup(&node)?)?,
-            NodeKind::Attribute | NodeKind::Namespace => {
-                xml.attribute(&written_name(evaluator, &node)?, &evaluator.value(&node)?)?
+            NodeKind::Attribute => xml.attribute(&evaluator.name(&node)?, &evaluator.string_value(&node)?)?,
+            NodeKind::Namespace => {
+                xml.attribute(&declaration_name(&evaluator.name(&node)?), &evaluator.string_value(&node)?)?;
             }
-            NodeKind::Root | NodeKind::Element => {
-                let mut own = Vec::new();
-                let mut inherited = Vec::new();
-                evaluator.tree.start_tag(&node, |item| own.push(item.rank))?;
-                let own = own
-                    .into_iter()
-                    .map(|rank| Ok(evaluator.tree.attribute(rank)?.0.to_owned()))
-                    .collect::<Result<Vec<_>>>()?;
-                for namespace in evaluator.namespace_nodes(&[node])? {
-                    let name = written_name(evaluator, &namespace)?;
-                    if name != "xmlns:xml" && !own.contains(&name) {
-                        inherited.push((name, evaluator.value(&namespace)?));
-                    }
-                }
-                evaluator.tree.walk(&node, |walker, item, _| {
-                    walker.write(item, &mut xml)?;
-                    let mut declarations =
-                        inherited.drain(..if item.kind == Kind::Tag { inherited.len() } else { 0 });
-                    declarations
-                        .try_for_each(|(name, uri)| xml.raw(" ").and_then(|()| xml.attribute(&name, &uri)))
-                })?;
-            }
+            NodeKind::Root | NodeKind::Element => write_container(evaluator, &node, &mut xml)?,
         }
         xml.flush()
     }
 }
 
-fn written_name(evaluator: &mut Evaluator<'_>, node: &Node) -> Result<String> {
-    Ok(match evaluator.name(node)? {
-        name if node.kind != NodeKind::Namespace => name,
-        prefix if prefix.is_empty() => "xmlns".into(),
-        prefix => format!("xmlns:{prefix}"),
+fn write_container(evaluator: &mut Evaluator<'_>, container: &Node, xml: &mut XmlWriter<'_>) -> Result<()> {
+    let mut inherited = inherited_declarations(evaluator, container)?;
+    evaluator.tree.walk(container, |walker, item, _| {
+        walker.write(item, xml)?;
+        // They go after the first element name, which leaves none for the later ones.
+        if item.kind == Kind::Tag {
+            for (name, uri) in inherited.drain(..) {
+                xml.raw(" ")?;
+                xml.attribute(&name, &uri)?;
+            }
+        }
+        Ok(())
     })
+}
+
+/// The name and value of a declaration for each namespace that is in scope on a node, and that it does not
+/// declare.
+fn inherited_declarations(evaluator: &mut Evaluator<'_>, node: &Node) -> Result<Vec<(String, String)>> {
+    let mut own_ranks = Vec::new();
+    evaluator.tree.start_tag(node, |item| own_ranks.push(item.rank))?;
+    let mut own_names = Vec::new();
+    for rank in own_ranks {
+        let (name, _) = evaluator.tree.attribute(rank)?;
+        own_names.push(name.to_owned());
+    }
+    let mut inherited = Vec::new();
+    for namespace in evaluator.namespace_nodes(&[*node])? {
+        let name = declaration_name(&evaluator.name(&namespace)?);
+        if name != "xmlns:xml" && !own_names.contains(&name) {
+            inherited.push((name, evaluator.string_value(&namespace)?));
+        }
+    }
+    Ok(inherited)
+}
+
+/// The name of the attribute that declares a prefix.
+fn declaration_name(prefix: &str) -> String {
+    if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") }
 }

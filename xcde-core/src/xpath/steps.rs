@@ -6,231 +6,287 @@
 
 use std::ops::Range;
 
-use super::ast::{AXES, Axis, Step, Test};
+use super::ast::{PartId, Step, Test};
+use super::axis::Axis;
 use super::evaluator::Evaluator;
-use super::join::{self, Marks, swapped};
-use super::node::{Key, Node, NodeKind, keep, outermost, place_in, to_set};
+use super::join::{self, Marks};
+use super::node::{Link, Node, NodeKind, index_in, keep, merged, of_kind, outermost, targets};
+use super::plan::Counts;
+use super::references::Role;
 use super::seeds::Seed;
 use crate::error::Result;
 use crate::units::Point;
 
-/// An index in a step's context, and a node that it reaches.
-pub(super) type Pairs = Vec<(usize, Node)>;
-
 /// What a step selects.
-pub(super) struct Stage {
-    pub nodes: Vec<Node>,
-    /// Who reaches what, if the axis alone does not say.
-    pairs: Option<Pairs>,
+#[derive(Default)]
+struct Stage {
+    nodes: Vec<Node>,
+    /// Which context node reaches which, if a join on the axis cannot tell. Predicates may have dropped some
+    /// of the targets from `nodes`.
+    links: Option<Vec<Link>>,
+}
+
+impl Stage {
+    /// The bytes that it holds.
+    fn weight(&self) -> usize {
+        size_of_val(&self.nodes[..]) + self.links.as_deref().map_or(0, size_of_val)
+    }
+}
+
+/// A step's predicates in three runs. Only the middle one has to see each context node's own list.
+struct PredicateRuns<'a> {
+    leading: &'a [PartId],
+    /// From the first that depends on position to the last.
+    positional: &'a [PartId],
+    trailing: &'a [PartId],
+}
+
+/// How the nodes of an axis are found.
+enum Route {
+    /// They are known from the context nodes.
+    Direct(Vec<Node>),
+    /// They are among the nodes of an area, and a join tells which.
+    Search(SearchArea),
+    /// Each context node leads to its own.
+    Links(Vec<Link>),
+}
+
+/// Where the nodes of an axis can be.
+struct SearchArea {
+    /// In order and apart.
+    containers: Vec<Node>,
+    /// For each container, the points at which an element can start.
+    ranges: Vec<Range<Point>>,
+}
+
+impl SearchArea {
+    fn inside(containers: Vec<Node>) -> Self {
+        let ranges = containers.iter().map(Node::extent).collect();
+        Self { containers, ranges }
+    }
+
+    /// Leaves out the elements that start before the first node of a set.
+    fn after(mut self, set: &[Node]) -> Self {
+        if let (Some(range), Some(first)) = (self.ranges.first_mut(), set.first()) {
+            range.start = range.start.max(first.start);
+        }
+        self
+    }
+
+    /// Leaves out the elements that start after the last node of a set.
+    fn before(mut self, set: &[Node]) -> Self {
+        if let (Some(range), Some(last)) = (self.ranges.last_mut(), set.last()) {
+            range.end = range.end.min(last.start + 1);
+        }
+        self
+    }
 }
 
 impl Evaluator<'_> {
+    /// The nodes that a path reaches from any node of a set.
     pub(super) fn path(&mut self, mut set: Vec<Node>, steps: &[Step]) -> Result<Vec<Node>> {
-        for (step, seed) in steps.iter().zip(self.seeds(steps, None)?) {
+        let seeds = self.seeds(steps, None)?;
+        for (step, seed) in steps.iter().zip(seeds) {
             set = self.step(&set, step, seed)?.nodes;
         }
         Ok(set)
     }
 
-    /// For each node of a set, whether a path from it reaches a node that `last` accepts. Every node
-    /// that it accepts must enclose a point of `seed`.
+    /// For each node of a set, whether a path from it reaches a node that `accepts` marks. Every node
+    /// that it marks must enclose a point of `goal_seed`.
     pub(super) fn reaches(
         &mut self,
         set: &[Node],
         steps: &[Step],
-        seed: Option<Seed>,
-        last: impl FnOnce(&mut Self, &[Node]) -> Result<Vec<bool>>,
+        goal_seed: Option<Seed>,
+        accepts: impl FnOnce(&mut Self, &[Node]) -> Result<Vec<bool>>,
     ) -> Result<Vec<bool>> {
+        // Forwards, keeping what each step selects.
+        let live_before = self.live_bytes;
+        let seeds = self.seeds(steps, goal_seed)?;
         let mut stages: Vec<Stage> = Vec::new();
-        let outer: usize = self.live;
-        for (step, seed) in steps.iter().zip(self.seeds(steps, seed)?) {
-            let stage = self.step(stages.last().map_or(set, |stage| &stage.nodes), step, seed)?;
-            self.live += size_of_val(&stage.nodes[..]) + stage.pairs.as_deref().map_or(0, size_of_val);
+        for (step, seed) in steps.iter().zip(seeds) {
+            let stage = self.step(latest(&stages, set), step, seed)?;
+            self.live_bytes += stage.weight();
             stages.push(stage);
         }
-        let mut mask = last(self, stages.last().map_or(set, |stage| &stage.nodes))?;
-        while let Some(Stage { nodes, pairs }) = stages.pop() {
-            let from = stages.last().map_or(set, |stage| &stage.nodes);
+        // Backwards. The mask is always over the latest stage, and marks the nodes that lead to the goal.
+        let mut mask = accepts(self, latest(&stages, set))?;
+        while let Some(Stage { nodes, links }) = stages.pop() {
+            let from = latest(&stages, set);
             let to = keep(nodes, &mask);
-            mask = match pairs {
-                None => self.join(steps[stages.len()].axis, from, &to)?.0,
-                Some(pairs) => pairs.iter().fold(vec![false; from.len()], |mut mask, (index, node)| {
-                    mask[*index] |= place_in(&to, node).is_some();
-                    mask
-                }),
+            mask = match links {
+                Some(links) => linked_to(from, &links, &to),
+                None => self.join(steps[stages.len()].axis, from, &to)?.reaching,
             };
         }
-        self.live = outer;
+        self.live_bytes = live_before;
         Ok(mask)
     }
 
     fn step(&mut self, from: &[Node], step: &Step, seed: Option<Seed>) -> Result<Stage> {
         if from.is_empty() {
-            return Ok(Stage { nodes: Vec::new(), pairs: None });
+            return Ok(Stage::default());
         }
-        let is_positional = |id: &usize| self.parts[*id].is_positional();
-        let first = step.predicates.iter().position(is_positional).unwrap_or(step.predicates.len());
-        let last = step.predicates.iter().rposition(is_positional).map_or(first, |last| last + 1);
-        let anchors = self.anchors(step, seed.filter(|_| first == last))?;
-        let mut pairs = self.follow(from, step.axis)?;
-        let mut nodes = match &pairs {
-            Some(pairs) => self.passing(step, to_set(pairs.iter().map(|&(_, node)| node).collect()))?,
-            None => self.image(from, step, anchors.as_ref().map(|(points, _)| &points[..]))?,
+        let predicates = self.predicate_runs(&step.predicates);
+        let anchors = match seed {
+            // Skipping a node would change the positions of the others.
+            Some(seed) if predicates.positional.is_empty() => self.anchors(step, &seed)?,
+            _ => None,
         };
-        let fetched = nodes.len();
-        self.charge(from.len() + fetched, size_of_val(&nodes[..]))?;
-        nodes = self.filter(nodes, &step.predicates[..first])?;
-        if first < last {
-            let chosen = self.by_position(from, step, &nodes, pairs.take(), &step.predicates[first..last])?;
-            nodes = self
-                .filter(to_set(chosen.iter().map(|&(_, node)| node).collect()), &step.predicates[last..])?;
-            pairs = (!step.among_siblings).then_some(chosen);
+        let anchor_points = anchors.as_ref().map(|anchors| &anchors.points[..]);
+        let Stage { mut nodes, mut links } = self.along_axis(from, step, anchor_points)?;
+        let reached = nodes.len();
+        self.charge(from.len() + reached, size_of_val(&nodes[..]))?;
+
+        nodes = self.filter(nodes, predicates.leading)?;
+        if !predicates.positional.is_empty() {
+            let axis_links = links.take().unwrap_or_default();
+            let chosen = self.by_position(from, step, &nodes, axis_links, predicates.positional)?;
+            nodes = self.filter(targets(&chosen), predicates.trailing)?;
+            // A position among siblings is the same from every context node, so there the axis still tells.
+            if !step.among_siblings {
+                links = Some(chosen);
+            }
         }
         if let Some(plan) = &mut self.plan {
-            let line = plan.entry(step.number).or_insert_with(|| {
-                (describe(step, anchors.map(|(points, source)| (points.len(), source))), [0; 4])
-            });
-            line.1
-                .iter_mut()
-                .zip([1, from.len(), fetched, nodes.len()])
-                .for_each(|(total, more)| *total += more);
+            plan.record(step, anchors.as_ref(), Counts { context: from.len(), reached, kept: nodes.len() });
         }
-        Ok(Stage { nodes, pairs })
+        Ok(Stage { nodes, links })
     }
 
-    /// The nodes that pass a step's test and that its axis reaches.
-    fn image(&mut self, from: &[Node], step: &Step, anchors: Option<&[Point]>) -> Result<Vec<Node>> {
-        let root = self.tree.root;
-        let attributes =
-            || Vec::from_iter(from.iter().copied().filter(|node| node.kind == NodeKind::Attribute));
-        let nodes = match step.axis {
-            Axis::Child
-            | Axis::Descendant
-            | Axis::DescendantOrSelf
-            | Axis::Following
-            | Axis::Preceding
-            | Axis::FollowingSibling
-            | Axis::PrecedingSibling => {
-                let containers = match step.axis {
-                    Axis::Following | Axis::Preceding => vec![root],
-                    Axis::FollowingSibling | Axis::PrecedingSibling => outermost(&self.parent_set(from)?),
-                    _ => outermost(from),
-                };
-                let mut ranges: Vec<Range<Point>> =
-                    containers.iter().map(|node| node.start..node.end).collect();
-                match (step.axis, ranges.as_mut_slice()) {
-                    (Axis::Following | Axis::FollowingSibling, [first, ..]) => {
-                        first.start = first.start.max(from[0].start)
-                    }
-                    (Axis::Preceding | Axis::PrecedingSibling, [.., last]) => {
-                        last.end = last.end.min(from[from.len() - 1].start + 1)
-                    }
-                    _ => {}
-                }
-                let mut nodes = self.below(step, &containers, &ranges, anchors)?;
+    fn predicate_runs<'p>(&self, predicates: &'p [PartId]) -> PredicateRuns<'p> {
+        let is_positional = |id: &PartId| self.parts[*id].is_positional();
+        let start = predicates.iter().position(is_positional).unwrap_or(predicates.len());
+        let end = predicates.iter().rposition(is_positional).map_or(start, |last| last + 1);
+        PredicateRuns {
+            leading: &predicates[..start],
+            positional: &predicates[start..end],
+            trailing: &predicates[end..],
+        }
+    }
+
+    /// The nodes that a step's axis reaches and that pass its test.
+    fn along_axis(&mut self, from: &[Node], step: &Step, anchors: Option<&[Point]>) -> Result<Stage> {
+        let nodes = match self.route(from, step.axis)? {
+            Route::Direct(nodes) => self.passing(step, nodes)?,
+            Route::Search(area) => {
+                let mut candidates = self.search(step, &area, anchors)?;
                 if step.axis == Axis::DescendantOrSelf {
-                    nodes = to_set([nodes, self.passing(step, from.to_vec())?].concat());
+                    candidates = merged(&candidates, &self.passing(step, from.to_vec())?);
                 }
-                let reached = self.join(step.axis, from, &nodes)?.1;
-                return Ok(keep(nodes, &reached));
+                let marks = self.join(step.axis, from, &candidates)?;
+                keep(candidates, &marks.reached)
             }
-            Axis::Parent => self.parent_set(from)?,
-            Axis::ParentAttribute => self.parent_set(&attributes())?,
-            Axis::Ancestor => self.tree.ancestors(from)?,
-            Axis::AncestorOrSelf => to_set([self.tree.ancestors(from)?, from.to_vec()].concat()),
-            Axis::Attribute => self.tree.attributes(from)?,
-            Axis::Namespace => self.namespace_nodes(from)?,
-            Axis::SelfAttribute => attributes(),
-            _ => from.to_vec(),
+            Route::Links(links) => {
+                let nodes = self.passing(step, targets(&links))?;
+                return Ok(Stage { nodes, links: Some(links) });
+            }
         };
-        self.passing(step, nodes)
+        Ok(Stage { nodes, links: None })
     }
 
-    fn parent_set(&self, set: &[Node]) -> Result<Vec<Node>> {
-        self.tree.complete(self.tree.parents(set)?.into_iter().flatten().collect())
-    }
-
-    /// The nodes in some containers that pass a step's test. Elements must also start in the ranges.
-    fn below(
-        &mut self,
-        step: &Step,
-        containers: &[Node],
-        ranges: &[Range<Point>],
-        anchors: Option<&[Point]>,
-    ) -> Result<Vec<Node>> {
-        let mut elements = Vec::new();
-        if matches!(step.test, Test::Name(..) | Test::Node) {
-            let names = self.names(step)?;
-            elements = self.tree.elements(&names.tags, ranges, anchors)?;
-            if step.test != Test::Node {
-                return if names.is_exact { Ok(elements) } else { self.passing(step, elements) };
-            }
-        }
-        let leaves = self.tree.leaves(containers)?;
-        Ok(to_set([elements, self.passing(step, leaves)?].concat()))
-    }
-
-    /// `to` must hold only nodes that the axis can lead to.
-    fn join(&self, axis: Axis, from: &[Node], to: &[Node]) -> Result<Marks> {
+    fn route(&mut self, from: &[Node], axis: Axis) -> Result<Route> {
+        let tree = &mut self.tree;
+        let attributes = || of_kind(from, NodeKind::Attribute).collect::<Vec<_>>();
         Ok(match axis {
-            Axis::Child | Axis::Attribute | Axis::Namespace => join::children(from, to),
-            Axis::Parent => swapped(join::children(to, from)),
-            Axis::ParentAttribute => {
-                let (mut reaching, reached) = swapped(join::children(to, from));
-                reaching
-                    .iter_mut()
-                    .zip(from)
-                    .for_each(|(mark, node)| *mark &= node.kind == NodeKind::Attribute);
-                (reaching, reached)
+            Axis::Child | Axis::Descendant | Axis::DescendantOrSelf => {
+                Route::Search(SearchArea::inside(outermost(from)))
             }
-            Axis::Descendant => join::descendants(from, to, false),
-            Axis::DescendantOrSelf => join::or_same(join::descendants(from, to, false), from, to),
-            Axis::Ancestor => swapped(join::descendants(to, from, true)),
-            Axis::AncestorOrSelf => join::or_same(swapped(join::descendants(to, from, true)), from, to),
-            Axis::Following => join::following(from, to),
-            Axis::Preceding => swapped(join::following(to, from)),
-            Axis::FollowingSibling => join::siblings(&self.families(from)?, &self.families(to)?),
-            Axis::PrecedingSibling => swapped(join::siblings(&self.families(to)?, &self.families(from)?)),
-            _ => join::same(from, to),
+            Axis::Following => Route::Search(SearchArea::inside(vec![tree.root]).after(from)),
+            Axis::Preceding => Route::Search(SearchArea::inside(vec![tree.root]).before(from)),
+            Axis::FollowingSibling => {
+                let parents = outermost(&tree.parent_set(from)?);
+                Route::Search(SearchArea::inside(parents).after(from))
+            }
+            Axis::PrecedingSibling => {
+                let parents = outermost(&tree.parent_set(from)?);
+                Route::Search(SearchArea::inside(parents).before(from))
+            }
+
+            Axis::Itself => Route::Direct(from.to_vec()),
+            Axis::SelfAttribute => Route::Direct(attributes()),
+            Axis::Parent => Route::Direct(tree.parent_set(from)?),
+            Axis::ParentAttribute => Route::Direct(tree.parent_set(&attributes())?),
+            Axis::Ancestor => Route::Direct(tree.ancestors(from)?),
+            Axis::AncestorOrSelf => Route::Direct(merged(&tree.ancestors(from)?, from)),
+            Axis::Attribute => Route::Direct(tree.attributes(from)?),
+            Axis::Namespace => Route::Direct(self.namespace_nodes(from)?),
+
+            Axis::Id => Route::Links(self.references.follow(tree, from, Role::Reference)?),
+            Axis::IdInverse => Route::Links(self.references.follow(tree, from, Role::Id)?),
+            Axis::Next => Route::Links(self.neighbours.next(tree, from)?),
+            Axis::Previous => Route::Links(self.neighbours.previous(tree, from)?),
+            Axis::NextSibling => Route::Links(self.neighbours.next_sibling(tree, from)?),
+            Axis::PreviousSibling => Route::Links(self.neighbours.previous_sibling(tree, from)?),
         })
     }
 
-    /// Each node's key, and its parent's if it is a child.
-    pub(super) fn families(&self, set: &[Node]) -> Result<Vec<(Key, Option<Key>)>> {
-        let parents = set.iter().zip(self.tree.parents(set)?);
-        Ok(parents
-            .map(|(node, parent)| {
-                (node.key(), parent.filter(|_| !node.is_attached()).map(|parent| parent.key()))
-            })
-            .collect())
+    /// The nodes in an area that pass a step's test.
+    fn search(&mut self, step: &Step, area: &SearchArea, anchors: Option<&[Point]>) -> Result<Vec<Node>> {
+        match step.test {
+            Test::Name(_) => {
+                let name = self.resolved_name(step)?;
+                let elements = self.tree.elements(&name.tags, &area.ranges, anchors)?;
+                if name.is_exact { Ok(elements) } else { self.passing(step, elements) }
+            }
+            Test::Node => {
+                let every_name = self.resolved_name(step)?;
+                let elements = self.tree.elements(&every_name.tags, &area.ranges, anchors)?;
+                Ok(merged(&elements, &self.tree.leaves(&area.containers)?))
+            }
+            Test::Text | Test::Comment | Test::Instruction(_) => {
+                let leaves = self.tree.leaves(&area.containers)?;
+                self.passing(step, leaves)
+            }
+        }
+    }
+
+    /// `to` must hold only nodes of the kinds that the axis can lead to.
+    fn join(&self, axis: Axis, from: &[Node], to: &[Node]) -> Result<Marks> {
+        let tree = &self.tree;
+        Ok(match axis {
+            Axis::Itself | Axis::SelfAttribute => Marks::none(from, to).or_self(from, to),
+            Axis::Child | Axis::Attribute | Axis::Namespace => join::children(from, to),
+            Axis::Parent => join::children(to, from).reversed(),
+            Axis::ParentAttribute => {
+                let mut marks = join::children(to, from).reversed();
+                for (mark, node) in marks.reaching.iter_mut().zip(from) {
+                    *mark &= node.kind == NodeKind::Attribute;
+                }
+                marks
+            }
+            Axis::Descendant => join::descendants(from, to),
+            Axis::DescendantOrSelf => join::descendants(from, to).or_self(from, to),
+            Axis::Ancestor => join::ancestors(from, to),
+            Axis::AncestorOrSelf => join::ancestors(from, to).or_self(from, to),
+            Axis::Following => join::following(from, to),
+            Axis::Preceding => join::following(to, from).reversed(),
+            Axis::FollowingSibling => join::following_siblings(&tree.families(from)?, &tree.families(to)?),
+            Axis::PrecedingSibling => {
+                join::following_siblings(&tree.families(to)?, &tree.families(from)?).reversed()
+            }
+            // A stage of one of these has its links, unless its context was empty.
+            Axis::Id
+            | Axis::IdInverse
+            | Axis::Next
+            | Axis::Previous
+            | Axis::NextSibling
+            | Axis::PreviousSibling => Marks::none(from, to),
+        })
     }
 }
 
-fn describe(step: &Step, anchors: Option<(usize, &str)>) -> String {
-    let axis = AXES.iter().find(|(_, axis)| *axis == step.axis).map_or("", |(name, _)| name);
-    let (test, source) = match &step.test {
-        Test::Name(prefix, local) => (
-            format!(
-                "{}{}",
-                prefix.as_ref().map_or(String::new(), |prefix| format!("{prefix}:")),
-                local.as_deref().unwrap_or("*")
-            ),
-            "its list",
-        ),
-        Test::Node => ("node()".into(), "the lists and the body"),
-        Test::Text => ("text()".into(), "the body"),
-        Test::Comment => ("comment()".into(), "the body"),
-        Test::Instruction(_) => ("processing-instruction()".into(), "the body"),
-    };
-    let source = match (step.axis, anchors) {
-        (Axis::Itself | Axis::SelfAttribute, _) => "the context".into(),
-        (Axis::Attribute | Axis::Namespace, _) => "the start tags".into(),
-        (Axis::Parent | Axis::ParentAttribute | Axis::Ancestor | Axis::AncestorOrSelf, _) => {
-            "the tagstruct".into()
-        }
-        (Axis::Id | Axis::IdInverse, _) => "the references".into(),
-        (_, Some((count, rarest))) => format!("{source}, skipping to {count} {rarest}"),
-        _ => source.to_owned(),
-    };
-    format!("{axis}::{test}{} from {source}", "[…]".repeat(step.predicates.len()))
+/// The nodes of the last stage, or before any step those that the path starts from.
+fn latest<'a>(stages: &'a [Stage], start: &'a [Node]) -> &'a [Node] {
+    stages.last().map_or(start, |stage| &stage.nodes)
+}
+
+/// For each of `from`, whether it has a link to one of `to`.
+fn linked_to(from: &[Node], links: &[Link], to: &[Node]) -> Vec<bool> {
+    let mut mask = vec![false; from.len()];
+    for link in links {
+        mask[link.source] |= index_in(to, &link.target).is_some();
+    }
+    mask
 }

@@ -1,18 +1,24 @@
 //! The part of XPath that is a twig pattern: child and descendant steps, with branches, attribute tests
 //! and keywords in their predicates. Temporal queries are written in it.
+//!
+//! A [`Twig`] holds every [`TwigStep`], [`AttributeTest`] and [`Keywords`] test in a vector each, so that a
+//! join can keep a cursor for each. A step's [`Condition`] refers to them by index.
 
 use std::collections::HashMap;
 
-use super::ast::{Axis, Comparison, Expression, Form, Id, Operator, Start, Step, Test};
-use super::value::Probe;
-use super::{deep, parser};
+use super::ast::{Form, NameTest, Part, PartId, Prefix, Start, Step, Test};
+use super::axis::Axis;
+use super::operator::{Comparison, Operator};
+use super::parser;
+use super::probe::Probe;
+use super::signatures::{FullText, Function};
+use super::stack::deep;
 use crate::error::{Error, Result};
 use crate::text::pattern::{Mode, Pattern};
 
-/// Steps, attribute tests and keyword tests together.
+/// Steps, attribute tests and keyword tests together. Each has cursors of its own in a join.
 const MAX_PARTS: usize = 1000;
 
-/// The parts are numbered, so that a join can keep a cursor for each.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Twig {
     /// The steps from the root to the nodes that are selected.
@@ -24,9 +30,16 @@ pub(crate) struct Twig {
 
 #[derive(Clone, Debug)]
 pub(crate) struct TwigStep {
-    pub is_child: bool,
+    pub axis: TwigAxis,
     pub name: Pattern,
+    /// Always a [`Condition::All`].
     pub condition: Condition,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TwigAxis {
+    Child,
+    Descendant,
 }
 
 #[derive(Clone, Debug)]
@@ -34,15 +47,34 @@ pub(crate) enum Condition {
     All(Vec<Condition>),
     Any(Vec<Condition>),
     Not(Box<Condition>),
-    /// Steps that must reach something.
+    /// A path of [`Twig::steps`] that must reach something.
     Branch(Vec<usize>),
+    /// One of [`Twig::attributes`].
     Attribute(usize),
+    /// One of [`Twig::keywords`].
     Keywords(usize),
+}
+
+impl Condition {
+    /// The conditions that must all hold for it to hold, with every `and` taken apart.
+    pub(crate) fn conjuncts(&self) -> Vec<&Self> {
+        let mut conjuncts = Vec::new();
+        let mut waiting = vec![self];
+        while let Some(condition) = waiting.pop() {
+            match condition {
+                Self::All(all) => waiting.extend(all.iter().rev()),
+                other => conjuncts.push(other),
+            }
+        }
+        conjuncts
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct AttributeTest {
+    /// As written, with any prefix.
     pub name: String,
+    /// `None` if any value will do.
     probe: Option<Probe>,
 }
 
@@ -51,6 +83,7 @@ impl AttributeTest {
         self.probe.as_ref().is_none_or(|probe| probe.accepts(value))
     }
 
+    /// The one value that it accepts, if there is just one.
     pub(crate) fn only_value(&self) -> Option<&str> {
         self.probe.as_ref().and_then(Probe::only_value)
     }
@@ -62,11 +95,36 @@ pub(crate) struct Keywords {
     pub order: Order,
 }
 
+/// How the words of a keyword test must stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
     Anywhere,
     Phrase,
+    /// The first and the last are at most this many words apart.
     Within(u64),
+}
+
+impl Twig {
+    pub(crate) fn parse(pattern: &str) -> Result<Self> {
+        let syntax = parser::parse(pattern, &HashMap::new())?;
+        let Form::Path(start @ (Start::Root | Start::Context), steps) = &syntax.parts[syntax.whole].form
+        else {
+            return refuse("is one path, such as //articolo[.//comma[ft:contains(., \"fee\")]]");
+        };
+        let mut builder = Builder { parts: &syntax.parts, twig: Self::default() };
+        let path = builder.steps(steps)?;
+        let Some(&first) = path.first() else { return refuse("must select elements") };
+        let mut twig = Self { path, ..builder.twig };
+        // As is usual for twigs, one that is not anchored may start anywhere.
+        if *start == Start::Context {
+            twig.steps[first].axis = TwigAxis::Descendant;
+        }
+        Ok(twig)
+    }
+}
+
+fn refuse<T>(rule: &str) -> Result<T> {
+    Err(Error::Query(format!("a temporal pattern {rule}")))
 }
 
 /// What the end of a path in a predicate must satisfy.
@@ -76,172 +134,192 @@ enum Goal {
     Keywords(Keywords),
 }
 
-fn refuse<T>(what: &str) -> Result<T> {
-    Err(Error::Query(format!("a temporal pattern {what}")))
+/// Turns the parts of an expression into a twig, or refuses them.
+struct Builder<'a> {
+    parts: &'a [Part],
+    twig: Twig,
 }
 
-impl Twig {
-    pub(crate) fn parse(pattern: &str) -> Result<Self> {
-        let (parts, whole) = parser::parse(pattern, &HashMap::new())?;
-        let Form::Path(start @ (Start::Root | Start::Context), steps) = &parts[whole].form else {
-            return refuse("is one path, such as //articolo[.//comma[ft:contains(., \"fee\")]]");
-        };
-        let mut twig = Self::default();
-        twig.path = twig.add_steps(&parts, steps)?;
-        let Some(&first) = twig.path.first() else { return refuse("must select elements") };
-        // As is usual for twigs, one that is not anchored may start anywhere.
-        twig.steps[first].is_child &= *start == Start::Root;
-        Ok(twig)
+impl Builder<'_> {
+    /// Adds the steps of a path, and gives their indexes.
+    fn steps(&mut self, steps: &[Step]) -> Result<Vec<usize>> {
+        let mut path = Vec::new();
+        for step in steps {
+            let step = self.step(step)?;
+            path.push(self.twig.steps.len());
+            self.twig.steps.push(step);
+            self.check_size()?;
+        }
+        Ok(path)
     }
 
-    fn add_steps(&mut self, parts: &[Expression], steps: &[Step]) -> Result<Vec<usize>> {
-        let add = |step: &Step| {
-            let name = match (step.axis, &step.test) {
-                (Axis::Child | Axis::Descendant, Test::Name(prefix, local)) => {
-                    name_pattern(prefix.as_deref(), local.as_deref())
-                }
-                (Axis::Child | Axis::Descendant, _) => {
-                    return refuse(
-                        "has steps to elements only; test their text with ft:contains(., \"words\")",
-                    );
-                }
-                _ => {
-                    return refuse(
-                        "has only child and descendant steps, and attributes at the end of a path in a predicate",
-                    );
-                }
-            };
-            let conditions = step.predicates.iter().map(|&id| deep(|| self.condition(parts, id)));
-            let condition = Condition::All(conditions.collect::<Result<_>>()?);
-            self.steps.push(TwigStep { is_child: step.axis == Axis::Child, name, condition });
-            self.check_size().map(|()| self.steps.len() - 1)
+    fn step(&mut self, step: &Step) -> Result<TwigStep> {
+        let axis = match step.axis {
+            Axis::Child => TwigAxis::Child,
+            Axis::Descendant => TwigAxis::Descendant,
+            _ => {
+                return refuse(
+                    "has only child and descendant steps, and attributes at the end of a path in a \
+                     predicate",
+                );
+            }
         };
-        steps.iter().map(add).collect()
+        let Test::Name(name) = &step.test else {
+            return refuse("has steps to elements only; test their text with ft:contains(., \"words\")");
+        };
+        let condition = Condition::All(self.conditions(&step.predicates)?);
+        Ok(TwigStep { axis, name: name_pattern(name), condition })
     }
 
     fn check_size(&self) -> Result<()> {
-        match self.steps.len() + self.attributes.len() + self.keywords.len() {
-            0..=MAX_PARTS => Ok(()),
-            _ => refuse(&format!("has at most {MAX_PARTS} steps and tests")),
+        let Twig { steps, attributes, keywords, .. } = &self.twig;
+        if steps.len() + attributes.len() + keywords.len() > MAX_PARTS {
+            return refuse(&format!("has at most {MAX_PARTS} steps and tests"));
         }
+        Ok(())
     }
 
-    fn condition(&mut self, parts: &[Expression], id: Id) -> Result<Condition> {
+    fn conditions(&mut self, ids: &[PartId]) -> Result<Vec<Condition>> {
+        ids.iter().map(|&id| deep(|| self.condition(id))).collect()
+    }
+
+    fn condition(&mut self, id: PartId) -> Result<Condition> {
+        let parts = self.parts;
         match parts[id].form {
-            Form::Binary(operator @ (Operator::And | Operator::Or | Operator::Union), ..) => {
-                // A chain leans left, and may be far longer than it may be deep.
-                let mut operands = Vec::new();
-                let mut rest = id;
-                while let Form::Binary(next, left, right) = parts[rest].form
-                    && next == operator
-                {
-                    operands.push(right);
-                    rest = left;
-                }
-                let each =
-                    operands.into_iter().chain([rest]).rev().map(|id| deep(|| self.condition(parts, id)));
-                each.collect::<Result<_>>().map(if operator == Operator::And {
-                    Condition::All
-                } else {
-                    Condition::Any
-                })
+            Form::Binary(Operator::And, ..) => {
+                Ok(Condition::All(self.conditions(&chain(parts, id, Operator::And))?))
             }
-            Form::Call("not", ref arguments) => {
-                Ok(Condition::Not(Box::new(deep(|| self.condition(parts, arguments[0]))?)))
+            Form::Binary(operator @ (Operator::Or | Operator::Union), ..) => {
+                Ok(Condition::Any(self.conditions(&chain(parts, id, operator))?))
             }
-            Form::Call(name, ref arguments) if name.starts_with("ft:") => {
-                let (text, order) =
-                    match (&parts[arguments[1]].form, arguments.get(2).map(|&id| &parts[id].form)) {
-                        (Form::Text(text), None) => {
-                            (text, if name == "ft:phrase" { Order::Phrase } else { Order::Anywhere })
-                        }
-                        (Form::Text(text), Some(&Form::Number(words))) => (text, Order::Within(words as u64)),
-                        _ => {
-                            return refuse(&format!(
-                                "gives {name}() its words in quotes, and any distance as a number"
-                            ));
-                        }
-                    };
-                self.branch(parts, arguments[0], Goal::Keywords(Keywords { text: text.clone(), order }))
+            Form::Binary(Operator::Compare(how), left, right) => self.comparison(how, left, right),
+            Form::Call(Function::Not, ref arguments) => {
+                let inner = deep(|| self.condition(arguments[0]))?;
+                Ok(Condition::Not(Box::new(inner)))
             }
-            Form::Binary(Operator::Compare(how), left, right) => {
-                match (probe(parts, how, right), probe(parts, how.mirrored(), left)) {
-                    (Some(probe), _) => self.branch(parts, left, Goal::Value(probe)),
-                    (_, Some(probe)) => self.branch(parts, right, Goal::Value(probe)),
-                    _ => refuse("can only compare an attribute with a string or a number"),
-                }
-            }
-            _ => self.branch(parts, id, Goal::Exists),
+            Form::Call(function, ref arguments) => match function.full_text() {
+                Some(test) => self.full_text(test, function.signature().name, arguments),
+                None => self.branch(id, Goal::Exists),
+            },
+            _ => self.branch(id, Goal::Exists),
         }
     }
 
-    fn branch(&mut self, parts: &[Expression], id: Id, goal: Goal) -> Result<Condition> {
-        let Form::Path(Start::Context, steps) = &parts[id].form else {
+    fn full_text(&mut self, test: FullText, name: &str, arguments: &[PartId]) -> Result<Condition> {
+        let Some(keywords) = literal_keywords(self.parts, test, arguments) else {
+            return refuse(&format!("gives {name}() its words in quotes, and any distance as a number"));
+        };
+        self.branch(arguments[0], Goal::Keywords(keywords))
+    }
+
+    fn comparison(&mut self, how: Comparison, left: PartId, right: PartId) -> Result<Condition> {
+        if let Some(probe) = literal_probe(self.parts, how, right) {
+            self.branch(left, Goal::Value(probe))
+        } else if let Some(probe) = literal_probe(self.parts, how.mirrored(), left) {
+            self.branch(right, Goal::Value(probe))
+        } else {
+            refuse("can only compare an attribute with a string or a number")
+        }
+    }
+
+    /// The condition that a relative path reaches a goal.
+    fn branch(&mut self, path: PartId, goal: Goal) -> Result<Condition> {
+        let Some(steps) = self.parts[path].relative_steps() else {
             return refuse(
-                "has only relative paths, attribute tests, the ft: functions, and, or and not() in its predicates",
+                "has only relative paths, attribute tests, the ft: functions, and, or and not() in its \
+                 predicates",
             );
         };
-        let (attribute, steps) = match steps.split_last() {
-            Some((last, rest)) if last.axis == Axis::Attribute && last.predicates.is_empty() => {
-                (Some(&last.test), rest)
-            }
-            _ => (None, &steps[..]),
-        };
-        let test = match (attribute, goal) {
-            (None, Goal::Exists) => Condition::All(Vec::new()),
-            (None, Goal::Keywords(keywords)) => {
-                self.keywords.push(keywords);
-                Condition::Keywords(self.keywords.len() - 1)
-            }
-            (Some(Test::Name(prefix, Some(local))), goal @ (Goal::Exists | Goal::Value(_)))
-                if prefix.as_deref() != Some("*") =>
-            {
-                let name = prefix.as_ref().map_or(local.clone(), |prefix| format!("{prefix}:{local}"));
-                self.attributes.push(AttributeTest {
-                    name,
-                    probe: if let Goal::Value(probe) = goal { Some(probe) } else { None },
-                });
-                Condition::Attribute(self.attributes.len() - 1)
-            }
-            (None, Goal::Value(_)) => {
-                return refuse("compares only attributes; test text with ft:contains or ft:phrase");
-            }
-            _ => return refuse("tests an attribute by its full name, and not for keywords"),
+        let (element_steps, final_test) = match steps.split_last() {
+            Some((last, rest)) if last.is_plain_attribute() => (rest, self.attribute_test(&last.test, goal)?),
+            _ => (steps, self.element_test(goal)?),
         };
         self.check_size()?;
-        let path = self.add_steps(parts, steps)?;
-        Ok(match path.last().map(|&last| &mut self.steps[last].condition) {
-            Some(Condition::All(conditions)) => {
-                conditions.push(test);
-                Condition::Branch(path)
+
+        // The test goes to the path's last element. With no steps, that is the context itself.
+        let path = self.steps(element_steps)?;
+        if let Some(&last) = path.last()
+            && let Condition::All(conditions) = &mut self.twig.steps[last].condition
+        {
+            conditions.push(final_test);
+            return Ok(Condition::Branch(path));
+        }
+        Ok(final_test)
+    }
+
+    fn element_test(&mut self, goal: Goal) -> Result<Condition> {
+        match goal {
+            Goal::Exists => Ok(Condition::All(Vec::new())),
+            Goal::Value(_) => refuse("compares only attributes; test text with ft:contains or ft:phrase"),
+            Goal::Keywords(keywords) => {
+                self.twig.keywords.push(keywords);
+                Ok(Condition::Keywords(self.twig.keywords.len() - 1))
             }
-            _ => test,
-        })
+        }
+    }
+
+    fn attribute_test(&mut self, test: &Test, goal: Goal) -> Result<Condition> {
+        let rule = "tests an attribute by its full name, and not for keywords";
+        let name = match test {
+            Test::Name(name) if name.prefix != Prefix::Any && name.local.is_some() => name.to_string(),
+            _ => return refuse(rule),
+        };
+        let probe = match goal {
+            Goal::Exists => None,
+            Goal::Value(probe) => Some(probe),
+            Goal::Keywords(_) => return refuse(rule),
+        };
+        self.twig.attributes.push(AttributeTest { name, probe });
+        Ok(Condition::Attribute(self.twig.attributes.len() - 1))
     }
 }
 
-fn probe(parts: &[Expression], how: Comparison, id: Id) -> Option<Probe> {
-    match parts[id].form {
-        Form::Text(ref text) => Some(Probe::of_strings(how, [text.clone()].into_iter().collect())),
-        Form::Number(number) => Some(Probe::Number(how, number)),
-        Form::Negate(id) => {
-            if let Form::Number(number) = parts[id].form {
-                Some(Probe::Number(how, -number))
-            } else {
-                None
-            }
-        }
-        _ => None,
+/// The operands of a chain of one operator, in order. It leans left, and may be far longer than an expression
+/// may be deep, so it is flattened without recursion.
+fn chain(parts: &[Part], whole: PartId, operator: Operator) -> Vec<PartId> {
+    let mut operands = Vec::new();
+    let mut rest = whole;
+    while let Form::Binary(next, left, right) = parts[rest].form
+        && next == operator
+    {
+        operands.push(right);
+        rest = left;
     }
+    operands.push(rest);
+    operands.reverse();
+    operands
+}
+
+/// The test that a full-text call makes, if its arguments after the first are literals.
+fn literal_keywords(parts: &[Part], test: FullText, arguments: &[PartId]) -> Option<Keywords> {
+    let Form::Text(text) = &parts[arguments[1]].form else { return None };
+    let order = match test {
+        FullText::Contains => Order::Anywhere,
+        FullText::Phrase => Order::Phrase,
+        FullText::Near => Order::Within(literal_number(parts, arguments[2])? as u64),
+    };
+    Some(Keywords { text: text.clone(), order })
+}
+
+/// The probe for one side of a comparison, if that is a string or a number with at most one sign.
+fn literal_probe(parts: &[Part], how: Comparison, id: PartId) -> Option<Probe> {
+    match parts[id].form {
+        Form::Text(ref text) => Some(Probe::of_string(how, text)),
+        Form::Negate(operand) => Some(Probe::Number(how, -literal_number(parts, operand)?)),
+        _ => Some(Probe::Number(how, literal_number(parts, id)?)),
+    }
+}
+
+fn literal_number(parts: &[Part], id: PartId) -> Option<f64> {
+    if let Form::Number(number) = parts[id].form { Some(number) } else { None }
 }
 
 /// Names are matched as written, as in a search, so that one look-up serves a whole collection.
-fn name_pattern(prefix: Option<&str>, local: Option<&str>) -> Pattern {
-    match (prefix, local) {
-        (None, Some(local)) => Pattern::exact(local),
-        (Some("*"), Some(local)) => Pattern::new(Mode::Regex, format!("(?:.*:)?{}", regex::escape(local))),
-        (Some(prefix), Some(local)) => Pattern::exact(format!("{prefix}:{local}")),
-        (None | Some("*"), None) => Pattern::new(Mode::Prefix, ""),
-        (Some(prefix), None) => Pattern::new(Mode::Prefix, format!("{prefix}:")),
+fn name_pattern(test: &NameTest) -> Pattern {
+    match (&test.prefix, &test.local) {
+        (Prefix::Absent | Prefix::Named(_), Some(_)) => Pattern::exact(test.to_string()),
+        (Prefix::Any, Some(local)) => Pattern::new(Mode::Regex, format!("(?:.*:)?{}", regex::escape(local))),
+        (Prefix::Absent | Prefix::Any, None) => Pattern::new(Mode::Prefix, ""),
+        (Prefix::Named(prefix), None) => Pattern::new(Mode::Prefix, format!("{prefix}:")),
     }
 }

@@ -1,12 +1,19 @@
-//! XPath's four types, its conversions between numbers and strings, and its comparisons.
+//! XPath's four types: a [`Type`] is known when parsing, and a [`Value`] when evaluating. The conversions
+//! that need no document are here too.
 
 use std::rc::Rc;
 
-use foldhash::HashSet;
-
-use super::ast::Comparison;
 use super::node::Node;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Type {
+    Nodes,
+    Number,
+    Text,
+    Boolean,
+}
+
+/// It is cheap to clone, since the value of a constant is handed out many times.
 #[derive(Clone)]
 pub(super) enum Value {
     Nodes(Rc<Vec<Node>>),
@@ -16,6 +23,18 @@ pub(super) enum Value {
 }
 
 impl Value {
+    pub(super) fn nodes(set: Vec<Node>) -> Self {
+        Self::Nodes(Rc::new(set))
+    }
+
+    pub(super) fn text(text: impl Into<Rc<str>>) -> Self {
+        Self::Text(text.into())
+    }
+
+    pub(super) fn is_nodes(&self) -> bool {
+        matches!(self, Self::Nodes(_))
+    }
+
     /// The bytes that it holds.
     pub(super) fn weight(&self) -> usize {
         match self {
@@ -25,6 +44,7 @@ impl Value {
         }
     }
 
+    /// What `boolean()` makes of it.
     pub(super) fn boolean(&self) -> bool {
         match self {
             Self::Nodes(nodes) => !nodes.is_empty(),
@@ -35,16 +55,24 @@ impl Value {
     }
 }
 
+/// XML's white space, which is XPath's too.
 pub(super) fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
 }
 
-/// XPath 1.0 has no plus sign, exponent or infinity.
+/// The pieces of a text between its white space.
+pub(super) fn space_separated(text: &str) -> impl Iterator<Item = &str> {
+    text.split(is_space).filter(|piece| !piece.is_empty())
+}
+
+/// XPath 1.0 has no plus sign, exponent or infinity, all of which Rust would read.
 pub(super) fn parse_number(text: &str) -> f64 {
     let text = text.trim_matches(is_space);
-    let is_plain =
-        text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-    is_plain.then(|| text.parse().ok()).flatten().unwrap_or(f64::NAN)
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    if !unsigned.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+        return f64::NAN;
+    }
+    text.parse().unwrap_or(f64::NAN)
 }
 
 pub(super) fn format_number(number: f64) -> String {
@@ -54,78 +82,5 @@ pub(super) fn format_number(number: f64) -> String {
         // Also for negative zero.
         0.0 => "0".into(),
         _ => number.to_string(),
-    }
-}
-
-impl Comparison {
-    /// The same test with its operands exchanged.
-    pub(super) fn mirrored(self) -> Self {
-        match self {
-            Self::Less => Self::Greater,
-            Self::AtMost => Self::AtLeast,
-            Self::Greater => Self::Less,
-            Self::AtLeast => Self::AtMost,
-            same => same,
-        }
-    }
-
-    pub(super) fn is_equality(self) -> bool {
-        matches!(self, Self::Equal | Self::Unequal)
-    }
-
-    pub(super) fn of(self, left: f64, right: f64) -> bool {
-        match self {
-            Self::Equal => left == right,
-            Self::Unequal => left != right,
-            Self::Less => left < right,
-            Self::AtMost => left <= right,
-            Self::Greater => left > right,
-            Self::AtLeast => left >= right,
-        }
-    }
-}
-
-/// The right side of a comparison, ready to be tried against many string-values.
-#[derive(Clone, Debug)]
-pub(super) enum Probe {
-    /// Whether equality is wanted, and the strings of which one must compare true.
-    Strings(bool, HashSet<String>),
-    Number(Comparison, f64),
-}
-
-impl Probe {
-    pub(super) fn of_strings(how: Comparison, strings: HashSet<String>) -> Self {
-        // `min` and `max` pass over NaN, and of several numbers the extreme one decides.
-        let extreme = if matches!(how, Comparison::Less | Comparison::AtMost) { f64::max } else { f64::min };
-        match how.is_equality() {
-            true => Self::Strings(how == Comparison::Equal, strings),
-            false => Self::Number(how, strings.iter().map(|text| parse_number(text)).fold(f64::NAN, extreme)),
-        }
-    }
-
-    pub(super) fn accepts(&self, value: &str) -> bool {
-        match self {
-            Self::Strings(true, strings) => strings.contains(value),
-            Self::Strings(false, strings) => strings.len() > usize::from(strings.contains(value)),
-            Self::Number(how, number) => how.of(parse_number(value), *number),
-        }
-    }
-
-    /// A length beyond which a value need not be read, and the verdict on such a value.
-    pub(super) fn limit(&self) -> (usize, bool) {
-        match self {
-            Self::Strings(equal, strings) => {
-                (strings.iter().map(String::len).max().unwrap_or(0), !equal && !strings.is_empty())
-            }
-            Self::Number(..) => (usize::MAX, false),
-        }
-    }
-
-    /// The one string that it accepts, if there is just one.
-    pub(super) fn only_value(&self) -> Option<&str> {
-        match self {
-            Self::Strings(true, strings) if strings.len() == 1 => strings.iter().next().map(String::as_str),
-            _ => None,
-        }
     }
 }

@@ -1,8 +1,10 @@
 //! XPath by the standard's text, and its extensions against brute force.
 
+use std::collections::BTreeSet;
+
 use rand::Rng;
 use rand::seq::IndexedRandom;
-use xcde_core::{CollectionWriter, Document, Error, XPath, XPathOptions, XPathValue};
+use xcde_core::{CollectionWriter, Document, Error, Remedy, XPath, XPathOptions, XPathValue};
 
 use crate::generate::{self, WORDS};
 use crate::reference::{Located, Tree};
@@ -14,7 +16,10 @@ fn answer_with(document: &Document, expression: &str, options: &XPathOptions) ->
     match document.xpath(&xpath).unwrap() {
         XPathValue::Nodes(mut nodes) => {
             let mut out = Vec::new();
-            (0..nodes.len()).for_each(|i| nodes.write_xml(i, &mut out).map(|()| out.push(b'|')).unwrap());
+            for index in 0..nodes.len() {
+                nodes.write_xml(index, &mut out).unwrap();
+                out.push(b'|');
+            }
             String::from_utf8(out).unwrap().trim_end_matches('|').into()
         }
         mut value => value.string().unwrap(),
@@ -28,7 +33,8 @@ fn answer(document: &Document, expression: &str) -> String {
 #[test]
 fn the_standards_own_rules_hold() {
     let built = build(
-        "<!DOCTYPE a [<!ENTITY e 'x<b k=\"1\">y</b> z<!--c-->'>]><?p  q ?><a k='2' xml:lang='en-GB'>w&e;<![CDATA[<]]>&#13;<div>3</div></a>",
+        "<!DOCTYPE a [<!ENTITY e 'x<b k=\"1\">y</b> z<!--c-->'>]>\
+         <?p  q ?><a k='2' xml:lang='en-GB'>w&e;<![CDATA[<]]>&#13;<div>3</div></a>",
     );
     for (expression, expected) in [
         ("/a/node()", "wx|<b k=\"1\">y</b>| z|<!--c-->|&lt;&#13;|<div>3</div>"),
@@ -36,7 +42,8 @@ fn the_standards_own_rules_hold() {
         ("/a/div div /a/@k * 2 - -1 mod 2", "4"),
         ("concat(1 div 0, -1 div 0, 0 div 0, -0, ' ', 1 div 3)", "Infinity-InfinityNaN0 0.3333333333333333"),
         (
-            "concat(substring('12345', 1.5, 2.6), substring('12345', 0 div 0, 3), substring('12345', -42, 1 div 0), substring('12345', -1 div 0, 1 div 0))",
+            "concat(substring('12345', 1.5, 2.6), substring('12345', 0 div 0, 3), \
+             substring('12345', -42, 1 div 0), substring('12345', -1 div 0, 1 div 0))",
             "23412345",
         ),
         ("concat(round(2.5), round(-2.5), 1 div round(-0.2), 5 mod -2, -5 mod 2)", "3-2-Infinity1-1"),
@@ -73,13 +80,11 @@ fn the_roots_namespaces_are_bound_and_results_carry_theirs() {
         "13110"
     );
     let mut options = XPathOptions::default();
-    (options.strict_namespaces, options.namespaces, options.variables) =
-        (true, [("p".into(), "w".into())].into(), [("v".into(), "'".into())].into());
+    options.strict_namespaces = true;
+    options.namespaces.insert("p".into(), "w".into());
+    options.variables.insert("v".into(), "'".into());
     assert_eq!(answer_with(&built, "concat(count(//b), namespace-uri(//p:b), $v)", &options), "0w'");
-    assert_eq!(
-        built.xpath(&"//q:b".parse().unwrap()).unwrap_err().remedy(),
-        Some(xcde_core::Remedy::BindPrefix)
-    );
+    assert_eq!(built.xpath(&"//q:b".parse().unwrap()).unwrap_err().remedy(), Some(Remedy::BindPrefix));
 }
 
 #[test]
@@ -95,7 +100,7 @@ fn a_syntax_error_points_at_its_column() {
         ("a[count()]", 3, "0 arguments"),
         ("count(1)", 1, "node-set"),
         ("a | 1", 5, "node-set"),
-        ("a[$v]", 3, "--var"),
+        ("a[$v]", 3, "$v has no value"),
         ("concat(a b)", 10, "`,` or `)`"),
         ("a//", 4, "expected a name"),
     ] {
@@ -106,6 +111,7 @@ fn a_syntax_error_points_at_its_column() {
             "{expression}: {error}"
         );
     }
+    assert_eq!("a[$v]".parse::<XPath>().unwrap_err().remedy(), Some(Remedy::BindVariable));
 }
 
 #[test]
@@ -156,83 +162,93 @@ fn selected(document: &Document, located: &Located, expression: &str, options: &
     (0..nodes.len()).map(|i| located.elements.binary_search(&nodes.span(i).unwrap()).unwrap()).collect()
 }
 
+/// A step from an element by one of the added axes.
+#[derive(Clone, Copy)]
+enum AddedStep {
+    Next,
+    Previous,
+    NextSibling,
+    PreviousSibling,
+    Id,
+    IdInverse,
+    /// To the attribute `k`, and back.
+    AttributeAndBack,
+}
+
+impl AddedStep {
+    /// Each as it is written, up to its last node test.
+    const WRITTEN: [(Self, &str); 7] = [
+        (Self::Next, "next"),
+        (Self::Previous, "previous"),
+        (Self::NextSibling, "next-sibling"),
+        (Self::PreviousSibling, "previous-sibling"),
+        (Self::Id, "@*/id"),
+        (Self::IdInverse, "@*/id-inverse"),
+        (Self::AttributeAndBack, "@*/self-attribute::k/parent-attribute"),
+    ];
+
+    /// The elements that it reaches from one, by brute force. `k` is an ID, and `kind` refers to some.
+    fn reached(self, tree: &Tree, located: &Located, from: usize) -> Vec<usize> {
+        let values = |element: usize, wanted: &'static str| {
+            let attributes = tree.elements[element].attributes.iter();
+            attributes.filter(move |(name, _)| name == wanted).map(|(_, value)| value)
+        };
+        let tokens = |element: usize, name: &'static str| {
+            Vec::from_iter(values(element, name).flat_map(|value| value.split_ascii_whitespace()))
+        };
+        let is_before = |a: usize, b: usize| located.elements[a].end < located.elements[b].start;
+        let is_sibling = |other: usize| tree.elements[other].parent == tree.elements[from].parent;
+        let mut all = 0..tree.elements.len();
+        match self {
+            Self::Next => Vec::from_iter(all.find(|&other| is_before(from, other))),
+            Self::Previous => Vec::from_iter(all.rfind(|&other| is_before(other, from))),
+            Self::NextSibling => Vec::from_iter(all.find(|&other| other > from && is_sibling(other))),
+            Self::PreviousSibling => Vec::from_iter(all.rfind(|&other| other < from && is_sibling(other))),
+            Self::Id => {
+                let owner = |id: &str| all.clone().find(|&other| tokens(other, "k").contains(&id));
+                tokens(from, "kind").into_iter().filter_map(owner).collect()
+            }
+            Self::IdInverse => {
+                let ids = tokens(from, "k");
+                all.filter(|&other| tokens(other, "kind").iter().any(|id| ids.contains(id))).collect()
+            }
+            Self::AttributeAndBack => values(from, "k").map(|_| from).collect(),
+        }
+    }
+}
+
 #[test]
 fn the_added_axes_equal_brute_force() {
     let home = folder();
+    let source = home.path().join("source");
     let mut options = XPathOptions::default();
+    options.id_attributes.push("k".into());
+    options.reference_attributes.push("kind".into());
     let mut links = 0;
-    (options.id_attributes, options.reference_attributes) = (vec!["k".into()], vec!["kind".into()]);
     for seed in 0..60 {
         let generated = generate::document(seed, 5 * seed as usize);
         // As a member of a collection, between two others.
         let mut writer = CollectionWriter::open_or_create(home.path().join("all")).unwrap();
-        std::fs::write(home.path().join("source"), &generated.source).unwrap();
-        writer
-            .add(["a", "b", "c"].map(|name| (name, home.path().join("source"))), &Default::default())
-            .and_then(|_| writer.commit())
-            .unwrap();
+        std::fs::write(&source, &generated.source).unwrap();
+        writer.add(["a", "b", "c"].map(|name| (name, source.clone())), &Default::default()).unwrap();
+        writer.commit().unwrap();
         let document = Document::open(home.path().join("all/b")).unwrap();
         let tree = Tree::new(&generated.events);
         let located = Located::new(&document, &tree);
+
         let all = 0..tree.elements.len();
-        let tokens = |i: usize, name: &str| {
-            Vec::from_iter(
-                tree.elements[i]
-                    .attributes
-                    .iter()
-                    .filter(|attribute| attribute.0 == name)
-                    .flat_map(|attribute| attribute.1.split_ascii_whitespace()),
-            )
-        };
-        let (is_before, are_siblings) = (
-            |a: usize, b: usize| located.elements[a].end < located.elements[b].start,
-            |a: usize, b: usize| tree.elements[a].parent == tree.elements[b].parent,
-        );
-        let reached = |step: &str, i: usize| -> Vec<usize> {
-            match step {
-                "next" => all.clone().find(|&j| is_before(i, j)).into_iter().collect(),
-                "previous" => all.clone().rfind(|&j| is_before(j, i)).into_iter().collect(),
-                "next-sibling" => all.clone().find(|&j| j > i && are_siblings(i, j)).into_iter().collect(),
-                "previous-sibling" => {
-                    all.clone().rfind(|&j| j < i && are_siblings(i, j)).into_iter().collect()
-                }
-                "@*/id" => tokens(i, "kind")
-                    .into_iter()
-                    .filter_map(|id| all.clone().find(|&j| tokens(j, "k").contains(&id)))
-                    .collect(),
-                "@*/id-inverse" => all
-                    .clone()
-                    .filter(|&j| tokens(j, "kind").iter().any(|id| tokens(i, "k").contains(id)))
-                    .collect(),
-                _ => tree.elements[i]
-                    .attributes
-                    .iter()
-                    .filter(|attribute| attribute.0 == "k")
-                    .map(|_| i)
-                    .collect(),
-            }
-        };
-        let named =
-            |name: &'static str| Vec::from_iter(all.clone().filter(|&i| tree.elements[i].name == name));
-        for step in [
-            "next",
-            "previous",
-            "next-sibling",
-            "previous-sibling",
-            "@*/id",
-            "@*/id-inverse",
-            "@*/self-attribute::k/parent-attribute",
-        ] {
+        let is_named = |element: usize, name: &str| tree.elements[element].name == name;
+        for (added, step) in AddedStep::WRITTEN {
+            let reached = |from: usize| added.reached(&tree, &located, from);
             let forward =
-                std::collections::BTreeSet::from_iter(named("b").into_iter().flat_map(|i| reached(step, i)));
+                BTreeSet::from_iter(all.clone().filter(|&from| is_named(from, "b")).flat_map(reached));
             assert_eq!(
                 selected(&document, &located, &format!("//*:b/{step}::*"), &options),
                 Vec::from_iter(forward),
                 "seed {seed}: {step}"
             );
-            let backward = Vec::from_iter(
-                all.clone().filter(|&i| reached(step, i).iter().any(|j| named("a").contains(j))),
-            );
+            let reaches_a = |&from: &usize| reached(from).into_iter().any(|to| is_named(to, "a"));
+            let backward = Vec::from_iter(all.clone().filter(reaches_a));
             assert_eq!(
                 selected(&document, &located, &format!("//*[{step}::*:a]"), &options),
                 backward,
@@ -247,12 +263,14 @@ fn the_added_axes_equal_brute_force() {
 #[test]
 fn references_come_from_the_dtd_from_xml_id_and_from_options() {
     let built = build(
-        "<!DOCTYPE l [<!ATTLIST w k ID #IMPLIED><!ATTLIST b by IDREFS #IMPLIED>]><l><b by='p q none' k='z'/><w k='p' by='q'/><x xml:id='q'/><s who='#q'/></l>",
+        "<!DOCTYPE l [<!ATTLIST w k ID #IMPLIED><!ATTLIST b by IDREFS #IMPLIED>]>\
+         <l><b by='p q none' k='z'/><w k='p' by='q'/><x xml:id='q'/><s who='#q'/></l>",
     );
     assert_eq!(
         answer(
             &built,
-            "concat(count(id('p q z')), count(//@by/id::*), count(//w/@by/id::*), name(id('q')/@xml:id/id-inverse::*), count(id(//@who)))"
+            "concat(count(id('p q z')), count(//@by/id::*), count(//w/@by/id::*), \
+             name(id('q')/@xml:id/id-inverse::*), count(id(//@who)))"
         ),
         "220b0"
     );
@@ -279,7 +297,8 @@ fn the_full_text_functions_equal_brute_force() {
         let located = Located::new(&built, &tree);
         let words = Vec::from_iter(tree.words.iter().map(|word| fold(word)));
         for _ in 0..10 {
-            let [a, b] = [(); 2].map(|()| *WORDS.choose(&mut random).unwrap());
+            let a = *WORDS.choose(&mut random).unwrap();
+            let b = *WORDS.choose(&mut random).unwrap();
             let near = random.random_range(0..5);
             let tests = [
                 (format!("contains(., '{a} {b}')"), i64::MIN..=i64::MAX),

@@ -1,0 +1,20 @@
+//! What the caller says about names, variables and IDs.
+
+use std::collections::HashMap;
+
+/// What an expression may refer to. Start from `XPathOptions::default()` and set the fields you need.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct XPathOptions {
+    /// Namespace URIs by prefix. They override the prefixes of the root element, which are bound too.
+    pub namespaces: HashMap<String, String>,
+    /// The string values of variables, by name without the `$`.
+    pub variables: HashMap<String, String>,
+    /// Let an element name without a prefix mean no namespace, as the standard has it. By default it
+    /// means the root element's default namespace.
+    pub strict_namespaces: bool,
+    /// Attributes that are IDs on any element, besides `xml:id` and those that the DTD declares.
+    pub id_attributes: Vec<String>,
+    /// Attributes that refer to IDs, besides those that the DTD declares. A leading `#` is dropped.
+    pub reference_attributes: Vec<String>,
+}
