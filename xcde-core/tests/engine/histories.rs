@@ -1,4 +1,7 @@
 //! Generated histories and patterns, and their meaning worked out one moment at a time on a plain tree.
+//!
+//! A [`History`] is a tree of [`Element`]s, which it can write as XML or prune to one [`Moment`]. A [`Path`],
+//! with its [`Test`]s, can be written as a pattern or evaluated on the [`logical`] form of such a tree.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -21,9 +24,23 @@ pub(crate) fn holds(cube: &Cube, moment: Moment) -> bool {
 }
 
 pub(crate) fn moments(cube: Cube) -> Vec<Moment> {
-    let [v, e, t] = cube.map(|[first, last]| first..=last);
-    let pairs = v.flat_map(|v| e.clone().map(move |e| (v, e)));
-    pairs.flat_map(|(v, e)| t.clone().map(move |t| [v, e, t])).collect()
+    let [valid_days, efficacy_days, transaction_days] = cube.map(|[first, last]| first..=last);
+    let mut moments = Vec::new();
+    for valid in valid_days {
+        for efficacy in efficacy_days.clone() {
+            moments.extend(transaction_days.clone().map(|transaction| [valid, efficacy, transaction]));
+        }
+    }
+    moments
+}
+
+/// The least cube around two.
+fn hull(a: Cube, b: Cube) -> Cube {
+    std::array::from_fn(|dimension| {
+        let [a_first, a_last] = a[dimension];
+        let [b_first, b_last] = b[dimension];
+        [a_first.min(b_first), a_last.max(b_last)]
+    })
 }
 
 pub(crate) fn date(day: u8) -> String {
@@ -41,6 +58,7 @@ pub(crate) enum Item {
 pub(crate) struct Element {
     pub id: u32,
     pub name: &'static str,
+    /// The value of its attribute `n`, which patterns test.
     pub n: Option<u8>,
     /// Times in its own attributes.
     pub own: Option<Cube>,
@@ -54,6 +72,10 @@ impl Element {
 
     fn stamps(&self) -> impl Iterator<Item = &Cube> {
         self.items.iter().filter_map(|item| if let Item::Stamp(cube) = item { Some(cube) } else { None })
+    }
+
+    fn has_versions(&self) -> bool {
+        self.children().any(|child| child.name == "ver")
     }
 
     fn all_cubes(&self) -> Vec<Cube> {
@@ -81,12 +103,14 @@ struct Maker<'a> {
 impl Maker<'_> {
     fn cube(&mut self) -> Cube {
         let mut cube = ALL;
-        for [first, last] in &mut cube[..if self.is_tei { 1 } else { 3 }] {
-            *first = self
-                .random
-                .random_range(u8::from(!self.is_tei)..=DAYS)
-                .min(self.random.random_range(1..=DAYS));
-            *last = self.random.random_range((*first).max(1)..=2 * DAYS).min(DAYS + 1);
+        // TEI has only valid time, and may leave a start open.
+        let dimensions = if self.is_tei { 1 } else { 3 };
+        let earliest = if self.is_tei { 0 } else { 1 };
+        for days in &mut cube[..dimensions] {
+            // Starts tend to be early and ends to be open, so that many boxes meet.
+            let first = self.random.random_range(earliest..=DAYS).min(self.random.random_range(1..=DAYS));
+            let last = self.random.random_range(first.max(1)..=2 * DAYS).min(DAYS + 1);
+            *days = [first, last];
         }
         cube
     }
@@ -116,15 +140,16 @@ impl Maker<'_> {
     }
 
     fn content(&mut self, depth: u32) -> Vec<Item> {
-        let count = self.random.random_range(1..6);
-        let item = |_| match depth > 0 && self.random.random_bool(0.55) {
-            true => {
+        let mut items = Vec::new();
+        for _ in 0..self.random.random_range(1..6) {
+            if depth > 0 && self.random.random_bool(0.55) {
                 let name = NAMES.choose(self.random).unwrap();
-                Item::Element(self.element(name, depth - 1))
+                items.push(Item::Element(self.element(name, depth - 1)));
+            } else {
+                items.push(Item::Word(WORDS.choose(self.random).unwrap()));
             }
-            false => Item::Word(WORDS.choose(self.random).unwrap()),
-        };
-        (0..count).map(item).collect()
+        }
+        items
     }
 }
 
@@ -132,7 +157,9 @@ impl History {
     pub(crate) fn new(random: &mut Random, is_tei: bool, is_half_open: bool) -> Self {
         let mut maker = Maker { random, is_tei, ids: 0 };
         let mut body = maker.element("articolato", 3);
-        body.own = if is_tei { body.own } else { maker.random.random_bool(0.8).then(|| maker.cube()) };
+        if !is_tei {
+            body.own = maker.random.random_bool(0.8).then(|| maker.cube());
+        }
         let items = vec![Item::Element(maker.element("a", 0)), Item::Element(body)];
         Self { root: Element { items, ..maker.empty("legge") }, is_tei, is_half_open }
     }
@@ -146,25 +173,33 @@ impl History {
     fn attributes(&self, cube: &Cube, random: &mut Random) -> String {
         let mut text = String::new();
         for (&[first, last], axis) in cube.iter().zip(["vt", "et", "tt"]) {
-            let spellings = match self.is_tei {
-                true => [["from".to_owned(), "to".into()], ["notBefore".into(), "notAfter".into()]],
-                false => {
-                    [["_start", "_end"], ["Start", "End"]].map(|ends| ends.map(|end| format!("{axis}{end}")))
-                }
+            let spellings = if self.is_tei {
+                [["from", "to"], ["notBefore", "notAfter"]].map(|ends| ends.map(str::to_owned))
+            } else {
+                [["_start", "_end"], ["Start", "End"]].map(|ends| ends.map(|end| format!("{axis}{end}")))
             };
             let [start, end] = spellings.choose(random).unwrap();
-            text.extend((first > 0).then(|| format!(" {start}='{}'", date(first))));
-            text.extend(
-                (last <= DAYS).then(|| format!(" {end}='{}'", date(last + u8::from(self.is_half_open)))),
-            );
+            if first > 0 {
+                text += &format!(" {start}='{}'", date(first));
+            }
+            if last <= DAYS {
+                text += &format!(" {end}='{}'", date(last + u8::from(self.is_half_open)));
+            }
         }
         text
     }
 
+    /// An element as XML. Now and then it is put in an entity, and the reference is given instead.
     fn write(&self, element: &Element, random: &mut Random, entities: &mut String) -> String {
         let Element { id, name, n, own, items } = element;
-        let mut text = format!("<{name} id='{id}'{}", n.map(|n| format!(" n='{n}'")).unwrap_or_default());
-        text.extend([own.map(|cube| self.attributes(&cube, random)).unwrap_or_default(), ">".into()]);
+        let mut text = format!("<{name} id='{id}'");
+        if let Some(n) = n {
+            text += &format!(" n='{n}'");
+        }
+        if let Some(cube) = own {
+            text += &self.attributes(cube, random);
+        }
+        text += ">";
         for item in items {
             text += &match item {
                 Item::Word(word) => format!(" {word} "),
@@ -182,10 +217,11 @@ impl History {
 
     /// The document at one moment, still with its version elements.
     pub(crate) fn at(&self, moment: Moment) -> Option<Element> {
-        let cubes = self.root.all_cubes();
-        let hull =
-            cubes.into_iter().reduce(|a, b| [0, 1, 2].map(|i| [a[i][0].min(b[i][0]), a[i][1].max(b[i][1])]));
-        (self.is_tei || holds(&hull.unwrap_or(ALL), moment)).then(|| self.pruned(&self.root, moment, None))?
+        let outside = self.root.all_cubes().into_iter().reduce(hull).unwrap_or(ALL);
+        if !self.is_tei && !holds(&outside, moment) {
+            return None;
+        }
+        self.pruned(&self.root, moment, None)
     }
 
     fn pruned(&self, element: &Element, moment: Moment, mut default: Option<Cube>) -> Option<Element> {
@@ -193,7 +229,12 @@ impl History {
         if self.is_tei {
             cubes.extend(element.own);
         } else if element.name == "ver" {
-            cubes.extend(default.take().filter(|_| cubes.is_empty()));
+            // The default is only for the outermost versions, so it goes no further down.
+            if let Some(default) = default.take()
+                && cubes.is_empty()
+            {
+                cubes.push(default);
+            }
         } else {
             default = element.own.or(default);
         }
@@ -203,7 +244,7 @@ impl History {
             Item::Word(_) => Some(item.clone()),
         };
         let items = Vec::from_iter(element.items.iter().filter_map(keep));
-        let has_lost_all = items.is_empty() && element.children().any(|child| child.name == "ver");
+        let has_lost_all = items.is_empty() && element.has_versions();
         let is_there = cubes.is_empty() || cubes.iter().any(|cube| holds(cube, moment));
         (is_there && !has_lost_all).then_some(Element { items, ..*element })
     }
@@ -219,14 +260,20 @@ pub(crate) fn logical(element: &Element) -> Vec<Element> {
         });
         Element { id: holder.id, n: element.n.or(holder.n), items: each.collect(), ..*element }
     };
-    match element.children().any(|child| child.name == "ver") {
-        true => element.children().map(content).collect(),
-        false => vec![content(element)],
-    }
+    if element.has_versions() { element.children().map(content).collect() } else { vec![content(element)] }
 }
 
 #[derive(Debug)]
-pub(crate) struct Path(Vec<(bool, &'static str, Option<Test>)>);
+pub(crate) struct Path {
+    steps: Vec<Step>,
+}
+
+#[derive(Debug)]
+struct Step {
+    is_child: bool,
+    name: &'static str,
+    test: Option<Test>,
+}
 
 #[derive(Debug)]
 enum Test {
@@ -234,51 +281,76 @@ enum Test {
     Either(Box<[Test; 2]>),
     Not(Box<Test>),
     Branch(Path),
-    /// An operator and a number. With no operator, any value.
-    Attribute(Path, &'static str, u8),
-    /// A function, its words and a distance.
-    Words(Path, &'static str, Vec<&'static str>, usize),
+    /// On the attribute `n`.
+    Attribute {
+        path: Path,
+        operator: Operator,
+        number: u8,
+    },
+    Words {
+        path: Path,
+        function: Function,
+        wanted: Vec<&'static str>,
+        distance: usize,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Operator {
+    AnyValue,
+    Equal,
+    Unequal,
+    Greater,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Function {
+    Contains,
+    Phrase,
+    Near,
 }
 
 impl Path {
-    pub(crate) fn new(random: &mut Random, steps: std::ops::Range<u32>, depth: u32) -> Self {
-        let count = random.random_range(steps);
-        let step = |_| {
+    pub(crate) fn new(random: &mut Random, lengths: std::ops::Range<u32>, depth: u32) -> Self {
+        let mut steps = Vec::new();
+        for _ in 0..random.random_range(lengths) {
             let name = *["a", "b", "c", "*", "*", "*", "a", "b", "articolato", "ver"].choose(random).unwrap();
-            (
-                random.random_bool(0.3),
-                name,
-                (depth > 0 && random.random_bool(0.7)).then(|| Test::new(random, depth - 1)),
-            )
-        };
-        Self((0..count).map(step).collect())
+            let is_child = random.random_bool(0.3);
+            let test = (depth > 0 && random.random_bool(0.7)).then(|| Test::new(random, depth - 1));
+            steps.push(Step { is_child, name, test });
+        }
+        Self { steps }
     }
 
     pub(crate) fn text(&self) -> String {
-        let step = |(is_child, name, test): &(bool, &str, Option<Test>)| {
-            let predicate = test.as_ref().map(|test| format!("[{}]", test.text())).unwrap_or_default();
-            format!("{}{name}{predicate}", if *is_child { "/" } else { "//" })
-        };
-        self.0.iter().map(step).collect()
+        let mut text = String::new();
+        for step in &self.steps {
+            text += if step.is_child { "/" } else { "//" };
+            text += step.name;
+            if let Some(test) = &step.test {
+                text += &format!("[{}]", test.text());
+            }
+        }
+        text
     }
 
     pub(crate) fn select<'a>(&self, from: &'a Element) -> Vec<&'a Element> {
-        fn below(element: &Element) -> Vec<&Element> {
-            element.children().flat_map(|child| [vec![child], below(child)].concat()).collect()
+        let mut set = vec![from];
+        for Step { is_child, name, test } in &self.steps {
+            let along_axis =
+                |node: &'a Element| if *is_child { node.children().collect() } else { descendants(node) };
+            set = set.into_iter().flat_map(along_axis).collect();
+            set.sort_by_key(|node| node.id);
+            set.dedup_by_key(|node| node.id);
+            set.retain(|node| ["*", node.name].contains(name));
+            set.retain(|node| test.as_ref().is_none_or(|test| test.holds(node)));
         }
-        self.0.iter().fold(vec![from], |set, (is_child, name, test)| {
-            let mut next = Vec::from_iter(
-                set.into_iter()
-                    .flat_map(|node| if *is_child { node.children().collect() } else { below(node) }),
-            );
-            next.sort_by_key(|node| node.id);
-            next.dedup_by_key(|node| node.id);
-            next.retain(|node| {
-                ["*", node.name].contains(name) && test.as_ref().is_none_or(|test| test.holds(node))
-            });
-            next
-        })
+        set
     }
+}
+
+fn descendants(element: &Element) -> Vec<&Element> {
+    element.children().flat_map(|child| [vec![child], descendants(child)].concat()).collect()
 }
 
 fn words(element: &Element) -> Vec<&'static str> {
@@ -293,24 +365,22 @@ fn words(element: &Element) -> Vec<&'static str> {
 impl Test {
     fn new(random: &mut Random, depth: u32) -> Self {
         match random.random_range(if depth == 0 { 4..10 } else { 0..10 }) {
-            0 | 1 => Self::Both(Box::new([(); 2].map(|()| Self::new(random, depth - 1)))),
-            2 => Self::Either(Box::new([(); 2].map(|()| Self::new(random, depth - 1)))),
+            0 | 1 => Self::Both(Box::new([Self::new(random, depth - 1), Self::new(random, depth - 1)])),
+            2 => Self::Either(Box::new([Self::new(random, depth - 1), Self::new(random, depth - 1)])),
             3 => Self::Not(Box::new(Self::new(random, depth - 1))),
             4 => Self::Branch(Path::new(random, 1..3, depth)),
-            5 => Self::Attribute(
-                Path::new(random, 0..2, 0),
-                ["", "=", "!=", ">"].choose(random).unwrap(),
-                random.random_range(1..3),
-            ),
+            5 => {
+                let path = Path::new(random, 0..2, 0);
+                let operators = [Operator::AnyValue, Operator::Equal, Operator::Unequal, Operator::Greater];
+                let operator = *operators.choose(random).unwrap();
+                Self::Attribute { path, operator, number: random.random_range(1..3) }
+            }
             _ => {
-                let words =
-                    Vec::from_iter((0..random.random_range(1..4)).map(|_| *WORDS.choose(random).unwrap()));
-                Self::Words(
-                    Path::new(random, 0..2, 0),
-                    ["contains", "phrase", "near"].choose(random).unwrap(),
-                    words,
-                    random.random_range(0..4),
-                )
+                let wanted = (0..random.random_range(1..4)).map(|_| *WORDS.choose(random).unwrap()).collect();
+                let path = Path::new(random, 0..2, 0);
+                let function =
+                    *[Function::Contains, Function::Phrase, Function::Near].choose(random).unwrap();
+                Self::Words { path, function, wanted, distance: random.random_range(0..4) }
             }
         }
     }
@@ -321,11 +391,22 @@ impl Test {
             Self::Either(two) => format!("({} or {})", two[0].text(), two[1].text()),
             Self::Not(test) => format!("not({})", test.text()),
             Self::Branch(path) => format!(".{}", path.text()),
-            Self::Attribute(path, "", _) => format!(".{}/@n", path.text()),
-            Self::Attribute(path, operator, n) => format!(".{}/@n {operator} '{n}'", path.text()),
-            Self::Words(path, function, words, distance) => {
-                let distance = if *function == "near" { format!(", {distance}") } else { String::new() };
-                format!("ft:{function}(.{}, '{}'{distance})", path.text(), words.join(" ").to_uppercase())
+            Self::Attribute { path, operator, number } => {
+                let attribute = format!(".{}/@n", path.text());
+                match operator {
+                    Operator::AnyValue => attribute,
+                    Operator::Equal => format!("{attribute} = '{number}'"),
+                    Operator::Unequal => format!("{attribute} != '{number}'"),
+                    Operator::Greater => format!("{attribute} > '{number}'"),
+                }
+            }
+            Self::Words { path, function, wanted, distance } => {
+                let arguments = format!(".{}, '{}'", path.text(), wanted.join(" ").to_uppercase());
+                match function {
+                    Function::Contains => format!("ft:contains({arguments})"),
+                    Function::Phrase => format!("ft:phrase({arguments})"),
+                    Function::Near => format!("ft:near({arguments}, {distance})"),
+                }
             }
         }
     }
@@ -336,21 +417,21 @@ impl Test {
             Self::Either(two) => two.iter().any(|test| test.holds(node)),
             Self::Not(test) => !test.holds(node),
             Self::Branch(path) => !path.select(node).is_empty(),
-            Self::Attribute(path, operator, wanted) => {
-                path.select(node).iter().filter_map(|node| node.n).any(|n| match *operator {
-                    "=" => n == *wanted,
-                    "!=" => n != *wanted,
-                    ">" => n > *wanted,
-                    _ => true,
+            Self::Attribute { path, operator, number } => {
+                path.select(node).iter().filter_map(|node| node.n).any(|value| match operator {
+                    Operator::AnyValue => true,
+                    Operator::Equal => value == *number,
+                    Operator::Unequal => value != *number,
+                    Operator::Greater => value > *number,
                 })
             }
-            Self::Words(path, function, wanted, distance) => {
-                path.select(node).into_iter().map(words).any(|text| {
-                    let has_all = |run: &[&str]| wanted.iter().all(|word| run.contains(word));
-                    match *function {
-                        "contains" => has_all(&text),
-                        "phrase" => text.windows(wanted.len()).any(|run| run == wanted),
-                        _ => (0..text.len()).any(|at| has_all(&text[at..text.len().min(at + distance + 1)])),
+            Self::Words { path, function, wanted, distance } => {
+                let has_all = |run: &[&str]| wanted.iter().all(|word| run.contains(word));
+                path.select(node).into_iter().map(words).any(|text| match function {
+                    Function::Contains => has_all(&text),
+                    Function::Phrase => text.windows(wanted.len()).any(|run| run == wanted),
+                    Function::Near => {
+                        (0..text.len()).any(|at| has_all(&text[at..text.len().min(at + distance + 1)]))
                     }
                 })
             }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rand::Rng;
 use xcde_core::{
-    Collection, CollectionWriter, Date, Document, Error, Period, TemporalHit, TemporalQuery, TimeProfile,
+    Collection, CollectionWriter, Date, Document, Error, TemporalHit, TemporalQuery, TimeBox, TimeProfile,
     TimeWindow,
 };
 
@@ -15,47 +15,59 @@ use crate::support::{build, folder, options, try_build};
 const ACT: &str = include_str!("../../../tests/samples/harbour-act.xml");
 
 fn profile(history: &History) -> TimeProfile {
-    let text = [include_str!("../../conf/time-legislative.toml"), include_str!("../../conf/time-tei.toml")];
+    let text = if history.is_tei {
+        include_str!("../../conf/time-tei.toml")
+    } else {
+        include_str!("../../conf/time-legislative.toml")
+    };
     let ends = if history.is_half_open { "\"half-open\"" } else { "\"closed\"" };
-    TimeProfile::parse(&text[usize::from(history.is_tei)].replace("\"closed\"", ends)).unwrap()
+    TimeProfile::parse(&text.replace("\"closed\"", ends)).unwrap()
+}
+
+/// The days of a cube that are worth trying. TEI has only valid time, so one day of the other two is enough.
+fn telling_days(cube: Cube, is_tei: bool) -> Cube {
+    let [valid, ..] = cube;
+    if is_tei { [valid, [1, 1], [1, 1]] } else { cube }
 }
 
 /// Some days, and the window that they stand for.
 fn window(random: &mut Random, is_tei: bool) -> (Cube, TimeWindow) {
     let mut cube = ALL;
     let mut window = TimeWindow::default();
-    for (days, period) in cube
-        .iter_mut()
-        .zip([&mut window.valid, &mut window.efficacy, &mut window.transaction])
-        .take(if is_tei { 1 } else { 3 })
-    {
+    let periods = [&mut window.valid, &mut window.efficacy, &mut window.transaction];
+    let dimensions = if is_tei { 1 } else { 3 };
+    for (days, period) in cube.iter_mut().zip(periods).take(dimensions) {
         if random.random_bool(0.4) {
             let first = random.random_range(0..=DAYS + 1);
-            *days = [first, random.random_range(first..=DAYS + 1)];
-            let [from, to] = [(days[0], 0), (days[1], DAYS + 1)]
-                .map(|(day, open)| if day == open { String::new() } else { histories::date(day) });
+            let last = random.random_range(first..=DAYS + 1);
+            let from = if first == 0 { String::new() } else { histories::date(first) };
+            let to = if last == DAYS + 1 { String::new() } else { histories::date(last) };
+            *days = [first, last];
             *period = format!("{from}..{to}").parse().unwrap();
         }
     }
-    // The other dimensions of TEI never vary, so one day of each is enough.
-    (if is_tei { [cube[0], [1, 1], [1, 1]] } else { cube }, window)
+    (telling_days(cube, is_tei), window)
+}
+
+fn box_holds(time: &TimeBox, moment: Moment) -> bool {
+    let [valid, efficacy, transaction] = moment.map(|day| Date::new(2000, 3, 10 + day).unwrap());
+    time.valid.contains(valid) && time.efficacy.contains(efficacy) && time.transaction.contains(transaction)
 }
 
 /// By id. A moment that two boxes hold is there twice.
 fn moments_of(document: &Document, hits: &[TemporalHit], among: &[Moment]) -> BTreeMap<u32, Vec<Moment>> {
     assert!(hits.is_sorted_by(|a, b| a.span.start < b.span.start));
-    let each = hits.iter().map(|hit| {
-        let has = |period: Period, day: u8| period.contains(Date::new(2000, 3, 10 + day).unwrap());
-        let repeats = |[v, e, t]: Moment| {
-            hit.times
-                .iter()
-                .filter(|time| has(time.valid, v) && has(time.efficacy, e) && has(time.transaction, t))
-                .count()
-        };
-        let id = document.attributes_at(hit.span.start).unwrap()[0].1.parse().unwrap();
-        (id, Vec::from_iter(among.iter().flat_map(|&moment| std::iter::repeat_n(moment, repeats(moment)))))
-    });
-    each.collect()
+    let mut by_id = BTreeMap::new();
+    for hit in hits {
+        let mut held = Vec::new();
+        for &moment in among {
+            let boxes = hit.times.iter().filter(|time| box_holds(time, moment)).count();
+            held.extend(std::iter::repeat_n(moment, boxes));
+        }
+        let (_, id) = &document.attributes_at(hit.span.start).unwrap()[0];
+        by_id.insert(id.parse().unwrap(), held);
+    }
+    by_id
 }
 
 #[test]
@@ -71,7 +83,7 @@ fn queries_equal_the_pattern_on_each_days_document() {
         if seed % 5 > 1 {
             assert!(document.index_times(&profile).unwrap().failures.is_empty());
         }
-        let every = moments(if history.is_tei { [ALL[0], [1, 1], [1, 1]] } else { ALL });
+        let every = moments(telling_days(ALL, history.is_tei));
         let tree = |&moment: &Moment| {
             let items = history.at(moment).iter().flat_map(logical).map(Item::Element).collect();
             (moment, Element { items, ..history.root })
@@ -82,9 +94,9 @@ fn queries_equal_the_pattern_on_each_days_document() {
             let (cube, window) = window(&mut random, history.is_tei);
             let mut expected: BTreeMap<u32, Vec<Moment>> = BTreeMap::new();
             for moment in moments(cube) {
-                path.select(&trees[&moment])
-                    .iter()
-                    .for_each(|node| expected.entry(node.id).or_default().push(moment));
+                for node in path.select(&trees[&moment]) {
+                    expected.entry(node.id).or_default().push(moment);
+                }
             }
             let hits = document
                 .temporal_search(&TemporalQuery::new(&path.text(), &profile, &window).unwrap())
@@ -103,18 +115,15 @@ fn queries_equal_the_pattern_on_each_days_document() {
 
 /// The words of each element by its id, and the timestamps.
 fn outline(element: &Element, out: &mut BTreeMap<u32, Vec<String>>, stamps: &mut Vec<(u32, Cube)>) {
-    let words = element
-        .items
-        .iter()
-        .filter_map(|item| if let Item::Word(word) = item { Some(word.to_string()) } else { None });
-    out.entry(element.id).or_insert_with(|| words.collect());
-    stamps.extend(
-        element
-            .items
-            .iter()
-            .filter_map(|item| if let Item::Stamp(cube) = item { Some((element.id, *cube)) } else { None }),
-    );
-    element.children().for_each(|child| outline(child, out, stamps));
+    let mut words = Vec::new();
+    for item in &element.items {
+        match item {
+            Item::Word(word) => words.push(word.to_string()),
+            Item::Stamp(cube) => stamps.push((element.id, *cube)),
+            Item::Element(child) => outline(child, out, stamps),
+        }
+    }
+    out.entry(element.id).or_insert(words);
 }
 
 #[test]
@@ -128,11 +137,10 @@ fn a_slice_has_what_is_there_on_some_day_of_its_window() {
             let (cube, window) = window(&mut random, history.is_tei);
             let mut expected = BTreeMap::new();
             let mut stamps = Vec::new();
+            for root in moments(cube).into_iter().filter_map(|moment| history.at(moment)) {
+                outline(&root, &mut expected, &mut stamps);
+            }
             let mut all_stamps = Vec::new();
-            moments(cube)
-                .into_iter()
-                .filter_map(|moment| history.at(moment))
-                .for_each(|root| outline(&root, &mut expected, &mut stamps));
             outline(&history.root, &mut BTreeMap::new(), &mut all_stamps);
             let stamps = BTreeSet::from_iter(stamps);
             let mut bytes = Vec::new();
@@ -193,7 +201,10 @@ fn a_collection_answers_as_its_documents_do_with_or_without_a_time_index() {
                 let alone = Document::open(home.path().join(member.name())).unwrap();
                 let own = answer(&alone, alone.temporal_search(&query).unwrap());
                 assert_eq!(answer(&member, member.temporal_search(&query).unwrap()), own);
-                expected.extend((!own.1.is_empty()).then_some(own));
+                let (_, moments_by_id) = &own;
+                if !moments_by_id.is_empty() {
+                    expected.push(own);
+                }
             }
             let found = collection.temporal_search(&query).unwrap().map(Result::unwrap);
             assert_eq!(
@@ -209,7 +220,8 @@ fn a_collection_answers_as_its_documents_do_with_or_without_a_time_index() {
 /// Each hit's telling word and its boxes, for a valid and a transaction window.
 fn ask(document: &Document, pattern: &str, valid: &str, transaction: &str) -> xcde_core::Result<Vec<String>> {
     let mut window = TimeWindow::default();
-    (window.valid, window.transaction) = (valid.parse()?, transaction.parse()?);
+    window.valid = valid.parse()?;
+    window.transaction = transaction.parse()?;
     window.efficacy = window.valid;
     let hits =
         document.temporal_search(&TemporalQuery::new(pattern, &TimeProfile::legislative(), &window)?)?;
@@ -217,10 +229,11 @@ fn ask(document: &Document, pattern: &str, valid: &str, transaction: &str) -> xc
         let text = document.concordance(hit.span, 0)?.text;
         let word =
             ["ten", "twenty", "night"].into_iter().find(|word| text.contains(word)).unwrap_or_default();
-        Ok(word.to_owned()
-            + &String::from_iter(
-                hit.times.iter().map(|time| format!(" [{} {}]", time.valid, time.transaction)),
-            ))
+        let mut line = word.to_owned();
+        for time in &hit.times {
+            line += &format!(" [{} {}]", time.valid, time.transaction);
+        }
+        Ok(line)
     };
     hits.into_iter().map(line).collect()
 }
@@ -239,7 +252,8 @@ fn the_worked_examples_hold() {
     assert_eq!(
         ask("articolo//comma", "..", ".."),
         [
-            "ten [2000-01-01.. 2000-01-01..2002-12-31] [2000-01-01..2009-12-31 2003-01-01..2004-12-31] [2000-01-01..2004-12-31 2005-01-01..]",
+            "ten [2000-01-01.. 2000-01-01..2002-12-31] [2000-01-01..2009-12-31 2003-01-01..2004-12-31] \
+             [2000-01-01..2004-12-31 2005-01-01..]",
             "twenty [2005-01-01..2009-12-31 2005-01-01..]",
             "night [2000-01-01.. 2000-01-01..2002-12-31] [2000-01-01..2009-12-31 2003-01-01..]",
         ]
@@ -265,9 +279,13 @@ fn a_damaged_time_index_is_an_error_and_a_stale_one_is_passed_over() {
     let path = act.path().with_extension("xml.time");
     act.index_times(&profile).unwrap();
     let sound = std::fs::read(&path).unwrap();
-    let flipped = (0..sound.len())
-        .map(|at| Vec::from_iter(sound.iter().enumerate().map(|(i, byte)| byte ^ u8::from(i == at))));
-    for bytes in flipped.chain((0..sound.len()).map(|len| sound[..len].to_vec())) {
+    let flipped = (0..sound.len()).map(|at| {
+        let mut bytes = sound.clone();
+        bytes[at] ^= 1;
+        bytes
+    });
+    let truncated = (0..sound.len()).map(|len| sound[..len].to_vec());
+    for bytes in flipped.chain(truncated) {
         std::fs::write(&path, bytes).unwrap();
         for error in [ask(&act, "//*", "..", "..").unwrap_err(), act.verify().unwrap_err()] {
             assert!(error.to_string().contains("doc.xml.time: "), "{error}");
@@ -282,6 +300,28 @@ fn a_damaged_time_index_is_an_error_and_a_stale_one_is_passed_over() {
     );
     act.index_times(&TimeProfile::tei()).unwrap();
     assert_eq!(ask(&act, "//*", "..", "..").unwrap(), expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_time_index_that_cannot_be_read_is_not_called_damaged() {
+    let act = build(ACT);
+    let path = act.path().with_extension("xml.time");
+    let expect_io_errors = || {
+        for error in [
+            ask(&act, "//*", "..", "..").unwrap_err(),
+            act.has_time_index(&TimeProfile::legislative()).unwrap_err(),
+            act.verify().unwrap_err(),
+        ] {
+            assert!(matches!(&error, Error::Io { path: blamed, .. } if *blamed == path), "{error:?}");
+        }
+    };
+    // A folder can be opened but not read, and a link to itself cannot be opened.
+    std::fs::create_dir(&path).unwrap();
+    expect_io_errors();
+    std::fs::remove_dir(&path).unwrap();
+    std::os::unix::fs::symlink(&path, &path).unwrap();
+    expect_io_errors();
 }
 
 #[test]
