@@ -10,7 +10,8 @@ use super::bounds::Bounds;
 use super::date::{Period, TimeWindow};
 use super::days::{Day, Interval, OPEN_END, Precision};
 use super::region::{DIMENSIONS, EFFICACY, EVERYTHING, TRANSACTION, VALID};
-use crate::error::{Diagnostic, Error, Result};
+use crate::error::{Error, Result};
+use crate::settings_file::{NOT_UTF8, SettingsFile};
 
 /// Says which elements are versions and timestamps, and which attributes hold dates. `docs/temporal.md`
 /// describes its file.
@@ -96,42 +97,30 @@ impl TimeProfile {
 
     /// Reads a profile's file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(Error::io(path))?;
-        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-        Self::parse_from(&text, path)
+        Self::of_file(&SettingsFile::read(path.as_ref())?)
     }
 
     /// Parses the text of a profile.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::parse_from(text, Path::new("profile"))
+        Self::of_file(&SettingsFile::from_text("profile", text))
     }
 
-    fn parse_from(text: &str, path: &Path) -> Result<Self> {
-        let refuse = |offset: usize, message: &str| {
-            let one_line = message.replace('\n', "; ");
-            Error::Config(Box::new(Diagnostic::in_text(path, text, offset, one_line)))
-        };
-        let rules: Rules = toml::from_str(text).map_err(|error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            refuse(offset, error.message())
-        })?;
+    fn of_file(file: &SettingsFile<'_>) -> Result<Self> {
+        let rules: Rules = file.parse()?;
         if rules.bound_names().next().is_none() {
             let message = "a profile needs the `start` or `end` attributes of [valid], [efficacy] or \
                            [transaction]";
-            return Err(refuse(0, message));
+            return Err(file.error_at(0, message));
         }
         let names = rules.meaningful_names();
         // Reading the file has put this character in place of any bytes that are not UTF-8.
         if let Some(name) = names.iter().find(|name| name.contains(char::REPLACEMENT_CHARACTER)) {
-            return Err(refuse(text.find(name).unwrap_or(0), "this is not UTF-8; save the file as UTF-8"));
+            return Err(file.error_at(file.text.find(name).unwrap_or(0), NOT_UTF8));
         }
         for (index, name) in names.iter().enumerate() {
             if names[..index].contains(name) {
-                return Err(refuse(
-                    text.rfind(name).unwrap_or(0),
-                    &format!("{name:?} is given two meanings"),
-                ));
+                let offset = file.text.rfind(name).unwrap_or(0);
+                return Err(file.error_at(offset, &format!("{name:?} is given two meanings")));
             }
         }
         Ok(Self { rules })
