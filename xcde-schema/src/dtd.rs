@@ -1,76 +1,70 @@
-//! From a DTD to a grammar, and the validity constraints on the DTD itself.
+//! From a DTD to a grammar, and the validity constraints on the DTD itself. A [`Compiler`] does both at once, and
+//! gives them as [`Compiled`].
 
-use std::collections::BTreeSet;
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use xcde_core::{Diagnostic, Dtd, DtdAttribute, DtdContent, DtdDefault, DtdItem, DtdOrigin};
+use xcde_core::{Diagnostic, Dtd, DtdAttribute, DtdContent, DtdDefault, DtdElement, DtdItem, DtdOrigin};
 
-use crate::error::{Problem, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::grammar::{
-    Attribute, Content, Definition, DtdFacts, Element, Grammar, NO_CHILDREN, Preset, anything,
+    Attribute, Content, Definition, DtdFacts, Element, Entity, Grammar, NO_CHILDREN, Preset, anything,
 };
-use crate::model::{Leaf, MAX_DEPTH, Model, Particle, Term};
+use crate::ids::{ElementId, ModelId};
+use crate::model::{Leaf, MAX_DEPTH, Model, Particle, Term, too_deep};
 use crate::names::{Bindings, Process};
 use crate::simple::{Enumeration, Simple, Syntax, Variety, builtin};
 use crate::types::{Operator, UNBOUNDED};
+use crate::wording::excerpt;
 
-struct Compiler<'a> {
-    dtd: &'a Dtd,
-    grammar: Grammar,
-    /// Every element that is mentioned, declared or not.
-    elements: HashMap<&'a str, usize>,
-    notations: HashSet<&'a str>,
-    faults: Vec<Diagnostic>,
+pub(crate) struct Compiled {
+    pub grammar: Grammar,
+    /// The ways in which the DTD is itself invalid.
+    pub faults: Vec<Diagnostic>,
 }
 
-/// The grammar, and the ways in which the DTD is itself invalid.
-pub(crate) fn compile(dtd: &Dtd) -> Result<(Grammar, Vec<Diagnostic>)> {
+pub(crate) fn compile(dtd: &Dtd) -> Result<Compiled> {
     if let Some(unread) = &dtd.unread {
-        return Err(crate::Error::Unsupported(Box::new(unread.clone())));
+        return Err(Error::unsupported(unread.clone()));
     }
     let mut compiler = Compiler {
-        dtd,
         grammar: Grammar::new(),
         elements: HashMap::default(),
         notations: HashSet::default(),
         faults: dtd.faults.clone(),
     };
-    compiler.grammar.dtd = Some(compiler.entities());
-    let mut lists: HashMap<&str, Vec<&DtdAttribute>> = HashMap::default();
-    dtd.attributes.iter().for_each(|attribute| lists.entry(&attribute.element).or_default().push(attribute));
+    compiler.declare_notations(dtd);
+    compiler.grammar.dtd = Some(compiler.facts(dtd));
+
+    let mut attribute_lists: HashMap<&str, Vec<&DtdAttribute>> = HashMap::default();
+    for attribute in &dtd.attributes {
+        attribute_lists.entry(&attribute.element).or_default().push(attribute);
+    }
     for declared in &dtd.elements {
-        let index = compiler.element(&declared.name);
-        if !compiler.grammar.elements[index].is_abstract {
-            compiler.fault(
-                &declared.origin,
-                format!("the element `{}` is declared twice", excerpt(&declared.name)),
-            );
-            continue;
-        }
-        let mut definition = Definition {
-            content: compiler.content(&declared.content, &declared.origin)?,
-            ..Definition::default()
-        };
-        definition.set_attributes(compiler.attributes(
-            lists.remove(&*declared.name).unwrap_or_default(),
-            declared.content == DtdContent::Empty,
-        ));
-        let Grammar { elements, definitions, global_elements, .. } = &mut compiler.grammar;
-        elements[index] = Element {
-            definition: definitions.len(),
-            is_external: declared.origin.is_external,
-            ..Element::new(elements[index].name)
-        };
-        definitions.push(definition);
-        global_elements.insert(elements[index].name, index);
+        let attributes = attribute_lists.remove(&*declared.name).unwrap_or_default();
+        compiler.declare_element(declared, &attributes)?;
     }
     // The rules hold even for the attributes of an element that is not declared.
     for attribute in &dtd.attributes {
-        compiler.attributes(lists.remove(&*attribute.element).unwrap_or_default(), false);
+        if let Some(list) = attribute_lists.remove(&*attribute.element) {
+            compiler.attributes(&list, None);
+        }
     }
-    Ok((compiler.grammar, compiler.faults))
+    Ok(Compiled { grammar: compiler.grammar, faults: compiler.faults })
+}
+
+struct Compiler<'a> {
+    grammar: Grammar,
+    /// Every element that is mentioned, declared or not.
+    elements: HashMap<&'a str, ElementId>,
+    notations: HashSet<&'a str>,
+    faults: Vec<Diagnostic>,
+}
+
+/// A particle that is not yet in a group.
+struct Operand {
+    particle: Particle<Leaf>,
+    depth: usize,
 }
 
 impl<'a> Compiler<'a> {
@@ -80,8 +74,11 @@ impl<'a> Compiler<'a> {
 
     fn expect_distinct(&mut self, names: &[String], origin: &DtdOrigin) {
         let mut seen = HashSet::default();
-        if let Some(repeated) = names.iter().find(|name| !seen.insert(*name)) {
-            self.fault(origin, format!("`{}` is listed twice", excerpt(repeated)));
+        for name in names {
+            if !seen.insert(name) {
+                self.fault(origin, format!("`{}` is listed twice", excerpt(name)));
+                return;
+            }
         }
     }
 
@@ -91,40 +88,55 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn entities(&mut self) -> DtdFacts {
-        let dtd = self.dtd;
+    fn declare_notations(&mut self, dtd: &'a Dtd) {
         for (name, origin) in &dtd.notations {
             if !self.notations.insert(name) {
                 self.fault(origin, format!("the notation `{}` is declared twice", excerpt(name)));
             }
         }
-        let mut unparsed = BTreeSet::new();
-        for (entity, notation) in
-            dtd.entities.iter().filter_map(|entity| Some((entity, entity.notation.as_ref()?)))
-        {
-            self.expect_notation(notation, &entity.origin);
-            unparsed.insert(entity.name.clone());
-        }
-        let entities = dtd.entities.iter().map(|entity| {
-            (
-                entity.name.clone(),
-                format!("{:?}", (&entity.text, &entity.system_id, entity.notation.is_some())),
-            )
-        });
-        DtdFacts {
-            root: dtd.root.clone(),
-            is_standalone: dtd.is_standalone,
-            entities: entities.collect(),
-            unparsed,
-        }
     }
 
-    fn element(&mut self, name: &'a str) -> usize {
+    fn facts(&mut self, dtd: &Dtd) -> DtdFacts {
+        let mut facts =
+            DtdFacts { root: dtd.root.clone(), is_standalone: dtd.is_standalone, ..DtdFacts::default() };
+        for declared in &dtd.entities {
+            if let Some(notation) = &declared.notation {
+                self.expect_notation(notation, &declared.origin);
+                facts.unparsed_entities.insert(declared.name.clone());
+            }
+            let entity = Entity {
+                text: declared.text.clone(),
+                system_id: declared.system_id.clone(),
+                is_unparsed: declared.notation.is_some(),
+            };
+            facts.entities.insert(declared.name.clone(), entity);
+        }
+        facts
+    }
+
+    /// It is abstract from its first mention until it is declared.
+    fn element(&mut self, name: &'a str) -> ElementId {
         *self.elements.entry(name).or_insert_with(|| {
             let name = self.grammar.names.intern("", name);
-            self.grammar.elements.push(Element { is_abstract: true, ..Element::new(name) });
-            self.grammar.elements.len() - 1
+            self.grammar.add_element(Element { is_abstract: true, ..Element::new(name) })
         })
+    }
+
+    fn declare_element(&mut self, declared: &'a DtdElement, attributes: &[&DtdAttribute]) -> Result<()> {
+        let DtdElement { name, content, origin, .. } = declared;
+        let id = self.element(name);
+        if !self.grammar[id].is_abstract {
+            self.fault(origin, format!("the element `{}` is declared twice", excerpt(name)));
+            return Ok(());
+        }
+        let mut definition = Definition { content: self.content(content, origin)?, ..Definition::default() };
+        definition.set_attributes(self.attributes(attributes, Some(content)));
+        let definition = self.grammar.add_definition(definition);
+        let name = self.grammar[id].name;
+        *self.grammar.element_mut(id) =
+            Element { definition, is_external: origin.is_external, ..Element::new(name) };
+        self.grammar.global_elements.insert(name, id);
+        Ok(())
     }
 
     fn content(&mut self, content: &'a DtdContent, origin: &DtdOrigin) -> Result<Content> {
@@ -136,118 +148,133 @@ impl<'a> Compiler<'a> {
             }
             DtdContent::Mixed(names) => {
                 self.expect_distinct(names, origin);
-                let leaves =
-                    names.iter().map(|name| Particle::once(Term::Leaf(Leaf::Element(self.element(name)))));
-                Particle { min: 0, max: UNBOUNDED, term: Term::Group(Operator::Choice, leaves.collect()) }
+                let leaves = names.iter().map(|name| self.leaf(name)).collect();
+                Particle { min: 0, max: UNBOUNDED, term: Term::Group(Operator::Choice, leaves) }
             }
-            DtdContent::Children(items) => self.children(items).ok_or_else(|| {
-                Problem::Unsupported(format!("a content model is nested more than {MAX_DEPTH} deep"))
-                    .at(&origin.path, origin.position)
-            })?,
+            DtdContent::Children(items) => {
+                self.children(items).ok_or_else(|| too_deep().at(&origin.path, origin.position))?
+            }
         };
-        let Grammar { names, elements, models, .. } = &mut self.grammar;
-        let Ok(model) = Model::new(&particle, names, |element| {
-            Ok::<_, Infallible>(vec![(elements[element].name, element)])
-        });
-        models.push(model);
-        Ok(Content::Elements {
-            model: models.len() - 1,
-            is_mixed: !matches!(content, DtdContent::Children(_)),
-        })
+        let only_itself = |element: ElementId| vec![(self.grammar[element].name, element)];
+        let model = Model::new(&particle, &self.grammar.names, only_itself);
+        let id = ModelId(self.grammar.models.len());
+        self.grammar.models.push(model);
+        Ok(Content::Elements { model: id, is_mixed: !matches!(content, DtdContent::Children(_)) })
     }
 
+    fn leaf(&mut self, name: &'a str) -> Particle<Leaf> {
+        Particle::once(Term::Leaf(Leaf::Element(self.element(name))))
+    }
+
+    /// The items are in postfix order. It gives `None` if they nest too deep.
     fn children(&mut self, items: &'a [DtdItem]) -> Option<Particle<Leaf>> {
-        let (mut particles, mut depths): (Vec<Particle<Leaf>>, Vec<usize>) = Default::default();
+        let mut stack = Vec::new();
         for item in items {
-            let (operator, count) = match item {
-                DtdItem::Name(name) => {
-                    particles.push(Particle::once(Term::Leaf(Leaf::Element(self.element(name)))));
-                    depths.push(1);
-                    continue;
-                }
-                DtdItem::Sequence(count) => (Operator::Sequence, count),
-                DtdItem::Choice(count) => (Operator::Choice, count),
-                suffix => {
-                    let last = particles.last_mut()?;
-                    (last.min, last.max) = (
-                        u64::from(*suffix == DtdItem::OneOrMore),
-                        if *suffix == DtdItem::Optional { 1 } else { UNBOUNDED },
-                    );
-                    continue;
-                }
+            let operand = match item {
+                DtdItem::Name(name) => Operand { particle: self.leaf(name), depth: 1 },
+                DtdItem::Sequence(count) => pop_group(&mut stack, Operator::Sequence, *count)?,
+                DtdItem::Choice(count) => pop_group(&mut stack, Operator::Choice, *count)?,
+                DtdItem::Optional => stack.pop()?.repeated(0, 1),
+                DtdItem::ZeroOrMore => stack.pop()?.repeated(0, UNBOUNDED),
+                DtdItem::OneOrMore => stack.pop()?.repeated(1, UNBOUNDED),
             };
-            let first = particles.len().checked_sub(*count)?;
-            let members = particles.split_off(first);
-            let depth = depths.drain(first..).max().filter(|&depth| depth < MAX_DEPTH)?;
-            particles.push(Particle::once(Term::Group(operator, members)));
-            depths.push(depth + 1);
+            stack.push(operand);
         }
-        particles.pop()
+        Some(stack.pop()?.particle)
     }
 
-    fn attributes(&mut self, list: Vec<&DtdAttribute>, is_empty: bool) -> Vec<Attribute> {
+    /// `content` is that of their element, if it is declared.
+    fn attributes(&mut self, list: &[&DtdAttribute], content: Option<&DtdContent>) -> Vec<Attribute> {
         for keyword in ["ID", "NOTATION"] {
             if let Some(second) = list.iter().filter(|attribute| attribute.keyword == keyword).nth(1) {
+                let element = excerpt(&second.element);
                 self.fault(
                     &second.origin,
-                    format!("`{}` has more than one attribute of type {keyword}", excerpt(&second.element)),
+                    format!("`{element}` has more than one attribute of type {keyword}"),
                 );
             }
         }
-        list.into_iter().map(|attribute| self.attribute(attribute, is_empty)).collect()
+        list.iter().map(|attribute| self.attribute(attribute, content)).collect()
     }
 
-    fn attribute(&mut self, declared: &DtdAttribute, is_empty: bool) -> Attribute {
+    fn attribute(&mut self, declared: &DtdAttribute, content: Option<&DtdContent>) -> Attribute {
         let DtdAttribute { name, keyword, values, default, origin, .. } = declared;
         let mut simple = simple_type(keyword);
         if !values.is_empty() {
             self.expect_distinct(values, origin);
-            simple.enumeration =
-                Some(Arc::new(Enumeration { keys: values.iter().cloned().collect(), texts: values.clone() }));
+            let enumeration = Enumeration { keys: values.iter().cloned().collect(), texts: values.clone() };
+            simple.enumeration = Some(Arc::new(enumeration));
         }
         if keyword == "NOTATION" {
-            values.iter().for_each(|value| self.expect_notation(value, origin));
-            if is_empty {
+            for value in values {
+                self.expect_notation(value, origin);
+            }
+            if content == Some(&DtdContent::Empty) {
                 self.fault(origin, "an EMPTY element cannot have an attribute of type NOTATION".into());
             }
         }
-        let mut preset = None;
-        if let DtdDefault::Value(text) | DtdDefault::Fixed(text) = default {
-            let prefixes = Arc::new(Bindings::default());
-            let is_fixed = matches!(default, DtdDefault::Fixed(_));
-            match simple.key(text, &*prefixes) {
-                _ if keyword == "ID" => self.fault(
-                    origin,
-                    format!("the ID attribute `{}` must be #IMPLIED or #REQUIRED", excerpt(name)),
-                ),
-                Ok(key) => preset = Some(Preset { text: text.clone(), key, is_fixed, prefixes }),
-                Err(why) => {
-                    self.fault(origin, format!("the default of `{}`: {}", excerpt(name), why.describe(text)))
-                }
-            }
-        }
-        let name = self.grammar.names.intern("", name);
         Attribute {
-            name,
+            name: self.grammar.names.intern("", name),
+            preset: self.preset(declared, &simple),
             simple: Arc::new(simple),
             is_required: *default == DtdDefault::Required,
-            preset,
             is_external: origin.is_external,
+        }
+    }
+
+    fn preset(&mut self, declared: &DtdAttribute, simple: &Simple) -> Option<Preset> {
+        let DtdAttribute { name, keyword, default, origin, .. } = declared;
+        let (DtdDefault::Value(text) | DtdDefault::Fixed(text)) = default else { return None };
+        if keyword == "ID" {
+            self.fault(origin, format!("the ID attribute `{}` must be #IMPLIED or #REQUIRED", excerpt(name)));
+            return None;
+        }
+        let prefixes = Arc::new(Bindings::default());
+        match simple.key(text, &*prefixes) {
+            Ok(key) => {
+                let is_fixed = matches!(default, DtdDefault::Fixed(_));
+                Some(Preset { text: text.clone(), key, is_fixed, prefixes })
+            }
+            Err(why) => {
+                self.fault(origin, format!("the default of `{}`: {}", excerpt(name), why.describe(text)));
+                None
+            }
         }
     }
 }
 
+impl Operand {
+    fn repeated(self, min: u64, max: u64) -> Self {
+        Self { particle: Particle { min, max, ..self.particle }, ..self }
+    }
+}
+
+/// Makes a group of the last `count` operands, unless it would be too deep.
+fn pop_group(stack: &mut Vec<Operand>, operator: Operator, count: usize) -> Option<Operand> {
+    let members = stack.split_off(stack.len().checked_sub(count)?);
+    let depth = 1 + members.iter().map(|member| member.depth).max()?;
+    if depth > MAX_DEPTH {
+        return None;
+    }
+    let members = members.into_iter().map(|member| member.particle).collect();
+    Some(Operand { particle: Particle::once(Term::Group(operator, members)), depth })
+}
+
 /// These are XML Schema's types of the same names, except that a name may have a colon.
 fn simple_type(keyword: &str) -> Simple {
-    let with_colons = |simple: &Simple| Simple {
-        syntax: simple.syntax.map(|syntax| if syntax == Syntax::NcName { Syntax::Name } else { syntax }),
-        ..simple.clone()
-    };
-    let mut simple = with_colons(&builtin(match keyword {
+    let name = match keyword {
         "CDATA" => "string",
         "NOTATION" => "NMTOKEN",
-        keyword => keyword,
-    }));
+        same => same,
+    };
+    with_colons(&builtin(name))
+}
+
+fn with_colons(simple: &Simple) -> Simple {
+    let mut simple = simple.clone();
+    if simple.syntax == Some(Syntax::NcName) {
+        simple.syntax = Some(Syntax::Name);
+    }
     if let Variety::List(item) = &mut simple.variety {
         *item = Arc::new(with_colons(item));
     }

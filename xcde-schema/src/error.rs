@@ -1,6 +1,8 @@
-//! Errors, and the wording that messages share.
+//! Errors. A [`Problem`] becomes an [`Error`] once its place in a file is known.
 
-use xcde_core::{Diagnostic, Remedy};
+use std::path::Path;
+
+use xcde_core::{Diagnostic, Remedy, TextPosition};
 
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -41,6 +43,10 @@ impl Error {
             Self::NoSuchRoot(_) | Self::Syntax { .. } => None,
         }
     }
+
+    pub(crate) fn unsupported(diagnostic: Diagnostic) -> Self {
+        Self::Unsupported(Box::new(diagnostic))
+    }
 }
 
 /// The cause of an [`Error::Schema`] or an [`Error::Unsupported`], before its place is known.
@@ -56,33 +62,17 @@ impl From<String> for Problem {
     }
 }
 
+impl From<&str> for Problem {
+    fn from(message: &str) -> Self {
+        Self::Wrong(message.into())
+    }
+}
+
 impl Problem {
-    pub(crate) fn at(self, path: &std::path::Path, position: xcde_core::TextPosition) -> Error {
+    pub(crate) fn at(self, path: &Path, position: TextPosition) -> Error {
         match self {
             Self::Wrong(message) => Error::Schema(Box::new(Diagnostic::new(path, position, message))),
-            Self::Unsupported(message) => {
-                Error::Unsupported(Box::new(Diagnostic::new(path, position, message)))
-            }
+            Self::Unsupported(message) => Error::unsupported(Diagnostic::new(path, position, message)),
         }
-    }
-}
-
-/// Users' text on one line, cut to a length that suits a message.
-pub(crate) fn excerpt(text: &str) -> String {
-    let mut shown = String::new();
-    for c in text.chars().take(80) {
-        if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown + if text.chars().nth(80).is_some() { "…" } else { "" }
-}
-
-/// `a, b or c`. A long list is cut.
-pub(crate) fn alternatives(mut items: impl Iterator<Item = String>) -> String {
-    let mut shown = Vec::from_iter(items.by_ref().take(12));
-    shown.extend(Some(items.count()).filter(|&more| more > 0).map(|more| format!("{more} more")));
-    match shown.split_last() {
-        None => "nothing".into(),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} or {last}", others.join(", ")),
     }
 }

@@ -26,15 +26,24 @@
 //!
 //! The crate prints nothing, never exits and never uses the network.
 
+// From the bottom up, each layer importing only from those before it: `budget`, `error`, `ids`, `stack`, `trail`
+// and `wording`; `names`, `pattern` and `types`; `model` and `simple`; `grammar`; `dtd` and `xsd`, which make a
+// grammar; `validate`; and `inclusion`, which validates its witnesses.
+mod budget;
 mod dtd;
 mod error;
 mod grammar;
+mod ids;
 mod inclusion;
 mod model;
 mod names;
+mod pattern;
 mod simple;
+mod stack;
+mod trail;
 mod types;
 mod validate;
+mod wording;
 mod xsd;
 
 use std::fmt;
@@ -48,12 +57,17 @@ pub use inclusion::{Inclusion, InclusionOptions};
 pub use types::{Counterexample, Mismatch, Type};
 pub use validate::Violation;
 
+/// A DTD, and the files of entities and of modules that large ones are cut into.
+const DTD_EXTENSIONS: [&str; 3] = ["dtd", "ent", "mod"];
+
 /// A compiled DTD or XML Schema, good for any number of documents and threads.
-pub struct Schema(grammar::Grammar);
+pub struct Schema {
+    grammar: grammar::Grammar,
+}
 
 impl fmt::Debug for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Schema").field("elements", &self.0.elements.len()).finish_non_exhaustive()
+        f.debug_struct("Schema").field("elements", &self.grammar.elements.len()).finish_non_exhaustive()
     }
 }
 
@@ -61,25 +75,27 @@ impl Schema {
     /// Reads a DTD if the file's name ends in `.dtd`, `.ent` or `.mod`, and otherwise an XML Schema.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        match path
-            .extension()
-            .is_some_and(|end| ["dtd", "ent", "mod"].iter().any(|known| end.eq_ignore_ascii_case(known)))
-        {
-            true => Self::dtd(XmlSource::file(path)),
-            false => Self::xsd([XmlSource::file(path)]),
+        let extension = path.extension().unwrap_or_default();
+        if DTD_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+            Self::dtd(XmlSource::file(path))
+        } else {
+            Self::xsd([XmlSource::file(path)])
         }
     }
 
     /// Reads an XML Schema from one or more documents, and the local files that they include, import or redefine.
     /// A later document can supply a namespace that an earlier one imports from elsewhere.
     pub fn xsd<'a>(sources: impl IntoIterator<Item = XmlSource<'a>>) -> Result<Self> {
-        xsd::compile(sources.into_iter().collect()).map(Self)
+        Ok(Self { grammar: xsd::compile(sources.into_iter().collect())? })
     }
 
     /// Reads a DTD as an external subset, with the local files that it refers to. Any declared element can be the root.
     pub fn dtd(source: XmlSource<'_>) -> Result<Self> {
-        let (grammar, faults) = dtd::compile(&Dtd::read(source)?)?;
-        faults.into_iter().next().map_or(Ok(Self(grammar)), |fault| Err(Error::Schema(Box::new(fault))))
+        let dtd::Compiled { grammar, faults } = dtd::compile(&Dtd::read(source)?)?;
+        if let Some(fault) = faults.into_iter().next() {
+            return Err(Error::Schema(Box::new(fault)));
+        }
+        Ok(Self { grammar })
     }
 
     /// Streams a document, gives `visit` each violation, and returns their number: 0 means valid. Breaking stops it
@@ -90,12 +106,12 @@ impl Schema {
         options: &XmlOptions,
         mut visit: impl FnMut(Violation) -> ControlFlow<()>,
     ) -> Result<u64> {
-        validate::validate(Some(&self.0), source, options, &mut visit)
+        validate::validate(Some(&self.grammar), source, options, &mut visit)
     }
 
     /// Whether every document that is valid under this schema, with a declared root, is valid under `new`.
     pub fn is_included_in(&self, new: &Self, options: &InclusionOptions) -> Result<Inclusion> {
-        inclusion::compare(&self.0, &new.0, options)
+        inclusion::compare(&self.grammar, &new.grammar, options)
     }
 }
 
@@ -114,8 +130,3 @@ pub fn validate_by_doctype(
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/schema.md")]
 struct Manual;
-
-/// Recurses on more stack if need be, so that no schema can overflow it.
-fn deep<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(512 << 10, 4 << 20, work)
-}

@@ -1,268 +1,222 @@
-//! One of the two schemas, seen as what an element of some name may be, and which of that can really occur.
+//! A [`Side`] is one of the two schemas, seen as what an element of some name may be.
+//!
+//! Where an element stands, its name gives it a [`Role`]. The role has a [`Variant`] for each definition that
+//! `xsi:type` or its absence can give it, and the definition has an [`AttributeRule`] for each name.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use crate::grammar::{ANY_TYPE, Attribute, Content, Definition, Element, Grammar, NO_CHILDREN, UNCHECKED};
-use crate::model::{Leaf, Match, Model, Particle, Term};
-use crate::names::{Name, Process, Wildcard};
-use crate::types::Operator;
-
-/// A namespace and a local name, which mean the same in both schemas.
-pub(super) type Label<'a> = (&'a str, &'a str);
+use crate::grammar::{
+    ANY_TYPE, Attribute, Content, Definition, Element, Grammar, NO_CHILDREN, UNCHECKED, Ways,
+};
+use crate::ids::{DefinitionId, ElementId, ModelId};
+use crate::model::{Match, Model};
+use crate::names::{Label, Name, Process};
 
 /// What governs an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Role {
-    Declared(usize),
+    Declared(ElementId),
     /// It matched a wildcard, which has no declaration for it or does not look.
     Undeclared(Process),
 }
 
+impl Role {
+    pub(super) const SKIPPED: Self = Self::Undeclared(Process::Skip);
+}
+
 /// A definition that an element can have, and the `xsi:type` that gives it.
-pub(super) type Variant<'a> = (Option<Label<'a>>, usize);
+#[derive(Clone, Copy)]
+pub(super) struct Variant<'a> {
+    pub xsi_type: Option<Label<'a>>,
+    pub definition: DefinitionId,
+}
 
-/// All that the variants of a role depend on: any declared definition and block, and whether it can do without
-/// `xsi:type`.
-type VariantsKey = (Option<(usize, u8)>, bool);
+/// What a definition makes of an attribute's name.
+#[derive(Clone, Copy)]
+pub(super) enum AttributeRule<'a> {
+    Forbidden,
+    /// It is allowed with any value.
+    Unchecked,
+    Declared(&'a Attribute),
+}
 
-/// The work would take more steps than the comparison is allowed.
-pub(super) struct OverBudget;
+/// A declaration, with its name as text.
+#[derive(Clone, Copy)]
+pub(super) struct NamedElement<'a> {
+    pub label: Label<'a>,
+    pub element: ElementId,
+}
 
+/// All that the variants of a role depend on.
+#[derive(PartialEq, Eq, Hash)]
+struct VariantsKey {
+    /// The definition and the blocked ways of its declaration, if it has one.
+    declared: Option<(DefinitionId, Ways)>,
+    has_plain_variant: bool,
+}
+
+/// Its lists are in the order of the grammar's ids, so that a witness does not depend on hashing.
 pub(super) struct Side<'a> {
     pub grammar: &'a Grammar,
     /// Whether `xsi:type` is used even where no type is abstract.
-    pub uses_types: bool,
-    /// By definition, the elements in its smallest content. It is infinite if no finite content is valid.
-    costs: Vec<f64>,
-    /// The global elements and the named definitions, in a fixed order.
-    pub globals: Vec<(Label<'a>, usize)>,
-    named: Vec<(Label<'a>, usize)>,
-    /// By model and leaf, the names that an element leaf matches, with their declarations.
-    pub members: Vec<Vec<Vec<(Label<'a>, usize)>>>,
+    pub uses_xsi_type: bool,
+    /// By definition, the elements in its smallest content. See `costs`.
+    pub content_costs: Vec<f64>,
+    pub globals: Vec<NamedElement<'a>>,
+    named_types: Vec<Label<'a>>,
+    /// By model and leaf, what an element leaf matches. A wildcard has nothing here.
+    members: Vec<Vec<Vec<NamedElement<'a>>>>,
     variants: RefCell<HashMap<VariantsKey, Rc<[Variant<'a>]>>>,
-}
-
-pub(super) fn label(grammar: &Grammar, name: Name) -> Label<'_> {
-    (grammar.names.namespace(name), grammar.names.local(name))
 }
 
 impl<'a> Side<'a> {
     pub(super) fn new(grammar: &'a Grammar) -> Self {
-        let sorted = |named: &HashMap<Name, usize>| {
-            let mut all = Vec::from_iter(named.iter().map(|(&name, &index)| (label(grammar, name), index)));
-            all.sort_by_key(|&(_, index)| index);
-            all
-        };
-        let members = |model: &Model| {
-            let mut members = vec![Vec::new(); model.leaves.len()];
-            for (&name, leaves) in &model.named {
-                leaves
-                    .iter()
-                    .for_each(|&(leaf, element)| members[leaf].push((label(grammar, name), element)));
-            }
-            members.iter_mut().for_each(|names| names.sort_by_key(|&(_, element)| element));
-            members
-        };
+        let mut globals = Vec::new();
+        for (&name, &element) in &grammar.global_elements {
+            globals.push(NamedElement { label: grammar.names.label(name), element });
+        }
+        globals.sort_by_key(|global| global.element);
+        let mut named_types = Vec::from_iter(&grammar.global_definitions);
+        named_types.sort_by_key(|&(_, definition)| definition);
         Self {
             grammar,
-            uses_types: false,
-            costs: vec![f64::INFINITY; grammar.definitions.len()],
-            globals: sorted(&grammar.global_elements),
-            named: sorted(&grammar.global_definitions),
-            members: grammar.models.iter().map(members).collect(),
+            uses_xsi_type: false,
+            content_costs: vec![f64::INFINITY; grammar.definitions.len()],
+            globals,
+            named_types: named_types.into_iter().map(|(&name, _)| grammar.names.label(name)).collect(),
+            members: grammar.models.iter().map(|model| members_by_leaf(grammar, model)).collect(),
             variants: RefCell::default(),
         }
     }
 
-    /// Works out the costs, as a least fixed point. Simple types are all taken to have a value, which can only
-    /// make this schema seem to allow more; a witness is validated anyway.
-    pub(super) fn find_costs(&mut self, steps: &mut u64) -> Result<(), OverBudget> {
-        let mut order = Vec::from_iter(0..self.costs.len());
-        loop {
-            let mut has_changed = false;
-            for &definition in &order {
-                let model = self.model(None, definition);
-                let Model { particle, named, .. } = &self.grammar.models[model];
-                let work =
-                    1 + named.len() + self.grammar.models[model].wildcards().count() * self.globals.len();
-                *steps = steps.checked_sub(work as u64).ok_or(OverBudget)?;
-                let cost =
-                    particle.as_ref().map_or(f64::INFINITY, |particle| self.particle_cost(model, particle));
-                has_changed |= cost < self.costs[definition];
-                self.costs[definition] = cost;
-            }
-            if !has_changed {
-                return Ok(());
-            }
-            // A chain of types then settles at once, whichever way it runs.
-            order.reverse();
-        }
+    pub(super) fn name(&self, label: Label<'_>) -> Option<Name> {
+        self.grammar.names.get(label.namespace, label.local)
     }
 
-    pub(super) fn name(&self, (namespace, local): Label<'_>) -> Option<Name> {
-        self.grammar.names.get(namespace, local)
+    pub(super) fn label(&self, name: Name) -> Label<'a> {
+        self.grammar.names.label(name)
     }
 
     pub(super) fn element(&self, role: Role) -> Option<&'a Element> {
-        if let Role::Declared(element) = role { Some(&self.grammar.elements[element]) } else { None }
-    }
-
-    pub(super) fn definition(&self, index: usize) -> &'a Definition {
-        &self.grammar.definitions[index]
-    }
-
-    /// The model of an element's children. A fixed value allows none.
-    pub(super) fn model(&self, element: Option<&Element>, definition: usize) -> usize {
-        match self.definition(definition).content {
-            Content::Elements { model, .. } if element.and_then(Element::fixed).is_none() => model,
-            _ => NO_CHILDREN,
+        match role {
+            Role::Declared(element) => Some(&self.grammar[element]),
+            Role::Undeclared(_) => None,
         }
-    }
-
-    pub(super) fn under_wildcard(&self, process: Process, label: Label<'_>) -> Role {
-        let declared = self
-            .name(label)
-            .and_then(|name| self.grammar.global_elements.get(&name))
-            .filter(|_| process != Process::Skip);
-        declared.map_or(Role::Undeclared(process), |&element| Role::Declared(element))
-    }
-
-    /// The leaves of a model that a name matches, each with the role that it gives.
-    pub(super) fn matches(&self, model: usize, label: Label<'a>) -> impl Iterator<Item = (usize, Role)> {
-        self.grammar.models[model].matches(self.name(label), label.0).map(move |(leaf, found)| match found {
-            Match::Element(element) => (leaf, Role::Declared(element)),
-            Match::Wildcard(wildcard) => (leaf, self.under_wildcard(wildcard.process, label)),
-        })
-    }
-
-    /// The declaration of an attribute if it is allowed, or `Some(None)` if it is allowed with any value.
-    pub(super) fn attribute(
-        &self,
-        definition: &'a Definition,
-        label: Label<'_>,
-    ) -> Option<Option<&'a Attribute>> {
-        let name = self.name(label);
-        let global = name.and_then(|name| self.grammar.global_attributes.get(&name));
-        definition.attribute(name).map(|index| Some(&definition.attributes[index])).or_else(|| {
-            match definition
-                .wildcard
-                .as_ref()
-                .filter(|wildcard| wildcard.namespaces.contains(label.0))?
-                .process
-            {
-                Process::Strict => global.map(Some),
-                Process::Lax => Some(global),
-                Process::Skip => Some(None),
-            }
-        })
-    }
-
-    /// The definition that a role has with some `xsi:type` or none, if that is allowed.
-    pub(super) fn resolve(&self, role: Role, xsi_type: Option<Label<'_>>) -> Option<usize> {
-        let element = self.element(role);
-        let definition = match (role, xsi_type) {
-            (Role::Undeclared(Process::Skip), _) => UNCHECKED,
-            (Role::Undeclared(Process::Strict), None) => return None,
-            (_, None) => element.map_or(ANY_TYPE, |element| element.definition),
-            (_, Some(name)) => *self
-                .grammar
-                .global_definitions
-                .get(&self.name(name)?)
-                .filter(|&&named| self.grammar.allows_type(element, named))?,
-        };
-        (!self.definition(definition).is_abstract && !element.is_some_and(|element| element.is_abstract))
-            .then_some(definition)
-    }
-
-    pub(super) fn variants(&self, role: Role) -> Rc<[Variant<'a>]> {
-        let element = self.element(role);
-        let plain = self.resolve(role, None).map(|definition| (None, definition));
-        let needs_type = element.is_some_and(|element| self.definition(element.definition).is_abstract);
-        if !(self.uses_types || needs_type)
-            || role == Role::Undeclared(Process::Skip)
-            || element.is_some_and(|element| element.is_abstract)
-        {
-            return plain.into_iter().collect();
-        }
-        let typed =
-            self.named.iter().filter_map(|&(name, _)| Some((Some(name), self.resolve(role, Some(name))?)));
-        let key = (element.map(|element| (element.definition, element.block)), plain.is_some());
-        self.variants
-            .borrow_mut()
-            .entry(key)
-            .or_insert_with(|| plain.into_iter().chain(typed).collect())
-            .clone()
     }
 
     pub(super) fn may_be_nil(&self, role: Role) -> bool {
         self.element(role).is_some_and(|element| element.is_nillable && element.fixed().is_none())
     }
 
-    pub(super) fn has_content(&self, definition: usize) -> bool {
-        self.costs[definition].is_finite()
-    }
-
-    /// The elements in the smallest valid element of a variant.
-    pub(super) fn variant_cost(&self, role: Role, definition: usize) -> f64 {
-        1.0 + if self.may_be_nil(role) { 0.0 } else { self.costs[definition] }
-    }
-
-    /// Whether being nil makes an element smaller. In a recursive type it may be the only way to end.
-    pub(super) fn is_smaller_nil(&self, role: Role, definition: usize) -> bool {
-        self.may_be_nil(role) && self.costs[definition] > 0.0
-    }
-
-    pub(super) fn cost(&self, role: Role) -> f64 {
-        match self.resolve(role, None) {
-            Some(definition) => self.variant_cost(role, definition),
-            None => self
-                .variants(role)
-                .iter()
-                .map(|&(_, definition)| self.variant_cost(role, definition))
-                .fold(f64::INFINITY, f64::min),
+    /// The model of an element's children. A fixed value allows none.
+    pub(super) fn model(&self, element: Option<&Element>, definition: DefinitionId) -> ModelId {
+        match self.grammar[definition].content {
+            Content::Elements { model, .. } if element.and_then(Element::fixed).is_none() => model,
+            _ => NO_CHILDREN,
         }
     }
 
-    fn wildcard_cost(&self, Wildcard { namespaces, process }: &Wildcard) -> f64 {
-        match self.cost(Role::Undeclared(*process)) {
-            cost if cost.is_finite() && namespaces.meets(namespaces) => cost,
-            _ => self
-                .globals
-                .iter()
-                .filter(|(label, _)| namespaces.contains(label.0))
-                .map(|&(_, element)| self.cost(Role::Declared(element)))
-                .fold(f64::INFINITY, f64::min),
+    pub(super) fn members(&self, model: ModelId, leaf: usize) -> &[NamedElement<'a>] {
+        &self.members[model.0][leaf]
+    }
+
+    /// The members of all the leaves of all the models.
+    pub(super) fn inner_elements(&self) -> impl Iterator<Item = ElementId> {
+        self.members.iter().flatten().flatten().map(|member| member.element)
+    }
+
+    /// The names that a model may treat apart from the rest of their namespace.
+    pub(super) fn known_labels(&self, model: ModelId) -> impl Iterator<Item = Label<'a>> + Clone {
+        self.globals.iter().chain(self.members[model.0].iter().flatten()).map(|named| named.label)
+    }
+
+    pub(super) fn role_under_wildcard(&self, process: Process, label: Label<'_>) -> Role {
+        match self.name(label).and_then(|name| self.grammar.global_elements.get(&name)) {
+            Some(&element) if process != Process::Skip => Role::Declared(element),
+            _ => Role::Undeclared(process),
         }
     }
 
-    pub(super) fn leaf_cost(&self, model: usize, leaf: usize) -> f64 {
-        match &self.grammar.models[model].leaves[leaf] {
-            Leaf::Element(_) => self.members[model][leaf]
-                .iter()
-                .map(|&(_, element)| self.cost(Role::Declared(element)))
-                .fold(f64::INFINITY, f64::min),
-            Leaf::Wildcard(wildcard) => self.wildcard_cost(wildcard),
+    /// The leaves of a model that a name matches, each with the role that it gives.
+    pub(super) fn matches(&self, model: ModelId, label: Label<'a>) -> impl Iterator<Item = (usize, Role)> {
+        let matches = self.grammar[model].matches(self.name(label), label.namespace);
+        matches.map(move |(leaf, found)| match found {
+            Match::Element(element) => (leaf, Role::Declared(element)),
+            Match::Wildcard(wildcard) => (leaf, self.role_under_wildcard(wildcard.process, label)),
+        })
+    }
+
+    pub(super) fn attribute_rule(&self, definition: &'a Definition, label: Label<'_>) -> AttributeRule<'a> {
+        let name = self.name(label);
+        if let Some(index) = definition.attribute_index(name) {
+            return AttributeRule::Declared(&definition.attributes[index]);
+        }
+        let Some(wildcard) = definition.wildcard_for(label.namespace) else {
+            return AttributeRule::Forbidden;
+        };
+        let global = name.and_then(|name| self.grammar.global_attributes.get(&name));
+        match wildcard.process {
+            Process::Strict => global.map_or(AttributeRule::Forbidden, AttributeRule::Declared),
+            Process::Lax => global.map_or(AttributeRule::Unchecked, AttributeRule::Declared),
+            Process::Skip => AttributeRule::Unchecked,
         }
     }
 
-    /// A finite cost stays finite, however large.
-    pub(super) fn particle_cost(&self, model: usize, particle: &Particle<usize>) -> f64 {
-        if particle.min == 0 {
-            return 0.0;
-        }
-        let round = self.round_cost(model, particle);
-        if round.is_finite() { (round * particle.min as f64).min(1e200) } else { round }
+    /// The variant that a role has with some `xsi:type` or none, if that is allowed.
+    pub(super) fn variant(&self, role: Role, xsi_type: Option<Label<'a>>) -> Option<Variant<'a>> {
+        let element = self.element(role);
+        let definition = if role == Role::SKIPPED {
+            UNCHECKED
+        } else if let Some(label) = xsi_type {
+            let named = self.grammar.named_definition(label.namespace, label.local);
+            named.filter(|&named| self.grammar.allows_type(element, named))?
+        } else if role == Role::Undeclared(Process::Strict) {
+            return None;
+        } else {
+            element.map_or(ANY_TYPE, |element| element.definition)
+        };
+        let is_abstract =
+            self.grammar[definition].is_abstract || element.is_some_and(|element| element.is_abstract);
+        (!is_abstract).then_some(Variant { xsi_type, definition })
     }
 
-    pub(super) fn round_cost(&self, model: usize, particle: &Particle<usize>) -> f64 {
-        let costs = particle.children().iter().map(|child| self.particle_cost(model, child));
-        match particle.term {
-            Term::Leaf(leaf) => self.leaf_cost(model, leaf),
-            Term::Group(Operator::Choice, _) => costs.fold(f64::INFINITY, f64::min),
-            Term::Group(..) => costs.sum(),
+    /// The one without `xsi:type` is first.
+    pub(super) fn variants(&self, role: Role) -> Rc<[Variant<'a>]> {
+        let plain = self.variant(role, None);
+        if !self.may_have_xsi_type(role) {
+            return plain.into_iter().collect();
+        }
+        // Every named type has to be tried, so the answer is kept for all the roles that are alike.
+        let declared = self.element(role).map(|element| (element.definition, element.blocked));
+        let key = VariantsKey { declared, has_plain_variant: plain.is_some() };
+        let typed = self.named_types.iter().filter_map(|&label| self.variant(role, Some(label)));
+        let mut known = self.variants.borrow_mut();
+        known.entry(key).or_insert_with(|| plain.into_iter().chain(typed).collect()).clone()
+    }
+
+    fn may_have_xsi_type(&self, role: Role) -> bool {
+        match self.element(role) {
+            Some(element) => {
+                !element.is_abstract && (self.uses_xsi_type || self.grammar[element.definition].is_abstract)
+            }
+            None => self.uses_xsi_type && role != Role::SKIPPED,
         }
     }
+}
+
+fn members_by_leaf<'a>(grammar: &'a Grammar, model: &Model) -> Vec<Vec<NamedElement<'a>>> {
+    let mut by_leaf = vec![Vec::new(); model.leaves.len()];
+    for (&name, leaves) in &model.by_name {
+        for named in leaves {
+            by_leaf[named.leaf]
+                .push(NamedElement { label: grammar.names.label(name), element: named.element });
+        }
+    }
+    for members in &mut by_leaf {
+        members.sort_by_key(|member| member.element);
+    }
+    by_leaf
 }

@@ -1,293 +1,169 @@
-//! Whether one simple type accepts every text that another does. A yes is proved from the facets, with automata
-//! for patterns. A no is a text that was found and checked. Anything else is left open.
+//! Comparing the [`Texts`] that an [`Owner`] may have under each schema: whether all are still allowed, and
+//! whether they still mean the same to IDs and keys.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::samples::{DECIMAL, accepts, candidates, compiled, normal_form, search, syntax, text_lengths};
-use crate::names::Scope;
-use crate::simple::decimal::Decimal;
-use crate::simple::pattern::Pattern;
-use crate::simple::value::{Primitive, Value};
-use crate::simple::{Bound, Simple, Syntax, Variety, WhiteSpace};
+use super::comparison::{Comparison, Outcome};
+use super::simple::{self, keeps_values};
+use super::witness::Feature;
+use crate::grammar::{Attribute, Content, Element, Preset};
+use crate::names::Label;
+use crate::simple::{Enumeration, Link, Simple, builtin};
 
-/// Up to this many whole numbers are tried one by one.
-const MAX_TRIED: i128 = 100_000;
-const ANY_LENGTH: [u64; 2] = [0, u64::MAX];
+/// A flat price, since comparing two simple types has limits of its own and counts no steps.
+const STEPS_PER_TYPE_PAIR: usize = 200;
+/// A pair that stays open may have been searched up to those limits.
+const STEPS_PER_OPEN_TYPE_PAIR: usize = 1_000_000;
 
-pub(super) enum Verdict {
-    Included,
-    Refused(String),
-    Unknown,
+/// The element at hand, or one of its attributes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Owner<'a> {
+    Element,
+    Attribute(Label<'a>),
 }
 
-pub(super) fn compare(old: &Simple, new: &Simple) -> Verdict {
-    let mut prover = Prover::default();
-    if prover.implies(old, new) {
-        return Verdict::Included;
+impl<'a> Owner<'a> {
+    fn show(self) -> String {
+        match self {
+            Self::Element => "its text".into(),
+            Self::Attribute(label) => format!("the attribute {}", label.show()),
+        }
     }
-    let mut texts = candidates(old, new);
-    texts.append(&mut prover.leads);
-    texts.retain(|text| accepts(old, text));
-    // The same values, written otherwise.
-    let variants = texts.iter().take(8).flat_map(|text| {
-        ["+{}", "0{}", "{}.0", " {}", "{}  "]
-            .map(|form| form.replace("{}", text))
-            .into_iter()
-            .chain([text.replace(' ', "\t")])
-    });
-    let variants = Vec::from_iter(variants.filter(|text| accepts(old, text)));
-    texts
-        .into_iter()
-        .chain(variants)
-        .find(|text| !accepts(new, text))
-        .map_or(Verdict::Unknown, Verdict::Refused)
-}
 
-/// Whether two texts that are equal, or an ID, or a reference under the old type are just so under the new.
-pub(super) fn keeps_values(old: &Simple, new: &Simple) -> bool {
-    let is_same = |(old, new): (&Arc<Simple>, &Arc<Simple>)| {
-        keeps_values(old, new) && Prover::default().implies(old, new) && Prover::default().implies(new, old)
-    };
-    match (&old.variety, &new.variety) {
-        (Variety::Atomic(ours), Variety::Atomic(theirs)) => {
-            ours == theirs && old.white_space == new.white_space && old.link == new.link
+    fn with_text(self, text: String) -> Feature<'a> {
+        match self {
+            Self::Element => Feature::Text(text),
+            Self::Attribute(label) => Feature::Attribute { label, value: Some(text) },
         }
-        (Variety::List(ours), Variety::List(theirs)) => keeps_values(ours, theirs),
-        (Variety::Union(ours), Variety::Union(theirs)) => {
-            ours.len() <= theirs.len() && ours.iter().zip(theirs).all(is_same)
-        }
-        _ => false,
     }
 }
 
-#[derive(Default)]
-struct Prover {
-    /// Texts that stood in the way of a proof.
-    leads: Vec<String>,
-    /// Searches of automata so far. Large unions could otherwise ask for millions.
-    searches: u32,
+/// The texts of an attribute, or of an element without children.
+pub(super) struct Texts<'a> {
+    pub simple: Arc<Simple>,
+    pub preset: Option<&'a Preset>,
 }
 
-fn has_own_facets(simple: &Simple) -> bool {
-    !simple.patterns.is_empty() || simple.enumeration.is_some()
-}
-
-/// Whether it sees no difference between a text and the same with its white space so treated.
-fn ignores(simple: &Simple, white_space: WhiteSpace) -> bool {
-    match &simple.variety {
-        Variety::Union(members) => members.iter().all(|member| ignores(member, white_space)),
-        _ => simple.white_space >= white_space,
-    }
-}
-
-impl Prover {
-    fn implies(&mut self, old: &Simple, new: &Simple) -> bool {
-        if new.is_any_text() || std::ptr::eq(old, new) {
-            return true;
-        }
-        let listed = match old.primitive() {
-            Some(Primitive::String) => old
-                .enumeration
-                .as_ref()
-                .map(|enumeration| Vec::from_iter(enumeration.keys.iter().map(String::as_str))),
-            Some(Primitive::Boolean) => Some(vec!["true", "false", "1", "0"]),
-            _ => None,
+impl<'a> Texts<'a> {
+    pub(super) fn of_element(element: Option<&'a Element>, content: &Content) -> Self {
+        let only_empty = |base: &str| {
+            let enumeration = Some(Arc::new(Enumeration::single("", "")));
+            Arc::new(Simple { enumeration, ..Simple::clone(&builtin(base)) })
         };
-        if let Some(texts) = listed.filter(|_| ignores(new, old.white_space)) {
-            return texts.into_iter().all(|text| !accepts(old, text) || accepts(new, text));
-        }
-        match (&old.variety, &new.variety) {
-            (Variety::Union(_), Variety::Union(_)) if has_own_facets(new) => {
-                keeps_values(old, new) && has_patterns(old, new) && has_enumeration(old, new)
-            }
-            (Variety::Union(members), _) => members.iter().all(|member| self.implies(member, new)),
-            (_, Variety::Union(members)) => {
-                !has_own_facets(new) && members.iter().any(|member| self.implies(old, member))
-            }
-            (Variety::List(ours), Variety::List(theirs)) => {
-                self.implies(ours, theirs)
-                    && has_lengths(old.lengths, new.lengths)
-                    && self.has_language(old, new)
-                    && (new.enumeration.is_none() || keeps_values(old, new) && has_enumeration(old, new))
-            }
-            (Variety::Atomic(_), Variety::List(item)) => {
-                has_lengths([1, 1], new.lengths)
-                    && !has_own_facets(new)
-                    && self.always_matches(old, &compiled(r"\S+"))
-                    && self.implies(old, item)
-            }
-            (_, Variety::Atomic(Primitive::String)) => self.implies_string(old, new),
-            (Variety::Atomic(ours), Variety::Atomic(theirs)) => {
-                self.implies_value(old, new, (*ours, *theirs)) && self.has_language(old, new)
-            }
-            (Variety::List(_), Variety::Atomic(_)) => false,
-        }
-    }
-
-    /// Whether the old type has no text of some lengths that a pattern does not match.
-    fn has_none(&mut self, old: &Simple, unwanted: Option<&Pattern>, lengths: [u64; 2]) -> bool {
-        self.searches += 1;
-        match (self.searches <= 64).then(|| search(old, unwanted, lengths)) {
-            Some(Ok(None)) => return true,
-            Some(Ok(found)) => self.leads.extend(found),
-            _ => {}
-        }
-        false
-    }
-
-    fn always_matches(&mut self, old: &Simple, pattern: &Pattern) -> bool {
-        old.patterns.iter().any(|own| own.source == pattern.source)
-            || self.has_none(old, Some(pattern), ANY_LENGTH)
-    }
-
-    /// The new type's patterns and syntax, for texts that both normalise alike.
-    fn has_language(&mut self, old: &Simple, new: &Simple) -> bool {
-        let syntax = new.syntax.filter(|_| old.syntax != new.syntax).map(|wanted| compiled(syntax(wanted)));
-        syntax.iter().chain(&new.patterns).all(|pattern| self.always_matches(old, pattern))
-    }
-
-    fn implies_string(&mut self, old: &Simple, new: &Simple) -> bool {
-        let [least, most] = text_lengths(old);
-        let [min, max] = new.lengths;
-        let only_counts = new.syntax.is_none() && !has_own_facets(new);
-        let sees_the_same = match new.white_space.cmp(&old.white_space) {
-            Ordering::Equal => true,
-            // The text may be longer for white space that the old type ignored, and never shorter.
-            Ordering::Less => only_counts && (max == u64::MAX || old.white_space == WhiteSpace::Replace),
-            Ordering::Greater if only_counts && (min == 0 || new.white_space == WhiteSpace::Replace) => true,
-            Ordering::Greater => {
-                normal_form(new.white_space).is_some_and(|form| self.always_matches(old, &compiled(form)))
-            }
+        let simple = match content {
+            Content::Text(simple) => simple.clone(),
+            Content::Elements { is_mixed: true, .. } => builtin("string"),
+            // Any white space is an empty token.
+            Content::Elements { is_mixed: false, .. } => only_empty("token"),
+            Content::Empty => only_empty("string"),
         };
-        let listed = new.enumeration.as_ref().map(|enumeration| {
-            let escape = |c: char| if r"\|.-^?*+{}()[]".contains(c) { format!(r"\{c}") } else { c.into() };
-            let sources =
-                Vec::from_iter(enumeration.keys.iter().map(|key| String::from_iter(key.chars().map(escape))));
-            Pattern::new(&Vec::from_iter(sources.iter().map(String::as_str)))
-        });
-        sees_the_same
-            && (min <= least || self.has_none(old, None, [0, min - 1]))
-            && (most <= max || self.has_none(old, None, [max + 1, u64::MAX]))
-            && self.has_language(old, new)
-            && listed.is_none_or(|listed| listed.is_ok_and(|listed| self.always_matches(old, &listed)))
+        Self { simple, preset: element.and_then(|element| element.preset.as_ref()) }
     }
 
-    /// All of the new type but its patterns and syntax.
-    fn implies_value(&mut self, old: &Simple, new: &Simple, primitives: (Primitive, Primitive)) -> bool {
-        let by_value = Simple { patterns: Vec::new(), syntax: None, ..new.clone() };
-        let is_widened = matches!(primitives, (Primitive::Decimal, Primitive::Float | Primitive::Double));
-        if primitives.0 != primitives.1 && !is_widened {
-            let is_free = new.bounds.iter().all(Option::is_none)
-                && new.enumeration.is_none()
-                && new.lengths == ANY_LENGTH
-                && new.digits == [u64::MAX; 2];
-            return is_free
-                && match primitives {
-                    (Primitive::Float | Primitive::Double, Primitive::Float | Primitive::Double) => true,
-                    (_, Primitive::Uri) => self.always_matches(old, &compiled(r"[^%#:]*")),
-                    (Primitive::String, Primitive::QName) => {
-                        self.always_matches(old, &compiled(syntax(Syntax::NcName)))
-                    }
-                    (Primitive::String, Primitive::Decimal | Primitive::Float | Primitive::Double) => {
-                        self.always_matches(old, &compiled(DECIMAL))
-                    }
-                    _ => false,
-                };
-        } else if matches!(primitives.0, Primitive::QName | Primitive::Notation) {
-            return has_enumeration(old, new);
-        } else if let Some(enumeration) = &old.enumeration {
-            let old_by_value = Simple { patterns: Vec::new(), ..old.clone() };
-            return enumeration
-                .texts
-                .iter()
-                .all(|text| !accepts(&old_by_value, text) || accepts(&by_value, text));
+    /// Without a declaration, it can have any text.
+    pub(super) fn of_attribute(declared: Option<&'a Attribute>) -> Self {
+        match declared {
+            Some(attribute) => Self { simple: attribute.simple.clone(), preset: attribute.preset.as_ref() },
+            None => Self { simple: builtin("anySimpleType"), preset: None },
         }
-        let bounds = [0, 1].map(|side| tightest(old, side));
-        let whole = |side: usize| {
-            if let Value::Decimal(number) = &bounds[side].as_ref()?.value {
-                Some(number.scaled(0)?.0)
+    }
+
+    /// The type, narrowed to any fixed value.
+    pub(super) fn narrowed(&self) -> Simple {
+        let mut simple = Simple::clone(&self.simple);
+        if let Some(fixed) = self.fixed() {
+            let is_allowed =
+                simple.enumeration.as_ref().is_none_or(|listed| listed.keys.contains(&fixed.key));
+            let narrowed = if is_allowed {
+                Enumeration::single(&fixed.key, &fixed.text)
             } else {
-                None
-            }
-        };
-        if new.enumeration.is_some() {
-            let range =
-                whole(0).zip(whole(1)).filter(|(min, max)| old.digits[1] == 0 && max - min < MAX_TRIED);
-            let stray = range.map(|(min, max)| {
-                (min..=max).map(|number| number.to_string()).find(|text| !accepts(&by_value, text))
-            });
-            self.leads.extend(stray.clone().flatten());
-            return stray == Some(None);
+                Enumeration::default()
+            };
+            simple.enumeration = Some(Arc::new(narrowed));
         }
-        let has_bound = |side: usize| match (&bounds[side], &new.bounds[side]) {
-            (_, None) => true,
-            (None, _) => false,
-            // Rounding keeps the order, so the old bound as the new type reads it bounds all the rest.
-            (Some(ours), Some(theirs)) => {
-                primitives.1.parse(&ours.text, &Scope::default()).is_some_and(|value| {
-                    theirs.admits(&value, side)
-                        || !ours.is_inclusive
-                            && !is_widened
-                            && value.compare(&theirs.value) == Some(Ordering::Equal)
-                })
-            }
-        };
-        let places = old.digits[0].min(old.digits[1]);
-        let before_point = |bound: &Option<Bound>| {
-            if let Value::Decimal(number) = &bound.as_ref()?.value {
-                Some(number.total_digits() - number.fraction_digits())
-            } else {
-                None
-            }
-        };
-        let total = before_point(&bounds[0])
-            .zip(before_point(&bounds[1]))
-            .map_or(u64::MAX, |(a, b)| a.max(b).saturating_add(places))
-            .min(old.digits[0]);
-        has_bound(0)
-            && has_bound(1)
-            && has_lengths(old.lengths, new.lengths)
-            && total <= new.digits[0]
-            && places <= new.digits[1]
+        simple
+    }
+
+    /// Whether an element may be empty, which gives it any preset value.
+    pub(super) fn allows_empty(&self) -> bool {
+        match self.preset {
+            Some(preset) => self.simple.key(&preset.text, &*preset.prefixes).is_ok(),
+            None => self.simple.accepts(""),
+        }
+    }
+
+    fn fixed(&self) -> Option<&'a Preset> {
+        self.preset.filter(|preset| preset.is_fixed)
+    }
+
+    fn preset_key(&self) -> Option<&str> {
+        self.preset.map(|preset| preset.key.as_str())
     }
 }
 
-/// A type's bound on one side, with what its digits add: a limit on size, and a step between values.
-fn tightest(simple: &Simple, side: usize) -> Option<Bound> {
-    let places = simple.digits[0].min(simple.digits[1]);
-    let inwards = [1, -1][side];
-    let of = |number: Decimal<'static>| Bound {
-        text: number.to_string(),
-        value: Value::Decimal(number),
-        is_inclusive: true,
-    };
-    let own = simple.bounds[side].clone().map(|bound| match &bound.value {
-        Value::Decimal(number) if let Some((floor, is_exact)) = number.scaled(places) => {
-            let step =
-                if is_exact { inwards * i128::from(!bound.is_inclusive) } else { i128::from(side == 0) };
-            of(Decimal::unscaled(floor + step, places))
+impl<'a> Comparison<'_, 'a> {
+    pub(super) fn compare_texts(
+        &mut self,
+        before: &Texts<'a>,
+        after: &Texts<'a>,
+        owner: Owner<'a>,
+    ) -> Outcome {
+        let mut old = before.narrowed();
+        let new = after.narrowed();
+        if owner == Owner::Element && old.is_any_text() && after.preset.is_some() {
+            // An empty element gets the preset value, which has been seen to.
+            old.lengths.min = 1;
         }
-        _ => bound,
-    });
-    let by_digits = (simple.digits[0] < 38)
-        .then(|| of(Decimal::unscaled(-inwards * (10i128.pow(simple.digits[0] as u32) - 1), 0)));
-    match (own, by_digits) {
-        (Some(own), Some(by_digits)) if by_digits.admits(&own.value, side) => Some(own),
-        (own, by_digits) => by_digits.or(own),
+        let is_unchanged = Arc::ptr_eq(&before.simple, &after.simple) && after.fixed().is_none();
+        self.spend(if is_unchanged { 1 } else { STEPS_PER_TYPE_PAIR })?;
+        let verdict = if is_unchanged { simple::Verdict::Included } else { simple::compare(&old, &new) };
+        let subject = owner.show();
+        match verdict {
+            simple::Verdict::Included => {}
+            simple::Verdict::Refused(text) => {
+                return self.suspect(
+                    owner.with_text(text),
+                    &format!("{subject} has values that are no longer allowed"),
+                );
+            }
+            simple::Verdict::Unknown => {
+                self.spend(STEPS_PER_OPEN_TYPE_PAIR)?;
+                self.doubt(format!(
+                    "the two types of {subject} could not be compared, and no value was found that tells \
+                     them apart"
+                ));
+            }
+        }
+
+        let may_be_field = match owner {
+            Owner::Element => self.may_be_field_here(),
+            Owner::Attribute(label) => self.keys.attribute_fields.may_have(label),
+        };
+        if !may_be_field && !self.has_links_that_matter(&old, &new) {
+            return Ok(());
+        }
+        // IDs and references do not mind a list of one, or a default that is gone. A key would.
+        let keeps_meaning =
+            keeps_values(&old, &new) || (!may_be_field && is_list_of_same_references(&old, &new));
+        let keeps_preset =
+            before.preset_key() == after.preset_key() || (!may_be_field && after.preset.is_none());
+        if keeps_meaning && keeps_preset {
+            return Ok(());
+        }
+        let suspicion =
+            format!("{subject} is an ID, a reference or a key, and its type or default has changed");
+        self.suspect(Feature::Values, &suspicion)
+    }
+
+    /// The new type's links put demands on the document, and an old ID may be what a reference needs.
+    fn has_links_that_matter(&self, old: &Simple, new: &Simple) -> bool {
+        [Link::Id, Link::IdRef, Link::Entity].into_iter().any(|link| new.has_link(link))
+            || (old.has_link(Link::Id) && self.keys.has_references)
     }
 }
 
-fn has_lengths(old: [u64; 2], new: [u64; 2]) -> bool {
-    new[0] <= old[0] && old[1] <= new[1]
-}
-
-fn has_patterns(old: &Simple, new: &Simple) -> bool {
-    new.patterns.iter().all(|pattern| old.patterns.iter().any(|own| own.source == pattern.source))
-}
-
-fn has_enumeration(old: &Simple, new: &Simple) -> bool {
-    new.enumeration
-        .as_ref()
-        .is_none_or(|theirs| old.enumeration.as_ref().is_some_and(|ours| ours.keys.is_subset(&theirs.keys)))
+/// Whether the old type is one reference, to an ID or an entity, and the new one a list of the same.
+fn is_list_of_same_references(old: &Simple, new: &Simple) -> bool {
+    let [item] = new.parts() else { return false };
+    matches!(old.link, Some(Link::IdRef | Link::Entity)) && item.link == old.link
 }

@@ -1,194 +1,205 @@
 //! The matcher for any content model. Bounds are counted, never unrolled.
 //!
-//! A state is the set of places where the word may have got to. Each is a leaf and, for each counted particle
-//! around it, how many more rounds it needs and allows. Places that differ in one such range are merged, which
-//! keeps the set small even for `(a{1,2}){1000000}`.
+//! A [`Machine`] has a [`Node`] for each particle. A step takes each place of a [`State`] to the leaves that a
+//! name matches, in every way that the nodes allow.
+
+use smallvec::SmallVec;
 
 use super::particle::{Particle, Term};
+use super::state::{Counter, Place, State};
 use crate::types::{Operator, UNBOUNDED};
 
 /// With more places than this, the model is too ambiguous to go on with.
 const MAX_PLACES: usize = 256;
 
+/// The first node, since they are in document order. It is its own parent.
+const ROOT: usize = 0;
+
 #[derive(Debug)]
 pub(crate) struct TooAmbiguous;
+
+/// How many of the children of a node's parent cannot be empty.
+#[derive(Clone, Copy, Debug, Default)]
+struct Required {
+    /// Among those before the node.
+    before: usize,
+    /// The same with the node itself.
+    through: usize,
+    in_all: usize,
+}
 
 #[derive(Debug)]
 struct Node {
     /// `None` for a leaf.
     operator: Option<Operator>,
-    /// `min` is 0 if a round can be empty.
-    min: u64,
-    max: u64,
+    /// Before the first round. None is needed if a round can be empty.
+    rounds: Counter,
     parent: usize,
     depth: usize,
-    /// Its siblings before it that cannot be empty, and the same with itself.
-    required_before: usize,
-    required_through: usize,
-    /// The depth of the highest ancestor of which it can start a round, and end one.
+    required: Required,
+    /// The depth of the highest ancestor of which it can start a round.
     starts_up_to: usize,
+    /// The depth of the highest ancestor of which it can end a round.
     ends_up_to: usize,
-    /// The counted particles from the root down to it.
+    /// The number of counted particles from the root down to it. If it is one, its counter is the last.
     counters: usize,
 }
 
 impl Node {
+    /// Once, `?`, `*` and `+` need no counter.
     fn is_counted(&self) -> bool {
-        self.min > 1 || self.max > 1 && self.max < UNBOUNDED
+        self.rounds.needed > 1 || (self.rounds.allowed > 1 && self.rounds.allowed < UNBOUNDED)
+    }
+
+    fn is_sequence(&self) -> bool {
+        self.operator == Some(Operator::Sequence)
     }
 }
 
-/// How many more rounds are needed, and how many are allowed.
-type Counter = [u64; 2];
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Place {
-    node: usize,
-    counters: smallvec::SmallVec<[Counter; 2]>,
-}
-
-/// It is empty before the first symbol. For an interleaving, it is one place with a counter for each leaf.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct State(Vec<Place>);
-
-impl State {
-    pub(crate) fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// About how many numbers it holds.
-    pub(crate) fn weight(&self) -> usize {
-        self.0.iter().map(|place| 4 + 2 * place.counters.len()).sum()
-    }
+/// Where the ways from the root to two leaves part.
+struct Fork {
+    /// The lowest node that holds both.
+    ancestor: usize,
+    /// Its child towards the first leaf, and that towards the second. `None` if the leaves are one.
+    branches: Option<(usize, usize)>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Machine {
     nodes: Vec<Node>,
-    /// By leaf, its node.
-    leaves: Vec<usize>,
+    nodes_by_leaf: Vec<usize>,
     is_nullable: bool,
 }
 
 impl Machine {
     /// The leaves of the model count from 0, in order. `None` is the model without words.
     pub(crate) fn new(model: Option<&Particle<usize>>) -> Self {
-        let mut machine = Self {
-            nodes: Vec::new(),
-            leaves: Vec::new(),
-            is_nullable: model.is_some_and(Particle::is_nullable),
-        };
-        model.into_iter().for_each(|model| machine.add(model, None, [0; 3]));
+        let is_nullable = model.is_some_and(Particle::is_nullable);
+        let mut machine = Self { nodes: Vec::new(), nodes_by_leaf: Vec::new(), is_nullable };
+        if let Some(model) = model {
+            machine.add(model, None, Required::default());
+        }
         machine
     }
 
-    /// `required` counts the siblings that cannot be empty: before it, up to and with it, and in all.
-    fn add(&mut self, particle: &Particle<usize>, parent: Option<usize>, required: [usize; 3]) {
+    fn add(&mut self, particle: &Particle<usize>, parent: Option<usize>, required: Required) {
         let index = self.nodes.len();
-        let above = parent.map(|parent| &self.nodes[parent]);
-        let nullable = Vec::from_iter(particle.children().iter().map(Particle::is_nullable));
-        let (operator, has_empty_round) = match particle.term {
-            Term::Leaf(_) => (None, false),
-            Term::Group(Operator::Choice, _) => (Some(Operator::Choice), nullable.contains(&true)),
-            Term::Group(operator, _) => (Some(operator), !nullable.contains(&false)),
+        let operator = match particle.term {
+            Term::Leaf(_) => None,
+            Term::Group(operator, _) => Some(operator),
         };
-        let depth = above.map_or(0, |above| above.depth + 1);
-        let is_ordered = above.is_some_and(|above| above.operator == Some(Operator::Sequence));
+        let needed = if particle.term.is_nullable() { 0 } else { particle.min };
         let mut node = Node {
             operator,
-            min: if has_empty_round { 0 } else { particle.min },
-            max: particle.max,
-            parent: parent.unwrap_or(0),
-            depth,
-            required_before: required[0],
-            required_through: required[1],
-            starts_up_to: above
-                .filter(|_| !is_ordered || required[0] == 0)
-                .map_or(depth, |above| above.starts_up_to),
-            ends_up_to: above
-                .filter(|_| !is_ordered || required[1] == required[2])
-                .map_or(depth, |above| above.ends_up_to),
-            counters: above.map_or(0, |above| above.counters),
+            rounds: Counter { needed, allowed: particle.max },
+            parent: parent.unwrap_or(ROOT),
+            depth: 0,
+            required,
+            starts_up_to: 0,
+            ends_up_to: 0,
+            counters: 0,
         };
+        if let Some(parent) = parent {
+            let parent = &self.nodes[parent];
+            let can_be_first = !parent.is_sequence() || required.before == 0;
+            let can_be_last = !parent.is_sequence() || required.through == required.in_all;
+            node.depth = parent.depth + 1;
+            node.starts_up_to = if can_be_first { parent.starts_up_to } else { node.depth };
+            node.ends_up_to = if can_be_last { parent.ends_up_to } else { node.depth };
+            node.counters = parent.counters;
+        }
         node.counters += usize::from(node.is_counted());
         self.nodes.push(node);
-        self.leaves.extend(operator.is_none().then_some(index));
+        if operator.is_none() {
+            self.nodes_by_leaf.push(index);
+        }
+
+        let in_all = particle.children().iter().filter(|child| !child.is_nullable()).count();
         let mut before = 0;
-        let total = nullable.iter().filter(|nullable| !**nullable).count();
-        for (child, nullable) in particle.children().iter().zip(nullable) {
-            let through = before + usize::from(!nullable);
-            self.add(child, Some(index), [before, through, total]);
+        for child in particle.children() {
+            let through = before + usize::from(!child.is_nullable());
+            self.add(child, Some(index), Required { before, through, in_all });
             before = through;
         }
     }
 
-    fn is_interleaving(&self) -> bool {
-        self.nodes.first().is_some_and(|root| root.operator == Some(Operator::Interleave))
-    }
-
     pub(crate) fn accepts(&self, state: &State) -> bool {
-        let may_end = |place: &Place| {
-            self.nodes[place.node].ends_up_to == 0 && place.counters.iter().all(|[needed, _]| *needed == 0)
-        };
-        if state.0.is_empty() { self.is_nullable } else { state.0.iter().any(may_end) }
+        if state.places.is_empty() {
+            return self.is_nullable;
+        }
+        state.places.iter().any(|place| self.nodes[place.node].ends_up_to == 0 && place.may_leave(0))
     }
 
-    /// Puts in `next` the state after a name that some leaves match. Gives the first of those that can take it.
+    /// Puts in `next` the state after a name that some leaves match. Gives the index among them of the first that
+    /// can take it.
     pub(crate) fn step(
         &self,
         state: &State,
         leaves: impl Iterator<Item = usize>,
         next: &mut State,
     ) -> Result<Option<usize>, TooAmbiguous> {
-        next.0.clear();
+        next.clear();
+        if self.is_interleaving() {
+            return Ok(self.step_interleaving(state, leaves, next));
+        }
         let mut taken = None;
-        for (number, leaf) in leaves.enumerate() {
-            let target = self.leaves[leaf];
-            let mut fits = false;
-            let mut reach = |place: Place| {
-                fits = true;
-                insert(&mut next.0, place);
-            };
-            if self.is_interleaving() {
-                let initial = || Place {
-                    node: 0,
-                    counters: self
-                        .leaves
-                        .iter()
-                        .map(|&leaf| [self.nodes[leaf].min, self.nodes[leaf].max])
-                        .collect(),
-                };
-                let mut place = state.0.first().cloned().unwrap_or_else(initial);
-                if let Some(counter) = after_round(place.counters[leaf]) {
-                    place.counters[leaf] = counter;
-                    next.0.push(place);
-                    return Ok(Some(number));
-                }
-            } else if state.0.is_empty() && self.nodes[target].starts_up_to == 0 {
-                reach(self.enter(&[], None, target));
-            } else {
-                state.0.iter().for_each(|place| self.moves(place, target, &mut reach));
+        for (index, leaf) in leaves.enumerate() {
+            let target = self.nodes_by_leaf[leaf];
+            if state.places.is_empty() && self.nodes[target].starts_up_to == 0 {
+                next.insert(self.enter(&[], None, target));
             }
-            taken = taken.or(fits.then_some(number));
-            if next.0.len() > MAX_PLACES {
+            for place in &state.places {
+                self.add_moves(place, target, next);
+            }
+            if taken.is_none() && !next.places.is_empty() {
+                taken = Some(index);
+            }
+            if next.places.len() > MAX_PLACES {
                 return Err(TooAmbiguous);
             }
         }
-        next.0.sort_unstable();
+        // So that equal sets are equal states.
+        next.places.sort_unstable();
         Ok(taken)
+    }
+
+    fn is_interleaving(&self) -> bool {
+        self.nodes.first().is_some_and(|root| root.operator == Some(Operator::Interleave))
+    }
+
+    /// The first leaf that has a round left takes the name.
+    fn step_interleaving(
+        &self,
+        state: &State,
+        leaves: impl Iterator<Item = usize>,
+        next: &mut State,
+    ) -> Option<usize> {
+        let initial = || {
+            let counters = self.nodes_by_leaf.iter().map(|&node| self.nodes[node].rounds).collect();
+            Place { node: ROOT, counters }
+        };
+        for (index, leaf) in leaves.enumerate() {
+            let mut place = state.places.first().cloned().unwrap_or_else(initial);
+            if let Some(counter) = place.counters[leaf].after_round() {
+                place.counters[leaf] = counter;
+                next.places.push(place);
+                return Some(index);
+            }
+        }
+        None
     }
 
     /// The place at a leaf, with some counters kept and the first round of each below `within` begun.
     fn enter(&self, kept: &[Counter], within: Option<usize>, target: usize) -> Place {
-        let mut counters = smallvec::SmallVec::from_slice(kept);
+        let mut counters = SmallVec::from_slice(kept);
+        counters.resize(self.nodes[target].counters, Counter::default());
         let mut index = target;
-        counters.resize(self.nodes[target].counters, [0; 2]);
         while Some(index) != within && self.nodes[index].counters > kept.len() {
             let node = &self.nodes[index];
             if node.is_counted() {
-                counters[node.counters - 1] = after_round([node.min, node.max]).unwrap_or_default();
+                counters[node.counters - 1] = node.rounds.after_round().unwrap_or_default();
             }
-            if index == 0 {
+            if index == ROOT {
                 break;
             }
             index = node.parent;
@@ -196,76 +207,68 @@ impl Machine {
         Place { node: target, counters }
     }
 
+    #[inline]
+    fn fork(&self, mut first: usize, mut second: usize) -> Fork {
+        let mut branches = None;
+        // The deeper one climbs, or both if they are level, so the last climb is from two siblings.
+        while first != second {
+            branches = Some((first, second));
+            let first_depth = self.nodes[first].depth;
+            let second_depth = self.nodes[second].depth;
+            if first_depth >= second_depth {
+                first = self.nodes[first].parent;
+            }
+            if second_depth >= first_depth {
+                second = self.nodes[second].parent;
+            }
+        }
+        Fork { ancestor: first, branches }
+    }
+
     /// Each way from a place to a leaf: on through a sequence, or into another round of what holds both.
-    fn moves(&self, place: &Place, target: usize, reach: &mut impl FnMut(Place)) {
-        let mut from = place.node;
-        let mut to = target;
-        let mut below = None;
-        while from != to {
-            let left = &self.nodes[from];
-            let right = &self.nodes[to];
-            below = Some((left, right, from < to));
-            (from, to) = (
-                if left.depth >= right.depth { left.parent } else { from },
-                if right.depth >= left.depth { right.parent } else { to },
-            );
-        }
+    fn add_moves(&self, place: &Place, target: usize, next: &mut State) {
+        let Fork { ancestor, branches } = self.fork(place.node, target);
+        // From this depth down, the place can end a round of each node above it, and the target can start one.
         let highest = self.nodes[place.node].ends_up_to.max(self.nodes[target].starts_up_to);
-        let may_leave = |kept: usize| place.counters[kept..].iter().all(|[needed, _]| *needed == 0);
-        let mut node = &self.nodes[from];
-        if let Some((left, right, true)) = below
-            && node.operator == Some(Operator::Sequence)
-            && highest <= left.depth
-            && left.required_through == right.required_before
-            && may_leave(node.counters)
+        let enter_within =
+            |index: usize| self.enter(&place.counters[..self.nodes[index].counters], Some(index), target);
+
+        if let Some((from, to)) = branches
+            && self.follows_in_sequence(from, to)
+            && highest <= self.nodes[from].depth
+            && place.may_leave(self.nodes[ancestor].counters)
         {
-            reach(self.enter(&place.counters[..node.counters], Some(from), target));
+            next.insert(enter_within(ancestor));
         }
-        while highest <= node.depth && may_leave(node.counters) {
-            let again = || self.enter(&place.counters[..node.counters], Some(from), target);
-            if !node.is_counted() && node.max > 1 {
-                reach(again());
-            } else if let Some(counter) =
-                node.is_counted().then(|| after_round(place.counters[node.counters - 1])).flatten()
-            {
-                let mut next = again();
-                next.counters[node.counters - 1] = counter;
-                reach(next);
+
+        let mut index = ancestor;
+        loop {
+            let node = &self.nodes[index];
+            if node.depth < highest || !place.may_leave(node.counters) {
+                return;
             }
-            if from == 0 {
-                break;
+            if node.is_counted() {
+                let own = node.counters - 1;
+                if let Some(counter) = place.counters[own].after_round() {
+                    let mut again = enter_within(index);
+                    again.counters[own] = counter;
+                    next.insert(again);
+                }
+            } else if node.rounds.allowed > 1 {
+                next.insert(enter_within(index));
             }
-            from = node.parent;
-            node = &self.nodes[from];
+            if index == ROOT {
+                return;
+            }
+            index = node.parent;
         }
     }
-}
 
-fn after_round([needed, allowed]: Counter) -> Option<Counter> {
-    Some([needed.saturating_sub(1), if allowed == UNBOUNDED { allowed } else { allowed.checked_sub(1)? }])
-}
-
-/// Adds a place to a set, merged with those with which it makes one place.
-fn insert(places: &mut Vec<Place>, mut place: Place) {
-    while let Some(at) =
-        places.iter().position(|other| other.node == place.node && merge(&place.counters, &other.counters))
-    {
-        let other = places.swap_remove(at);
-        place
-            .counters
-            .iter_mut()
-            .zip(other.counters)
-            .for_each(|(ours, theirs)| *ours = [ours[0].min(theirs[0]), ours[1].max(theirs[1])]);
-    }
-    places.push(place);
-}
-
-/// Whether the smallest ranges around both hold nothing that neither does.
-fn merge(a: &[Counter], b: &[Counter]) -> bool {
-    let covers = |a: &[Counter], b: &[Counter]| a.iter().zip(b).all(|(a, b)| a[0] <= b[0] && b[1] <= a[1]);
-    let mut different = a.iter().zip(b).filter(|(a, b)| a != b);
-    match (different.next(), different.next()) {
-        (Some((a, b)), None) => a[0].max(b[0]) <= a[1].min(b[1]).saturating_add(1),
-        _ => covers(a, b) || covers(b, a),
+    /// Whether two siblings are in a sequence in this order, with nothing required between them.
+    #[inline]
+    fn follows_in_sequence(&self, from: usize, to: usize) -> bool {
+        from < to
+            && self.nodes[self.nodes[from].parent].is_sequence()
+            && self.nodes[from].required.through == self.nodes[to].required.before
     }
 }

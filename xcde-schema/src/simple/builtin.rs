@@ -1,18 +1,28 @@
-//! The built-in simple types of XML Schema 1.0.
+//! The built-in simple types of XML Schema 1.0, each a [`Builtin`].
 
 use std::sync::{Arc, LazyLock};
 
+use super::facets::Lengths;
+use super::lexical::{Syntax, WhiteSpace};
+use super::restriction::{Facet, FacetKind};
+use super::simple_type::{Link, Simple, Variety};
+use super::time::Calendar;
 use super::value::Primitive;
-use super::{Facet, Link, Simple, Syntax, Variety, WhiteSpace};
 use crate::names::Scope;
 
-/// The name and the base of each, and the type. A base comes before what is derived from it.
-pub(crate) static BUILTINS: LazyLock<Vec<(&str, &str, Arc<Simple>)>> = LazyLock::new(|| {
-    let mut table = Table(Vec::new());
-    table.primitives();
-    table.strings();
-    table.integers();
-    table.0
+pub(crate) struct Builtin {
+    /// The name of the type that it is derived from.
+    pub base: &'static str,
+    pub simple: Arc<Simple>,
+}
+
+/// A base comes before what is derived from it.
+pub(crate) static BUILTINS: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
+    let mut table = Table::default();
+    table.add_primitives();
+    table.add_strings();
+    table.add_integers();
+    table.rows
 });
 
 /// # Panics
@@ -21,103 +31,96 @@ pub(crate) fn builtin(name: &str) -> Arc<Simple> {
     find(&BUILTINS, name)
 }
 
-type Row = (&'static str, &'static str, Arc<Simple>);
-
-fn find(rows: &[Row], name: &str) -> Arc<Simple> {
-    rows.iter().find(|row| row.0 == name).expect("the type is built in").2.clone()
+fn find(rows: &[Builtin], name: &str) -> Arc<Simple> {
+    rows.iter().find(|row| row.simple.name == name).expect("the type is built in").simple.clone()
 }
 
-struct Table(Vec<Row>);
+#[derive(Default)]
+struct Table {
+    rows: Vec<Builtin>,
+}
 
 impl Table {
-    fn derive(&mut self, name: &'static str, base: &'static str, change: impl FnOnce(&mut Simple)) {
-        let mut simple = Simple { name, ..Simple::clone(&find(&self.0, base)) };
-        change(&mut simple);
-        self.0.push((name, base, Arc::new(simple)));
+    fn add(&mut self, base: &'static str, simple: Simple) {
+        self.rows.push(Builtin { base, simple: Arc::new(simple) });
     }
 
-    fn primitives(&mut self) {
-        let moment =
-            |fields: &str| Primitive::Moment(['y', 'm', 'd', 't'].map(|field| fields.contains(field)));
+    fn derive(&mut self, name: &'static str, base: &'static str, change: impl FnOnce(&mut Simple)) {
+        let mut simple = Simple { name, ..Simple::clone(&find(&self.rows, base)) };
+        change(&mut simple);
+        self.add(base, simple);
+    }
+
+    fn add_primitives(&mut self) {
+        self.add("anyType", Simple::new(Variety::Atomic(Primitive::String), "anySimpleType"));
         for (name, primitive) in [
-            ("anySimpleType", Primitive::String),
             ("string", Primitive::String),
             ("boolean", Primitive::Boolean),
             ("decimal", Primitive::Decimal),
             ("float", Primitive::Float),
             ("double", Primitive::Double),
             ("duration", Primitive::Duration),
-            ("dateTime", moment("ymdt")),
-            ("time", moment("t")),
-            ("date", moment("ymd")),
-            ("gYearMonth", moment("ym")),
-            ("gYear", moment("y")),
-            ("gMonthDay", moment("md")),
-            ("gDay", moment("d")),
-            ("gMonth", moment("m")),
+            ("dateTime", Primitive::Moment(Calendar::DateTime)),
+            ("time", Primitive::Moment(Calendar::Time)),
+            ("date", Primitive::Moment(Calendar::Date)),
+            ("gYearMonth", Primitive::Moment(Calendar::YearMonth)),
+            ("gYear", Primitive::Moment(Calendar::Year)),
+            ("gMonthDay", Primitive::Moment(Calendar::MonthDay)),
+            ("gDay", Primitive::Moment(Calendar::Day)),
+            ("gMonth", Primitive::Moment(Calendar::Month)),
             ("hexBinary", Primitive::Hex),
             ("base64Binary", Primitive::Base64),
             ("anyURI", Primitive::Uri),
             ("QName", Primitive::QName),
             ("NOTATION", Primitive::Notation),
         ] {
-            let base = if self.0.is_empty() { "anyType" } else { "anySimpleType" };
-            self.0.push((name, base, Arc::new(Simple::new(Variety::Atomic(primitive), name))));
+            self.add("anySimpleType", Simple::new(Variety::Atomic(primitive), name));
         }
     }
 
-    fn strings(&mut self) {
+    fn add_strings(&mut self) {
         self.derive("normalizedString", "string", |simple| simple.white_space = WhiteSpace::Replace);
         self.derive("token", "normalizedString", |simple| simple.white_space = WhiteSpace::Collapse);
-        for (name, base, syntax) in [
-            ("language", "token", Syntax::Language),
-            ("NMTOKEN", "token", Syntax::NameToken),
-            ("Name", "token", Syntax::Name),
-            ("NCName", "Name", Syntax::NcName),
-        ] {
-            self.derive(name, base, |simple| simple.syntax = Some(syntax));
-        }
-        for (name, link) in [("ID", Link::Id), ("IDREF", Link::IdRef), ("ENTITY", Link::Entity)] {
-            self.derive(name, "NCName", |simple| simple.link = Some(link));
-        }
+        self.derive("language", "token", |simple| simple.syntax = Some(Syntax::Language));
+        self.derive("NMTOKEN", "token", |simple| simple.syntax = Some(Syntax::NameToken));
+        self.derive("Name", "token", |simple| simple.syntax = Some(Syntax::Name));
+        self.derive("NCName", "Name", |simple| simple.syntax = Some(Syntax::NcName));
+        self.derive("ID", "NCName", |simple| simple.link = Some(Link::Id));
+        self.derive("IDREF", "NCName", |simple| simple.link = Some(Link::IdRef));
+        self.derive("ENTITY", "NCName", |simple| simple.link = Some(Link::Entity));
         for (name, item) in [("NMTOKENS", "NMTOKEN"), ("IDREFS", "IDREF"), ("ENTITIES", "ENTITY")] {
-            let list =
-                Simple { lengths: [1, u64::MAX], ..Simple::new(Variety::List(find(&self.0, item)), name) };
-            self.0.push((name, "anySimpleType", Arc::new(list)));
+            let list = Simple::new(Variety::List(find(&self.rows, item)), name);
+            self.add("anySimpleType", Simple { lengths: Lengths::at_least(1), ..list });
         }
     }
 
-    fn integers(&mut self) {
+    fn add_integers(&mut self) {
         self.derive("integer", "decimal", |simple| {
-            (simple.syntax, simple.digits[1]) = (Some(Syntax::Integer), 0)
+            simple.syntax = Some(Syntax::Integer);
+            simple.digits.fraction = 0;
         });
-        let signed = |bits: u32| [Some(-1 << (bits - 1)), Some((1 << (bits - 1)) - 1)];
-        let unsigned = |bits: u32| [None, Some((1 << bits) - 1)];
-        let ranges: [(&str, &str, [Option<i128>; 2]); 12] = [
-            ("nonPositiveInteger", "integer", [None, Some(0)]),
-            ("negativeInteger", "nonPositiveInteger", [None, Some(-1)]),
-            ("long", "integer", signed(64)),
-            ("int", "long", signed(32)),
-            ("short", "int", signed(16)),
-            ("byte", "short", signed(8)),
-            ("nonNegativeInteger", "integer", [Some(0), None]),
-            ("positiveInteger", "nonNegativeInteger", [Some(1), None]),
-            ("unsignedLong", "nonNegativeInteger", unsigned(64)),
-            ("unsignedInt", "unsignedLong", unsigned(32)),
-            ("unsignedShort", "unsignedInt", unsigned(16)),
-            ("unsignedByte", "unsignedShort", unsigned(8)),
-        ];
-        for (name, base, range) in ranges {
-            let texts = range.map(|bound| bound.map(|bound| bound.to_string()));
-            let prefixes = Scope::default();
-            let facets = ["minInclusive", "maxInclusive"].into_iter().zip(&texts);
-            let facets =
-                Vec::from_iter(facets.filter_map(|(name, text)| {
-                    Some(Facet { name, value: text.as_ref()?, prefixes: &prefixes })
-                }));
-            self.derive(name, base, |simple| {
-                *simple = simple.restrict(&facets).expect("the range is inside its base's")
-            });
-        }
+        self.add_range("nonPositiveInteger", "integer", None, Some(0));
+        self.add_range("negativeInteger", "nonPositiveInteger", None, Some(-1));
+        self.add_range("long", "integer", Some(i64::MIN.into()), Some(i64::MAX.into()));
+        self.add_range("int", "long", Some(i32::MIN.into()), Some(i32::MAX.into()));
+        self.add_range("short", "int", Some(i16::MIN.into()), Some(i16::MAX.into()));
+        self.add_range("byte", "short", Some(i8::MIN.into()), Some(i8::MAX.into()));
+        self.add_range("nonNegativeInteger", "integer", Some(0), None);
+        self.add_range("positiveInteger", "nonNegativeInteger", Some(1), None);
+        self.add_range("unsignedLong", "nonNegativeInteger", None, Some(u64::MAX.into()));
+        self.add_range("unsignedInt", "unsignedLong", None, Some(u32::MAX.into()));
+        self.add_range("unsignedShort", "unsignedInt", None, Some(u16::MAX.into()));
+        self.add_range("unsignedByte", "unsignedShort", None, Some(u8::MAX.into()));
+    }
+
+    /// A bound that is not given is the base's.
+    fn add_range(&mut self, name: &'static str, base: &'static str, min: Option<i128>, max: Option<i128>) {
+        self.derive(name, base, |simple| {
+            for (kind, bound) in [(FacetKind::MinInclusive, min), (FacetKind::MaxInclusive, max)] {
+                let Some(bound) = bound else { continue };
+                let facet = Facet { kind, value: &bound.to_string(), prefixes: &Scope::default() };
+                *simple = simple.restrict(&[facet]).expect("the range is inside its base's");
+            }
+        });
     }
 }

@@ -1,8 +1,12 @@
-//! Decimal numbers of any length, kept as their digits.
+//! A [`Decimal`] is a number of any length, kept as its digits. A short one can be [`Scaled`] to a whole number,
+//! for arithmetic.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+
+/// A number of fewer digits than this fits in an `i128`, and so does the sum or difference of two.
+pub(crate) const I128_DIGITS: u64 = 38;
 
 /// Without leading or trailing zeros, so equal numbers are equal values. Zero is not negative.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,19 +16,31 @@ pub(crate) struct Decimal<'a> {
     fraction: Cow<'a, str>,
 }
 
+/// A decimal with its point moved to the right.
+pub(crate) struct Scaled {
+    /// The greatest whole number that is not above it.
+    pub floor: i128,
+    pub is_exact: bool,
+}
+
 impl<'a> Decimal<'a> {
     #[inline]
     pub(crate) fn parse(text: &'a str) -> Option<Self> {
-        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
-        let (whole, rest) = digits.split_at(digits.bytes().take_while(u8::is_ascii_digit).count());
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let (whole, rest) = unsigned.split_at(unsigned.bytes().take_while(u8::is_ascii_digit).count());
         let fraction = if rest.is_empty() { rest } else { rest.strip_prefix('.')? };
-        if whole.is_empty() && fraction.is_empty() || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        let has_digits = !whole.is_empty() || !fraction.is_empty();
+        if !has_digits || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
         let whole = whole.trim_start_matches('0');
         let fraction = fraction.trim_end_matches('0');
-        let is_negative = text.starts_with('-') && !(whole.is_empty() && fraction.is_empty());
-        Some(Self { is_negative, whole: whole.into(), fraction: fraction.into() })
+        let is_zero = whole.is_empty() && fraction.is_empty();
+        Some(Self {
+            is_negative: text.starts_with('-') && !is_zero,
+            whole: whole.into(),
+            fraction: fraction.into(),
+        })
     }
 
     pub(crate) fn into_owned(self) -> Decimal<'static> {
@@ -35,29 +51,42 @@ impl<'a> Decimal<'a> {
         }
     }
 
-    pub(crate) fn total_digits(&self) -> u64 {
-        (self.whole.len() + self.fraction.len()) as u64
+    pub(crate) fn is_negative(&self) -> bool {
+        self.is_negative
+    }
+
+    pub(crate) fn whole_digits(&self) -> u64 {
+        self.whole.len() as u64
     }
 
     pub(crate) fn fraction_digits(&self) -> u64 {
         self.fraction.len() as u64
     }
 
-    /// The greatest multiple of 10^-places that is not above it, as that multiple; and whether that is exact.
-    pub(crate) fn scaled(&self, places: u64) -> Option<(i128, bool)> {
-        let places =
-            usize::try_from(places).ok().filter(|places| places.saturating_add(self.whole.len()) < 38)?;
-        let size: i128 = format!("0{}{:0<places$.places$}", self.whole, self.fraction).parse().ok()?;
-        let is_exact = self.fraction.len() <= places;
-        Some((if self.is_negative { -size - i128::from(!is_exact) } else { size }, is_exact))
+    pub(crate) fn total_digits(&self) -> u64 {
+        self.whole_digits() + self.fraction_digits()
     }
 
-    /// A multiple of 10^-places.
-    pub(crate) fn unscaled(multiple: i128, places: u64) -> Decimal<'static> {
-        let digits = format!("{:0>width$}", multiple.unsigned_abs(), width = places as usize + 1);
-        let (whole, fraction) = digits.split_at(digits.len() - places as usize);
+    /// It times 10^places, unless that has too many digits.
+    pub(crate) fn scaled(&self, places: u64) -> Option<Scaled> {
+        if places.saturating_add(self.whole_digits()) >= I128_DIGITS {
+            return None;
+        }
+        let places = places as usize;
+        // The fraction is cut or padded to `places` digits. The first 0 is for when there is no other digit.
+        let magnitude: i128 = format!("0{}{:0<places$.places$}", self.whole, self.fraction).parse().ok()?;
+        let is_exact = self.fraction.len() <= places;
+        let floor = if self.is_negative { -magnitude - i128::from(!is_exact) } else { magnitude };
+        Some(Scaled { floor, is_exact })
+    }
+
+    /// A whole number divided by 10^places.
+    pub(crate) fn unscaled(number: i128, places: u64) -> Decimal<'static> {
+        let places = places as usize;
+        let digits = format!("{:0>places$}", number.unsigned_abs());
+        let (whole, fraction) = digits.split_at(digits.len() - places);
         Decimal {
-            is_negative: multiple < 0,
+            is_negative: number < 0,
             whole: whole.trim_start_matches('0').to_owned().into(),
             fraction: fraction.trim_end_matches('0').to_owned().into(),
         }
@@ -65,19 +94,22 @@ impl<'a> Decimal<'a> {
 
     #[inline]
     pub(crate) fn compare(&self, other: &Decimal<'_>) -> Ordering {
-        let size = (self.whole.len(), &*self.whole, &*self.fraction).cmp(&(
-            other.whole.len(),
-            &other.whole,
-            &other.fraction,
-        ));
-        other.is_negative.cmp(&self.is_negative).then(if self.is_negative { size.reverse() } else { size })
+        if self.is_negative != other.is_negative {
+            return if self.is_negative { Ordering::Less } else { Ordering::Greater };
+        }
+        // With no leading zeros, the longer whole part is the greater. After that, digits compare as text.
+        let by_magnitude = (self.whole.len().cmp(&other.whole.len()))
+            .then_with(|| self.whole.cmp(&other.whole))
+            .then_with(|| self.fraction.cmp(&other.fraction));
+        if self.is_negative { by_magnitude.reverse() } else { by_magnitude }
     }
 }
 
 impl fmt::Display for Decimal<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_negative { "-" } else { "" };
+        let whole = if self.whole.is_empty() { "0" } else { &self.whole };
         let point = if self.fraction.is_empty() { "" } else { "." };
-        write!(f, "{sign}{:0>1}{point}{}", self.whole, self.fraction)
+        write!(f, "{sign}{whole}{point}{}", self.fraction)
     }
 }

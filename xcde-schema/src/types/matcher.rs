@@ -1,26 +1,31 @@
-//! Membership, a symbol at a time.
+//! Membership, a symbol at a time. A [`Matcher`] has a [`Slot`] for each node of a [`Tree`].
 //!
 //! A symbol opens its atom and the fresh nodes above it. A sequence closes the child that it leaves. Each node
 //! opens and closes at most once in a word, and only those are reset, so a word costs its length and the nodes
 //! that it touches, however large the type is.
 
-use super::{Kind, Operator, Tree};
+use super::tree::{Kind, Operator, ROOT, Tree};
+
+/// In a link to a child or a sibling. It is the root's index, and the root is neither.
+const NO_NODE: u32 = ROOT as u32;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Status {
+    /// The word has no symbol of it so far.
     #[default]
     Fresh,
     Open,
+    /// A sequence has gone on past it.
     Closed,
 }
 
+/// The open children of a node are a list, from its `last_entered` on through their `entered_before`.
 #[derive(Clone, Copy, Default)]
 struct Slot {
     /// An atom's symbols, or the required children of a product that have been entered.
     count: u64,
-    /// Its child that was entered last, and the sibling that was entered before it. 0 is none.
-    entered: u32,
-    earlier: u32,
+    last_entered: u32,
+    entered_before: u32,
     status: Status,
 }
 
@@ -29,8 +34,9 @@ struct Slot {
 pub(crate) struct Matcher {
     slots: Vec<Slot>,
     /// The nodes that are not fresh.
-    trail: Vec<u32>,
-    closing: Vec<u32>,
+    touched: Vec<u32>,
+    /// The stack of a walk over open nodes, kept for its memory.
+    waiting: Vec<u32>,
 }
 
 impl Matcher {
@@ -38,64 +44,98 @@ impl Matcher {
         Self { slots: vec![Slot::default(); tree.nodes.len()], ..Self::default() }
     }
 
-    /// Whether a symbol can come next, as far as order, choice and upper bounds go.
-    #[inline]
-    fn allows(&self, tree: &Tree, symbol: usize, count: u64) -> bool {
-        let Some(mut node) = tree.atom(symbol) else { return false };
-        if matches!(tree.nodes[node].kind, Kind::Atom { max, .. } if self.slots[node].count.saturating_add(count) > max)
-        {
-            return false;
-        }
-        while self.slots[node].status == Status::Fresh && node > 0 {
-            let parent = tree.nodes[node].parent;
-            match (tree.nodes[parent].kind, self.slots[parent].entered as usize) {
-                (Kind::Group(Operator::Choice), 1..) => return false,
-                (Kind::Group(Operator::Sequence), entered) if entered > node => return false,
-                _ => node = parent,
-            }
-        }
-        self.slots[node].status != Status::Closed
-    }
-
     /// Takes a run of one symbol. It is refused, and nothing changes, if the word could no longer be completed;
     /// so an error shows at the first symbol that is out of place.
     #[inline]
     pub(crate) fn feed(&mut self, tree: &Tree, symbol: usize, count: u64) -> bool {
-        let Some(mut node) = tree.atom(symbol).filter(|_| self.allows(tree, symbol, count)) else {
-            return false;
-        };
-        if self.slots[node].status == Status::Fresh && !self.leaves_nothing_undone(tree, node) {
+        let Some(atom) = tree.node_of(symbol) else { return false };
+        if !self.allows(tree, atom, count) {
             return false;
         }
-        self.slots[node].count = self.slots[node].count.saturating_add(count);
-        while self.slots[node].status == Status::Fresh {
-            self.slots[node].status = Status::Open;
-            self.trail.push(node as u32);
-            if node == 0 {
-                break;
+        if self.is_fresh(atom) && !self.leaves_nothing_undone(tree, atom) {
+            return false;
+        }
+        self.slots[atom].count = self.slots[atom].count.saturating_add(count);
+        self.open(tree, atom);
+        true
+    }
+
+    /// The symbols that [`feed`](Self::feed) would take.
+    pub(crate) fn expected(&mut self, tree: &Tree) -> Vec<usize> {
+        let mut symbols = Vec::new();
+        for (node, atom) in tree.atoms() {
+            if self.allows(tree, node, 1) && self.leaves_nothing_undone(tree, node) {
+                symbols.push(atom.symbol);
             }
+        }
+        symbols
+    }
+
+    /// Whether the word may end here.
+    #[inline]
+    pub(crate) fn accepts(&self, tree: &Tree) -> bool {
+        if self.touched.is_empty() {
+            return tree.is_nullable();
+        }
+        self.touched.iter().all(|&node| self.is_complete(tree, node as usize))
+    }
+
+    #[inline]
+    pub(crate) fn reset(&mut self) {
+        for node in self.touched.drain(..) {
+            self.slots[node as usize] = Slot::default();
+        }
+    }
+
+    #[inline]
+    fn is_fresh(&self, node: usize) -> bool {
+        self.slots[node].status == Status::Fresh
+    }
+
+    /// Whether a node has all that it needs, given that its children have.
+    #[inline]
+    fn is_complete(&self, tree: &Tree, node: usize) -> bool {
+        let needed = match tree.nodes[node].kind {
+            Kind::Atom(atom) => atom.min,
+            Kind::Group(_) => tree.nodes[node].required,
+        };
+        self.slots[node].count >= needed
+    }
+
+    /// Whether an atom's symbol can come next, as far as order, choice and upper bounds go.
+    #[inline]
+    fn allows(&self, tree: &Tree, mut node: usize, count: u64) -> bool {
+        if let Kind::Atom(atom) = tree.nodes[node].kind
+            && self.slots[node].count.saturating_add(count) > atom.max
+        {
+            return false;
+        }
+        while self.is_fresh(node) && node != ROOT {
             let parent = tree.nodes[node].parent;
-            let earlier = std::mem::replace(&mut self.slots[parent].entered, node as u32);
-            if earlier > 0 && tree.nodes[parent].kind == Kind::Group(Operator::Sequence) {
-                self.close(earlier);
-            } else {
-                self.slots[node].earlier = earlier;
+            let last_entered = self.slots[parent].last_entered;
+            let is_ruled_out = match tree.nodes[parent].kind {
+                Kind::Group(Operator::Choice) => last_entered != NO_NODE,
+                Kind::Group(Operator::Sequence) => last_entered as usize > node,
+                Kind::Group(Operator::Interleave) | Kind::Atom(_) => false,
+            };
+            if is_ruled_out {
+                return false;
             }
-            self.slots[parent].count += u64::from(!tree.nodes[node].nullable);
             node = parent;
         }
-        true
+        self.slots[node].status != Status::Closed
     }
 
     /// Whether opening a fresh node skips no required part of a sequence, and closes nothing incomplete.
     fn leaves_nothing_undone(&mut self, tree: &Tree, mut node: usize) -> bool {
-        while self.slots[node].status == Status::Fresh && node > 0 {
+        while self.is_fresh(node) && node != ROOT {
             let parent = tree.nodes[node].parent;
-            if tree.nodes[parent].kind == Kind::Group(Operator::Sequence) {
-                let Slot { count, entered, .. } = self.slots[parent];
-                if count < tree.nodes[node].required_before
-                    || entered > 0 && !self.all_open(entered, |node, slot| is_complete(tree, node, slot))
-                {
+            if tree.nodes[parent].is(Operator::Sequence) {
+                let Slot { count, last_entered, .. } = self.slots[parent];
+                if count < tree.nodes[node].required_before {
+                    return false;
+                }
+                if last_entered != NO_NODE && !self.may_close(tree, last_entered) {
                     return false;
                 }
             }
@@ -104,62 +144,60 @@ impl Matcher {
         true
     }
 
-    fn close(&mut self, node: u32) {
-        self.all_open(node, |_, slot| {
-            slot.status = Status::Closed;
-            true
-        });
+    /// Opens a node if it is fresh, and likewise those above it.
+    #[inline]
+    fn open(&mut self, tree: &Tree, mut node: usize) {
+        while self.is_fresh(node) {
+            self.slots[node].status = Status::Open;
+            self.touched.push(node as u32);
+            if node == ROOT {
+                break;
+            }
+            let parent = tree.nodes[node].parent;
+            let sibling = std::mem::replace(&mut self.slots[parent].last_entered, node as u32);
+            if sibling != NO_NODE && tree.nodes[parent].is(Operator::Sequence) {
+                self.close(sibling);
+            } else {
+                self.slots[node].entered_before = sibling;
+            }
+            self.slots[parent].count += u64::from(!tree.nodes[node].is_nullable);
+            node = parent;
+        }
     }
 
-    /// Tests an open node and the open nodes below it.
-    #[inline]
-    fn all_open(&mut self, top: u32, mut test: impl FnMut(usize, &mut Slot) -> bool) -> bool {
-        self.closing.clear();
+    /// Whether an open child of a sequence is complete, with the open nodes below it.
+    fn may_close(&mut self, tree: &Tree, top: u32) -> bool {
+        self.waiting.clear();
         let mut next = Some(top);
         while let Some(node) = next {
-            let slot = &mut self.slots[node as usize];
-            self.closing.extend(
-                [slot.entered, if node == top { 0 } else { slot.earlier }]
-                    .into_iter()
-                    .filter(|&other| other > 0),
-            );
-            if !test(node as usize, slot) {
+            if !self.is_complete(tree, node as usize) {
                 return false;
             }
-            next = self.closing.pop();
+            next = self.next_open(node);
         }
         true
     }
 
-    /// The symbols that [`feed`](Self::feed) would take.
-    pub(crate) fn expected(&mut self, tree: &Tree) -> Vec<usize> {
-        let mut fits = |&(node, symbol, ..): &(usize, usize, u64, u64)| {
-            self.allows(tree, symbol, 1) && self.leaves_nothing_undone(tree, node)
-        };
-        tree.atoms_under(0).filter(&mut fits).map(|(_, symbol, ..)| symbol).collect()
-    }
-
-    /// Whether the word may end here.
-    #[inline]
-    pub(crate) fn accepts(&self, tree: &Tree) -> bool {
-        match self.trail.is_empty() {
-            true => tree.is_nullable(),
-            false => {
-                self.trail.iter().all(|&node| is_complete(tree, node as usize, &self.slots[node as usize]))
-            }
+    /// Closes an open child of a sequence, and the open nodes below it.
+    fn close(&mut self, top: u32) {
+        self.waiting.clear();
+        let mut next = Some(top);
+        while let Some(node) = next {
+            self.slots[node as usize].status = Status::Closed;
+            next = self.next_open(node);
         }
     }
 
+    /// One step of a walk over open nodes. A child of a sequence links to no sibling, so a walk that starts at
+    /// one stays below it.
     #[inline]
-    pub(crate) fn reset(&mut self) {
-        self.trail.drain(..).for_each(|node| self.slots[node as usize] = Slot::default());
-    }
-}
-
-#[inline]
-fn is_complete(tree: &Tree, node: usize, slot: &Slot) -> bool {
-    match tree.nodes[node].kind {
-        Kind::Atom { min, .. } => slot.count >= min,
-        Kind::Group(_) => slot.count >= tree.nodes[node].required,
+    fn next_open(&mut self, node: u32) -> Option<u32> {
+        let Slot { last_entered, entered_before, .. } = self.slots[node as usize];
+        for link in [last_entered, entered_before] {
+            if link != NO_NODE {
+                self.waiting.push(link);
+            }
+        }
+        self.waiting.pop()
     }
 }

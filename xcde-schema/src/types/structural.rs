@@ -1,40 +1,87 @@
 //! Inclusion by structure. Where two types are cut alike, their parts are compared pairwise, so similar types
 //! take linear time. Only the parts that are cut differently go to `quadratic`.
 //!
+//! A [`Task`] pairs some parts of the smaller type, "ours", with a stretch of the larger, "theirs". The *home*
+//! of a part is the [`Span`] of the stretch's children that its symbols are in. Parts whose homes overlap make
+//! a [`Cluster`], which is the next task once the clusters have been checked against each other.
+//!
 //! Every rule is an equivalence about the non-empty words, so there is no backtracking.
 
+use super::flaw::Flaw;
 use super::quadratic::{Forest, Stretch};
-use super::{Flaw, Kind, Operator, Tree};
+use super::tree::{Kind, Operator, ROOT, Tree};
+use crate::budget::{Budget, OverBudget};
 
-/// The comparison would take more steps than it was allowed.
-#[derive(Debug)]
-pub(crate) struct TooCostly;
-
-/// Some parts of a product, in order, and the run of the other type's children that their symbols are in.
-struct Group {
+/// Their nodes from one to another, both included.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Span {
     first: usize,
     last: usize,
+}
+
+impl Span {
+    /// Joined to any span, it gives that span.
+    const NOTHING: Self = Self { first: usize::MAX, last: 0 };
+
+    fn join(self, other: Self) -> Self {
+        Self { first: self.first.min(other.first), last: self.last.max(other.last) }
+    }
+
+    fn is_single(self) -> bool {
+        self.first == self.last
+    }
+
+    fn contains(self, node: usize) -> bool {
+        (self.first..=self.last).contains(&node)
+    }
+}
+
+struct Task {
+    /// Some children of one product, or one node.
+    parts: Vec<usize>,
+    /// It has all their symbols.
+    stretch: Stretch,
+}
+
+struct Cluster {
+    home: Span,
+    /// In order.
     parts: Vec<usize>,
 }
 
-/// Joins the parts whose runs overlap. Every operator is associative, so a run can stand for one child.
-fn group(mut homes: Vec<([usize; 2], usize)>) -> Vec<Group> {
-    let mut groups = Vec::<Group>::new();
-    homes.sort_unstable();
-    for ([first, last], part) in homes {
-        match groups.last_mut().filter(|group| first <= group.last) {
-            Some(group) => {
-                group.last = group.last.max(last);
-                group.parts.push(part);
-            }
-            None => groups.push(Group { first, last, parts: vec![part] }),
-        }
-    }
-    groups.iter_mut().for_each(|group| group.parts.sort_unstable());
-    groups
-}
-
 impl Tree {
+    /// Why some word of this type is not in the other, if one is not. Only quadratic work is paid for.
+    pub(crate) fn flaw(&self, other: &Self, budget: &mut Budget) -> Result<Option<Flaw>, OverBudget> {
+        if let Some(flaw) = self.flat_flaw(other) {
+            return Ok(Some(flaw));
+        }
+        if self.nodes.is_empty() {
+            return Ok(None);
+        }
+        let descent = Descent { ours: self, theirs: other, reach: self.reach_in(other) };
+        let mut tasks = vec![Task { parts: vec![ROOT], stretch: Stretch::whole(other, ROOT) }];
+        while let Some(task) = tasks.pop() {
+            if let Some(flaw) = descent.check(task, &mut tasks, budget)? {
+                return Ok(Some(flaw));
+            }
+        }
+        Ok(None)
+    }
+
+    /// For each node, the first and last atom of the other type that its symbols have.
+    fn reach_in(&self, other: &Self) -> Vec<Span> {
+        let mut reach = vec![Span::NOTHING; self.nodes.len()];
+        // Backwards, so that children come before their parent.
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if let Kind::Atom(atom) = node.kind {
+                let counterpart = other.node_of(atom.symbol).unwrap_or(ROOT);
+                reach[index] = Span { first: counterpart, last: counterpart };
+            }
+            reach[node.parent] = reach[node.parent].join(reach[index]);
+        }
+        reach
+    }
+
     /// The child of a node that holds a descendant.
     fn child_towards(&self, node: usize, descendant: usize) -> usize {
         let children = &self.nodes[node].children;
@@ -42,110 +89,155 @@ impl Tree {
     }
 
     fn first_symbol(&self, node: usize) -> usize {
-        self.atoms_under(node).next().map_or(0, |(_, symbol, ..)| symbol)
+        self.symbols_under(node).next().unwrap_or(0)
     }
 
-    /// Why some word of this type is not in the other, if one is not. The quadratic steps are taken from `steps`.
-    pub(crate) fn flaw(&self, other: &Self, steps: &mut u64) -> Result<Option<Flaw>, TooCostly> {
-        if let Some(flaw) = self.flat_flaw(other) {
-            return Ok(Some(flaw));
+    /// How many of some children of a product are not nullable.
+    fn required_among(&self, children: Span) -> u64 {
+        let last = &self.nodes[children.last];
+        last.required_before + u64::from(!last.is_nullable) - self.nodes[children.first].required_before
+    }
+}
+
+struct Descent<'a> {
+    ours: &'a Tree,
+    theirs: &'a Tree,
+    reach: Vec<Span>,
+}
+
+impl Descent<'_> {
+    /// Checks what can be seen at the top of a task, and adds tasks for what lies below.
+    fn check(
+        &self,
+        task: Task,
+        tasks: &mut Vec<Task>,
+        budget: &mut Budget,
+    ) -> Result<Option<Flaw>, OverBudget> {
+        let Task { mut parts, stretch } = task;
+        // An atom has only its bounds, which have been checked.
+        if self.theirs.nodes[stretch.parent].children.is_empty() {
+            return Ok(None);
         }
-        // For each node, the first and last atom of the other type that its symbols have.
-        let mut reach = vec![(usize::MAX, 0); self.nodes.len()];
-        for (index, node) in self.nodes.iter().enumerate().rev() {
-            if let Kind::Atom { symbol, .. } = node.kind {
-                reach[index] = other.atom(symbol).map_or((0, 0), |atom| (atom, atom));
+        // A lone part that lies across several of their children is taken apart.
+        if let [only] = parts[..]
+            && !self.home(only, stretch).is_single()
+        {
+            let node = &self.ours.nodes[only];
+            if !node.is_product() {
+                tasks.extend(
+                    node.children.iter().map(|&alternative| Task { parts: vec![alternative], stretch }),
+                );
+                return Ok(None);
             }
-            reach[node.parent] =
-                (reach[node.parent].0.min(reach[index].0), reach[node.parent].1.max(reach[index].1));
+            parts.clone_from(&node.children);
         }
-        // Some children of one product, or one node; and a stretch of the other type that has all their symbols.
-        let mut pairs = Vec::from_iter((!self.nodes.is_empty()).then(|| (vec![0], Stretch::whole(other, 0))));
-        while let Some((mut parts, theirs)) = pairs.pop() {
-            if other.nodes[theirs.parent].children.is_empty() {
+        let clusters = self.clusters(&parts, stretch);
+        // No cut of their children agrees with a cut of our parts.
+        if let [only] = &clusters[..]
+            && !only.home.is_single()
+        {
+            let size: usize = parts.iter().map(|&part| self.ours.subtree(part).len()).sum();
+            budget.afford(size as u64 * stretch.len() as u64)?;
+            return Ok(Forest { tree: self.ours, roots: &parts }.flaw(self.theirs, stretch));
+        }
+        let flaw = self.misordered(&clusters, stretch).or_else(|| self.lacking(&clusters, stretch));
+        for Cluster { home, parts } in clusters {
+            let stretch = if home.is_single() {
+                Stretch::whole(self.theirs, home.first)
+            } else {
+                Stretch { parent: stretch.parent, start: home.first, end: self.theirs.nodes[home.last].end }
+            };
+            tasks.push(Task { parts, stretch });
+        }
+        Ok(flaw)
+    }
+
+    fn home(&self, part: usize, stretch: Stretch) -> Span {
+        Span {
+            first: self.theirs.child_towards(stretch.parent, self.reach[part].first),
+            last: self.theirs.child_towards(stretch.parent, self.reach[part].last),
+        }
+    }
+
+    /// In the order of their homes. Every operator is associative, so a home can stand for one child.
+    fn clusters(&self, parts: &[usize], stretch: Stretch) -> Vec<Cluster> {
+        let mut homes = Vec::from_iter(parts.iter().map(|&part| (self.home(part, stretch), part)));
+        homes.sort_unstable();
+        let mut clusters = Vec::<Cluster>::new();
+        for (home, part) in homes {
+            match clusters.last_mut() {
+                Some(cluster) if home.first <= cluster.home.last => {
+                    cluster.home = cluster.home.join(home);
+                    cluster.parts.push(part);
+                }
+                _ => clusters.push(Cluster { home, parts: vec![part] }),
+            }
+        }
+        for cluster in &mut clusters {
+            cluster.parts.sort_unstable();
+        }
+        clusters
+    }
+
+    /// Two parts of our product that can be in a word in a way that their homes cannot.
+    fn misordered(&self, clusters: &[Cluster], stretch: Stretch) -> Option<Flaw> {
+        let mut homes = Vec::new();
+        for cluster in clusters {
+            homes.extend(cluster.parts.iter().map(|&part| (part, cluster.home)));
+        }
+        homes.sort_unstable_by_key(|&(part, _)| part);
+        let order = |first: usize, second: usize| Flaw::Order {
+            first: self.ours.first_symbol(first),
+            second: self.ours.first_symbol(second),
+        };
+        let their_group = &self.theirs.nodes[stretch.parent];
+        for &[(left, left_home), (right, right_home)] in homes.array_windows() {
+            if left_home == right_home {
                 continue;
             }
-            let home = |part: usize| {
-                [reach[part].0, reach[part].1].map(|atom| other.child_towards(theirs.parent, atom))
-            };
-            if let [only] = parts[..]
-                && matches!(home(only), [first, last] if first != last)
-            {
-                parts.clone_from(&self.nodes[only].children);
-                if !self.nodes[only].is_product() {
-                    pairs.extend(parts.into_iter().map(|alternative| (vec![alternative], theirs)));
-                    continue;
+            if their_group.is(Operator::Choice) {
+                return Some(order(left, right));
+            }
+            if their_group.is(Operator::Sequence) {
+                if left_home > right_home {
+                    return Some(order(left, right));
+                }
+                let our_group = &self.ours.nodes[self.ours.nodes[left].parent];
+                if !our_group.is(Operator::Sequence) {
+                    return Some(order(right, left));
                 }
             }
-            let groups = group(parts.iter().map(|&part| (home(part), part)).collect());
-            let flaw = if matches!(groups[..], [Group { first, last, .. }] if first != last) {
-                let size: usize = parts.iter().map(|&part| self.nodes[part].end - part).sum();
-                *steps =
-                    steps.checked_sub(size as u64 * (theirs.end - theirs.start) as u64).ok_or(TooCostly)?;
-                Forest { tree: self, roots: &parts }.flaw(other, theirs)
-            } else {
-                let flaw = self
-                    .misordered(&groups, other.nodes[theirs.parent].kind)
-                    .or_else(|| self.lacking(&groups, other, theirs));
-                pairs.extend(groups.into_iter().map(|Group { first, last, parts }| match first == last {
-                    true => (parts, Stretch::whole(other, first)),
-                    false => (parts, Stretch { start: first, end: other.nodes[last].end, ..theirs }),
-                }));
-                flaw
-            };
-            if flaw.is_some() {
-                return Ok(flaw);
-            }
         }
-        Ok(None)
+        None
     }
 
-    /// A required child of the other type that a word can do without.
-    fn lacking(&self, groups: &[Group], other: &Self, theirs: Stretch) -> Option<Flaw> {
-        let parent = Some(&other.nodes[theirs.parent]).filter(|parent| parent.is_product())?;
-        let required = |first: usize, last: usize| {
-            other.nodes[last].required_before + u64::from(!other.nodes[last].nullable)
-                - other.nodes[first].required_before
-        };
-        // A group is sure to be there if some part in it is required, or if there is no other.
-        let is_sure =
-            |group: &&Group| groups.len() == 1 || group.parts.iter().any(|&part| !self.nodes[part].nullable);
-        let sure = Vec::from_iter(groups.iter().filter(is_sure));
-        let children = theirs.start..=other.child_towards(theirs.parent, theirs.end - 1);
-        if sure.iter().map(|group| required(group.first, group.last)).sum::<u64>()
-            == required(*children.start(), *children.end())
-        {
+    /// A required child of their product that a word of ours can do without.
+    fn lacking(&self, clusters: &[Cluster], stretch: Stretch) -> Option<Flaw> {
+        let theirs = self.theirs;
+        let product = &theirs.nodes[stretch.parent];
+        if !product.is_product() {
             return None;
         }
-        let holds = |group: &Group, child: usize| (group.first..=group.last).contains(&child);
-        let is_met = |child: usize| {
-            sure.get(sure.partition_point(|group| group.last < child))
-                .is_some_and(|group| holds(group, child))
+        // A cluster is sure to be there if some part in it is required, or if there is no other.
+        let is_sure = |cluster: &&Cluster| {
+            clusters.len() == 1 || cluster.parts.iter().any(|&part| !self.ours.nodes[part].is_nullable)
         };
-        let &child = parent
-            .children
-            .iter()
-            .find(|&&child| children.contains(&child) && !other.nodes[child].nullable && !is_met(child))?;
-        groups
-            .iter()
-            .find(|group| !holds(group, child))
-            .map(|group| Flaw::Lacks(self.first_symbol(group.parts[0]), child))
-    }
-
-    /// Two parts of a product whose groups cannot stand so in a node of this kind.
-    fn misordered(&self, groups: &[Group], theirs: Kind) -> Option<Flaw> {
-        let mut homes = Vec::from_iter(
-            groups.iter().flat_map(|group| group.parts.iter().map(|&part| (group.first, part))),
-        );
-        homes.sort_unstable_by_key(|&(_, part)| part);
-        let is_ordered = self.nodes[self.nodes[homes[0].1].parent].kind == Kind::Group(Operator::Sequence);
-        let mut steps = homes.windows(2).filter(|pair| pair[0].0 != pair[1].0);
-        let (first, second) = steps.find_map(|pair| match theirs {
-            Kind::Group(Operator::Choice) => Some((pair[0].1, pair[1].1)),
-            Kind::Group(Operator::Sequence) if pair[0].0 > pair[1].0 => Some((pair[0].1, pair[1].1)),
-            Kind::Group(Operator::Sequence) if !is_ordered => Some((pair[1].1, pair[0].1)),
-            _ => None,
-        })?;
-        Some(Flaw::Order(self.first_symbol(first), self.first_symbol(second)))
+        let sure_homes = Vec::from_iter(clusters.iter().filter(is_sure).map(|cluster| cluster.home));
+        let children =
+            Span { first: stretch.start, last: theirs.child_towards(stretch.parent, stretch.end - 1) };
+        // Counting comes first, so that a task without a flaw never walks over their children.
+        let met: u64 = sure_homes.iter().map(|&home| theirs.required_among(home)).sum();
+        if met == theirs.required_among(children) {
+            return None;
+        }
+        let is_met = |child: usize| {
+            let nearest = sure_homes.partition_point(|home| home.last < child);
+            sure_homes.get(nearest).is_some_and(|home| home.contains(child))
+        };
+        let is_lacking =
+            |child: usize| children.contains(child) && !theirs.nodes[child].is_nullable && !is_met(child);
+        let required = product.children.iter().copied().find(|&child| is_lacking(child))?;
+        let elsewhere = clusters.iter().find(|cluster| !cluster.home.contains(required))?;
+        Some(Flaw::Lacks { symbol: self.ours.first_symbol(elsewhere.parts[0]), required })
     }
 }

@@ -1,4 +1,5 @@
-//! Violations, and where in the document the validator is.
+//! The [`Reporter`] knows where in the document the validator is, and hands each [`Violation`] to the caller. A
+//! [`Site`] keeps such a place for later.
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -8,7 +9,7 @@ use std::rc::Rc;
 use foldhash::HashSet;
 use xcde_core::{Diagnostic, TextPosition};
 
-use crate::error::{Error, Problem};
+use crate::error::{Error, Result};
 use crate::grammar::Grammar;
 
 /// A longer path is cut at the front, or a deep document's messages would be quadratic.
@@ -35,18 +36,22 @@ impl fmt::Display for Violation {
 }
 
 /// A place kept for a violation that can only be known later.
-#[derive(Clone)]
-pub(super) struct Site(TextPosition, Rc<str>);
+pub(super) struct Site {
+    pub position: TextPosition,
+    path_tail: Rc<str>,
+}
 
 pub(super) struct Reporter<'a> {
     file: &'a Path,
     visit: &'a mut dyn FnMut(Violation) -> ControlFlow<()>,
     /// Of the innermost open element.
-    pub path: String,
-    paths: HashSet<Rc<str>>,
-    pub count: u64,
-    pub is_stopped: bool,
-    pub failure: Option<Error>,
+    path: String,
+    /// Those of the sites so far, which are many and have few paths between them.
+    path_tails: HashSet<Rc<str>>,
+    count: u64,
+    /// By the caller or by a failure. Nothing is reported after that.
+    is_stopped: bool,
+    failure: Option<Error>,
 }
 
 impl<'a> Reporter<'a> {
@@ -55,73 +60,105 @@ impl<'a> Reporter<'a> {
             file,
             visit,
             path: String::new(),
-            paths: HashSet::default(),
+            path_tails: HashSet::default(),
             count: 0,
             is_stopped: false,
             failure: None,
         }
     }
 
+    /// Adds an element to the path, and gives the length to [`leave`](Self::leave) it by.
+    #[inline]
+    pub(super) fn enter(&mut self, name: &str) -> usize {
+        let outer_len = self.path.len();
+        self.path.push('/');
+        self.path.push_str(name);
+        outer_len
+    }
+
+    #[inline]
+    pub(super) fn leave(&mut self, outer_len: usize) {
+        self.path.truncate(outer_len);
+    }
+
+    pub(super) fn site(&mut self, position: TextPosition) -> Site {
+        if let Some(known) = self.path_tails.get(self.path_tail()) {
+            return Site { position, path_tail: known.clone() };
+        }
+        let path_tail = Rc::<str>::from(self.path_tail());
+        self.path_tails.insert(path_tail.clone());
+        Site { position, path_tail }
+    }
+
     pub(super) fn diagnostic(&self, position: TextPosition, message: String) -> Diagnostic {
         Diagnostic::new(self.file, position, message)
     }
 
-    fn short_path(&self) -> &str {
-        &self.path[self.path.ceil_char_boundary(self.path.len().saturating_sub(MAX_PATH))..]
-    }
-
-    pub(super) fn send(&mut self, diagnostic: Diagnostic, path: &str) {
-        if !self.is_stopped {
-            let element_path = if path.is_empty() || path.starts_with('/') && path.len() < MAX_PATH {
-                path.into()
-            } else {
-                format!("…{path}")
-            };
-            self.count += 1;
-            self.is_stopped = (self.visit)(Violation { diagnostic, element_path }).is_break();
-        }
-    }
-
+    /// In the innermost open element.
     #[cold]
     pub(super) fn violation(&mut self, position: TextPosition, message: String) {
-        let path = self.short_path().to_owned();
-        self.send(Diagnostic::new(self.file, position, message), &path);
-    }
-
-    pub(super) fn site(&mut self, position: TextPosition) -> Site {
-        let path = self.paths.get(self.short_path()).cloned().unwrap_or_else(|| {
-            let path = Rc::<str>::from(self.short_path());
-            self.paths.insert(path.clone());
-            path
-        });
-        Site(position, path)
+        self.send(self.diagnostic(position, message), show_path(self.path_tail()));
     }
 
     #[cold]
-    pub(super) fn violation_at(&mut self, Site(position, path): &Site, message: String) {
-        self.send(Diagnostic::new(self.file, *position, message), path);
+    pub(super) fn violation_at(&mut self, site: &Site, message: String) {
+        self.send(self.diagnostic(site.position, message), show_path(&site.path_tail));
+    }
+
+    /// A violation that is in no element.
+    pub(super) fn outside_root(&mut self, diagnostic: Diagnostic) {
+        self.send(diagnostic, String::new());
     }
 
     /// Ends the validation without a verdict.
+    pub(super) fn fail(&mut self, error: Error) {
+        if !self.is_stopped {
+            self.is_stopped = true;
+            self.failure = Some(error);
+        }
+    }
+
+    /// Fails for something that passes a limit.
     #[cold]
     pub(super) fn give_up(&mut self, position: TextPosition, message: String) {
-        self.fail(Problem::Unsupported(message).at(self.file, position));
+        self.fail(Error::unsupported(self.diagnostic(position, message)));
     }
 
     /// For a name that has no declaration: there is no verdict if its schema was not read.
     pub(super) fn need(&mut self, grammar: &Grammar, namespace: &str) {
-        grammar.missing.check(namespace).unwrap_or_else(|error| self.fail(error));
+        if let Err(error) = grammar.missing.check(namespace) {
+            self.fail(error);
+        }
     }
 
-    pub(super) fn fail(&mut self, error: Error) {
-        if !std::mem::replace(&mut self.is_stopped, true) {
-            self.failure = Some(error);
+    /// Whether to read on.
+    #[inline]
+    pub(super) fn flow(&self) -> ControlFlow<()> {
+        if self.is_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// The number of violations, if there is a verdict.
+    pub(super) fn finish(self) -> Result<u64> {
+        match self.failure {
+            Some(error) => Err(error),
+            None => Ok(self.count),
+        }
+    }
+
+    fn path_tail(&self) -> &str {
+        let start = self.path.len().saturating_sub(MAX_PATH);
+        &self.path[self.path.ceil_char_boundary(start)..]
+    }
+
+    fn send(&mut self, diagnostic: Diagnostic, element_path: String) {
+        if !self.is_stopped {
+            self.count += 1;
+            self.is_stopped = (self.visit)(Violation { diagnostic, element_path }).is_break();
         }
     }
 }
 
-impl Site {
-    pub(super) fn position(&self) -> TextPosition {
-        self.0
-    }
+fn show_path(tail: &str) -> String {
+    let is_whole = tail.is_empty() || (tail.starts_with('/') && tail.len() < MAX_PATH);
+    if is_whole { tail.into() } else { format!("…{tail}") }
 }

@@ -1,184 +1,277 @@
-//! The documents of a schema, found through include, import and redefine, and their top-level parts by name.
+//! A [`Library`] is the documents of a schema, found through include, import and redefine. It has their top-level
+//! parts by [`PartName`], which is a [`Sort`] and an expanded name.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use xcde_core::{Remedy, XmlSource};
 
-use super::file::{self, Node};
-use crate::error::{Problem, Result, excerpt};
+use super::node::{Node, NodeId};
+use super::reader;
+use super::tag::{LINKS, Tag};
+use crate::error::{Problem, Result};
 use crate::grammar::Missing;
-use crate::names::{XML, XS, XSI, show};
+use crate::names::{Label, XML, XS, XSI};
+use crate::stack::deep;
+use crate::wording::{excerpt, quoted};
 
 /// A file counts once for each namespace that it is included into.
 const MAX_DOCUMENTS: usize = 20_000;
+/// A relative location is added to the path of the file that has it, so a chain of files makes ever longer
+/// paths. Beyond this length, the canonical path is used.
+const MAX_PATH_AS_WRITTEN: usize = 1024;
 
-/// A node is known by its address.
-pub(super) type Id = *const Node;
+/// Parts of two sorts can have the same name. They are compiled in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Sort {
+    Attribute,
+    AttributeGroup,
+    Element,
+    Group,
+    Notation,
+    Type,
+}
+
+impl fmt::Display for Sort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Attribute => "attribute",
+            Self::AttributeGroup => "attributeGroup",
+            Self::Element => "element",
+            Self::Group => "group",
+            Self::Notation => "notation",
+            Self::Type => "type",
+        })
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct PartName {
+    pub sort: Sort,
+    pub namespace: String,
+    pub local: String,
+}
+
+impl PartName {
+    /// That of a top-level node, if it is a part.
+    fn of(node: &Node) -> Result<Option<Self>> {
+        let sort = match node.tag {
+            Tag::Attribute => Sort::Attribute,
+            Tag::AttributeGroup => Sort::AttributeGroup,
+            Tag::Element => Sort::Element,
+            Tag::Group => Sort::Group,
+            Tag::Notation => Sort::Notation,
+            Tag::SimpleType | Tag::ComplexType => Sort::Type,
+            _ => return Ok(None),
+        };
+        Ok(Some(Self {
+            sort,
+            namespace: node.context.namespace.clone(),
+            local: node.required("name")?.into(),
+        }))
+    }
+
+    fn label(&self) -> Label<'_> {
+        Label { namespace: &self.namespace, local: &self.local }
+    }
+}
+
+/// An import that gave no document. It does no harm if the namespace comes from elsewhere.
+struct UnreadImport {
+    node: Rc<Node>,
+    /// `None` if it names no location.
+    cause: Option<String>,
+}
 
 #[derive(Default)]
 pub(super) struct Library {
-    /// By sort, namespace and local name.
-    pub parts: BTreeMap<(String, String, String), Rc<Node>>,
+    pub parts: BTreeMap<PartName, Rc<Node>>,
+    pub missing: Missing,
     /// For each reference by which a redefinition names what it replaces, that part.
-    replaced: HashMap<Id, Rc<Node>>,
-    seen: HashSet<(PathBuf, Option<String>)>,
+    originals: HashMap<NodeId, Rc<Node>>,
+    /// Every part that has been replaced, so that no other node gets the address of one in it.
+    replaced: Vec<Rc<Node>>,
+    /// The files that links have led to, each with the namespace that included it, if it was not imported.
+    followed: HashSet<(PathBuf, Option<String>)>,
+    /// The files whose parts have been added, each with the namespace that they got.
     loaded: HashSet<(PathBuf, String)>,
     namespaces: HashSet<String>,
-    /// Imports that could not be read. They do no harm if the namespace comes from elsewhere.
-    unread: Vec<(Rc<Node>, String)>,
-    pub missing: Missing,
-}
-
-fn sort(tag: &str) -> &str {
-    if tag.ends_with("Type") { "type" } else { tag }
+    unread_imports: Vec<UnreadImport>,
 }
 
 impl Library {
     pub(super) fn read(sources: Vec<XmlSource<'_>>) -> Result<Self> {
         let mut library = Self::default();
         for source in sources {
-            library.add(file::read(source, None)?)?;
+            library.add(&*reader::read(source, None)?)?;
         }
-        if !library.namespaces.contains(XML)
-            && library.unread.iter().any(|(import, _)| import.get("namespace") == Some(XML))
-        {
-            library
-                .add(file::read(XmlSource::reader(include_bytes!("xml.xsd").as_slice(), "xml.xsd"), None)?)?;
-        }
-        for (import, cause) in library.unread.iter().filter(|(_, cause)| !cause.is_empty()) {
-            let namespace = import.get("namespace").unwrap_or_default();
-            if !library.namespaces.contains(namespace) && ![XS, XSI].contains(&namespace) {
-                let message = format!("{cause}; no schema was read for \"{}\"", excerpt(namespace));
-                let diagnostic = import.diagnostic(message).with_remedy(Remedy::GiveSchema);
-                library.missing.0.entry(namespace.into()).or_insert(diagnostic);
-            }
-        }
+        library.supply_xml_namespace()?;
+        library.find_missing();
         Ok(library)
     }
 
-    fn add(&mut self, schema: Rc<Node>) -> Result<()> {
-        let path = &schema.context.path;
-        if !self
-            .loaded
-            .insert((path.canonicalize().unwrap_or_else(|_| path.clone()), schema.context.namespace.clone()))
-        {
-            return Ok(());
-        } else if self.loaded.len() > MAX_DOCUMENTS {
-            return Err(schema
-                .error(Problem::Unsupported(format!("the schema has more than {MAX_DOCUMENTS} documents"))));
+    /// The part that a name in one of a node's attributes refers to.
+    pub(super) fn find(&self, node: &Node, sort: Sort, written: &str) -> Result<&Node> {
+        let label = node.resolve(written)?;
+        if let Some(original) = self.originals.get(&node.id()) {
+            return Ok(original);
         }
-        self.namespaces.insert(schema.context.namespace.clone());
-        for part in schema.all("element attribute notation simpleType complexType group attributeGroup") {
-            if let Some(first) = self.parts.insert(key(part)?, part.clone()) {
-                let name = excerpt(part.required("name")?);
-                return Err(part.error(format!(
-                    "the {} `{name}` is also defined in {}",
-                    sort(&part.tag),
-                    excerpt(&first.context.path.to_string_lossy())
-                )));
+        let name = PartName { sort, namespace: label.namespace.into(), local: label.local.into() };
+        if let Some(part) = self.parts.get(&name) {
+            return Ok(part);
+        }
+        self.missing.check(label.namespace)?;
+        let mut message = format!("the {sort} {} is not defined", label.show_within(&node.context.namespace));
+        if label.namespace != XS && !self.namespaces.contains(label.namespace) {
+            message += "; no schema was read for its namespace";
+        }
+        Err(node.error(message))
+    }
+
+    /// Adds the built-in schema of `xml:lang` and its kin, if it was imported and not found.
+    fn supply_xml_namespace(&mut self) -> Result<()> {
+        let is_wanted = self.unread_imports.iter().any(|import| import.node.get("namespace") == Some(XML));
+        if is_wanted && !self.namespaces.contains(XML) {
+            let source = XmlSource::reader(include_bytes!("xml.xsd").as_slice(), "xml.xsd");
+            self.add(&*reader::read(source, None)?)?;
+        }
+        Ok(())
+    }
+
+    fn find_missing(&mut self) {
+        for UnreadImport { node, cause } in &self.unread_imports {
+            let Some(cause) = cause else { continue };
+            let namespace = node.get("namespace").unwrap_or_default();
+            if !self.namespaces.contains(namespace) && ![XS, XSI].contains(&namespace) {
+                let message = format!("{cause}; no schema was read for {}", quoted(namespace));
+                self.missing.add(namespace, node.diagnostic(message).with_remedy(Remedy::GiveSchema));
             }
         }
-        for link in schema.all("include import redefine") {
-            crate::deep(|| self.follow(link))?;
-            link.children.iter().try_for_each(|part| self.redefine(part))?;
+    }
+
+    fn add(&mut self, schema: &Node) -> Result<()> {
+        let context = &schema.context;
+        let canonical = context.path.canonicalize().unwrap_or_else(|_| context.path.clone());
+        if !self.loaded.insert((canonical, context.namespace.clone())) {
+            return Ok(());
         }
+        if self.loaded.len() > MAX_DOCUMENTS {
+            let message = format!("the schema has more than {MAX_DOCUMENTS} documents");
+            return Err(schema.error(Problem::Unsupported(message)));
+        }
+        self.namespaces.insert(context.namespace.clone());
+        for child in &schema.children {
+            self.add_part(child)?;
+        }
+        for link in schema.children.iter().filter(|child| LINKS.contains(&child.tag)) {
+            deep(|| self.follow(link))?;
+            for part in &link.children {
+                self.redefine(part)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_part(&mut self, part: &Rc<Node>) -> Result<()> {
+        let Some(name) = PartName::of(part)? else { return Ok(()) };
+        if let Some(first) = self.parts.get(&name) {
+            let file = excerpt(&first.context.path.to_string_lossy());
+            return Err(part.error(format!(
+                "the {} `{}` is also defined in {file}",
+                name.sort,
+                excerpt(&name.local)
+            )));
+        }
+        self.parts.insert(name, part.clone());
         Ok(())
     }
 
     fn follow(&mut self, link: &Rc<Node>) -> Result<()> {
-        let is_import = link.tag == "import";
-        let location =
-            if is_import { link.get("schemaLocation") } else { Some(link.required("schemaLocation")?) };
-        let found = location.ok_or(String::new()).and_then(|location| locate(location, &link.context.path));
-        let (path, canonical) = match found {
-            Ok(found) => found,
-            Err(cause) if is_import => {
-                self.unread.push((link.clone(), cause));
-                return Ok(());
-            }
-            Err(cause) => return Err(link.error(Problem::Unsupported(cause))),
+        let base = &link.context.path;
+        if link.tag != Tag::Import {
+            let file = locate(link.required("schemaLocation")?, base);
+            let file = file.map_err(|cause| link.error(Problem::Unsupported(cause)))?;
+            return self.load(link, file, Some(&link.context.namespace));
+        }
+        let cause = match link.get("schemaLocation").map(|location| locate(location, base)) {
+            Some(Ok(file)) => return self.load(link, file, None),
+            Some(Err(cause)) => Some(cause),
+            None => None,
         };
-        let including = (!is_import).then_some(&*link.context.namespace);
-        let wanted = including.unwrap_or(link.get("namespace").unwrap_or_default());
-        if !self.seen.insert((canonical, including.map(str::to_owned))) {
-            return Ok(());
-        }
-        let schema = file::read(XmlSource::file(path), including)?;
-        match &schema.context.namespace {
-            namespace if namespace == wanted => self.add(schema),
-            other => Err(link.error(format!(
-                "that schema's target namespace is \"{}\", not \"{}\"",
-                excerpt(other),
-                excerpt(wanted)
-            ))),
-        }
-    }
-
-    fn redefine(&mut self, part: &Rc<Node>) -> Result<()> {
-        let key = key(part)?;
-        let Some(old) = self.parts.insert(key.clone(), part.clone()) else {
-            return Err(part.error(format!("there is no {} `{}` to redefine", key.0, excerpt(&key.2))));
-        };
-        // It means the old part only as its own base, or in a group of its own sort. An element in it means the new.
-        let mut waiting = Vec::from_iter(&part.children);
-        while let Some(node) = waiting.pop() {
-            let written = if key.0 == "type" {
-                node.get("base")
-            } else {
-                node.get("ref").filter(|_| node.tag == part.tag)
-            };
-            if written.map(|written| node.resolve(written)).transpose()? == Some((&key.1, &key.2)) {
-                self.replaced.insert(Rc::as_ptr(node), old.clone());
-            }
-            waiting
-                .extend(node.children.iter().filter(|child| !matches!(&*child.tag, "element" | "attribute")));
-        }
-        // Its address must not be used again.
-        self.replaced.insert(Rc::as_ptr(&old), old);
+        self.unread_imports.push(UnreadImport { node: link.clone(), cause });
         Ok(())
     }
 
-    /// The part that a name in one of a node's attributes refers to.
-    pub(super) fn find(&self, node: &Rc<Node>, sort: &str, written: &str) -> Result<Rc<Node>> {
-        let (namespace, local) = node.resolve(written)?;
-        let replaced = self.replaced.get(&Rc::as_ptr(node)).filter(|_| !node.is_global);
-        let found = replaced.or_else(|| self.parts.get(&(sort.into(), namespace.into(), local.into())));
-        found.cloned().ok_or_else(|| {
-            if let Err(unread) = self.missing.check(namespace) {
-                return unread;
-            }
-            let advice = if namespace == XS || self.namespaces.contains(namespace) {
-                ""
-            } else {
-                "; no schema was read for its namespace"
-            };
-            node.error(format!(
-                "the {sort} {} is not defined{advice}",
-                show(namespace, local, &node.context.namespace)
-            ))
-        })
-    }
-}
-
-fn key(part: &Node) -> Result<(String, String, String)> {
-    Ok((sort(&part.tag).into(), part.context.namespace.clone(), part.required("name")?.into()))
-}
-
-/// The file's path, and the same without links; or why there is none.
-fn locate(location: &str, base: &Path) -> Result<(PathBuf, PathBuf), String> {
-    let path = xcde_core::local_path(location, base).ok_or_else(|| {
-        format!("`{}` is not a local file, and the network is never used", excerpt(location))
-    })?;
-    let shown = excerpt(&path.to_string_lossy());
-    match path.canonicalize() {
-        // A device or a pipe could block, or never end.
-        Ok(canonical) if canonical.is_file() => {
-            Ok((if path.as_os_str().len() > 1024 { canonical.clone() } else { path }, canonical))
+    /// `including` is the namespace of the link's own schema, unless the link is an import.
+    fn load(&mut self, link: &Node, file: LocalFile, including: Option<&str>) -> Result<()> {
+        if !self.followed.insert((file.canonical, including.map(str::to_owned))) {
+            return Ok(());
         }
-        Ok(_) => Err(format!("{shown} is not a regular file")),
-        Err(error) => Err(format!("{shown}: {error}")),
+        let schema = reader::read(XmlSource::file(file.path), including)?;
+        let wanted = including.or(link.get("namespace")).unwrap_or_default();
+        let found = &schema.context.namespace;
+        if found != wanted {
+            return Err(link.error(format!(
+                "that schema's target namespace is {}, not {}",
+                quoted(found),
+                quoted(wanted)
+            )));
+        }
+        self.add(&schema)
     }
+
+    fn redefine(&mut self, part: &Rc<Node>) -> Result<()> {
+        let Some(name) = PartName::of(part)? else { return Ok(()) };
+        let Some(original) = self.parts.insert(name.clone(), part.clone()) else {
+            return Err(part.error(format!(
+                "there is no {} `{}` to redefine",
+                name.sort,
+                excerpt(&name.local)
+            )));
+        };
+        // Its name means the original only as its own base, or in a group of its own sort. In an element or an
+        // attribute inside it, the name means the new part.
+        let mut waiting = Vec::from_iter(&part.children);
+        while let Some(node) = waiting.pop() {
+            let reference = match name.sort {
+                Sort::Type => node.get("base"),
+                _ if node.tag == part.tag => node.get("ref"),
+                _ => None,
+            };
+            if let Some(written) = reference
+                && node.resolve(written)? == name.label()
+            {
+                self.originals.insert(node.id(), original.clone());
+            }
+            waiting.extend(
+                node.children.iter().filter(|child| !matches!(child.tag, Tag::Element | Tag::Attribute)),
+            );
+        }
+        self.replaced.push(original);
+        Ok(())
+    }
+}
+
+struct LocalFile {
+    /// What messages call it, and what its own links are relative to.
+    path: PathBuf,
+    canonical: PathBuf,
+}
+
+/// The file that a location names, or why there is none.
+fn locate(location: &str, base: &Path) -> Result<LocalFile, String> {
+    let Some(path) = xcde_core::local_path(location, base) else {
+        return Err(format!("`{}` is not a local file, and the network is never used", excerpt(location)));
+    };
+    let shown = excerpt(&path.to_string_lossy());
+    let canonical = path.canonicalize().map_err(|error| format!("{shown}: {error}"))?;
+    // A device or a pipe could block, or never end.
+    if !canonical.is_file() {
+        return Err(format!("{shown} is not a regular file"));
+    }
+    let path = if path.as_os_str().len() > MAX_PATH_AS_WRITTEN { canonical.clone() } else { path };
+    Ok(LocalFile { path, canonical })
 }

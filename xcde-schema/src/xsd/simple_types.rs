@@ -1,108 +1,104 @@
-//! `xs:simpleType`.
+//! `xs:simpleType`: a restriction, a list or a union.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Compiler;
-use super::file::Node;
+use super::compiler::Compiler;
+use super::definitions::needs_simple_type;
+use super::node::Node;
+use super::tag::{ATTRIBUTES, MODELS, Tag};
 use crate::error::{Problem, Result};
-use crate::grammar::{Content, Definition, RESTRICTION};
-use crate::simple::{FACETS, Facet, Simple, Variety};
+use crate::grammar::Definition;
+use crate::ids::DefinitionId;
+use crate::simple::{Facet, Simple, Variety};
 
-/// Of lists and unions inside each other, so that checking a value has a bound.
+/// Of lists and unions inside each other, since checking a value recurses through them.
 const MAX_DEPTH: usize = 16;
+/// At all depths together, since checking a value may try each.
 const MAX_MEMBERS: usize = 2000;
 
-/// Its depth, and its parts in all.
-fn measure(simple: &Simple) -> (usize, usize) {
-    simple
-        .parts()
-        .iter()
-        .map(|part| measure(part))
-        .fold((1, 1), |(depth, size), part| (depth.max(part.0 + 1), size + part.1))
+fn depth(simple: &Simple) -> usize {
+    1 + simple.parts().iter().map(|part| depth(part)).max().unwrap_or(0)
+}
+
+/// Itself, and its parts at all depths.
+fn size(simple: &Simple) -> usize {
+    1 + simple.parts().iter().map(|part| size(part)).sum::<usize>()
 }
 
 fn has_list(simple: &Simple) -> bool {
     matches!(simple.variety, Variety::List(_)) || simple.parts().iter().any(|part| has_list(part))
 }
 
-impl Compiler<'_> {
-    pub(super) fn simple_of(&self, node: &Node, definition: Option<usize>) -> Result<Arc<Simple>> {
-        match definition.map(|definition| &self.grammar.definitions[definition]) {
-            Some(Definition { is_simple: true, content: Content::Text(simple), .. }) => Ok(simple.clone()),
-            _ => Err(node.error(format!("xs:{} needs a simple type here", node.tag))),
+impl<'a> Compiler<'a> {
+    pub(super) fn simple_type(&mut self, node: &'a Node) -> Result<Definition> {
+        let Some(body) = node.only(&[Tag::Restriction, Tag::List, Tag::Union])? else {
+            return Err(node.error("xs:simpleType needs a restriction, a list or a union"));
+        };
+        let mut base = self.any_simple_type();
+        let mut members = Vec::new();
+        let simple = if body.tag == Tag::Restriction {
+            body.forbid(&[MODELS, ATTRIBUTES].concat())?;
+            base = self.required_definition(body, "base")?;
+            let base = self.simple_of(body, base)?;
+            self.restrict(body, &base)?
+        } else if body.tag == Tag::List {
+            self.list(body)?
+        } else {
+            members = self.union_members(body)?;
+            let simples =
+                members.iter().map(|&member| self.simple_of(body, member)).collect::<Result<_>>()?;
+            Simple::new(Variety::Union(simples), "union")
+        };
+        let size = size(&simple);
+        if depth(&simple) > MAX_DEPTH || size > MAX_MEMBERS {
+            let message = format!(
+                "unions are nested more than {MAX_DEPTH} deep, or have more than {MAX_MEMBERS} members in all"
+            );
+            return Err(body.error(Problem::Unsupported(message)));
         }
+        self.charge(body, size + simple.patterns.len())?;
+        Ok(Definition { members, ..Definition::simple(Arc::new(simple), base) })
     }
 
-    pub(super) fn simple_type(&mut self, node: &Rc<Node>) -> Result<Definition> {
-        let how = node
-            .only("restriction list union")?
-            .ok_or_else(|| node.error("xs:simpleType needs a restriction, a list or a union".to_owned()))?;
-        let mut base = self.builtin("anySimpleType");
-        let mut members = Vec::new();
-        let simple = match how.tag.as_str() {
-            "restriction" => {
-                how.forbid("group all choice sequence attribute attributeGroup anyAttribute")?;
-                base = self.given_definition(how, "base")?;
-                self.simple_of(how, base).and_then(|base| self.restrict(how, &base))?
-            }
-            "list" => {
-                match self.given_definition(how, "itemType").and_then(|item| self.simple_of(how, item))? {
-                    item if has_list(&item) => {
-                        return Err(how.error("the items of a list cannot be lists".to_owned()));
-                    }
-                    item => Simple::new(Variety::List(item), "list"),
-                }
-            }
-            _ => {
-                for written in how.get("memberTypes").unwrap_or_default().split_ascii_whitespace() {
-                    members.push(self.named_definition(how, written)?);
-                }
-                for inner in &how.children {
-                    members.push(self.definition(inner)?);
-                }
-                let simples = members
-                    .iter()
-                    .map(|&member| self.simple_of(how, Some(member)))
-                    .collect::<Result<Vec<_>>>()?;
-                if simples.is_empty() {
-                    return Err(how.error("a union needs members".to_owned()));
-                }
-                Simple::new(Variety::Union(simples), "union")
-            }
-        };
-        let (depth, size) = measure(&simple);
-        if depth > MAX_DEPTH || size > MAX_MEMBERS {
-            return Err(how.error(Problem::Unsupported(format!(
-                "unions are nested more than {MAX_DEPTH} deep, or have more than {MAX_MEMBERS} members in all"
-            ))));
+    fn required_definition(&mut self, node: &'a Node, attribute: &str) -> Result<DefinitionId> {
+        self.given_definition(node, attribute)?.ok_or_else(|| needs_simple_type(node))
+    }
+
+    fn list(&mut self, node: &'a Node) -> Result<Simple> {
+        let item = self.required_definition(node, "itemType")?;
+        let item = self.simple_of(node, item)?;
+        if has_list(&item) {
+            return Err(node.error("the items of a list cannot be lists"));
         }
-        self.charge(how, size + simple.patterns.len())?;
-        Ok(Definition {
-            is_simple: true,
-            base: base.map(|base| (base, RESTRICTION)),
-            members,
-            content: Content::Text(Arc::new(simple)),
-            ..Definition::default()
-        })
+        Ok(Simple::new(Variety::List(item), "list"))
+    }
+
+    fn union_members(&mut self, node: &'a Node) -> Result<Vec<DefinitionId>> {
+        let mut members = Vec::new();
+        for written in node.get("memberTypes").unwrap_or_default().split_ascii_whitespace() {
+            members.push(self.named_definition(node, written)?);
+        }
+        for inner in &node.children {
+            members.push(self.definition(inner)?);
+        }
+        if members.is_empty() {
+            return Err(node.error("a union needs members"));
+        }
+        Ok(members)
     }
 
     pub(super) fn restrict(&mut self, restriction: &Node, base: &Simple) -> Result<Simple> {
-        let nodes = Vec::from_iter(restriction.all(FACETS));
+        let mut nodes = Vec::new();
         let mut facets = Vec::new();
-        for node in &nodes {
+        for (node, kind) in restriction.facets() {
             node.required("value")?;
-            facets.push(Facet {
-                name: &node.tag,
-                value: node.raw("value").unwrap_or_default(),
-                prefixes: &*node.prefixes,
-            });
+            let value = node.attributes.raw("value").unwrap_or_default();
+            nodes.push(node);
+            facets.push(Facet { kind, value, prefixes: &*node.prefixes });
         }
-        let derived = base.restrict(&facets).map_err(|(index, problem)| nodes[index].error(problem))?;
-        self.charge(
-            restriction,
-            derived.patterns[base.patterns.len()..].iter().map(|pattern| pattern.size()).sum(),
-        )
-        .map(|()| derived)
+        let derived = base.restrict(&facets).map_err(|bad| nodes[bad.index].error(bad.problem))?;
+        let new_patterns = &derived.patterns[base.patterns.len()..];
+        self.charge(restriction, new_patterns.iter().map(|pattern| pattern.size()).sum())?;
+        Ok(derived)
     }
 }
