@@ -1,5 +1,5 @@
-//! From a DTD to a grammar, and the validity constraints on the DTD itself. A [`Compiler`] does both at once, and
-//! gives them as [`Compiled`].
+//! From a DTD to a grammar, and the validity constraints on the DTD itself. A [`Compiler`] does both at once,
+//! and gives them as [`Compiled`].
 
 use std::sync::Arc;
 

@@ -1,9 +1,10 @@
-//! Validation against DTDs and XML Schemas, and the question behind every schema change: is each document that was
-//! valid still valid?
+//! Validation against DTDs and XML Schemas, and the question behind every schema change: is each document
+//! that was valid still valid?
 //!
 //! A [`Schema`] validates the events of an [`XmlSource`], which is a file, a reader or an indexed document.
-//! [`validate_by_doctype`] uses a document's own DTD. [`Schema::is_included_in`] compares two schemas. [`Type`] is the
-//! language that content models run on when they can: interleaving and counting, in linear time.
+//! [`validate_by_doctype`] uses a document's own DTD. [`Schema::is_included_in`] compares two schemas.
+//! [`Type`] is the language that content models run on when they can: interleaving and counting, in linear
+//! time.
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -26,9 +27,6 @@
 //!
 //! The crate prints nothing, never exits and never uses the network.
 
-// From the bottom up, each layer importing only from those before it: `budget`, `error`, `ids`, `stack`, `trail`
-// and `wording`; `names`, `pattern` and `types`; `model` and `simple`; `grammar`; `dtd` and `xsd`, which make a
-// grammar; `validate`; and `inclusion`, which validates its witnesses.
 mod budget;
 mod dtd;
 mod error;
@@ -83,13 +81,14 @@ impl Schema {
         }
     }
 
-    /// Reads an XML Schema from one or more documents, and the local files that they include, import or redefine.
-    /// A later document can supply a namespace that an earlier one imports from elsewhere.
+    /// Reads an XML Schema from one or more documents, and the local files that they include, import or
+    /// redefine. A later document can supply a namespace that an earlier one imports from elsewhere.
     pub fn xsd<'a>(sources: impl IntoIterator<Item = XmlSource<'a>>) -> Result<Self> {
         Ok(Self { grammar: xsd::compile(sources.into_iter().collect())? })
     }
 
-    /// Reads a DTD as an external subset, with the local files that it refers to. Any declared element can be the root.
+    /// Reads a DTD as an external subset, with the local files that it refers to. Any declared element can be
+    /// the root.
     pub fn dtd(source: XmlSource<'_>) -> Result<Self> {
         let dtd::Compiled { grammar, faults } = dtd::compile(&Dtd::read(source)?)?;
         if let Some(fault) = faults.into_iter().next() {
@@ -98,8 +97,9 @@ impl Schema {
         Ok(Self { grammar })
     }
 
-    /// Streams a document, gives `visit` each violation, and returns their number: 0 means valid. Breaking stops it
-    /// early. A document that is not well-formed is an error, and so is one that cannot be checked in full.
+    /// Streams a document, gives `visit` each violation, and returns their number: 0 means valid. Breaking
+    /// stops it early. A document that is not well-formed is an error, and so is one that cannot be checked
+    /// in full.
     pub fn validate(
         &self,
         source: XmlSource<'_>,
@@ -115,8 +115,9 @@ impl Schema {
     }
 }
 
-/// As [`Schema::validate`], against the document's own DTD. Its external parts are read from local files, whatever
-/// `options` says, so the document can name any file that the process can read. A document without a DTD is invalid.
+/// As [`Schema::validate`], against the document's own DTD. Its external parts are read from local files,
+/// whatever `options` says, so the document can name any file that the process can read. A document without a
+/// DTD is invalid.
 pub fn validate_by_doctype(
     source: XmlSource<'_>,
     options: &XmlOptions,

@@ -1,8 +1,8 @@
 //! A compiled schema. A DTD and an XSD both become one, so there is one validator and one comparison.
 //!
-//! A [`Grammar`] holds its `parts` in lists, and is indexed by their ids. An [`Element`] has a [`Definition`],
-//! whose [`Content`] may be a model, and it may have an [`Identity`] or several. [`Ways`] say how one part is
-//! derived from another.
+//! A [`Grammar`] holds its `parts` in lists, and is indexed by their ids. An [`Element`] has a
+//! [`Definition`], whose [`Content`] may be a model, and it may have an [`Identity`] or several. [`Ways`] say
+//! how one part is derived from another.
 
 mod identity;
 mod parts;

@@ -1,5 +1,5 @@
-//! A set of the [`Ways`] in which one thing can stand in for another: those that a derivation uses, or those that
-//! a declaration blocks.
+//! A set of the [`Ways`] in which one thing can stand in for another: those that a derivation uses, or those
+//! that a declaration blocks.
 
 use std::ops::{BitOr, BitOrAssign};
 

@@ -6,8 +6,8 @@
 pub struct InclusionOptions {
     /// The local names that a root element can have. If there are none, it can be any global element.
     pub roots: Vec<String>,
-    /// Assume that documents have `xsi:type` only on elements whose type is abstract. Otherwise renaming a type is
-    /// a breaking change, since a document could name it.
+    /// Assume that documents have `xsi:type` only on elements whose type is abstract. Otherwise renaming a
+    /// type is a breaking change, since a document could name it.
     pub no_xsi_type: bool,
 }
 

@@ -1,5 +1,5 @@
-//! Comparing the attributes of two definitions, a name at a time. A [`Treatment`] is what one of them makes of
-//! the name.
+//! Comparing the attributes of two definitions, a name at a time. A [`Treatment`] is what one of them makes
+//! of the name.
 
 use foldhash::HashSet;
 

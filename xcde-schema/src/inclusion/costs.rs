@@ -16,8 +16,8 @@ fn least(costs: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl<'a> Side<'a> {
-    /// Works out the costs of contents, by lowering them until none changes. Simple types are all taken to have a
-    /// value, which can only make this schema seem to allow more; a witness is validated anyway.
+    /// Works out the costs of contents, by lowering them until none changes. Simple types are all taken to
+    /// have a value, which can only make this schema seem to allow more; a witness is validated anyway.
     pub(super) fn find_costs(&mut self, budget: &mut Budget) -> Result<(), OverBudget> {
         let mut order = Vec::from_iter((0..self.content_costs.len()).map(DefinitionId));
         loop {

@@ -43,7 +43,8 @@ impl<'a> Comparison<'_, 'a> {
     fn compare_roots(&mut self, wanted: &[String]) -> Outcome {
         let mut roots = self.old.globals.clone();
         roots.retain(|root| wanted.is_empty() || wanted.iter().any(|local| local == root.label.local));
-        // A root that no model mentions is likely a real one, so it goes first and makes the more natural witness.
+        // A root that no model mentions is likely a real one, so it goes first and makes the more natural
+        // witness.
         let inner = HashSet::from_iter(self.old.inner_elements());
         roots.sort_by_key(|root| inner.contains(&root.element));
         let mut next_pair = 0;

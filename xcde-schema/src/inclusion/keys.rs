@@ -1,5 +1,5 @@
-//! What depends on the document as a whole: IDs, references, entities and identity constraints. These are only
-//! shown to be kept, never compared in general.
+//! What depends on the document as a whole: IDs, references, entities and identity constraints. These are
+//! only shown to be kept, never compared in general.
 //!
 //! [`Keys`] knows where values matter to the new schema, by its [`FieldNames`] and its references. A
 //! [`Constraint`] can be compared with one of the other schema.
@@ -69,7 +69,8 @@ impl<'a> Keys<'a> {
         self.has_references || !self.grammar.identities.is_empty()
     }
 
-    /// The name of a constraint that the new declaration adds, or that it drops although a reference needs it.
+    /// The name of a constraint that the new declaration adds, or that it drops although a reference needs
+    /// it.
     pub(super) fn changed_constraint(
         &self,
         old: &'a Grammar,

@@ -1,10 +1,10 @@
 //! Whether every document that is valid under one schema is valid under another.
 //!
-//! Each schema is a [`Side`]. From the roots down, a [`Comparison`] pairs each element that the old one allows
-//! with what the new one makes of it, and compares the pair once: `elements`, with their `attributes`, `children`,
-//! `texts` and `keys`. That either proves its part or raises a suspicion. A suspicion becomes a no only when a
-//! `witness`, made from `words` and from samples of `simple` types, has been validated under both schemas.
-//! Otherwise the `answer` is left open.
+//! Each schema is a [`Side`]. From the roots down, a [`Comparison`] pairs each element that the old one
+//! allows with what the new one makes of it, and compares the pair once: `elements`, with their `attributes`,
+//! `children`, `texts` and `keys`. That either proves its part or raises a suspicion. A suspicion becomes a
+//! no only when a `witness`, made from `words` and from samples of `simple` types, has been validated under
+//! both schemas. Otherwise the `answer` is left open.
 //!
 //! Throughout, "ours" is of the old schema and "theirs" is of the new.
 

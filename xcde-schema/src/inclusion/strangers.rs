@@ -1,5 +1,5 @@
-//! A wildcard matches endlessly many names, but treats alike all in one namespace that no schema mentions. The
-//! [`Strangers`] are one such name for each namespace, and stand for them all.
+//! A wildcard matches endlessly many names, but treats alike all in one namespace that no schema mentions.
+//! The [`Strangers`] are one such name for each namespace, and stand for them all.
 
 use std::collections::BTreeSet;
 

@@ -1,7 +1,7 @@
 //! Sequences of children that a model of the old schema allows.
 //!
-//! A [`Word`] is runs of [`Letter`]s. A [`Speaker`] knows the letters of one model, and has a [`Composer`] make a
-//! word that meets some [`Wishes`].
+//! A [`Word`] is runs of [`Letter`]s. A [`Speaker`] knows the letters of one model, and has a [`Composer`]
+//! make a word that meets some [`Wishes`].
 
 use foldhash::{HashMap, HashSet};
 

@@ -1,7 +1,7 @@
 //! The matcher for any content model. Bounds are counted, never unrolled.
 //!
-//! A [`Machine`] has a [`Node`] for each particle. A step takes each place of a [`State`] to the leaves that a
-//! name matches, in every way that the nodes allow.
+//! A [`Machine`] has a [`Node`] for each particle. A step takes each place of a [`State`] to the leaves that
+//! a name matches, in every way that the nodes allow.
 
 use smallvec::SmallVec;
 
@@ -130,8 +130,8 @@ impl Machine {
         state.places.iter().any(|place| self.nodes[place.node].ends_up_to == 0 && place.may_leave(0))
     }
 
-    /// Puts in `next` the state after a name that some leaves match. Gives the index among them of the first that
-    /// can take it.
+    /// Puts in `next` the state after a name that some leaves match. Gives the index among them of the first
+    /// that can take it.
     pub(crate) fn step(
         &self,
         state: &State,
@@ -228,7 +228,8 @@ impl Machine {
     /// Each way from a place to a leaf: on through a sequence, or into another round of what holds both.
     fn add_moves(&self, place: &Place, target: usize, next: &mut State) {
         let Fork { ancestor, branches } = self.fork(place.node, target);
-        // From this depth down, the place can end a round of each node above it, and the target can start one.
+        // From this depth down, the place can end a round of each node above it, and the target can start
+        // one.
         let highest = self.nodes[place.node].ends_up_to.max(self.nodes[target].starts_up_to);
         let enter_within =
             |index: usize| self.enter(&place.counters[..self.nodes[index].counters], Some(index), target);

@@ -1,8 +1,9 @@
 //! Content models.
 //!
-//! A schema writes a [`Particle`], whose leaves are each a [`Leaf`], and it is compiled to a [`Model`]. One that
-//! is a conflict-free type (`conflict_free`) runs on the linear matcher of `types`, and any other on a counting
-//! [`Machine`], which has a [`State`]. [`Progress`] is where either has got to in one element's children.
+//! A schema writes a [`Particle`], whose leaves are each a [`Leaf`], and it is compiled to a [`Model`]. One
+//! that is a conflict-free type (`conflict_free`) runs on the linear matcher of `types`, and any other on a
+//! counting [`Machine`], which has a [`State`]. [`Progress`] is where either has got to in one element's
+//! children.
 
 mod conflict_free;
 mod counting;

@@ -1,5 +1,5 @@
-//! Content models as schemas write them. A [`Particle`] is so many *rounds* of a [`Term`], which is a leaf or a
-//! group of particles. Its leaves are first each a [`Leaf`], and then numbers.
+//! Content models as schemas write them. A [`Particle`] is so many *rounds* of a [`Term`], which is a leaf or
+//! a group of particles. Its leaves are first each a [`Leaf`], and then numbers.
 
 use std::sync::Arc;
 
@@ -103,8 +103,8 @@ impl<L> Particle<L> {
         self.min == 0 || self.term.is_nullable()
     }
 
-    /// The same model with other leaves, and without the words of those that get `None`. It is `None` if no word
-    /// is left. Groups that say nothing are removed.
+    /// The same model with other leaves, and without the words of those that get `None`. It is `None` if no
+    /// word is left. Groups that say nothing are removed.
     pub(crate) fn map<M>(&self, convert: &mut impl FnMut(&L) -> Option<M>) -> Option<Particle<M>> {
         let Self { min, max, .. } = *self;
         let term = if max == 0 { None } else { self.term.map(convert) };

@@ -1,8 +1,8 @@
 //! Where a word may have got to in a counting machine.
 //!
-//! A [`State`] is a set of [`Place`]s. Each is a leaf and, for each counted particle around it, a [`Counter`] of
-//! how many more rounds it needs and allows. Places that differ in one such range are merged, which keeps the
-//! set small even for `(a{1,2}){1000000}`.
+//! A [`State`] is a set of [`Place`]s. Each is a leaf and, for each counted particle around it, a [`Counter`]
+//! of how many more rounds it needs and allows. Places that differ in one such range are merged, which keeps
+//! the set small even for `(a{1,2}){1000000}`.
 
 use smallvec::SmallVec;
 

@@ -1,5 +1,5 @@
-//! Characters that no class tells apart become one *letter* of an [`Alphabet`], and the automata run on letters.
-//! So `\p{L}{1,255}` is as small as `a{1,255}`, and a search has few letters to try.
+//! Characters that no class tells apart become one *letter* of an [`Alphabet`], and the automata run on
+//! letters. So `\p{L}{1,255}` is as small as `a{1,255}`, and a search has few letters to try.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! An [`Automaton`] is a regular expression over the letters of an alphabet, as a lazy DFA of `regex-automata`.
+//! An [`Automaton`] is a regular expression over the letters of an alphabet, as a lazy DFA of
+//! `regex-automata`.
 
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};

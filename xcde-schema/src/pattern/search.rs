@@ -25,7 +25,8 @@ struct Candidate {
     states: Vec<LazyStateID>,
 }
 
-/// A shortest text of XML's characters that all of `wanted` match and `unwanted` does not, with a length in a range.
+/// A shortest text of XML's characters that all of `wanted` match and `unwanted` does not, with a length in a
+/// range.
 pub(crate) fn find(
     wanted: &[&Pattern],
     unwanted: Option<&Pattern>,

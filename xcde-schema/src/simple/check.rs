@@ -98,8 +98,8 @@ impl Simple {
         Ok(Value::List { length, keys })
     }
 
-    /// The first member that accepts the text decides its value and its white space, and the union's own facets
-    /// then apply to those.
+    /// The first member that accepts the text decides its value and its white space, and the union's own
+    /// facets then apply to those.
     fn check_union<'s>(
         &'s self,
         members: &'s [Arc<Self>],

@@ -1,5 +1,5 @@
-//! A [`Decimal`] is a number of any length, kept as its digits. A short one can be [`Scaled`] to a whole number,
-//! for arithmetic.
+//! A [`Decimal`] is a number of any length, kept as its digits. A short one can be [`Scaled`] to a whole
+//! number, for arithmetic.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;

@@ -1,5 +1,5 @@
-//! The facets that limit a type's values: an [`Enumeration`], [`Lengths`], [`Digits`], and [`Bounds`], which are
-//! a [`Bound`] at either [`End`].
+//! The facets that limit a type's values: an [`Enumeration`], [`Lengths`], [`Digits`], and [`Bounds`], which
+//! are a [`Bound`] at either [`End`].
 
 use std::cmp::Ordering;
 

@@ -1,5 +1,5 @@
-//! Rules about a text as it is written: what is done with its [`WhiteSpace`], and the [`Syntax`] that a built-in
-//! type asks for.
+//! Rules about a text as it is written: what is done with its [`WhiteSpace`], and the [`Syntax`] that a
+//! built-in type asks for.
 
 use std::borrow::Cow;
 

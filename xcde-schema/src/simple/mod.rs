@@ -1,8 +1,9 @@
 //! Simple types, and the checking of a text against one.
 //!
 //! A [`Simple`] has all the `facets` of its ancestors, so a `check` never walks a chain of restrictions. The
-//! check applies the `lexical` rules, reads a [`Value`] of a [`Primitive`] (with `decimal` and `time`), and may
-//! end in a [`Rejection`]. `restriction` derives one type from another, and `builtin` has the standard's own.
+//! check applies the `lexical` rules, reads a [`Value`] of a [`Primitive`] (with `decimal` and `time`), and
+//! may end in a [`Rejection`]. `restriction` derives one type from another, and `builtin` has the standard's
+//! own.
 
 mod builtin;
 mod check;

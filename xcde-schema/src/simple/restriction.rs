@@ -1,4 +1,5 @@
-//! Deriving a simple type by restriction. A [`Facet`] is one as a schema writes it: a [`FacetKind`] and a text.
+//! Deriving a simple type by restriction. A [`Facet`] is one as a schema writes it: a [`FacetKind`] and a
+//! text.
 
 use std::sync::Arc;
 

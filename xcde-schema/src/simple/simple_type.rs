@@ -1,4 +1,5 @@
-//! A [`Simple`] type is a [`Variety`] with facets. Its values may have a [`Link`] to the rest of their document.
+//! A [`Simple`] type is a [`Variety`] with facets. Its values may have a [`Link`] to the rest of their
+//! document.
 
 use std::sync::Arc;
 

@@ -1,7 +1,8 @@
 //! Dates, times and durations, with the partial order that XML Schema gives them.
 //!
-//! A [`Moment`] is a value of one of the [`Calendar`] types, and a [`Duration`] is months and [`Seconds`]. They
-//! are not a date crate's: years have up to 18 digits, zones are optional, and a month is no number of days.
+//! A [`Moment`] is a value of one of the [`Calendar`] types, and a [`Duration`] is months and [`Seconds`].
+//! They are not a date crate's: years have up to 18 digits, zones are optional, and a month is no number of
+//! days.
 
 use std::cmp::Ordering;
 

@@ -129,8 +129,8 @@ fn is_scheme(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
 }
 
-/// Adds an item's key to those of a list, or a field's to those of an identity. Its length goes first, so that no
-/// two sequences of keys give the same text.
+/// Adds an item's key to those of a list, or a field's to those of an identity. Its length goes first, so
+/// that no two sequences of keys give the same text.
 pub(crate) fn push_key(key: &str, keys: &mut String) {
     write!(keys, "{}:{key}", key.len()).expect("a string takes any text");
 }
@@ -149,8 +149,8 @@ impl Value<'_> {
         }
     }
 
-    /// A text that is the same for two values just if they are equal. That of a string is the string; any other
-    /// starts with a character that XML does not have.
+    /// A text that is the same for two values just if they are equal. That of a string is the string; any
+    /// other starts with a character that XML does not have.
     pub(crate) fn key(&self) -> Cow<'_, str> {
         match self {
             Self::Text(Primitive::String, text) => Cow::Borrowed(&**text),

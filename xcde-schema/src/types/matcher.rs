@@ -1,8 +1,8 @@
 //! Membership, a symbol at a time. A [`Matcher`] has a [`Slot`] for each node of a [`Tree`].
 //!
-//! A symbol opens its atom and the fresh nodes above it. A sequence closes the child that it leaves. Each node
-//! opens and closes at most once in a word, and only those are reset, so a word costs its length and the nodes
-//! that it touches, however large the type is.
+//! A symbol opens its atom and the fresh nodes above it. A sequence closes the child that it leaves. Each
+//! node opens and closes at most once in a word, and only those are reset, so a word costs its length and the
+//! nodes that it touches, however large the type is.
 
 use super::tree::{Kind, Operator, ROOT, Tree};
 
@@ -44,8 +44,8 @@ impl Matcher {
         Self { slots: vec![Slot::default(); tree.nodes.len()], ..Self::default() }
     }
 
-    /// Takes a run of one symbol. It is refused, and nothing changes, if the word could no longer be completed;
-    /// so an error shows at the first symbol that is out of place.
+    /// Takes a run of one symbol. It is refused, and nothing changes, if the word could no longer be
+    /// completed; so an error shows at the first symbol that is out of place.
     #[inline]
     pub(crate) fn feed(&mut self, tree: &Tree, symbol: usize, count: u64) -> bool {
         let Some(atom) = tree.node_of(symbol) else { return false };
@@ -188,8 +188,8 @@ impl Matcher {
         }
     }
 
-    /// One step of a walk over open nodes. A child of a sequence links to no sibling, so a walk that starts at
-    /// one stays below it.
+    /// One step of a walk over open nodes. A child of a sequence links to no sibling, so a walk that starts
+    /// at one stays below it.
     #[inline]
     fn next_open(&mut self, node: u32) -> Option<u32> {
         let Slot { last_entered, entered_before, .. } = self.slots[node as usize];

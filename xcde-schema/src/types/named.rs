@@ -15,11 +15,12 @@ use crate::wording::{alternatives, excerpt};
 /// A longer run is shown with its count, since it may be too long to write out.
 const MAX_WRITTEN_RUN: u64 = 100;
 
-/// A conflict-free type: a regular expression with interleaving and counting in which no name occurs twice, and
-/// only names are counted. Membership takes linear time, and inclusion at worst quadratic.
+/// A conflict-free type: a regular expression with interleaving and counting in which no name occurs twice,
+/// and only names are counted. Membership takes linear time, and inclusion at worst quadratic.
 ///
-/// `,` is sequence, `&` interleaving and `|` choice, from the tightest to the loosest. `a[2..5]` and `a[2..*]`
-/// count a name, as do `a*` and `a+`. `?` adds the empty word, `!` removes it, and `()` is that word alone.
+/// `,` is sequence, `&` interleaving and `|` choice, from the tightest to the loosest. `a[2..5]` and
+/// `a[2..*]` count a name, as do `a*` and `a+`. `?` adds the empty word, `!` removes it, and `()` is that
+/// word alone.
 ///
 /// ```
 /// use xcde_schema::Type;
@@ -48,8 +49,8 @@ pub struct Mismatch {
     pub message: String,
 }
 
-/// A word that one [`Type`] has and another has not. It displays as names with spaces between them, a long run
-/// as `a[1000]`, and the empty word as `()`.
+/// A word that one [`Type`] has and another has not. It displays as names with spaces between them, a long
+/// run as `a[1000]`, and the empty word as `()`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counterexample {

@@ -1,9 +1,9 @@
 //! Inclusion by structure. Where two types are cut alike, their parts are compared pairwise, so similar types
 //! take linear time. Only the parts that are cut differently go to `quadratic`.
 //!
-//! A [`Task`] pairs some parts of the smaller type, "ours", with a stretch of the larger, "theirs". The *home*
-//! of a part is the [`Span`] of the stretch's children that its symbols are in. Parts whose homes overlap make
-//! a [`Cluster`], which is the next task once the clusters have been checked against each other.
+//! A [`Task`] pairs some parts of the smaller type, "ours", with a stretch of the larger, "theirs". The
+//! *home* of a part is the [`Span`] of the stretch's children that its symbols are in. Parts whose homes
+//! overlap make a [`Cluster`], which is the next task once the clusters have been checked against each other.
 //!
 //! Every rule is an equivalence about the non-empty words, so there is no backtracking.
 

@@ -11,8 +11,8 @@ pub(crate) struct Run<S = usize> {
 }
 
 impl Tree {
-    /// A word of this type that `other` refuses for a flaw. Where there is a choice, it takes the symbols whose
-    /// `cost` is least.
+    /// A word of this type that `other` refuses for a flaw. Where there is a choice, it takes the symbols
+    /// whose `cost` is least.
     pub(crate) fn witness(&self, other: &Self, flaw: Flaw, cost: impl Fn(usize) -> u64) -> Vec<Run> {
         let wanted_symbols = match flaw {
             Flaw::Empty => return Vec::new(),
@@ -62,7 +62,8 @@ impl Tree {
         costs
     }
 
-    /// The children of a group that give a non-empty word with the `wanted` atoms, in the order to write them.
+    /// The children of a group that give a non-empty word with the `wanted` atoms, in the order to write
+    /// them.
     fn children_to_write(&self, group: &Node, wanted: &[usize], costs: &[f64]) -> Vec<usize> {
         let first_wanted_in =
             |child: usize| wanted.iter().position(|atom| self.subtree(child).contains(atom));

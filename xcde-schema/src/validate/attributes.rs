@@ -10,7 +10,8 @@ use crate::grammar::{Attribute, Definition, Grammar, Preset};
 use crate::names::{Name, Process, Scope, XSI, declared_prefix, split};
 use crate::wording::alternatives;
 
-/// Which attributes of its definition the current tag has. Tags are numbered, so that nothing has to be cleared.
+/// Which attributes of its definition the current tag has. Tags are numbered, so that nothing has to be
+/// cleared.
 #[derive(Default)]
 pub(super) struct SeenAttributes {
     current_tag: u64,
@@ -117,7 +118,8 @@ impl<'a> AttributeCheck<'_, 'a, '_> {
         }
     }
 
-    /// The global declaration of an attribute that the definition does not list, if its wildcard leads to one.
+    /// The global declaration of an attribute that the definition does not list, if its wildcard leads to
+    /// one.
     fn by_wildcard(
         &mut self,
         name: Option<Name>,

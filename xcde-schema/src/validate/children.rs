@@ -35,7 +35,8 @@ impl<'a> Validator<'a, '_> {
         self.match_out_of_step(child)
     }
 
-    /// For the first child that does not fit, and all after it. They are still checked if the model knows them.
+    /// For the first child that does not fit, and all after it. They are still checked if the model knows
+    /// them.
     #[cold]
     fn match_out_of_step(&mut self, child: &Arrival<'_>) -> Option<Match<'a>> {
         let grammar = self.grammar;

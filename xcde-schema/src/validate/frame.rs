@@ -1,5 +1,5 @@
-//! An element is an [`Arrival`] at its start tag, and has a [`Frame`] while it is open. The frame's progress in
-//! its content model comes from the [`Pools`] and goes back there, so that an element needs no allocation.
+//! An element is an [`Arrival`] at its start tag, and has a [`Frame`] while it is open. The frame's progress
+//! in its content model comes from the [`Pools`] and goes back there, so that an element needs no allocation.
 
 use xcde_core::TextPosition;
 

@@ -36,7 +36,8 @@ impl<'t> InstanceAttributes<'t> {
 }
 
 impl<'a> Validator<'a, '_> {
-    /// The definition that an element has, by its declaration and any `xsi:type`. It is `None` if that is wrong.
+    /// The definition that an element has, by its declaration and any `xsi:type`. It is `None` if that is
+    /// wrong.
     #[inline]
     pub(super) fn definition(
         &mut self,

@@ -1,8 +1,8 @@
 //! Validation of a stream of events.
 //!
 //! The [`Validator`] has a `frame` for each open element, and its methods are in `elements`, `children`,
-//! `instance` and `text`. It calls on `attributes`, on `values` for simple types and IDs, and on `identities` for
-//! keys. All of them `report` each [`Violation`].
+//! `instance` and `text`. It calls on `attributes`, on `values` for simple types and IDs, and on `identities`
+//! for keys. All of them `report` each [`Violation`].
 
 mod attributes;
 mod children;

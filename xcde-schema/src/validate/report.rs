@@ -1,5 +1,5 @@
-//! The [`Reporter`] knows where in the document the validator is, and hands each [`Violation`] to the caller. A
-//! [`Site`] keeps such a place for later.
+//! The [`Reporter`] knows where in the document the validator is, and hands each [`Violation`] to the caller.
+//! A [`Site`] keeps such a place for later.
 
 use std::fmt;
 use std::ops::ControlFlow;

@@ -15,7 +15,8 @@ use crate::wording::quoted;
 pub(super) enum Markup {
     CharacterReference,
     Cdata,
-    /// A comment, an instruction or a reference to an entity. Unlike the others, it may stand between elements.
+    /// A comment, an instruction or a reference to an entity. Unlike the others, it may stand between
+    /// elements.
     Other,
 }
 

@@ -1,5 +1,5 @@
-//! Checking the text of an element or an attribute, a [`Subject`]. [`Values`] remembers the IDs that texts define
-//! and refer to.
+//! Checking the text of an element or an attribute, a [`Subject`]. [`Values`] remembers the IDs that texts
+//! define and refer to.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! An [`AttributeSet`] is what a type or a group says of attributes, and how that combines with what others say.
+//! An [`AttributeSet`] is what a type or a group says of attributes, and how that combines with what others
+//! say.
 
 use foldhash::HashSet;
 

@@ -1,5 +1,5 @@
-//! What the [`Compiler`] has made so far, and its guards against cycles and against size. A [`PendingModel`] waits
-//! there until the substitution groups are known.
+//! What the [`Compiler`] has made so far, and its guards against cycles and against size. A [`PendingModel`]
+//! waits there until the substitution groups are known.
 
 use foldhash::{HashMap, HashSet};
 

@@ -1,5 +1,5 @@
-//! A [`Library`] is the documents of a schema, found through include, import and redefine. It has their top-level
-//! parts by [`PartName`], which is a [`Sort`] and an expanded name.
+//! A [`Library`] is the documents of a schema, found through include, import and redefine. It has their
+//! top-level parts by [`PartName`], which is a [`Sort`] and an expanded name.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -232,8 +232,8 @@ impl Library {
                 excerpt(&name.local)
             )));
         };
-        // Its name means the original only as its own base, or in a group of its own sort. In an element or an
-        // attribute inside it, the name means the new part.
+        // Its name means the original only as its own base, or in a group of its own sort. In an element or
+        // an attribute inside it, the name means the new part.
         let mut waiting = Vec::from_iter(&part.children);
         while let Some(node) = waiting.pop() {
             let reference = match name.sort {

@@ -1,4 +1,5 @@
-//! Compiling the content models, once it is known which elements may stand in for which. [`StandIns`] finds those.
+//! Compiling the content models, once it is known which elements may stand in for which. [`StandIns`] finds
+//! those.
 
 use super::compiler::{Compiler, MAX_SIZE, PendingModel};
 use super::elements::Substitutions;
@@ -17,8 +18,8 @@ impl Compiler<'_> {
             let model = Model::new(&particle, &self.grammar.names, |head| stand_ins.of(head));
             self.charge(node, stand_ins.work)?;
             if model.particle.as_ref().is_some_and(has_misplaced_all) {
-                let message = "xs:all must be a whole content model, occur at most once, and hold no sequence \
-                               or choice";
+                let message = "xs:all must be a whole content model, occur at most once, and hold no \
+                               sequence or choice";
                 return Err(node.error(message));
             }
             self.grammar.models.push(model);
@@ -30,7 +31,8 @@ impl Compiler<'_> {
 struct StandIns<'a> {
     grammar: &'a Grammar,
     substitutions: &'a Substitutions,
-    /// Once it passes the size that a schema may have, the answers are cut short and the model must be refused.
+    /// Once it passes the size that a schema may have, the answers are cut short and the model must be
+    /// refused.
     work: usize,
 }
 
@@ -59,7 +61,8 @@ impl StandIns<'_> {
         self.substitutions.get(&head).map_or(&[], Vec::as_slice)
     }
 
-    /// Its type must be derived from the head's, in no way that the head, its type or a type in between blocks.
+    /// Its type must be derived from the head's, in no way that the head, its type or a type in between
+    /// blocks.
     fn may_stand_in(&mut self, member: &Element, head: &Element) -> bool {
         let grammar = self.grammar;
         let mut blocked = head.blocked | grammar[head.definition].blocked;

@@ -1,4 +1,5 @@
-//! One schema document as a tree. Each [`Node`] has its [`AttributeList`], and shares the document's [`Context`].
+//! One schema document as a tree. Each [`Node`] has its [`AttributeList`], and shares the document's
+//! [`Context`].
 
 use std::path::PathBuf;
 use std::rc::Rc;

@@ -14,7 +14,8 @@ use crate::stack::deep;
 use crate::types::{Operator, UNBOUNDED};
 use crate::wording::quoted;
 
-/// It stands for any greater bound too. No document has that many elements, so the exact number cannot matter.
+/// It stands for any greater bound too. No document has that many elements, so the exact number cannot
+/// matter.
 const MAX_OCCURS: u64 = UNBOUNDED - 1;
 
 fn occurs(node: &Node, name: &str) -> Result<u64> {

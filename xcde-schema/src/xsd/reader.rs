@@ -1,5 +1,5 @@
-//! A [`Reader`] makes [`Node`]s of one schema document. Whatever is not XSD 1.0 is refused here, so nothing later
-//! can overlook it.
+//! A [`Reader`] makes [`Node`]s of one schema document. Whatever is not XSD 1.0 is refused here, so nothing
+//! later can overlook it.
 
 use std::ops::ControlFlow;
 use std::path::Path;

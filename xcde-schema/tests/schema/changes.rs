@@ -2,196 +2,294 @@
 
 use xcde_schema::{Inclusion, InclusionOptions};
 
-use crate::support::{compare, restricted, root, schema};
+use crate::support::{compare, restricted, root, schema, simple_root};
+use Relation::{Equivalent, Unrelated, Widened};
 
-/// Two schemas, and whether the first is included in the second and the second in the first.
-pub(crate) fn changes() -> Vec<(String, String, [bool; 2])> {
-    const WIDENED: [bool; 2] = [true, false];
-    let sequence = |content: &str| root(&format!("<xs:sequence>{content}</xs:sequence>"));
-    let a = "<xs:element name='a' type='xs:int'/>";
-    let b = "<xs:element name='b' type='xs:date'/>";
-    let with = |particle: &str, attributes: &str| particle.replacen("/>", &format!(" {attributes}/>"), 1);
-    let rounds =
-        |max: &str| root(&format!("<xs:sequence minOccurs='0' maxOccurs='{max}'>{a}{b}</xs:sequence>"));
-    let attribute = |attributes: &str| root(&format!("<xs:attribute name='k' {attributes}/>"));
-    let tree = |children: &str| {
-        format!(
-            "<xs:element name='r' type='Tree'/><xs:complexType name='Tree'><xs:sequence>{a}<xs:element name='t' type='Tree' {children}/></xs:sequence></xs:complexType>"
-        )
+/// How the second schema of a change stands to the first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Relation {
+    /// It allows all that the first does, and more.
+    Widened,
+    Equivalent,
+    /// Neither is included in the other.
+    Unrelated,
+}
+
+pub(crate) struct Change {
+    pub first: String,
+    pub second: String,
+    relation: Relation,
+}
+
+fn change(first: String, second: String, relation: Relation) -> Change {
+    Change { first, second, relation }
+}
+
+pub(crate) fn changes() -> Vec<Change> {
+    let mut all = changes_of_structure();
+    all.extend(changes_of_facets());
+    all
+}
+
+const A: &str = "<xs:element name='a' type='xs:int'/>";
+const B: &str = "<xs:element name='b' type='xs:date'/>";
+
+fn with(particle: &str, attributes: &str) -> String {
+    particle.replacen("/>", &format!(" {attributes}/>"), 1)
+}
+
+fn sequence(content: &str) -> String {
+    root(&format!("<xs:sequence>{content}</xs:sequence>"))
+}
+
+fn rounds(max: &str) -> String {
+    root(&format!("<xs:sequence minOccurs='0' maxOccurs='{max}'>{A}{B}</xs:sequence>"))
+}
+
+fn attribute(attributes: &str) -> String {
+    root(&format!("<xs:attribute name='k' {attributes}/>"))
+}
+
+/// A recursive type, with these attributes on the element that recurses.
+fn tree(attributes: &str) -> String {
+    format!(
+        "<xs:element name='r' type='Tree'/><xs:complexType name='Tree'><xs:sequence>{A}\
+         <xs:element name='t' type='Tree' {attributes}/></xs:sequence></xs:complexType>"
+    )
+}
+
+/// A DTD whose root must declare the prefix of its child.
+fn prefixed(content: &str, default: &str) -> String {
+    format!("<!ELEMENT p:a {content}><!ELEMENT r (p:a)><!ATTLIST r xmlns:p CDATA {default}>")
+}
+
+/// Elements with an attribute, under an identity constraint of this kind, or under none if it is empty.
+fn keyed(kind: &str) -> String {
+    let constraint = if kind.is_empty() {
+        String::new()
+    } else {
+        format!("<xs:{kind} name='c'><xs:selector xpath='e'/><xs:field xpath='@k'/></xs:{kind}>")
     };
-    let prefixed = |content: &str, default: &str| {
-        format!("<!ELEMENT p:a {content}><!ELEMENT r (p:a)><!ATTLIST r xmlns:p CDATA {default}>")
-    };
-    let keyed = |constraint: &str| {
-        format!(
-            "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='e' maxOccurs='9'><xs:complexType><xs:attribute name='k' type='xs:int'/></xs:complexType></xs:element></xs:sequence></xs:complexType>{}</xs:element>",
-            if constraint.is_empty() {
-                String::new()
-            } else {
-                format!(
-                    "<xs:{constraint} name='c'><xs:selector xpath='e'/><xs:field xpath='@k'/></xs:{constraint}>"
-                )
-            }
-        )
-    };
-    let heads =
-        |members: &str| sequence("<xs:element ref='h'/>") + "<xs:element name='h' type='xs:int'/>" + members;
-    let shapes = |more: &str| {
-        format!(
-            "<xs:element name='r' type='Shape'/><xs:complexType name='Shape' abstract='true'/><xs:complexType name='Dot'><xs:complexContent><xs:extension base='Shape'>{more}</xs:extension></xs:complexContent></xs:complexType>"
-        )
-    };
-    let spaced = |content: &str| {
-        format!(
-            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:a' elementFormDefault='qualified' attributeFormDefault='qualified'>{content}</xs:schema>"
-        )
-    };
-    let linked = |content: &str| {
-        sequence(&format!(
-            "<xs:element name='p' minOccurs='0'><xs:complexType><xs:attribute name='id' type='xs:ID'/></xs:complexType></xs:element><xs:element name='q'><xs:complexType><xs:attribute name='to' type='xs:IDREF' use='required'/>{content}</xs:complexType></xs:element>"
-        ))
-    };
-    let list = |item: &str| {
-        format!(
-            "<xs:element name='r'><xs:simpleType><xs:list itemType='xs:{item}'/></xs:simpleType></xs:element>"
-        )
-    };
-    let union = |members: &str| {
-        format!(
-            "<xs:element name='r'><xs:simpleType><xs:union memberTypes='{members}'/></xs:simpleType></xs:element>"
-        )
-    };
-    let dtd = |model: &str, attributes: &str| {
-        format!("<!ELEMENT r {model}><!ELEMENT a EMPTY><!ELEMENT b (#PCDATA | r)*><!ATTLIST r {attributes}>")
-    };
-    let mut table = vec![
-        (sequence(a), sequence(&[a, &with(b, "minOccurs='0'")].concat()), WIDENED),
-        (sequence(a), sequence(&[a, b].concat()), [false; 2]),
-        (sequence(&[a, b].concat()), sequence(&[b, a].concat()), [false; 2]),
-        (sequence(a), sequence(&with(a, "minOccurs='0'")), WIDENED),
-        (
-            sequence(&with(a, "minOccurs='2' maxOccurs='5'")),
-            sequence(&with(a, "maxOccurs='unbounded'")),
-            WIDENED,
+    format!(
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='e' maxOccurs='9'>\
+         <xs:complexType><xs:attribute name='k' type='xs:int'/></xs:complexType></xs:element>\
+         </xs:sequence></xs:complexType>{constraint}</xs:element>"
+    )
+}
+
+/// The head of a substitution group, and these members.
+fn heads(members: &str) -> String {
+    sequence("<xs:element ref='h'/>") + "<xs:element name='h' type='xs:int'/>" + members
+}
+
+/// An abstract type, and one that extends it by this.
+fn shapes(extension: &str) -> String {
+    format!(
+        "<xs:element name='r' type='Shape'/><xs:complexType name='Shape' abstract='true'/>\
+         <xs:complexType name='Dot'><xs:complexContent><xs:extension base='Shape'>{extension}\
+         </xs:extension></xs:complexContent></xs:complexType>"
+    )
+}
+
+/// A schema with every name in a namespace.
+fn spaced(content: &str) -> String {
+    format!(
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:a' \
+         elementFormDefault='qualified' attributeFormDefault='qualified'>{content}</xs:schema>"
+    )
+}
+
+/// An optional ID and a required reference, whose element has these other attributes.
+fn linked(attributes: &str) -> String {
+    sequence(&format!(
+        "<xs:element name='p' minOccurs='0'><xs:complexType><xs:attribute name='id' type='xs:ID'/>\
+         </xs:complexType></xs:element><xs:element name='q'><xs:complexType>\
+         <xs:attribute name='to' type='xs:IDREF' use='required'/>{attributes}</xs:complexType></xs:element>"
+    ))
+}
+
+fn list(item: &str) -> String {
+    simple_root(&format!("<xs:list itemType='xs:{item}'/>"))
+}
+
+fn union(members: &str) -> String {
+    simple_root(&format!("<xs:union memberTypes='{members}'/>"))
+}
+
+fn dtd(model: &str, attributes: &str) -> String {
+    format!("<!ELEMENT r {model}><!ELEMENT a EMPTY><!ELEMENT b (#PCDATA | r)*><!ATTLIST r {attributes}>")
+}
+
+fn changes_of_structure() -> Vec<Change> {
+    vec![
+        change(sequence(A), sequence(&[A, &with(B, "minOccurs='0'")].concat()), Widened),
+        change(sequence(A), sequence(&[A, B].concat()), Unrelated),
+        change(sequence(&[A, B].concat()), sequence(&[B, A].concat()), Unrelated),
+        change(sequence(A), sequence(&with(A, "minOccurs='0'")), Widened),
+        change(
+            sequence(&with(A, "minOccurs='2' maxOccurs='5'")),
+            sequence(&with(A, "maxOccurs='unbounded'")),
+            Widened,
         ),
-        (sequence(&with(a, "maxOccurs='1000'")), sequence(&with(a, "maxOccurs='1001'")), WIDENED),
-        (sequence(&[a, b].concat()), root(&format!("<xs:all>{b}{a}</xs:all>")), WIDENED),
-        (
-            root(&format!("<xs:choice>{a}{b}</xs:choice>")),
-            root(&format!("<xs:choice maxOccurs='unbounded'>{a}{b}</xs:choice>")),
-            WIDENED,
+        change(sequence(&with(A, "maxOccurs='1000'")), sequence(&with(A, "maxOccurs='1001'")), Widened),
+        change(sequence(&[A, B].concat()), root(&format!("<xs:all>{B}{A}</xs:all>")), Widened),
+        change(
+            root(&format!("<xs:choice>{A}{B}</xs:choice>")),
+            root(&format!("<xs:choice maxOccurs='unbounded'>{A}{B}</xs:choice>")),
+            Widened,
         ),
-        (rounds("3"), rounds("unbounded"), WIDENED),
-        (rounds("3"), root(&format!("<xs:choice minOccurs='0' maxOccurs='6'>{a}{b}</xs:choice>")), WIDENED),
-        (sequence(&[a, a].concat()), sequence(&with(a, "minOccurs='2' maxOccurs='2'")), [true; 2]),
-        (sequence(a), sequence(&with(a, "nillable='true'")), WIDENED),
-        (sequence(a), sequence(&with(a, "default='1'")), WIDENED),
-        (sequence(&with(a, "fixed='1'")), sequence(&with(a, "default='2'")), WIDENED),
-        (sequence(a), sequence(a).replace("<xs:complexType>", "<xs:complexType mixed='true'>"), WIDENED),
-        (sequence(a), sequence(&a.replace("int", "long")), WIDENED),
-        (sequence(a), sequence("<xs:any processContents='skip'/>"), WIDENED),
-        (
+        change(rounds("3"), rounds("unbounded"), Widened),
+        change(
+            rounds("3"),
+            root(&format!("<xs:choice minOccurs='0' maxOccurs='6'>{A}{B}</xs:choice>")),
+            Widened,
+        ),
+        change(sequence(&[A, A].concat()), sequence(&with(A, "minOccurs='2' maxOccurs='2'")), Equivalent),
+        change(sequence(A), sequence(&with(A, "nillable='true'")), Widened),
+        change(sequence(A), sequence(&with(A, "default='1'")), Widened),
+        change(sequence(&with(A, "fixed='1'")), sequence(&with(A, "default='2'")), Widened),
+        change(
+            sequence(A),
+            sequence(A).replace("<xs:complexType>", "<xs:complexType mixed='true'>"),
+            Widened,
+        ),
+        change(sequence(A), sequence(&A.replace("int", "long")), Widened),
+        change(sequence(A), sequence("<xs:any processContents='skip'/>"), Widened),
+        change(
             sequence("<xs:any namespace='urn:b' processContents='lax'/>"),
             sequence("<xs:any namespace='##other' processContents='lax'/>"),
-            WIDENED,
+            Widened,
         ),
-        (root(""), attribute("type='xs:int'"), WIDENED),
-        (root(""), attribute("use='required'"), [false; 2]),
-        (attribute("use='required'"), attribute(""), WIDENED),
-        (attribute("type='xs:int'"), attribute("type='xs:string'"), WIDENED),
-        (attribute("type='xs:int' fixed='3'"), attribute("type='xs:int' default='4'"), WIDENED),
-        (attribute("type='xs:date'"), root("<xs:anyAttribute processContents='skip'/>"), WIDENED),
-        (tree("minOccurs='0' maxOccurs='2'"), tree("minOccurs='0' maxOccurs='3'"), WIDENED),
+        change(root(""), attribute("type='xs:int'"), Widened),
+        change(root(""), attribute("use='required'"), Unrelated),
+        change(attribute("use='required'"), attribute(""), Widened),
+        change(attribute("type='xs:int'"), attribute("type='xs:string'"), Widened),
+        change(attribute("type='xs:int' fixed='3'"), attribute("type='xs:int' default='4'"), Widened),
+        change(attribute("type='xs:date'"), root("<xs:anyAttribute processContents='skip'/>"), Widened),
+        change(tree("minOccurs='0' maxOccurs='2'"), tree("minOccurs='0' maxOccurs='3'"), Widened),
         // No finite document is valid under the first.
-        (tree(""), root(""), WIDENED),
+        change(tree(""), root(""), Widened),
         // Only being nil ends the recursion.
-        (tree("nillable='true'"), tree("nillable='true' maxOccurs='2'"), WIDENED),
-        (prefixed("EMPTY", "#IMPLIED"), prefixed("(#PCDATA)", "#IMPLIED"), WIDENED),
-        (prefixed("EMPTY", "#FIXED 'urn:p'"), prefixed("(#PCDATA)", "#FIXED 'urn:p'"), WIDENED),
-        (keyed("unique"), keyed(""), WIDENED),
-        (keyed("key"), keyed("unique"), WIDENED),
-        (heads(""), heads("<xs:element name='m' substitutionGroup='h'/>"), WIDENED),
-        (shapes(""), shapes("<xs:attribute name='x'/>"), WIDENED),
-        (
-            spaced(&sequence(a)),
-            spaced(&root(&format!("<xs:sequence>{a}</xs:sequence><xs:attribute name='k'/>"))),
-            WIDENED,
+        change(tree("nillable='true'"), tree("nillable='true' maxOccurs='2'"), Widened),
+        change(prefixed("EMPTY", "#IMPLIED"), prefixed("(#PCDATA)", "#IMPLIED"), Widened),
+        change(prefixed("EMPTY", "#FIXED 'urn:p'"), prefixed("(#PCDATA)", "#FIXED 'urn:p'"), Widened),
+        change(keyed("unique"), keyed(""), Widened),
+        change(keyed("key"), keyed("unique"), Widened),
+        change(heads(""), heads("<xs:element name='m' substitutionGroup='h'/>"), Widened),
+        change(shapes(""), shapes("<xs:attribute name='x'/>"), Widened),
+        change(
+            spaced(&sequence(A)),
+            spaced(&root(&format!("<xs:sequence>{A}</xs:sequence><xs:attribute name='k'/>"))),
+            Widened,
         ),
-        (spaced(&sequence(a)), sequence(a), [false; 2]),
-        (linked(""), linked("<xs:attribute name='k'/>"), WIDENED),
-        (list("byte"), list("int"), WIDENED),
-        (union("xs:int xs:date"), union("xs:date xs:decimal xs:boolean"), WIDENED),
-        (dtd("(a, b)", ""), dtd("(a?, b+)", ""), WIDENED),
-        (dtd("(a, (b, a)*)", ""), dtd("(a | b)+", ""), WIDENED),
-        (dtd("EMPTY", ""), dtd("ANY", ""), WIDENED),
-        (dtd("EMPTY", "k (x | y) #REQUIRED"), dtd("EMPTY", "k (x | y | z) 'x'"), WIDENED),
-        (
+        change(spaced(&sequence(A)), sequence(A), Unrelated),
+        change(linked(""), linked("<xs:attribute name='k'/>"), Widened),
+        change(list("byte"), list("int"), Widened),
+        change(union("xs:int xs:date"), union("xs:date xs:decimal xs:boolean"), Widened),
+        change(dtd("(a, b)", ""), dtd("(a?, b+)", ""), Widened),
+        change(dtd("(a, (b, a)*)", ""), dtd("(a | b)+", ""), Widened),
+        change(dtd("EMPTY", ""), dtd("ANY", ""), Widened),
+        change(dtd("EMPTY", "k (x | y) #REQUIRED"), dtd("EMPTY", "k (x | y | z) 'x'"), Widened),
+        change(
             dtd("(b)", "k NMTOKEN #IMPLIED i ID #REQUIRED"),
             dtd("(b)", "k NMTOKENS #IMPLIED i ID #IMPLIED"),
-            WIDENED,
+            Widened,
         ),
-        (dtd("(a)", "k CDATA #FIXED 'x'"), dtd("(a)", "k CDATA #IMPLIED"), WIDENED),
-    ];
-    let simple = [
-        (
-            "string",
-            "enumeration=a enumeration=b",
-            "string",
-            "enumeration=a enumeration=b enumeration=c",
-            WIDENED,
+        change(dtd("(a)", "k CDATA #FIXED 'x'"), dtd("(a)", "k CDATA #IMPLIED"), Widened),
+    ]
+}
+
+fn changes_of_facets() -> Vec<Change> {
+    vec![
+        change(
+            restricted("string", "enumeration=a enumeration=b"),
+            restricted("string", "enumeration=a enumeration=b enumeration=c"),
+            Widened,
         ),
-        ("token", "enumeration=a", "NCName", "", WIDENED),
-        ("string", "enumeration=a", "token", "enumeration=a", WIDENED),
-        ("int", "enumeration=1 enumeration=2", "int", "minInclusive=0 maxInclusive=2", WIDENED),
-        ("int", "minInclusive=1 maxInclusive=2", "int", "enumeration=1 enumeration=2", [true; 2]),
-        ("int", "minInclusive=0 maxInclusive=100", "int", "minInclusive=0 maxInclusive=120", WIDENED),
-        ("integer", "minExclusive=0 maxExclusive=10", "integer", "minInclusive=1 totalDigits=1", [true; 2]),
-        ("decimal", "maxExclusive=1.5", "decimal", "maxInclusive=1.5", WIDENED),
-        (
-            "decimal",
-            "minInclusive=0.25 maxInclusive=0.5",
-            "decimal",
-            "minInclusive=0.25 maxExclusive=0.50001",
-            WIDENED,
+        change(restricted("token", "enumeration=a"), restricted("NCName", ""), Widened),
+        change(restricted("string", "enumeration=a"), restricted("token", "enumeration=a"), Widened),
+        change(
+            restricted("int", "enumeration=1 enumeration=2"),
+            restricted("int", "minInclusive=0 maxInclusive=2"),
+            Widened,
         ),
-        ("decimal", "totalDigits=5 fractionDigits=2", "decimal", "totalDigits=5 fractionDigits=3", WIDENED),
-        ("decimal", "totalDigits=5", "decimal", "totalDigits=7", WIDENED),
-        ("integer", "", "decimal", "fractionDigits=0", WIDENED),
-        ("short", "", "double", "maxInclusive=1e6", WIDENED),
-        ("double", "maxInclusive=1", "double", "maxInclusive=2", WIDENED),
-        ("date", "minInclusive=2001-01-01", "date", "minInclusive=1990-06-30", WIDENED),
-        ("duration", "maxExclusive=P1Y", "duration", "maxInclusive=P2Y", WIDENED),
-        ("boolean", "", "NMTOKEN", "", WIDENED),
-        ("date", "", "dateTime", "", [false; 2]),
-        ("string", "maxLength=255", "string", "maxLength=4000", WIDENED),
-        ("string", "minLength=3", "string", "minLength=1", WIDENED),
-        ("hexBinary", "length=16", "hexBinary", "maxLength=32", WIDENED),
-        ("string", "pattern=[A-Z]{2}[0-9]{4}", "string", r"pattern=\p{Lu}{2,3}\d+", WIDENED),
-        ("string", "pattern=[a-z]{1,8}", "string", "maxLength=8", WIDENED),
-        ("string", "pattern=a|b", "string", "enumeration=b enumeration=a", [true; 2]),
-        ("token", "pattern=[0-9]{5}", "token", "pattern=[0-9]{5}(-[0-9]{4})?", WIDENED),
-    ];
-    table.extend(simple.map(|(old, ours, new, theirs, verdicts)| {
-        (restricted(old, ours), restricted(new, theirs), verdicts)
-    }));
-    table
+        change(
+            restricted("int", "minInclusive=1 maxInclusive=2"),
+            restricted("int", "enumeration=1 enumeration=2"),
+            Equivalent,
+        ),
+        change(
+            restricted("int", "minInclusive=0 maxInclusive=100"),
+            restricted("int", "minInclusive=0 maxInclusive=120"),
+            Widened,
+        ),
+        change(
+            restricted("integer", "minExclusive=0 maxExclusive=10"),
+            restricted("integer", "minInclusive=1 totalDigits=1"),
+            Equivalent,
+        ),
+        change(restricted("decimal", "maxExclusive=1.5"), restricted("decimal", "maxInclusive=1.5"), Widened),
+        change(
+            restricted("decimal", "minInclusive=0.25 maxInclusive=0.5"),
+            restricted("decimal", "minInclusive=0.25 maxExclusive=0.50001"),
+            Widened,
+        ),
+        change(
+            restricted("decimal", "totalDigits=5 fractionDigits=2"),
+            restricted("decimal", "totalDigits=5 fractionDigits=3"),
+            Widened,
+        ),
+        change(restricted("decimal", "totalDigits=5"), restricted("decimal", "totalDigits=7"), Widened),
+        change(restricted("integer", ""), restricted("decimal", "fractionDigits=0"), Widened),
+        change(restricted("short", ""), restricted("double", "maxInclusive=1e6"), Widened),
+        change(restricted("double", "maxInclusive=1"), restricted("double", "maxInclusive=2"), Widened),
+        change(
+            restricted("date", "minInclusive=2001-01-01"),
+            restricted("date", "minInclusive=1990-06-30"),
+            Widened,
+        ),
+        change(
+            restricted("duration", "maxExclusive=P1Y"),
+            restricted("duration", "maxInclusive=P2Y"),
+            Widened,
+        ),
+        change(restricted("boolean", ""), restricted("NMTOKEN", ""), Widened),
+        change(restricted("date", ""), restricted("dateTime", ""), Unrelated),
+        change(restricted("string", "maxLength=255"), restricted("string", "maxLength=4000"), Widened),
+        change(restricted("string", "minLength=3"), restricted("string", "minLength=1"), Widened),
+        change(restricted("hexBinary", "length=16"), restricted("hexBinary", "maxLength=32"), Widened),
+        change(
+            restricted("string", "pattern=[A-Z]{2}[0-9]{4}"),
+            restricted("string", r"pattern=\p{Lu}{2,3}\d+"),
+            Widened,
+        ),
+        change(restricted("string", "pattern=[a-z]{1,8}"), restricted("string", "maxLength=8"), Widened),
+        change(
+            restricted("string", "pattern=a|b"),
+            restricted("string", "enumeration=b enumeration=a"),
+            Equivalent,
+        ),
+        change(
+            restricted("token", "pattern=[0-9]{5}"),
+            restricted("token", "pattern=[0-9]{5}(-[0-9]{4})?"),
+            Widened,
+        ),
+    ]
 }
 
 #[test]
 fn everyday_changes_are_decided_both_ways() {
     let mut wrong = Vec::new();
-    for (first, second, expected) in changes() {
-        for ((old, new), is_included) in
-            [(&first, &second), (&second, &first), (&first, &first), (&second, &second)]
-                .into_iter()
-                .zip([expected, [true; 2]].concat())
-        {
-            match compare(old, new) {
-                Inclusion::Yes if is_included => {}
-                Inclusion::No { .. } if !is_included => {}
-                other => wrong.push(format!("{old}\n{new}\n{other:?}\n")),
-            }
-        }
+    let mut check = |old: &str, new: &str, is_included: bool| match compare(old, new) {
+        Inclusion::Yes if is_included => {}
+        Inclusion::No { .. } if !is_included => {}
+        other => wrong.push(format!("{old}\n{new}\n{other:?}\n")),
+    };
+    for Change { first, second, relation } in changes() {
+        check(&first, &second, relation != Unrelated);
+        check(&second, &first, relation == Equivalent);
+        check(&first, &first, true);
+        check(&second, &second, true);
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
@@ -200,7 +298,8 @@ fn everyday_changes_are_decided_both_ways() {
 fn a_renamed_type_breaks_only_the_documents_that_name_it() {
     let typed = |name: &str| {
         schema(&format!(
-            "<xs:element name='r' type='{name}'/><xs:complexType name='{name}'/><xs:element name='{name}'><xs:complexType/></xs:element>"
+            "<xs:element name='r' type='{name}'/><xs:complexType name='{name}'/>\
+             <xs:element name='{name}'><xs:complexType/></xs:element>"
         ))
     };
     let mut options = InclusionOptions::default();

@@ -44,25 +44,19 @@ fn long_chains_and_deep_documents_do_not_recurse() {
     let chain = |link: &dyn Fn(usize) -> String, last: &str| {
         format!("<xs:element name='r' type='T0'/>{}{last}", String::from_iter((0..5000).map(link)))
     };
-    let bases = chain(
-        &|n| format!("<xs:simpleType name='T{n}'><xs:restriction base='T{}'/></xs:simpleType>", n + 1),
-        "<xs:simpleType name='T5000'><xs:list itemType='xs:int'/></xs:simpleType>",
-    );
+    let restriction =
+        |n: usize| format!("<xs:simpleType name='T{n}'><xs:restriction base='T{}'/></xs:simpleType>", n + 1);
+    let bases =
+        chain(&restriction, "<xs:simpleType name='T5000'><xs:list itemType='xs:int'/></xs:simpleType>");
     assert_eq!(["<r>1 2</r>", "<r>a</r>"].map(|document| is_valid(&schema(&bases), document)), [true, false]);
-    let nested = |last: &str| {
-        chain(
-            &|n| {
-                format!(
-                    "<xs:complexType name='T{n}'><xs:sequence><xs:element name='e' type='T{}'/></xs:sequence></xs:complexType>",
-                    n + 1
-                )
-            },
-            &format!("<xs:complexType name='T5000' mixed='{last}'/>"),
-        )
+    let parent = |n: usize| {
+        let child = format!("<xs:element name='e' type='T{}'/>", n + 1);
+        format!("<xs:complexType name='T{n}'><xs:sequence>{child}</xs:sequence></xs:complexType>")
     };
-    assert!(
-        matches!(compare(&nested("true"), &nested("false")), Inclusion::No { witness, .. } if witness.matches("<e>").count() == 5000)
-    );
+    let nested =
+        |is_mixed: &str| chain(&parent, &format!("<xs:complexType name='T5000' mixed='{is_mixed}'/>"));
+    let verdict = compare(&nested("true"), &nested("false"));
+    assert!(matches!(verdict, Inclusion::No { witness, .. } if witness.matches("<e>").count() == 5000));
 
     let recursive = schema("<!ELEMENT a (a?)>");
     assert_eq!(
@@ -76,29 +70,17 @@ fn long_chains_and_deep_documents_do_not_recurse() {
 #[test]
 fn what_would_explode_is_refused() {
     let doubling = |each: &dyn Fn(usize) -> String, last: &str| String::from_iter((0..60).map(each)) + last;
+    let group = |n: usize| {
+        let next = format!("<xs:group ref='g{}'/>", n + 1);
+        format!("<xs:group name='g{n}'><xs:sequence>{next}{next}</xs:sequence></xs:group>")
+    };
+    let union = |n: usize| {
+        format!("<xs:simpleType name='u{n}'><xs:union memberTypes='u{0} u{0}'/></xs:simpleType>", n + 1)
+    };
     for (text, cause) in [
+        (doubling(&group, "<xs:group name='g60'><xs:all/></xs:group>"), "too large"),
         (
-            doubling(
-                &|n| {
-                    format!(
-                        "<xs:group name='g{n}'><xs:sequence><xs:group ref='g{0}'/><xs:group ref='g{0}'/></xs:sequence></xs:group>",
-                        n + 1
-                    )
-                },
-                "<xs:group name='g60'><xs:all/></xs:group>",
-            ),
-            "too large",
-        ),
-        (
-            doubling(
-                &|n| {
-                    format!(
-                        "<xs:simpleType name='u{n}'><xs:union memberTypes='u{0} u{0}'/></xs:simpleType>",
-                        n + 1
-                    )
-                },
-                "<xs:simpleType name='u60'><xs:list itemType='xs:int'/></xs:simpleType>",
-            ),
+            doubling(&union, "<xs:simpleType name='u60'><xs:list itemType='xs:int'/></xs:simpleType>"),
             "members in all",
         ),
         (
@@ -136,7 +118,8 @@ fn a_costly_pattern_gives_an_answer_or_a_refusal() {
 fn keys_in_a_deep_document_end_quickly() {
     let keyed = schema(&root("<xs:sequence><xs:element ref='r' minOccurs='0'/></xs:sequence>").replace(
         "</xs:complexType>",
-        "</xs:complexType><xs:unique name='u'><xs:selector xpath='.//r'/><xs:field xpath='@k'/></xs:unique>",
+        "</xs:complexType><xs:unique name='u'><xs:selector xpath='.//r'/><xs:field xpath='@k'/>\
+         </xs:unique>",
     ));
     let nest = |depth: usize| try_violations(&keyed, &("<r>".repeat(depth) + &"</r>".repeat(depth)));
     assert!(nest(100).unwrap().is_empty());

@@ -4,70 +4,90 @@ use fastrand::Rng;
 use regex::Regex;
 use xcde_schema::Inclusion;
 
-use crate::support::{compare, is_valid, root, schema};
+use crate::support::{Occurs, compare, is_valid, root, schema};
 
-const BOUNDS: [(u32, Option<u32>); 12] = [
-    (1, Some(1)),
-    (1, Some(1)),
-    (1, Some(1)),
-    (0, Some(1)),
-    (0, None),
-    (1, None),
-    (2, Some(2)),
-    (1, Some(2)),
-    (2, Some(3)),
-    (0, Some(2)),
-    (2, None),
-    (0, Some(0)),
+const LETTERS: [char; 3] = ['a', 'b', 'c'];
+
+const OCCURS: [Occurs; 12] = [
+    Occurs::between(1, 1),
+    Occurs::between(1, 1),
+    Occurs::between(1, 1),
+    Occurs::between(0, 1),
+    Occurs::at_least(0),
+    Occurs::at_least(1),
+    Occurs::between(2, 2),
+    Occurs::between(1, 2),
+    Occurs::between(2, 3),
+    Occurs::between(0, 2),
+    Occurs::at_least(2),
+    Occurs::between(0, 0),
 ];
 
-/// A particle of XML Schema, and the same as a regular expression. With one seed and another `twist`, they differ
-/// in a few places.
-fn particle(random: &mut Rng, twist: &mut Option<Rng>, depth: u32) -> (String, String) {
-    let mut pick = |count: usize| {
-        let usual = random.usize(..count);
-        twist.as_mut().and_then(|twist| (twist.u8(0..8) == 0).then(|| twist.usize(..count))).unwrap_or(usual)
-    };
-    let (min, max) = BOUNDS[pick(BOUNDS.len())];
-    let letter = ['a', 'b', 'c'][pick(3)];
-    let is_choice = pick(2) == 0;
-    let (occurs, count) = match max {
-        Some(max) => (format!("minOccurs='{min}' maxOccurs='{max}'"), format!("{{{min},{max}}}")),
-        None => (format!("minOccurs='{min}' maxOccurs='unbounded'"), format!("{{{min},}}")),
-    };
-    if depth == 0 || depth < 3 && random.bool() {
-        return (format!("<xs:element name='{letter}' {occurs}/>"), format!("{letter}{count}"));
+/// Models of one seed have one shape. With a `twist`, a few of their bounds, letters and operators differ.
+struct Generator {
+    random: Rng,
+    twist: Option<Rng>,
+}
+
+impl Generator {
+    fn pick(&mut self, count: usize) -> usize {
+        let usual = self.random.usize(..count);
+        if let Some(twist) = &mut self.twist
+            && twist.u8(0..8) == 0
+        {
+            return twist.usize(..count);
+        }
+        usual
     }
-    let (xsd, regex): (String, Vec<String>) =
-        (0..random.usize(1..4)).map(|_| particle(random, twist, depth - 1)).unzip();
-    let (tag, joint) = if is_choice { ("choice", "|") } else { ("sequence", "") };
-    (format!("<xs:{tag} {occurs}>{xsd}</xs:{tag}>"), format!("(?:{}){count}", regex.join(joint)))
+
+    /// A particle of XML Schema, and the same as a regular expression.
+    fn particle(&mut self, depth: u32) -> (String, String) {
+        let occurs = OCCURS[self.pick(OCCURS.len())];
+        let letter = LETTERS[self.pick(LETTERS.len())];
+        let is_choice = self.pick(2) == 0;
+        let bounds = occurs.xsd();
+        let count =
+            format!("{{{},{}}}", occurs.min, occurs.max.map(|max| max.to_string()).unwrap_or_default());
+        if depth == 0 || (depth < 3 && self.random.bool()) {
+            return (format!("<xs:element name='{letter}' {bounds}/>"), format!("{letter}{count}"));
+        }
+        let members = self.random.usize(1..4);
+        let (xsd, regexes): (String, Vec<String>) = (0..members).map(|_| self.particle(depth - 1)).unzip();
+        let tag = if is_choice { "choice" } else { "sequence" };
+        let regex = regexes.join(if is_choice { "|" } else { "" });
+        (format!("<xs:{tag} {bounds}>{xsd}</xs:{tag}>"), format!("(?:{regex}){count}"))
+    }
 }
 
 fn model(seed: u64, twist: Option<u64>) -> (String, Regex) {
-    let (xsd, regex) =
-        particle(&mut Rng::with_seed(seed), &mut twist.map(Rng::with_seed), 2 + (seed % 2) as u32);
+    let mut generator = Generator { random: Rng::with_seed(seed), twist: twist.map(Rng::with_seed) };
+    let (xsd, regex) = generator.particle(2 + (seed % 2) as u32);
     (root(&format!("<xs:sequence>{xsd}</xs:sequence>")), Regex::new(&format!("^{regex}$")).unwrap())
 }
 
+/// Every word up to a length.
 fn words(longest: u32) -> Vec<String> {
-    let of_length = |length: u32| {
-        (0..3u32.pow(length)).map(move |number| {
-            (0..length).map(|place| char::from(b'a' + (number / 3u32.pow(place) % 3) as u8)).collect()
-        })
-    };
-    (0..=longest).flat_map(of_length).collect()
+    let mut all = vec![String::new()];
+    let mut last = all.clone();
+    for _ in 0..longest {
+        last = last.iter().flat_map(|word| LETTERS.map(|letter| format!("{letter}{word}"))).collect();
+        all.extend_from_slice(&last);
+    }
+    all
+}
+
+/// The children of a witness's root.
+fn word_in(witness: &str) -> String {
+    let initials = witness.split('<').filter_map(|tag| tag.chars().next());
+    initials.filter(|initial| LETTERS.contains(initial)).collect()
 }
 
 #[test]
 fn any_model_accepts_what_its_regular_expression_does() {
-    let words = [
-        words(4),
-        Vec::from_iter(
-            (5..14).flat_map(|count| ["a", "b", "ab", "ca", "bbc"].map(|piece| piece.repeat(count))),
-        ),
-    ]
-    .concat();
+    let mut words = words(4);
+    for count in 5..14 {
+        words.extend(["a", "b", "ab", "ca", "bbc"].map(|piece| piece.repeat(count)));
+    }
     for seed in 0..300 {
         let (text, regex) = model(seed, None);
         let compiled = schema(&text);
@@ -95,12 +115,7 @@ fn inclusion_of_any_two_models_is_decided_rightly() {
                 included += usize::from(old != new);
             }
             Inclusion::No { witness, .. } => {
-                let word = String::from_iter(
-                    witness
-                        .split('<')
-                        .filter_map(|tag| tag.chars().next())
-                        .filter(|letter| "abc".contains(*letter)),
-                );
+                let word = word_in(&witness);
                 assert!(ours.is_match(&word) && !theirs.is_match(&word), "{word}: {ours} in {theirs}");
             }
             open => panic!("{ours} in {theirs}: {open:?}"),

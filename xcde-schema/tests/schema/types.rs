@@ -15,46 +15,44 @@ type Language = BTreeSet<Vec<u8>>;
 #[derive(Clone, Debug)]
 enum Term {
     Empty,
-    Atom(u8, usize, Option<usize>),
+    Atom { symbol: u8, min: usize, max: Option<usize> },
     Optional(Box<Term>),
     NonEmpty(Box<Term>),
-    Pair(char, Box<[Term; 2]>),
+    Pair { left: Box<Term>, operator: char, right: Box<Term> },
 }
 
-fn shuffles(a: &[u8], b: &[u8]) -> Vec<Vec<u8>> {
-    let (Some((x, after_x)), Some((y, after_y))) = (a.split_first(), b.split_first()) else {
-        return vec![[a, b].concat()];
+fn shuffles(left: &[u8], right: &[u8]) -> Vec<Vec<u8>> {
+    let ([left_first, left_rest @ ..], [right_first, right_rest @ ..]) = (left, right) else {
+        return vec![[left, right].concat()];
     };
-    let with =
+    let after =
         |first: u8, rests: Vec<Vec<u8>>| rests.into_iter().map(move |rest| [&[first], &rest[..]].concat());
-    with(*x, shuffles(after_x, b)).chain(with(*y, shuffles(a, after_y))).collect()
+    after(*left_first, shuffles(left_rest, right))
+        .chain(after(*right_first, shuffles(left, right_rest)))
+        .collect()
 }
 
 impl Term {
+    fn pair(left: Self, operator: char, right: Self) -> Self {
+        Self::Pair { left: Box::new(left), operator, right: Box::new(right) }
+    }
+
     fn new(random: &mut Rng, symbols: &[u8]) -> Self {
         let term = match symbols {
             [] => return Self::Empty,
             [symbol] if random.u8(0..8) > 0 => {
-                let (min, max) = random
-                    .choice(
-                        [(1, Some(1)); 8]
-                            .into_iter()
-                            .chain([(1, Some(2)), (2, Some(2)), (1, None), (2, None), (0, None)])
-                            .collect::<Vec<_>>(),
-                    )
-                    .unwrap();
-                Self::Atom(*symbol, min, max)
+                // Most atoms occur just once.
+                let mut bounds = vec![(1, Some(1)); 8];
+                bounds.extend([(1, Some(2)), (2, Some(2)), (1, None), (2, None), (0, None)]);
+                let (min, max) = random.choice(bounds).unwrap();
+                Self::Atom { symbol: *symbol, min, max }
             }
             _ => {
-                let (left, right) = symbols.split_at(if random.u8(0..10) == 0 {
-                    0
-                } else {
-                    random.usize(1..symbols.len().max(2))
-                });
-                Self::Pair(
-                    random.choice([',', '&', '|']).unwrap(),
-                    Box::new([Self::new(random, left), Self::new(random, right)]),
-                )
+                let cut = if random.u8(0..10) == 0 { 0 } else { random.usize(1..symbols.len().max(2)) };
+                let operator = random.choice([',', '&', '|']).unwrap();
+                let left = Self::new(random, &symbols[..cut]);
+                let right = Self::new(random, &symbols[cut..]);
+                Self::pair(left, operator, right)
             }
         };
         match random.u8(0..10) {
@@ -64,28 +62,26 @@ impl Term {
         }
     }
 
-    /// A few small changes, most of which allow more.
+    /// A few small changes, most of which allow more. One part in `odds` is changed.
     fn changed(&self, random: &mut Rng, odds: u8) -> Self {
         let is_changed = random.u8(0..odds) == 0;
         match (self, random.u8(0..5)) {
             (_, 0) if is_changed => Self::Optional(Box::new(self.changed(random, odds))),
-            (Self::Atom(symbol, ..), _) if is_changed => Self::Atom(*symbol, 1, None),
+            (Self::Atom { symbol, .. }, _) if is_changed => Self::Atom { symbol: *symbol, min: 1, max: None },
             (Self::Optional(inner) | Self::NonEmpty(inner), 1) if is_changed => inner.changed(random, odds),
             (Self::Optional(inner), _) => Self::Optional(Box::new(inner.changed(random, odds))),
             (Self::NonEmpty(inner), _) => Self::NonEmpty(Box::new(inner.changed(random, odds))),
-            (Self::Pair(operator, two), how) => {
-                let [left, right] = [&two[0], &two[1]].map(|part| part.changed(random, odds));
-                match (how, &left) {
-                    (1, _) if is_changed => Self::Pair(*operator, Box::new([right, left])),
-                    (2, _) if is_changed => Self::Pair('&', Box::new([left, right])),
-                    (3 | 4, Self::Pair(inner, first)) if is_changed => Self::Pair(
-                        *inner,
-                        Box::new([
-                            first[0].clone(),
-                            Self::Pair(*operator, Box::new([first[1].clone(), right])),
-                        ]),
-                    ),
-                    _ => Self::Pair(*operator, Box::new([left, right])),
+            (Self::Pair { left, operator, right }, how) => {
+                let left = left.changed(random, odds);
+                let right = right.changed(random, odds);
+                match (how, left) {
+                    (1, left) if is_changed => Self::pair(right, *operator, left),
+                    (2, left) if is_changed => Self::pair(left, '&', right),
+                    // The parentheses move to the right.
+                    (3 | 4, Self::Pair { left: first, operator: inner, right: second }) if is_changed => {
+                        Self::pair(*first, inner, Self::pair(*second, *operator, right))
+                    }
+                    (_, left) => Self::pair(left, *operator, right),
                 }
             }
             _ => self.clone(),
@@ -95,39 +91,42 @@ impl Term {
     fn text(&self) -> String {
         match self {
             Self::Empty => "()".into(),
-            Self::Atom(symbol, min, max) => {
+            Self::Atom { symbol, min, max } => {
                 format!("s{symbol}[{min}..{}]", max.map_or("*".into(), |max| max.to_string()))
             }
             Self::Optional(inner) => format!("{}?", inner.text()),
             Self::NonEmpty(inner) => format!("{}!", inner.text()),
-            Self::Pair(operator, two) => format!("({} {operator} {})", two[0].text(), two[1].text()),
+            Self::Pair { left, operator, right } => format!("({} {operator} {})", left.text(), right.text()),
         }
     }
 
     fn language(&self) -> Language {
         match self {
             Self::Empty => [vec![]].into(),
-            Self::Atom(symbol, min, max) => {
+            Self::Atom { symbol, min, max } => {
                 (*min..=max.unwrap_or(MANY)).map(|count| vec![*symbol; count]).collect()
             }
             Self::Optional(inner) => &inner.language() | &Self::Empty.language(),
             Self::NonEmpty(inner) => &inner.language() - &Self::Empty.language(),
-            Self::Pair('|', two) => &two[0].language() | &two[1].language(),
-            Self::Pair(operator, two) => {
-                let left = two[0].language();
-                let right = two[1].language();
-                let pairs = left
-                    .iter()
-                    .flat_map(|a| right.iter().map(move |b| (a, b)))
-                    .filter(|(a, b)| a.len() + b.len() <= LONGEST);
-                pairs
-                    .flat_map(
-                        |(a, b)| if *operator == ',' { vec![[&a[..], b].concat()] } else { shuffles(a, b) },
-                    )
-                    .collect()
+            Self::Pair { left, operator: '|', right } => &left.language() | &right.language(),
+            Self::Pair { left, operator, right } => product(&left.language(), *operator, &right.language()),
+        }
+    }
+}
+
+/// The words, up to [`LONGEST`], of a sequence or an interleaving.
+fn product(left: &Language, operator: char, right: &Language) -> Language {
+    let mut words = Vec::new();
+    for first in left {
+        for second in right.iter().filter(|second| first.len() + second.len() <= LONGEST) {
+            if operator == ',' {
+                words.push([&first[..], second].concat());
+            } else {
+                words.extend(shuffles(first, second));
             }
         }
     }
+    words.into_iter().collect()
 }
 
 fn names(word: &[u8]) -> impl Iterator<Item = String> {
@@ -140,13 +139,21 @@ fn term(random: &mut Rng, count: u8) -> Term {
     Term::new(random, &symbols)
 }
 
+/// Every word of up to five of four symbols, with none more than twice.
+fn short_words() -> Vec<Vec<u8>> {
+    let mut all = vec![vec![]];
+    let mut last = all.clone();
+    for _ in 0..5 {
+        last = last.iter().flat_map(|word| (0..4).map(|symbol| [&word[..], &[symbol]].concat())).collect();
+        all.extend_from_slice(&last);
+    }
+    all.retain(|word| (0..4).all(|symbol| word.iter().filter(|&&other| other == symbol).count() <= 2));
+    all
+}
+
 #[test]
 fn membership_equals_enumeration_and_stops_at_the_first_wrong_name() {
-    let mut words = vec![vec![]];
-    for index in 0..(0..5).map(|length| 4usize.pow(length)).sum() {
-        words.extend((0..4).map(|symbol| [&words[index][..], &[symbol]].concat()).collect::<Vec<_>>());
-    }
-    words.retain(|word| (0..4).all(|symbol| word.iter().filter(|&&other| other == symbol).count() <= 2));
+    let words = short_words();
     for seed in 0..300 {
         let term = term(&mut Rng::with_seed(seed), 4);
         let parsed = term.text().parse::<Type>().unwrap();
@@ -187,7 +194,9 @@ fn inclusion_equals_enumeration() {
     let mut included = 0;
     for _ in 0..20 {
         let mut terms = Vec::from_iter((0..30).map(|number| term(&mut random, 2 + number % 3)));
-        (0..60).for_each(|index| terms.push(terms[index].changed(&mut random, 3)));
+        for index in 0..60 {
+            terms.push(terms[index].changed(&mut random, 3));
+        }
         let languages = Vec::from_iter(terms.iter().map(Term::language));
         for (smaller, ours) in terms.iter().zip(&languages) {
             for (larger, theirs) in terms.iter().zip(&languages) {

@@ -12,11 +12,15 @@ const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 #[test]
 fn each_violation_has_its_place_its_path_and_what_was_expected() {
     let compiled = schema(&root(
-        "<xs:sequence maxOccurs='9'><xs:element name='a' type='xs:byte'/><xs:choice><xs:element name='b'><xs:complexType>\
-         <xs:attribute name='id' type='xs:ID' use='required'/><xs:attribute name='to' type='xs:IDREF'/></xs:complexType></xs:element>\
-         <xs:element name='c'><xs:complexType><xs:all><xs:element name='d'/></xs:all></xs:complexType></xs:element></xs:choice></xs:sequence>",
+        "<xs:sequence maxOccurs='9'><xs:element name='a' type='xs:byte'/><xs:choice>\
+         <xs:element name='b'><xs:complexType>\
+         <xs:attribute name='id' type='xs:ID' use='required'/><xs:attribute name='to' type='xs:IDREF'/>\
+         </xs:complexType></xs:element>\
+         <xs:element name='c'><xs:complexType><xs:all><xs:element name='d'/></xs:all></xs:complexType>\
+         </xs:element></xs:choice></xs:sequence>",
     ));
-    let document = "<r>\r\n <a>200</a><b id='é' to='y'/>\r\n <a>1</a><b é='1'> </b>\n <a>1</a><c>\n</c>oops<b id='é'/><z/></r>";
+    let document = "<r>\r\n <a>200</a><b id='é' to='y'/>\r\n <a>1</a><b é='1'> </b>\n <a>1</a>\
+                    <c>\n</c>oops<b id='é'/><z/></r>";
     assert_eq!(
         try_violations(&compiled, document).unwrap(),
         [
@@ -58,9 +62,9 @@ fn values_are_compared_as_values() {
         ("NMTOKENS", "maxLength=2", " a \n b ", "|a b c|a,b"),
     ] {
         let compiled = schema(&restricted(base, facets));
-        for (text, expected) in
-            valid.split('|').map(|text| (text, true)).chain(invalid.split('|').map(|text| (text, false)))
-        {
+        let valid = valid.split('|').map(|text| (text, true));
+        let invalid = invalid.split('|').map(|text| (text, false));
+        for (text, expected) in valid.chain(invalid) {
             assert_eq!(
                 is_valid(&compiled, &format!("<r>{text}</r>")),
                 expected,
@@ -73,9 +77,12 @@ fn values_are_compared_as_values() {
 #[test]
 fn a_reference_sees_the_keys_of_descendants_unless_two_of_them_clash() {
     let compiled = schema(
-        "<xs:element name='r'><xs:complexType><xs:choice maxOccurs='9'><xs:element ref='g'/><xs:element name='to' type='xs:decimal'/></xs:choice></xs:complexType>\
-         <xs:keyref name='ref' refer='key'><xs:selector xpath='to'/><xs:field xpath='.'/></xs:keyref></xs:element>\
-         <xs:element name='g'><xs:complexType><xs:sequence><xs:element name='k' type='xs:int' maxOccurs='9'/></xs:sequence></xs:complexType>\
+        "<xs:element name='r'><xs:complexType><xs:choice maxOccurs='9'><xs:element ref='g'/>\
+         <xs:element name='to' type='xs:decimal'/></xs:choice></xs:complexType>\
+         <xs:keyref name='ref' refer='key'><xs:selector xpath='to'/><xs:field xpath='.'/></xs:keyref>\
+         </xs:element>\
+         <xs:element name='g'><xs:complexType><xs:sequence>\
+         <xs:element name='k' type='xs:int' maxOccurs='9'/></xs:sequence></xs:complexType>\
          <xs:key name='key'><xs:selector xpath='.//k'/><xs:field xpath='.'/></xs:key></xs:element>",
     );
     let check = |content: &str| is_valid(&compiled, &format!("<r>{content}</r>"));
@@ -99,7 +106,8 @@ fn include_import_and_redefine_read_local_files_even_in_a_cycle() {
     };
     let short = |base: &str, length: u32| {
         format!(
-            "<xs:simpleType name='Short'><xs:restriction base='{base}'><xs:maxLength value='{length}'/></xs:restriction></xs:simpleType>"
+            "<xs:simpleType name='Short'><xs:restriction base='{base}'><xs:maxLength value='{length}'/>\
+             </xs:restriction></xs:simpleType>"
         )
     };
     file(
@@ -117,7 +125,9 @@ fn include_import_and_redefine_read_local_files_even_in_a_cycle() {
         "<xs:import namespace='urn:a' schemaLocation='a.xsd'/><xs:element name='b'/>",
     );
     let content = format!(
-        "<xs:import namespace='urn:b' schemaLocation='./b.xsd'/><xs:import namespace='http://www.w3.org/XML/1998/namespace' schemaLocation='http://www.w3.org/2001/xml.xsd'/>\
+        "<xs:import namespace='urn:b' schemaLocation='./b.xsd'/>\
+         <xs:import namespace='http://www.w3.org/XML/1998/namespace' \
+         schemaLocation='http://www.w3.org/2001/xml.xsd'/>\
          <xs:redefine schemaLocation='old parts.xsd'>{}{}</xs:redefine>{}",
         short("Short", 2),
         group("G", "<xs:group ref='G'/><xs:element ref='b:b'/>"),
@@ -141,7 +151,9 @@ fn what_is_not_supported_or_not_right_is_refused_by_name() {
         (root("<xs:anyAttribute notQName='a'/>"), true, "the attribute `notQName` is XSD 1.1"),
         (restricted("dateTimeStamp", ""), true, "xs:dateTimeStamp is XSD 1.1"),
         (
-            "<xs:import namespace='urn:b' schemaLocation='https://example.org/b.xsd'/><xs:element xmlns:b='urn:b' name='r' type='b:T'/>".into(),
+            "<xs:import namespace='urn:b' schemaLocation='https://example.org/b.xsd'/>\
+             <xs:element xmlns:b='urn:b' name='r' type='b:T'/>"
+                .into(),
             true,
             "the network is never used",
         ),
@@ -181,7 +193,8 @@ fn what_is_not_supported_or_not_right_is_refused_by_name() {
 #[test]
 fn xsi_type_obeys_derivation_and_blocking() {
     let compiled = schema(&root(
-        "<xs:choice><xs:element name='a' type='xs:decimal' fixed='1.0'/><xs:element name='b' type='xs:decimal' block='restriction'/>\
+        "<xs:choice><xs:element name='a' type='xs:decimal' fixed='1.0'/>\
+         <xs:element name='b' type='xs:decimal' block='restriction'/>\
          <xs:element name='c' type='xs:int' nillable='true'/></xs:choice>",
     ));
     let check = |content: &str| {
@@ -205,7 +218,8 @@ fn xsi_type_obeys_derivation_and_blocking() {
 
 #[test]
 fn a_documents_own_dtd_is_checked_itself_and_then_applied() {
-    let document = "<!DOCTYPE r [\n<!ELEMENT r (a, a?, a)>\n <!ATTLIST r k (x | x) 'y'>\n<!ELEMENT a EMPTY>]>\n<r><a/><a><!-- --></a>&#32;</r>";
+    let document = "<!DOCTYPE r [\n<!ELEMENT r (a, a?, a)>\n <!ATTLIST r k (x | x) 'y'>\n\
+                    <!ELEMENT a EMPTY>]>\n<r><a/><a><!-- --></a>&#32;</r>";
     let mut found = Vec::new();
     xcde_schema::validate_by_doctype(
         XmlSource::reader(document.as_bytes(), "doc"),
@@ -258,7 +272,8 @@ fn a_wildcard_gives_no_second_id_and_no_unchecked_field() {
 #[test]
 fn an_import_that_was_not_read_is_an_error_only_where_it_is_needed() {
     let compiled = schema(
-        "<xs:import namespace='urn:b' schemaLocation='absent.xsd'/><xs:element name='r'/><xs:element name='s' type='xs:int'/>",
+        "<xs:import namespace='urn:b' schemaLocation='absent.xsd'/><xs:element name='r'/>\
+         <xs:element name='s' type='xs:int'/>",
     );
     assert!(is_valid(&compiled, "<r xmlns:b='urn:b' a='1'><c/></r>"));
     for (name, rest) in [

@@ -5,33 +5,38 @@ use std::process::Command;
 use fastrand::Rng;
 use xcde_schema::Inclusion;
 
+use crate::changes::{Change, changes};
 use crate::generate::Grammar;
-use crate::support::{compare, is_valid, schema, whole};
+use crate::support::{compare, is_dtd, is_valid, schema, whole};
+
+/// The time that xmllint is given for one schema.
+const SECONDS: &str = "2";
+/// The status of xmllint for a document that is not valid.
+const INVALID: i32 = 3;
+/// The status of `timeout` once the time is up.
+const TIMED_OUT: i32 = 124;
 
 /// Whether xmllint accepts all of some documents. It has no verdict on some repeated groups, on which it
 /// never ends or which it takes to be ambiguous.
 fn accepts(schema: &str, documents: &[String]) -> Option<bool> {
     let folder = tempfile::tempdir().unwrap();
     let schema = whole(schema);
+    let flag = if is_dtd(&schema) { "--dtdvalid" } else { "--schema" };
     let mut command = Command::new("timeout");
-    command.current_dir(&folder).args([
-        "2",
-        "xmllint",
-        "--noout",
-        "--nonet",
-        if schema.starts_with("<!") { "--dtdvalid" } else { "--schema" },
-        "schema",
-    ]);
+    command.current_dir(&folder).args([SECONDS, "xmllint", "--noout", "--nonet", flag, "schema"]);
     std::fs::write(folder.path().join("schema"), &schema).unwrap();
     for (number, document) in documents.iter().enumerate() {
         std::fs::write(folder.path().join(format!("{number}.xml")), document).unwrap();
         command.arg(format!("{number}.xml"));
     }
     let output = command.output().unwrap();
-    match (output.status.code(), String::from_utf8_lossy(&output.stderr)) {
-        (Some(status @ (0 | 3)), _) => Some(status == 0),
-        (status, message) if status == Some(124) || message.contains("not determinist") => None,
-        (_, message) => panic!("{message}\n{schema}"),
+    let message = String::from_utf8_lossy(&output.stderr);
+    match output.status.code() {
+        Some(0) => Some(true),
+        Some(INVALID) => Some(false),
+        Some(TIMED_OUT) => None,
+        _ if message.contains("not determinist") => None,
+        _ => panic!("{message}\n{schema}"),
     }
 }
 
@@ -48,7 +53,7 @@ fn confirm(old: &str, new: &str, witness: String) -> bool {
 #[ignore = "needs xmllint"]
 fn the_witnesses_of_everyday_changes_are_confirmed() {
     let mut confirmed = 0;
-    for (first, second, _) in crate::changes::changes() {
+    for Change { first, second, .. } in changes() {
         for (old, new) in [(&first, &second), (&second, &first)] {
             if let Inclusion::No { witness, .. } = compare(old, new) {
                 confirmed += usize::from(confirm(old, new, witness));
@@ -63,7 +68,8 @@ fn the_witnesses_of_everyday_changes_are_confirmed() {
 fn every_answer_on_generated_pairs_is_confirmed() {
     let mut refuted = 0;
     let mut tried = 0;
-    for seed in 0..std::env::var("XCDE_PAIRS").map_or(300, |count| count.parse().unwrap()) {
+    let pairs = std::env::var("XCDE_PAIRS").map_or(300, |count| count.parse().unwrap());
+    for seed in 0..pairs {
         let mut random = Rng::with_seed(seed);
         let first = Grammar::new(&mut random);
         let second = first.changed(&mut random);
@@ -75,9 +81,11 @@ fn every_answer_on_generated_pairs_is_confirmed() {
                     let documents = Vec::from_iter((0..30).filter_map(|_| grammar.document(&mut random)));
                     let compiled = schema(&new);
                     assert!(documents.iter().all(|document| is_valid(&compiled, document)), "seed {seed}");
-                    let verdicts = (!documents.is_empty())
-                        .then(|| accepts(&old, &documents).zip(accepts(&new, &documents)))
-                        .flatten();
+                    let verdicts = if documents.is_empty() {
+                        None
+                    } else {
+                        accepts(&old, &documents).zip(accepts(&new, &documents))
+                    };
                     assert!(matches!(verdicts, None | Some((true, true))), "seed {seed}\n{old}\n{new}");
                     tried += usize::from(old != new && verdicts.is_some());
                 }

@@ -14,7 +14,8 @@ use crate::names::Label;
 use crate::trail::{Mark, Trail};
 use crate::types::Run;
 
-/// A move goes through every place of a state, so it costs a step more for each so much of the state's weight.
+/// A move goes through every place of a state, so it costs a step more for each so much of the state's
+/// weight.
 const WEIGHT_PER_STEP: usize = 8;
 /// For looking up the states that a move leads to.
 const STEPS_PER_LOOK_UP: usize = 4;

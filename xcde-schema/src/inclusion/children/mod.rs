@@ -1,8 +1,8 @@
 //! Whether the new model allows every sequence of children that the old one does.
 //!
-//! The two [`Models`] go to the structural algorithm if they are `conflict_free`. Others are first compared by
-//! `shape`, which settles an unchanged model or wider bounds at any size, and then as `automata`. If those are too
-//! large, `pumping` may still find a word that is refused.
+//! The two [`Models`] go to the structural algorithm if they are `conflict_free`. Others are first compared
+//! by `shape`, which settles an unchanged model or wider bounds at any size, and then as `automata`. If those
+//! are too large, `pumping` may still find a word that is refused.
 
 mod automata;
 mod conflict_free;

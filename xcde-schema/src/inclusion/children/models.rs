@@ -1,4 +1,5 @@
-//! The two [`Models`] that are compared, and the [`Verdict`], which for a yes has a [`Pairing`] for each child.
+//! The two [`Models`] that are compared, and the [`Verdict`], which for a yes has a [`Pairing`] for each
+//! child.
 
 use crate::ids::ModelId;
 use crate::inclusion::side::{Role, Side};

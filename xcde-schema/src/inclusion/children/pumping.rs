@@ -1,5 +1,5 @@
-//! Bounds too large to search through can still be tried at their edges: each particle of the old model is given
-//! a number of rounds that is just outside some bound of the new one.
+//! Bounds too large to search through can still be tried at their edges: each particle of the old model is
+//! given a number of rounds that is just outside some bound of the new one.
 
 use super::models::Models;
 use crate::budget::Budget;
@@ -11,7 +11,8 @@ use crate::types::UNBOUNDED;
 const STEPS_PER_WORD: u64 = 64;
 const STEPS_PER_ROUND: u64 = 4;
 const STEPS_PER_CHILD: u64 = 4;
-/// More rounds are no more work: a word with that many runs is given up, and the rounds of a leaf are one run.
+/// More rounds are no more work: a word with that many runs is given up, and the rounds of a leaf are one
+/// run.
 const MAX_CHARGED_ROUNDS: u64 = 1 << 24;
 
 pub(super) fn find_refused_word<'a>(models: &Models<'_, 'a>, budget: &mut Budget) -> Option<Word<'a>> {

@@ -1,5 +1,5 @@
-//! A test that is enough, not necessary: the new particle is the old one with more allowed. [`Fitting`] walks the
-//! two together.
+//! A test that is enough, not necessary: the new particle is the old one with more allowed. [`Fitting`] walks
+//! the two together.
 
 use super::models::Models;
 use crate::budget::Budget;

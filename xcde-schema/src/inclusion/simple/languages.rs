@@ -1,5 +1,5 @@
-//! The texts of a simple type as patterns, so that automata can search them. Such a *language* may have more texts
-//! than the type, and never fewer.
+//! The texts of a simple type as patterns, so that automata can search them. Such a *language* may have more
+//! texts than the type, and never fewer.
 
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
@@ -30,7 +30,8 @@ pub(super) fn search(
     pattern::find(&Vec::from_iter(language.iter().map(|pattern| &**pattern)), unwanted, lengths)
 }
 
-/// The lengths that a type's texts can have, as far as its facets say. Those of other types count no characters.
+/// The lengths that a type's texts can have, as far as its facets say. Those of other types count no
+/// characters.
 pub(super) fn text_lengths(simple: &Simple) -> Lengths {
     if matches!(simple.primitive(), Some(Primitive::String | Primitive::Uri)) {
         simple.lengths

@@ -1,7 +1,7 @@
 //! Whether one simple type accepts every text that another does.
 //!
-//! A yes comes from the [`Prover`], which goes by facets and `ranges`, and by `languages` for patterns. A no is a
-//! text from `samples` that has been checked. Anything else is left open.
+//! A yes comes from the [`Prover`], which goes by facets and `ranges`, and by `languages` for patterns. A no
+//! is a text from `samples` that has been checked. Anything else is left open.
 
 mod languages;
 mod prover;

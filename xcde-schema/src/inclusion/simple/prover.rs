@@ -1,5 +1,5 @@
-//! The [`Prover`] shows from their facets that a new simple type accepts every text of an old one. Each of its
-//! rules is enough and none is necessary, so a false proves nothing.
+//! The [`Prover`] shows from their facets that a new simple type accepts every text of an old one. Each of
+//! its rules is enough and none is necessary, so a false proves nothing.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -95,7 +95,8 @@ impl Prover {
             && new.enumeration.as_ref().is_none_or(|enumeration| self.is_always_listed(old, enumeration))
     }
 
-    /// Whether what is proved of the old type's normalised texts holds for what the new string type makes of them.
+    /// Whether what is proved of the old type's normalised texts holds for what the new string type makes of
+    /// them.
     fn survives_white_space(&mut self, old: &Simple, new: &Simple) -> bool {
         let only_counts = new.syntax.is_none() && !has_pattern_or_enumeration(new);
         // Replacing white space keeps the length, and collapsing it may shorten the text.

@@ -29,8 +29,8 @@ impl Range {
         Some(lower.scaled(0)?.floor..=upper.scaled(0)?.floor)
     }
 
-    /// Whether all its values are inside the bounds of a type whose primitive is `theirs`. If they `are_rounded`
-    /// on the way, a value that is short of an exclusive bound may reach it.
+    /// Whether all its values are inside the bounds of a type whose primitive is `theirs`. If they
+    /// `are_rounded` on the way, a value that is short of an exclusive bound may reach it.
     pub(super) fn is_within_bounds(&self, new: &Simple, theirs: Primitive, are_rounded: bool) -> bool {
         new.bounds.iter().all(|their_bound| {
             let our_bound = if their_bound.end == End::Lower { &self.lower } else { &self.upper };

@@ -1,7 +1,7 @@
 //! Texts to try: some that a simple type accepts, and some at the edges of what another does.
 //!
-//! The limits here only keep the lists short. A text that is missed leaves a comparison open, and never makes it
-//! wrong.
+//! The limits here only keep the lists short. A text that is missed leaves a comparison open, and never makes
+//! it wrong.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -25,7 +25,8 @@ const MAX_DIGITS: u64 = 1000;
 const STEPS_AROUND_BOUND: i128 = 2;
 /// From this size on, a float is written with an exponent, not with hundreds of digits.
 const MIN_WITH_EXPONENT: f64 = 1e15;
-/// A shortest match of a type's patterns is tried from each of these lengths on. An empty one is not the plainest.
+/// A shortest match of a type's patterns is tried from each of these lengths on. An empty one is not the
+/// plainest.
 const MIN_MATCH_LENGTHS: [u64; 5] = [1, 0, 2, 4, 8];
 
 /// Each kind of value, and each way to write one, with `|` between them. The plainest come first.

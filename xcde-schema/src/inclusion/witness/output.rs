@@ -16,7 +16,8 @@ pub(super) struct OpenElement<'a> {
 #[derive(Default)]
 pub(super) struct Output<'a> {
     text: String,
-    /// The namespaces that the last start tag has given prefixes. That at index N is `pN`, unless it is `xsi`.
+    /// The namespaces that the last start tag has given prefixes. That at index N is `pN`, unless it is
+    /// `xsi`.
     declared: Vec<&'a str>,
     /// The length of the text just after the last start tag.
     after_start_tag: usize,

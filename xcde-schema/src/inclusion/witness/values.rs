@@ -1,5 +1,5 @@
-//! The texts in a witness. [`Values`] numbers the texts of each type, and each declaration has a [`Series`] of
-//! those numbers, so that attempts differ in which values repeat.
+//! The texts in a witness. [`Values`] numbers the texts of each type, and each declaration has a [`Series`]
+//! of those numbers, so that attempts differ in which values repeat.
 
 use foldhash::HashMap;
 
@@ -11,8 +11,8 @@ use crate::simple::{Link, Simple};
 /// IDs are numbered from this, and every reference is to the first.
 pub(in crate::inclusion) const FIRST_ID: usize = 1;
 
-/// The first values of a type are its samples, which are the plainest. Later ones are made from their number if
-/// the type allows, since those never run out.
+/// The first values of a type are its samples, which are the plainest. Later ones are made from their number
+/// if the type allows, since those never run out.
 const PLAIN_VALUES: usize = 2;
 
 pub(in crate::inclusion) fn id_value(number: usize) -> String {

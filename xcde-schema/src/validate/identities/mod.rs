@@ -116,7 +116,8 @@ impl<'a> Identities<'a> {
         }
     }
 
-    /// Counts a match for each field that has a path with a fitting end to the innermost element, and fills it.
+    /// Counts a match for each field that has a path with a fitting end to the innermost element, and fills
+    /// it.
     fn match_fields(
         &mut self,
         has_fitting_end: impl Fn(&IdentityPath) -> bool,

@@ -24,7 +24,8 @@ impl NodeName {
     }
 }
 
-/// Whether the steps of a path lead down through these elements. After `.//`, they need only be the last ones.
+/// Whether the steps of a path lead down through these elements. After `.//`, they need only be the last
+/// ones.
 pub(super) fn reaches(path: &IdentityPath, below: &[NodeName]) -> bool {
     let has_depth =
         if path.is_deep { path.steps.len() <= below.len() } else { path.steps.len() == below.len() };
