@@ -15,9 +15,10 @@ use crate::error::{Error, Result};
 const STRIDE: usize = 4096;
 
 thread_local! {
-    /// The budgets of the calls to `run` in progress, each with the time at which it began.
-    static RUNNING: RefCell<Vec<(Budget, Instant)>> = const { RefCell::new(Vec::new()) };
+    /// The units that may be spent before the next look at the clock.
     static CREDIT: Cell<usize> = const { Cell::new(0) };
+    /// The calls to [`Budget::run`] in progress, outermost first.
+    static RUNNING: RefCell<Vec<Running>> = const { RefCell::new(Vec::new()) };
     /// The least of their limits on memory.
     static MEMORY: Cell<usize> = const { Cell::new(usize::MAX) };
 }
@@ -31,7 +32,8 @@ thread_local! {
 /// use std::time::Duration;
 /// use xcde_core::{Budget, Document};
 ///
-/// let (document, query) = (Document::open("novel.xml")?, "--word --xml_regexp .*ly".parse()?);
+/// let document = Document::open("novel.xml")?;
+/// let query = "--word --xml_regexp .*ly".parse()?;
 /// let budget = Budget::new().time(Duration::from_secs(2)).memory(64 << 20);
 /// let hits = budget.run(|| document.count(&query))?;
 /// # Ok::<(), xcde_core::Error>(())
@@ -69,17 +71,43 @@ impl Budget {
     /// Applies the budget to the queries that `work` makes on this thread. Runs may nest, and then all
     /// their limits hold.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
-        struct Leave(usize);
-        impl Drop for Leave {
-            fn drop(&mut self) {
-                RUNNING.with_borrow_mut(Vec::pop);
-                MEMORY.set(self.0);
-            }
-        }
-        RUNNING.with_borrow_mut(|running| running.push((self.clone(), Instant::now())));
-        let _leave = Leave(MEMORY.replace(MEMORY.get().min(self.memory.unwrap_or(usize::MAX))));
+        RUNNING
+            .with_borrow_mut(|running| running.push(Running { budget: self.clone(), began: Instant::now() }));
+        let outer_memory = MEMORY.get();
+        let _leave = Leave { outer_memory };
+        MEMORY.set(outer_memory.min(self.memory.unwrap_or(usize::MAX)));
+        // So that a budget that is already spent stops the very first step.
         CREDIT.set(0);
         work()
+    }
+}
+
+struct Running {
+    budget: Budget,
+    began: Instant,
+}
+
+impl Running {
+    fn check(&self) -> Result<()> {
+        if self.budget.is_cancelled.load(Ordering::Relaxed) {
+            return Err(Error::Cancelled);
+        }
+        match self.budget.time {
+            Some(limit) if self.began.elapsed() >= limit => Err(Error::OutOfTime { limit }),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Ends a run when it is dropped, even by a panic.
+struct Leave {
+    outer_memory: usize,
+}
+
+impl Drop for Leave {
+    fn drop(&mut self) {
+        RUNNING.with_borrow_mut(Vec::pop);
+        MEMORY.set(self.outer_memory);
     }
 }
 
@@ -98,26 +126,19 @@ pub(crate) fn spend(units: usize) -> Result<()> {
 /// Reports the bytes that the query holds.
 #[inline]
 pub(crate) fn afford(bytes: usize) -> Result<()> {
-    match MEMORY.get() {
-        limit if bytes > limit => Err(Error::OutOfMemory { limit }),
-        _ => Ok(()),
+    let limit = MEMORY.get();
+    if bytes > limit {
+        return Err(Error::OutOfMemory { limit });
     }
+    Ok(())
 }
 
 /// Looks at the clock now.
 #[cold]
 pub(crate) fn check() -> Result<()> {
-    let check = |(budget, began): &(Budget, Instant)| {
-        if budget.is_cancelled.load(Ordering::Relaxed) {
-            Err(Error::Cancelled)
-        } else if let Some(limit) = budget.time.filter(|&limit| began.elapsed() >= limit) {
-            Err(Error::OutOfTime { limit })
-        } else {
-            Ok(())
-        }
-    };
-    // A query may run in the destructor of another thread-local value.
-    let outcome = RUNNING.try_with(|running| running.borrow().iter().try_for_each(check)).unwrap_or(Ok(()));
+    let checked = RUNNING.try_with(|running| running.borrow().iter().try_for_each(Running::check));
+    // A query may run in the destructor of another thread-local value, when the list is gone.
+    let outcome = checked.unwrap_or(Ok(()));
     CREDIT.set(if outcome.is_ok() { STRIDE } else { 0 });
     outcome
 }

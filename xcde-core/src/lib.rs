@@ -34,6 +34,7 @@ mod catalog;
 mod codec;
 mod collection;
 mod console;
+mod document;
 mod error;
 mod events;
 mod format;
@@ -60,7 +61,7 @@ pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, Coll
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use error::{Diagnostic, Error, Remedy, Result, TextPosition};
 pub use events::{XmlAttribute, XmlEvent, XmlOptions, XmlSource, XmlTag};
-pub use format::store::IndexFile;
+pub use format::files::IndexFile;
 pub use plain::{PlainQuery, PlainTerm};
 pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
 pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};

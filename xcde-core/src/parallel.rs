@@ -7,6 +7,9 @@ use std::num::NonZeroUsize;
 use std::sync::{OnceLock, mpsc};
 use std::thread;
 
+/// The results that a thread may have waiting: enough to keep it busy, and few enough to bound memory.
+const RESULTS_AHEAD: usize = 2;
+
 /// How many threads a piece of work may use. With one, all runs on the caller's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Threads(usize);
@@ -17,28 +20,35 @@ impl Threads {
     /// `None` means one for each core.
     pub(crate) fn new(wanted: Option<NonZeroUsize>) -> Self {
         static CORES: OnceLock<usize> = OnceLock::new();
-        Self(wanted.map_or_else(
-            || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from)),
-            usize::from,
-        ))
+        let cores = || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
+        Self(wanted.map_or_else(cores, usize::from))
     }
 
+    /// Runs `here` on this thread, and `beside` on another if there may be one.
     pub(crate) fn join<A, B: Send>(
         self,
         here: impl FnOnce() -> A,
         beside: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        let mut beside = Some(beside);
+        // The thread only borrows the work, so that it is still ours if the system refuses a thread.
+        let mut waiting = Some(beside);
         let mut second = None;
-        let mut run_beside = || second = second.take().or_else(|| beside.take().map(|work| work()));
-        let first = match self {
-            Self::ONE => here(),
-            _ => thread::scope(|scope| {
+        let mut run_beside = || {
+            if let Some(work) = waiting.take() {
+                second = Some(work());
+            }
+        };
+        let first = if self == Self::ONE {
+            here()
+        } else {
+            thread::scope(|scope| {
                 let worker = thread::Builder::new().spawn_scoped(scope, &mut run_beside);
                 let first = here();
-                worker.into_iter().for_each(finish);
+                if let Ok(worker) = worker {
+                    finish(worker);
+                }
                 first
-            }),
+            })
         };
         // Does nothing if a thread has run it.
         run_beside();
@@ -60,21 +70,32 @@ impl Threads {
         thread::scope(|scope| {
             let produce = &produce;
             let mut workers = Vec::new();
-            let start = |lane: usize| {
-                let (sender, receiver) = mpsc::sync_channel(2);
+            let mut receivers = Vec::new();
+            // The lanes take the indexes in turn, so reading them in turn restores the order.
+            for lane in 0..lanes {
+                let (sender, receiver) = mpsc::sync_channel(RESULTS_AHEAD);
                 let work = move || {
-                    _ = (lane..count).step_by(lanes).try_for_each(|index| sender.send(produce(index)))
+                    for index in (lane..count).step_by(lanes) {
+                        if sender.send(produce(index)).is_err() {
+                            break;
+                        }
+                    }
                 };
-                workers.extend(thread::Builder::new().spawn_scoped(scope, work));
-                receiver
-            };
-            let receivers: Vec<_> = (0..lanes).map(start).collect();
-            // A lane is closed from the start if the system refused its thread.
+                if let Ok(worker) = thread::Builder::new().spawn_scoped(scope, work) {
+                    workers.push(worker);
+                }
+                receivers.push(receiver);
+            }
             let outcome = (0..count).try_for_each(|index| {
-                consume(receivers[index % lanes].recv().unwrap_or_else(|_| produce(index)))
+                // A lane is closed from the start if the system refused its thread.
+                let result = receivers[index % lanes].recv().unwrap_or_else(|_| produce(index));
+                consume(result)
             });
+            // After an error, this is what stops the workers.
             drop(receivers);
-            workers.into_iter().for_each(finish);
+            for worker in workers {
+                finish(worker);
+            }
             outcome
         })
     }
@@ -82,7 +103,9 @@ impl Threads {
 
 /// Unlike the end of a scope, this waits until the thread has freed its own storage.
 fn finish(worker: thread::ScopedJoinHandle<'_, ()>) {
-    worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    if let Err(panic) = worker.join() {
+        std::panic::resume_unwind(panic);
+    }
 }
 
 #[cfg(test)]
@@ -93,7 +116,13 @@ mod tests {
     fn results_come_in_order_and_an_error_stops_the_work() {
         for threads in [1, 2, 7].map(Threads) {
             let mut seen = Vec::new();
-            let consume = |square| (square < 2500).then(|| seen.push(square)).ok_or(square);
+            let consume = |square| {
+                if square >= 2500 {
+                    return Err(square);
+                }
+                seen.push(square);
+                Ok(())
+            };
             assert_eq!(threads.ordered(usize::MAX, |index| index * index, consume), Err(2500));
             assert_eq!(seen, Vec::from_iter((0..50).map(|index| index * index)));
             assert_eq!(threads.join(|| 1, || 2), (1, 2));

@@ -99,3 +99,15 @@ impl Dictionary {
 /// A location as one number: its position plus one for every entity item up to and including it.
 /// Lists store points, so that only output has to know about displacements.
 pub(crate) type Point = u64;
+
+/// The points of the two ends of a hit or an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct PointSpan {
+    pub start: Point,
+    pub end: Point,
+}
+
+/// What a word's list holds for an occurrence: its number in the whole index or, in an index without
+/// proximity, its point. Only the document can tell which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct WordKey(pub u64);

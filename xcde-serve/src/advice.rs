@@ -15,7 +15,7 @@ pub fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::MatchProximity) => " (-p)",
         Some(Remedy::MatchTagstruct) => " (--no-tagstruct)",
         Some(Remedy::NameEncoding) => "; if the file is in another encoding, name it with --encoding",
-        Some(Remedy::UseEncoding(name)) => &format!("; if it is {name}, use --encoding {name}"),
+        Some(Remedy::UseEncoding(name)) => &format!("; if it is, use --encoding {name}"),
         Some(Remedy::LoadDtd) => "; --load-dtd reads local files",
         Some(Remedy::BindPrefix) => "; bind it with --ns",
         Some(Remedy::BindVariable) => "; give it one with --var",

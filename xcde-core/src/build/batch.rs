@@ -3,47 +3,26 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::BuildOptions;
-use super::encoder::Replay;
+use super::indexer;
+use super::options::BuildOptions;
 use super::ranking::Ranking;
+use super::replay::Replay;
 use super::stream::TokenStream;
 use super::tokenizer::Tokenizer;
 use crate::error::{Diagnostic, Result};
-use crate::format::dictionary::DictionaryWriter;
 use crate::format::documents::{self, Source};
+use crate::format::files::IndexFile;
 use crate::format::header::{self, Header, Settings};
-use crate::format::spool::Scratch;
-use crate::format::store::{IndexFile, Staging};
+use crate::format::spool::Workspace;
+use crate::format::staging::Staging;
 use crate::parallel::Threads;
 use crate::units::Dictionary;
 use crate::xml;
 
 /// A shorter stream is done before more threads would have started.
 const WORTH_THREADS: u64 = 64 << 10;
-
-impl BuildOptions {
-    /// Spools overflow into `folder`.
-    pub(crate) fn scratch(&self, folder: &Path) -> Scratch {
-        Scratch {
-            folder: folder.into(),
-            limit: self.memory / 8,
-            sorting: self.memory / 2,
-            threads: Threads::new(self.threads),
-        }
-    }
-
-    pub(crate) fn settings(&self) -> Settings {
-        Settings {
-            has_proximity: self.proximity,
-            has_tagstruct: self.tagstruct,
-            rules: self.rules.to_string(),
-        }
-    }
-
-    pub(crate) fn xml(&self) -> Result<xml::Options> {
-        xml::Options::new(self.load_dtd, self.encoding.as_deref())
-    }
-}
+/// Roughly the bytes of a document's record while it waits.
+const SOURCE_WEIGHT: usize = 256;
 
 /// One source after the first pass. Sources can be read side by side, and fail one by one.
 pub(crate) struct Tokenized {
@@ -58,10 +37,10 @@ impl Tokenized {
         path: &Path,
         name: Vec<u8>,
         options: &BuildOptions,
-        scratch: &Scratch,
+        workspace: &Workspace,
     ) -> Result<Self> {
-        let progress = |bytes: u64| options.progress.iter().for_each(|report| report(bytes));
-        let mut tokenizer = Tokenizer::new(&options.rules, path, &progress, scratch);
+        let progress = |bytes: u64| options.report_progress(bytes);
+        let mut tokenizer = Tokenizer::new(&options.rules, path, &progress, workspace);
         let parsed = xml::parse(reader, path, options.xml()?, &mut tokenizer)?;
         let source = Source {
             name,
@@ -70,7 +49,8 @@ impl Tokenized {
             encoding: parsed.recipe.name,
             encoding_was_given: options.encoding.is_some(),
             loaded_dtd: options.load_dtd,
-            blobs: [parsed.recipe.edits, documents::encode_attribute_types(&parsed.typed_attributes)],
+            encoding_edits: parsed.recipe.edits,
+            attribute_types: documents::encode_attribute_types(&parsed.typed_attributes),
         };
         Ok(Self { stream: tokenizer.finish()?, source, warnings: parsed.warnings })
     }
@@ -82,16 +62,16 @@ pub(crate) struct Batch {
     sources: Vec<Source<Vec<u8>>>,
     /// The length of the stream after each document.
     ends: Vec<u64>,
-    scratch: Scratch,
+    workspace: Workspace,
 }
 
 impl Batch {
-    pub(crate) fn new(scratch: &Scratch) -> Self {
+    pub(crate) fn new(workspace: &Workspace) -> Self {
         Self {
-            stream: TokenStream::new(scratch),
+            stream: TokenStream::new(workspace),
             sources: Vec::new(),
             ends: Vec::new(),
-            scratch: scratch.clone(),
+            workspace: workspace.clone(),
         }
     }
 
@@ -101,17 +81,17 @@ impl Batch {
 
     /// Roughly the bytes that cannot spill to disk.
     pub(crate) fn weight(&self) -> usize {
-        self.stream.interner.tokens.weight() + 256 * self.sources.len()
+        self.stream.interner.tokens.weight() + SOURCE_WEIGHT * self.sources.len()
     }
 
     pub(crate) fn push(&mut self, document: Tokenized) -> Result<()> {
-        self.stream.append(document.stream, &self.scratch.folder)?;
+        self.stream.append(document.stream, &self.workspace.folder)?;
         self.end_document(document.source)
     }
 
     /// Ends a document whose entries were put straight into the stream.
     pub(crate) fn end_document(&mut self, source: Source<Vec<u8>>) -> Result<()> {
-        self.stream.flush(&self.scratch.folder)?;
+        self.stream.flush(&self.workspace.folder)?;
         self.ends.push(self.stream.flushed.len());
         self.sources.push(source);
         Ok(())
@@ -124,40 +104,37 @@ impl Batch {
         settings: Settings,
         lap: &mut dyn FnMut(&'static str),
     ) -> Result<()> {
-        let Self { stream: TokenStream { interner, frequencies, flushed, .. }, sources, ends, mut scratch } =
-            self;
+        let Self { stream, sources, ends, mut workspace } = self;
+        let TokenStream { interner, frequencies, flushed, .. } = stream;
         if flushed.len() < WORTH_THREADS {
-            scratch.threads = Threads::ONE;
+            workspace.threads = Threads::ONE;
         }
         let tokens = interner.into_tokens();
-        let ranking = Ranking::new(&tokens, &frequencies, scratch.threads);
+        let ranking = Ranking::new(&tokens, &frequencies, workspace.threads);
         drop(frequencies);
         lap("derive the code and sort the tokens");
 
         let mut head = staging.create(IndexFile::Header)?;
         head.write(&header::preamble())?;
         let mut header = Header { settings, counts: ranking.counts, ..Header::default() };
-        let write_dictionary = |dictionary: Dictionary| {
-            let ranks = ranking.layout.of_dictionary(dictionary).flat_map(|section| section.ranks.clone());
-            let ids = ranks.map(|rank| ranking.ids[rank as usize]);
-            let texts = ids.map(|id| (tokens.kinds[id as usize], tokens.text(id)));
-            DictionaryWriter::write(staging.create(IndexFile::Dictionary(dictionary))?, texts, &scratch)
-        };
         let replay = Replay {
             stream: &flushed,
             ends: &ends,
             tokens: &tokens,
             ranking: &ranking,
             staging: &staging,
-            scratch: &scratch,
+            workspace: &workspace,
         };
-        let (indexed, (body, dictionaries)) = scratch.threads.join(
-            || replay.index(&mut head, &mut header),
-            || (replay.write_body(), Dictionary::ALL.map(write_dictionary)),
+        // Only indexing writes to the header meanwhile, so its bytes do not depend on the threads.
+        let (indexed, (body, dictionaries)) = workspace.threads.join(
+            || indexer::index(&replay, &mut head, &mut header),
+            || (replay.write_body(), Dictionary::ALL.map(|dictionary| replay.write_dictionary(dictionary))),
         );
         let mut indexed = indexed?;
         let (body, line_ends) = body?;
-        indexed.edges[1..].iter_mut().zip(line_ends).for_each(|(edge, line_ends)| edge.line_ends = line_ends);
+        for (edge, line_ends) in indexed.edges[1..].iter_mut().zip(line_ends) {
+            edge.line_ends = line_ends;
+        }
         let (body, directory) = body.finish(&mut head)?;
         header.body = directory;
         let mut parts = vec![body];
@@ -167,8 +144,10 @@ impl Batch {
             parts.push(part);
         }
         parts.push(indexed.lists);
-        parts.extend(indexed.tagstruct);
-        header.documents = documents::write(&mut head, sources, &indexed.edges, &scratch)?;
+        if let Some(tagstruct) = indexed.tagstruct {
+            parts.push(tagstruct);
+        }
+        header.documents = documents::write(&mut head, sources, &indexed.edges, &workspace)?;
         lap("encode and compress");
 
         staging.commit(header, head, parts)?;

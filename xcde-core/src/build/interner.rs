@@ -9,6 +9,7 @@ use crate::format::layout::Kind;
 pub(super) struct Tokens {
     /// Each token's key: its text and, if it expands, a NUL and the ids it expands to.
     keys: Vec<u8>,
+    /// Where each key ends.
     ends: Vec<usize>,
     pub kinds: Vec<Kind>,
 }
@@ -20,13 +21,17 @@ impl Tokens {
 
     /// Roughly the memory that they take, with the tables that a build keeps for each.
     pub(super) fn weight(&self) -> usize {
-        2 * self.keys.len() + 64 * self.len()
+        // Its slots, its frequency, and its rows in the tables of the second pass.
+        const BYTES_PER_TOKEN: usize = 64;
+        // The texts are held again as sort keys.
+        2 * self.keys.len() + BYTES_PER_TOKEN * self.len()
     }
 
     #[inline]
     fn key(&self, id: u32) -> &[u8] {
         let id = id as usize;
-        &self.keys[id.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[id]]
+        let start = if id == 0 { 0 } else { self.ends[id - 1] };
+        &self.keys[start..self.ends[id]]
     }
 
     #[inline]
@@ -52,15 +57,51 @@ impl Tokens {
     }
 }
 
+// A slot is one 128-bit number. From the lowest byte: eleven of text, one of kind and flags, and four
+// of id. All but the id are the slot's key.
+
 /// A token up to this long is held whole in its slot. That is nearly every word.
 const INLINE: usize = 11;
-pub(super) const MISSED: u32 = u32::MAX;
-const ID_SHIFT: u32 = 96;
+const KIND_SHIFT: usize = 8 * INLINE;
+const ID_SHIFT: usize = KIND_SHIFT + 8;
 const KEY_MASK: u128 = (1 << ID_SHIFT) - 1;
-/// Set in the byte after the text, beside the kind, so that no key is 0.
-const OCCUPIED: u128 = 0x80 << (8 * INLINE);
+/// Set beside the kind, so that no key is 0.
+const OCCUPIED: u128 = 0x80 << KIND_SHIFT;
 /// Set there if the slot has a hash in place of the text.
-const HASHED: u128 = 0x40 << (8 * INLINE);
+const HASHED: u128 = 0x40 << KIND_SHIFT;
+/// What [`Interner::glance`] gives when it cannot tell. It is no token's id.
+pub(super) const MISSED: u32 = u32::MAX;
+/// The table starts small, since a collection makes one for each of thousands of small documents.
+const FIRST_SLOTS: usize = 256;
+/// Up to this size it grows fourfold, which saves rehashing while memory is no concern.
+const SMALL_SLOTS: usize = 1 << 14;
+
+#[inline(always)]
+fn slot_key(kind: Kind, text: u128) -> u128 {
+    text | OCCUPIED | (kind as u128) << KIND_SHIFT
+}
+
+#[inline(always)]
+fn slot_id(slot: u128) -> u32 {
+    (slot >> ID_SHIFT) as u32
+}
+
+/// From 1 to [`INLINE`] bytes as a little-endian number. Overlapping loads cover them without a loop.
+#[inline(always)]
+fn short_text(bytes: &[u8]) -> u128 {
+    let len = bytes.len();
+    let Some(&last_four) = bytes.last_chunk() else {
+        let byte_at = |at: usize| u32::from(bytes[at]) << (8 * at);
+        return (byte_at(0) | byte_at(len / 2) | byte_at(len - 1)).into();
+    };
+    let last_four = u64::from(u32::from_le_bytes(last_four));
+    if let Some(&first_eight) = bytes.first_chunk() {
+        let beyond_eight = last_four >> (8 * (12 - len));
+        return u128::from(u64::from_le_bytes(first_eight)) | u128::from(beyond_eight) << 64;
+    }
+    let first_four = bytes.first_chunk().map_or(0, |&four| u32::from_le_bytes(four));
+    (u64::from(first_four) | last_four << (8 * (len - 4))).into()
+}
 
 /// An open-addressed table. A look-up reads one cache line, and compares one number.
 pub(super) struct Interner {
@@ -73,7 +114,7 @@ pub(super) struct Interner {
 
 impl Interner {
     pub(super) fn new() -> Self {
-        Self { tokens: Tokens::default(), slots: vec![0; 256], hasher: Default::default() }
+        Self { tokens: Tokens::default(), slots: vec![0; FIRST_SLOTS], hasher: Default::default() }
     }
 
     /// Frees the hash table.
@@ -83,27 +124,14 @@ impl Interner {
 
     #[inline(always)]
     fn key(&self, kind: Kind, bytes: &[u8]) -> u128 {
-        let len = bytes.len();
-        // Overlapping loads cover a short text without a loop. Only an expanding key can hold a NUL.
-        let text = match (bytes.first_chunk(), bytes.first_chunk(), bytes.last_chunk()) {
-            _ if len > INLINE || len == 0 || kind.expands() => {
-                HASHED | u128::from(self.hasher.hash_one(bytes))
-            }
-            (Some(&first), _, Some(&last)) => {
-                u128::from(u64::from_le_bytes(first))
-                    | u128::from(u64::from(u32::from_le_bytes(last)) >> (8 * (12 - len))) << 64
-            }
-            (_, Some(&first), Some(&last)) => (u64::from(u32::from_le_bytes(first))
-                | u64::from(u32::from_le_bytes(last)) << (8 * (len - 4)))
-                .into(),
-            _ => [0, len / 2, len - 1]
-                .iter()
-                .fold(0, |text, &at| text | u32::from(bytes[at]) << (8 * at))
-                .into(),
-        };
-        text | OCCUPIED | (kind as u128) << (8 * INLINE)
+        // Inline texts are padded with NULs, so one that may hold a NUL, as an expanding key does, is hashed.
+        let is_inline = (1..=INLINE).contains(&bytes.len()) && !kind.expands();
+        let text =
+            if is_inline { short_text(bytes) } else { HASHED | u128::from(self.hasher.hash_one(bytes)) };
+        slot_key(kind, text)
     }
 
+    /// The slot where the search for a key starts.
     #[inline(always)]
     fn home(&self, key: u128) -> usize {
         self.hasher.hash_one(key) as usize & (self.slots.len() - 1)
@@ -114,9 +142,10 @@ impl Interner {
         let mut index = self.home(key);
         loop {
             let slot = self.slots[index];
-            if slot & KEY_MASK == key && is_same((slot >> ID_SHIFT) as u32) {
-                return Some((slot >> ID_SHIFT) as u32);
-            } else if slot == 0 {
+            if slot & KEY_MASK == key && is_same(slot_id(slot)) {
+                return Some(slot_id(slot));
+            }
+            if slot == 0 {
                 return None;
             }
             index = (index + 1) & (self.slots.len() - 1);
@@ -144,11 +173,12 @@ impl Interner {
             }
             masks
         };
-        let text =
-            rest.first_chunk().map_or(0, |&chunk| u128::from_le_bytes(chunk)) & MASKS[len.min(INLINE + 1)];
-        let key = text | OCCUPIED | (kind as u128) << (8 * INLINE);
+        // Too near the end to load a whole slot's worth, it misses.
+        let ahead = rest.first_chunk().map_or(0, |&chunk| u128::from_le_bytes(chunk));
+        let text = ahead & MASKS[len.min(INLINE + 1)];
+        let key = slot_key(kind, text);
         let slot = self.slots[self.home(key)];
-        std::hint::select_unpredictable(slot & KEY_MASK == key, (slot >> ID_SHIFT) as u32, MISSED)
+        std::hint::select_unpredictable(slot & KEY_MASK == key, slot_id(slot), MISSED)
     }
 
     #[inline(always)]
@@ -160,20 +190,27 @@ impl Interner {
     #[cold]
     pub(super) fn add(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
         if 2 * self.tokens.len() >= self.slots.len() {
-            // Early tokens are mostly the frequent ones, and get their home slots by going in first.
-            let mut by_id = vec![0; self.tokens.len()];
-            self.slots
-                .iter()
-                .filter(|&&slot| slot != 0)
-                .for_each(|&slot| by_id[(slot >> ID_SHIFT) as usize] = slot);
-            let len = self.slots.len() * if self.slots.len() < 1 << 14 { 4 } else { 2 };
-            self.slots = Vec::new();
-            self.slots.resize(len, 0);
-            by_id.into_iter().for_each(|slot| self.place(slot));
+            self.grow();
         }
         let id = self.tokens.push(kind, bytes);
         self.place(self.key(kind, bytes) | u128::from(id) << ID_SHIFT);
         id
+    }
+
+    fn grow(&mut self) {
+        // Early tokens are mostly the frequent ones, and get their home slots by going in first.
+        let mut by_id = vec![0; self.tokens.len()];
+        for &slot in self.slots.iter().filter(|&&slot| slot != 0) {
+            by_id[slot_id(slot) as usize] = slot;
+        }
+        let factor = if self.slots.len() < SMALL_SLOTS { 4 } else { 2 };
+        let len = self.slots.len() * factor;
+        // The old table is freed before the new one is made.
+        self.slots = Vec::new();
+        self.slots.resize(len, 0);
+        for slot in by_id {
+            self.place(slot);
+        }
     }
 
     fn place(&mut self, slot: u128) {

@@ -5,13 +5,14 @@
 
 use crate::codec::cb;
 use crate::error::Result;
-use crate::format::spool::{Scratch, Spool};
+use crate::format::spool::{Spool, Workspace};
 
-/// Bytes read from a spilled run at a time.
+/// Bytes read from a spilled run at a time. Every run has such a buffer during the merge.
 const READ_AHEAD: usize = 32 << 10;
 
 /// Collects records of `N` numbers, the first of which increases within a rank.
 pub(super) struct Postings<const N: usize> {
+    /// The current run, in the order of the document.
     ranks: Vec<u32>,
     records: Vec<[u64; N]>,
     rank_count: usize,
@@ -20,20 +21,21 @@ pub(super) struct Postings<const N: usize> {
     spilled: u64,
     /// Each run is groups of a rank, a count and that many records, all Cb.
     spool: Spool,
-    runs: Vec<Run>,
+    runs: Vec<SpilledRun>,
 }
 
 impl<const N: usize> Postings<N> {
-    pub(super) fn new(rank_count: u32, memory: usize, scratch: &Scratch) -> Self {
+    pub(super) fn new(rank_count: u32, memory: usize, workspace: &Workspace) -> Self {
         // A record is held twice while its run is sorted.
-        let capacity = (memory / (4 + 16 * N)).clamp(1, u32::MAX as usize);
+        let record_weight = size_of::<u32>() + 2 * size_of::<[u64; N]>();
+        let capacity = (memory / record_weight).clamp(1, u32::MAX as usize);
         Self {
             ranks: Vec::new(),
             records: Vec::new(),
             rank_count: rank_count as usize,
             capacity,
             spilled: 0,
-            spool: Spool::new(scratch),
+            spool: Spool::new(workspace),
             runs: Vec::new(),
         }
     }
@@ -55,65 +57,101 @@ impl<const N: usize> Postings<N> {
         self.records.get_mut(serial.checked_sub(self.spilled)? as usize)
     }
 
-    /// A counting sort of the current run: the records by rank, and where each rank's end.
-    fn sort(&mut self) -> (Vec<[u64; N]>, Vec<u32>) {
-        let mut ends = vec![0u32; self.rank_count];
-        self.ranks.iter().for_each(|&rank| ends[rank as usize] += 1);
-        ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-        let mut sorted = vec![[0; N]; self.records.len()];
-        for (rank, record) in self.ranks.drain(..).zip(self.records.drain(..)) {
-            let end = &mut ends[rank as usize];
-            sorted[*end as usize] = record;
-            *end += 1;
+    /// Empties the current run, by a counting sort.
+    fn sort(&mut self) -> SortedRun<N> {
+        let mut counts = vec![0u32; self.rank_count];
+        for &rank in &self.ranks {
+            counts[rank as usize] += 1;
         }
-        (sorted, ends)
+        // Each count becomes the place of its rank's next record, which finishes as the group's end.
+        let mut places = counts;
+        let mut total = 0;
+        for place in &mut places {
+            let count = *place;
+            *place = total;
+            total += count;
+        }
+        let mut records = vec![[0; N]; self.records.len()];
+        for (rank, record) in self.ranks.drain(..).zip(self.records.drain(..)) {
+            let place = &mut places[rank as usize];
+            records[*place as usize] = record;
+            *place += 1;
+        }
+        SortedRun { records, ends: places }
     }
 
     #[inline(never)]
     fn spill(&mut self) -> Result<()> {
-        let (sorted, ends) = self.sort();
+        let run = self.sort();
         let offset = self.spool.len();
-        let mut start = 0;
-        for (rank, end) in (0..).zip(ends) {
-            let group = &sorted[std::mem::replace(&mut start, end as usize)..end as usize];
+        for rank in 0..self.rank_count {
+            let group = run.group(rank);
             if !group.is_empty() {
-                cb::put(&mut self.spool.tail, rank);
-                cb::put(&mut self.spool.tail, group.len() as u64);
-                let mut previous = 0;
-                for &(mut record) in group {
-                    record[0] -= std::mem::replace(&mut previous, record[0]);
-                    record.iter().for_each(|&number| cb::put(&mut self.spool.tail, number));
-                }
+                write_group(&mut self.spool.tail, rank, group);
                 self.spool.settle()?;
             }
         }
-        self.spilled += sorted.len() as u64;
-        self.runs.push(Run { offset, end: self.spool.len(), buffer: Vec::new(), used: 0, rank: None });
+        self.spilled += run.records.len() as u64;
+        self.runs.push(SpilledRun { offset, end: self.spool.len(), buffer: Vec::new(), used: 0, rank: None });
         Ok(())
     }
 
     pub(super) fn finish(mut self) -> Result<SortedPostings<N>> {
-        let (sorted, ends) = self.sort();
-        self.runs.iter_mut().try_for_each(|run| run.next_group(&self.spool))?;
-        Ok(SortedPostings { spool: self.spool, runs: self.runs, sorted, ends })
+        let last = self.sort();
+        for run in &mut self.runs {
+            run.next_group(&self.spool)?;
+        }
+        Ok(SortedPostings { spool: self.spool, runs: self.runs, last })
     }
 }
 
-struct Run {
+/// The first number of a record is written as the gap from the record before.
+fn write_group<const N: usize>(out: &mut Vec<u8>, rank: usize, group: &[[u64; N]]) {
+    cb::put(out, rank as u64);
+    cb::put(out, group.len() as u64);
+    let mut previous = 0;
+    for record in group {
+        cb::put(out, record[0] - previous);
+        previous = record[0];
+        for &number in &record[1..] {
+            cb::put(out, number);
+        }
+    }
+}
+
+/// A run in memory, in the order of ranks.
+struct SortedRun<const N: usize> {
+    records: Vec<[u64; N]>,
+    /// Where each rank's records end.
+    ends: Vec<u32>,
+}
+
+impl<const N: usize> SortedRun<N> {
+    #[inline]
+    fn group(&self, rank: usize) -> &[[u64; N]] {
+        let start = if rank == 0 { 0 } else { self.ends[rank - 1] };
+        &self.records[start as usize..self.ends[rank] as usize]
+    }
+}
+
+struct SpilledRun {
     /// What is still to be read from the spool.
     offset: u64,
     end: u64,
+    /// What has been read, and how much of that has been used.
     buffer: Vec<u8>,
     used: usize,
     /// The rank of the group at hand.
     rank: Option<u64>,
 }
 
-impl Run {
+impl SpilledRun {
+    /// `None` at the end of the run.
     #[inline]
     fn number(&mut self, spool: &Spool) -> Result<Option<u64>> {
         if self.buffer.len() - self.used < cb::MAX_LEN && self.offset < self.end {
-            self.buffer.drain(..std::mem::take(&mut self.used));
+            self.buffer.drain(..self.used);
+            self.used = 0;
             let kept = self.buffer.len();
             let len = (self.end - self.offset).min(READ_AHEAD as u64);
             self.buffer.resize(kept + len as usize, 0);
@@ -122,21 +160,21 @@ impl Run {
         }
         let mut reader = cb::Reader(&self.buffer[self.used..]);
         let number = reader.u64();
-        self.used = self.buffer.len() - reader.0.len();
+        self.used = self.buffer.len() - reader.rest().len();
         Ok(number)
     }
 
     fn next_group(&mut self, spool: &Spool) -> Result<()> {
-        self.number(spool).map(|rank| self.rank = rank)
+        self.rank = self.number(spool)?;
+        Ok(())
     }
 }
 
 pub(super) struct SortedPostings<const N: usize> {
     spool: Spool,
-    runs: Vec<Run>,
+    runs: Vec<SpilledRun>,
     /// The last run, which is never spilled.
-    sorted: Vec<[u64; N]>,
-    ends: Vec<u32>,
+    last: SortedRun<N>,
 }
 
 impl<const N: usize> SortedPostings<N> {
@@ -145,7 +183,8 @@ impl<const N: usize> SortedPostings<N> {
     pub(super) fn each(&mut self, rank: u32, mut visit: impl FnMut([u64; N]) -> Result<()>) -> Result<()> {
         for run in self.runs.iter_mut().filter(|run| run.rank == Some(rank.into())) {
             let mut previous = 0;
-            for _ in 0..run.number(&self.spool)?.unwrap_or(0) {
+            let count = run.number(&self.spool)?.unwrap_or(0);
+            for _ in 0..count {
                 let mut record = [0; N];
                 for number in &mut record {
                     *number = run.number(&self.spool)?.unwrap_or(0);
@@ -156,9 +195,9 @@ impl<const N: usize> SortedPostings<N> {
             }
             run.next_group(&self.spool)?;
         }
-        let start = rank.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
-        self.sorted[start as usize..self.ends[rank as usize] as usize]
-            .iter()
-            .try_for_each(|&record| visit(record))
+        for &record in self.last.group(rank as usize) {
+            visit(record)?;
+        }
+        Ok(())
     }
 }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::interner::Tokens;
-use crate::codec::huffman;
+use crate::codec::bits::load;
+use crate::codec::huffman::{self, LEVELS};
 use crate::format::layout::{Counts, KINDS, Kind, Layout};
 use crate::parallel::Threads;
 use crate::text::fold::push_sort_key;
@@ -16,58 +17,80 @@ pub(super) struct Ranking {
     pub ids: Vec<u32>,
 }
 
+/// The ids of one level's tokens, by kind.
+type Level = [Vec<u32>; KINDS];
+
 impl Ranking {
     pub(super) fn new(tokens: &Tokens, frequencies: &[u64], threads: Threads) -> Self {
-        let mut by_frequency: Vec<(Reverse<u64>, u32)> =
-            frequencies.iter().map(|&f| Reverse(f)).zip(0..).collect();
-        by_frequency.sort_by_key(|&(frequency, _)| frequency);
-        let levels =
-            huffman::level_counts(&Vec::from_iter(by_frequency.iter().map(|(frequency, _)| frequency.0)));
-
-        let mut groups: [[Vec<u32>; KINDS]; huffman::LEVELS] = Default::default();
-        let mut in_order = by_frequency.into_iter().map(|(_, id)| id);
-        for (level, count) in groups.iter_mut().zip(levels) {
-            in_order
-                .by_ref()
-                .take(count as usize)
-                .for_each(|id| level[tokens.kinds[id as usize] as usize].push(id));
-        }
-        drop(in_order);
-        // Nearly all tokens are on two neighbouring levels, which this splits between the threads.
-        let sort_levels = |levels: [&mut [Vec<u32>; KINDS]; 2]| {
-            levels
-                .into_iter()
-                .flat_map(|level| level.iter_mut().zip(Kind::ALL))
-                .for_each(|(group, kind)| sort(group, kind, tokens));
+        let mut levels = deal_into_levels(tokens, frequencies);
+        let sort_levels = |levels: [&mut Level; 2]| {
+            for level in levels {
+                for (group, kind) in level.iter_mut().zip(Kind::ALL) {
+                    sort_group(group, kind, tokens);
+                }
+            }
         };
-        let [one, two, three, four] = &mut groups;
+        // Nearly all tokens are on two neighbouring levels, which this splits between the threads.
+        let [one, two, three, four] = &mut levels;
         threads.join(|| sort_levels([one, three]), || sort_levels([two, four]));
 
-        let counts = groups.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32));
+        let counts = levels.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32));
         let layout = Layout::new(&counts).expect("the level counts are those of a code");
-        Self { counts, layout, ids: groups.into_iter().rev().flatten().flatten().collect() }
+        // Ranks start with the longest codewords.
+        let ids = levels.into_iter().rev().flatten().flatten().collect();
+        Self { counts, layout, ids }
     }
 }
 
+/// The most frequent tokens get the shortest codewords. Among equals, the first to appear does.
+fn deal_into_levels(tokens: &Tokens, frequencies: &[u64]) -> [Level; LEVELS] {
+    let mut by_frequency: Vec<(u64, u32)> = frequencies.iter().copied().zip(0..).collect();
+    by_frequency.sort_by_key(|&(frequency, _)| Reverse(frequency));
+    let descending: Vec<u64> = by_frequency.iter().map(|&(frequency, _)| frequency).collect();
+    let counts = huffman::level_counts(&descending);
+    drop(descending);
+
+    let mut levels: [Level; LEVELS] = Default::default();
+    let mut ids = by_frequency.into_iter().map(|(_, id)| id);
+    for (level, count) in levels.iter_mut().zip(counts) {
+        for id in ids.by_ref().take(count as usize) {
+            level[tokens.kinds[id as usize] as usize].push(id);
+        }
+    }
+    levels
+}
+
+/// A token with its sort key.
+struct Keyed {
+    /// The key's first eight bytes, which decide most comparisons without a look at the rest.
+    prefix: u64,
+    /// Where the key is, among all the keys.
+    key: Range<usize>,
+    id: u32,
+}
+
 /// Searchable tokens go by folded key and then by bytes, the others by bytes. Ids settle ties.
-fn sort(ids: &mut [u32], kind: Kind, tokens: &Tokens) {
+fn sort_group(ids: &mut [u32], kind: Kind, tokens: &Tokens) {
     if !kind.is_searchable() {
-        return ids.sort_unstable_by_key(|&id| (tokens.text(id), id));
+        ids.sort_unstable_by_key(|&id| (tokens.text(id), id));
+        return;
     }
     let mut keys = Vec::new();
-    let mut keyed: Vec<(u64, Range<usize>, u32)> = Vec::with_capacity(ids.len());
+    let mut keyed = Vec::with_capacity(ids.len());
     for &id in &*ids {
         let start = keys.len();
-        match tokens.text(id) {
-            ascii if ascii.is_ascii() => keys.extend(ascii.iter().map(u8::to_ascii_lowercase)),
-            text => push_sort_key(&String::from_utf8_lossy(text), &mut keys),
+        let text = tokens.text(id);
+        if text.is_ascii() {
+            keys.extend(text.iter().map(u8::to_ascii_lowercase));
+        } else {
+            push_sort_key(&String::from_utf8_lossy(text), &mut keys);
         }
-        // The first eight bytes as a number decide most comparisons without a look at the key.
-        keyed.push((crate::codec::elias_fano::load(&keys, start).swap_bytes(), start..keys.len(), id));
+        keyed.push(Keyed { prefix: load(&keys, start).swap_bytes(), key: start..keys.len(), id });
     }
-    keyed.sort_unstable_by(|a, b| {
-        let rest = |(_, key, id): &(u64, Range<usize>, u32)| (&keys[key.clone()], tokens.text(*id));
-        a.0.cmp(&b.0).then_with(|| rest(a).cmp(&rest(b)))
-    });
-    ids.iter_mut().zip(keyed).for_each(|(slot, (.., id))| *slot = id);
+    let key_and_text = |token: &Keyed| (&keys[token.key.clone()], tokens.text(token.id));
+    keyed
+        .sort_unstable_by(|a, b| a.prefix.cmp(&b.prefix).then_with(|| key_and_text(a).cmp(&key_and_text(b))));
+    for (id, token) in ids.iter_mut().zip(keyed) {
+        *id = token.id;
+    }
 }

@@ -1,23 +1,25 @@
 //! What passes between the two passes: the distinct tokens, and a stream of their ids.
 //!
-//! Each entry of the stream is an id and a [`Role`]. Besides the physical tokens it carries what the
+//! Each entry of the stream is an id and an [`Origin`]. Besides the physical tokens it carries what the
 //! logical view adds, so that the second pass needs neither the source nor the word rules.
 
 use std::path::Path;
 
-use super::interner::Interner;
+use super::interner::{Interner, MISSED};
 use crate::codec::huffman::MAX_TOKENS;
 use crate::error::{Error, Result};
 use crate::format::layout::Kind;
-use crate::format::spool::{Scratch, Spool};
+use crate::format::spool::{Spool, Workspace};
 
-const ROLE_SHIFT: u32 = 30;
-pub(super) const ID_MASK: u32 = (1 << ROLE_SHIFT) - 1;
-/// Entries that may wait before they are flushed.
+/// An entry's top two bits are its origin. The rest hold any id, since a code has at most 2^28 tokens.
+const ORIGIN_SHIFT: u32 = 30;
+const ID_MASK: u32 = (1 << ORIGIN_SHIFT) - 1;
+/// Entries that may wait before they are flushed, which bounds their memory.
 pub(crate) const MAX_PENDING: usize = 1 << 20;
 
+/// Why a token is in the stream.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum Origin {
     /// It is written in the body.
     Physical,
     /// It is part of what the next physical token stands for, at that token's own place.
@@ -28,42 +30,87 @@ pub(crate) enum Role {
     Spelling,
 }
 
-#[inline]
-pub(super) fn unpack(entry: u32) -> (Role, u32) {
-    let role = match entry >> ROLE_SHIFT {
-        0 => Role::Physical,
-        1 => Role::Aliased,
-        2 => Role::Expanded,
-        _ => Role::Spelling,
-    };
-    (role, entry & ID_MASK)
-}
+/// An [`Origin`] and an id in one number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Entry(u32);
 
-#[inline]
-pub(crate) fn pack(role: Role, id: u32) -> u32 {
-    (role as u32) << ROLE_SHIFT | id & ID_MASK
+/// An entry as the flushed stream holds it.
+pub(super) type StoredEntry = [u8; 4];
+
+impl Entry {
+    /// Bits of `id` beyond those that an id can have are dropped.
+    #[inline]
+    pub(super) fn new(origin: Origin, id: u32) -> Self {
+        Self((origin as u32) << ORIGIN_SHIFT | id & ID_MASK)
+    }
+
+    #[inline]
+    pub(super) fn load(stored: &StoredEntry) -> Self {
+        Self(u32::from_le_bytes(*stored))
+    }
+
+    #[inline]
+    fn store(self) -> StoredEntry {
+        self.0.to_le_bytes()
+    }
+
+    #[inline]
+    pub(super) fn origin(self) -> Origin {
+        match self.0 >> ORIGIN_SHIFT {
+            0 => Origin::Physical,
+            1 => Origin::Aliased,
+            2 => Origin::Expanded,
+            _ => Origin::Spelling,
+        }
+    }
+
+    #[inline]
+    pub(super) fn id(self) -> u32 {
+        self.0 & ID_MASK
+    }
+
+    #[inline]
+    pub(super) fn with_id(self, id: u32) -> Self {
+        Self(self.0 & !ID_MASK | id & ID_MASK)
+    }
+
+    /// Whether its id is [`MISSED`], and so is still to be looked up.
+    #[inline]
+    pub(super) fn is_missed(self) -> bool {
+        self.id() == MISSED & ID_MASK
+    }
 }
 
 pub(crate) struct TokenStream {
     pub(super) interner: Interner,
     /// The latest entries, which can still be changed.
-    pub pending: Vec<u32>,
+    pub(super) pending: Vec<Entry>,
     /// How often each token is in the body, as of the last flush.
     pub(super) frequencies: Vec<u64>,
-    /// The flushed entries, four little-endian bytes each.
+    /// Each is a [`StoredEntry`].
     pub(super) flushed: Spool,
+    /// Reused for the keys of tokens that expand.
     key: Vec<u8>,
 }
 
 impl TokenStream {
-    pub(super) fn new(scratch: &Scratch) -> Self {
+    pub(super) fn new(workspace: &Workspace) -> Self {
         Self {
             interner: Interner::new(),
             pending: Vec::new(),
             frequencies: Vec::new(),
-            flushed: Spool::new(scratch),
+            flushed: Spool::new(workspace),
             key: Vec::new(),
         }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, origin: Origin, id: u32) {
+        self.pending.push(Entry::new(origin, id));
+    }
+
+    pub(crate) fn pending_len(&self) -> usize {
+        self.pending.len()
     }
 
     /// The id of a token. `expansion` is empty unless its kind expands.
@@ -93,11 +140,10 @@ impl TokenStream {
             });
         }
         self.frequencies.resize(distinct, 0);
-        for &entry in &self.pending {
-            let (role, id) = unpack(entry);
-            self.frequencies[id as usize] += u64::from(role == Role::Physical);
+        for entry in &self.pending {
+            self.frequencies[entry.id() as usize] += u64::from(entry.origin() == Origin::Physical);
         }
-        self.flushed.tail.extend(self.pending.iter().flat_map(|entry| entry.to_le_bytes()));
+        self.flushed.tail.extend(self.pending.iter().flat_map(|entry| entry.store()));
         self.pending.clear();
         self.flushed.settle()
     }
@@ -109,6 +155,7 @@ impl TokenStream {
             return Ok(());
         }
         let tokens = &other.interner.tokens;
+        // Our id for each of theirs.
         let mut ids = Vec::new();
         for id in 0..tokens.len() as u32 {
             // An expansion's tokens always have lower ids than the token that expands.
@@ -116,14 +163,13 @@ impl TokenStream {
             ids.push(self.intern(tokens.kinds[id as usize], tokens.text(id), expansion));
         }
         self.flush(path)?;
-        ids.iter()
-            .zip(other.frequencies)
-            .for_each(|(&id, frequency)| self.frequencies[id as usize] += frequency);
-        other.flushed.drain(4, |bytes| {
-            let entries = bytes.as_chunks().0.iter().map(|&entry| u32::from_le_bytes(entry));
-            self.flushed.tail.extend(
-                entries.flat_map(|entry| (entry & !ID_MASK | ids[(entry & ID_MASK) as usize]).to_le_bytes()),
-            );
+        for (&id, frequency) in ids.iter().zip(other.frequencies) {
+            self.frequencies[id as usize] += frequency;
+        }
+        other.flushed.drain(size_of::<StoredEntry>(), |bytes| {
+            let theirs = bytes.as_chunks().0.iter().map(Entry::load);
+            let ours = theirs.map(|entry| entry.with_id(ids[entry.id() as usize]));
+            self.flushed.tail.extend(ours.flat_map(Entry::store));
             self.flushed.settle()
         })
     }

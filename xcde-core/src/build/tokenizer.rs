@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
-use super::interner::{Interner, MISSED};
-use super::stream::{ID_MASK, MAX_PENDING, Role, TokenStream, pack, unpack};
+use super::interner::Interner;
+use super::stream::{Entry, MAX_PENDING, Origin, TokenStream};
 use crate::error::Result;
 use crate::format::layout::Kind;
-use crate::format::spool::Scratch;
-use crate::text::words::{MAX_RUN, Run, WordRules, is_hyphen};
+use crate::format::spool::Workspace;
+use crate::text::words::{CHUNK, MAX_RUN, Run, WordRules, is_hyphen};
 use crate::xml::{Sink, StartTag, is_space};
+
+/// Tokens that the loop for prose looks up together, so that their cache misses overlap.
+const BATCH: usize = 128;
 
 /// How the word in progress relates to what comes next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +24,30 @@ enum Gap {
     InJoin { hyphen: bool },
     /// A joining element has come, and perhaps white space.
     Joined,
+}
+
+impl Gap {
+    /// Whether a piece that comes now can belong to the word.
+    fn is_open(self) -> bool {
+        matches!(self, Self::None | Self::Joined)
+    }
+
+    /// The gap once a separator has come, or `None` if that ends the word.
+    fn after_separator(self, c: char) -> Option<Self> {
+        let is_white = c.is_ascii() && is_space(c as u8);
+        match self {
+            Self::InJoin { .. } => None,
+            Self::None if is_white => Some(Self::Droppable { hyphen: false }),
+            _ if is_white => Some(self),
+            _ if self.may_take_hyphen() && is_hyphen(c) => Some(Self::Droppable { hyphen: true }),
+            _ => None,
+        }
+    }
+
+    /// A join drops one hyphen, and only before it.
+    fn may_take_hyphen(self) -> bool {
+        matches!(self, Self::None | Self::Droppable { hyphen: false })
+    }
 }
 
 /// A word whose end has not been seen yet.
@@ -36,11 +63,13 @@ pub(super) struct Tokenizer<'a> {
     path: &'a Path,
     progress: &'a dyn Fn(u64),
     stream: TokenStream,
-    role: Role,
+    /// Of the tokens being emitted.
+    origin: Origin,
     /// The depth of entity references, and the first entry of the outermost.
     entity_depth: usize,
     entity_start: usize,
     word: Option<OpenWord>,
+    /// The pieces of that word so far.
     word_text: String,
 }
 
@@ -49,14 +78,14 @@ impl<'a> Tokenizer<'a> {
         rules: &'a WordRules,
         path: &'a Path,
         progress: &'a dyn Fn(u64),
-        scratch: &Scratch,
+        workspace: &Workspace,
     ) -> Self {
         Self {
             rules,
             path,
             progress,
-            stream: TokenStream::new(scratch),
-            role: Role::Physical,
+            stream: TokenStream::new(workspace),
+            origin: Origin::Physical,
             entity_depth: 0,
             entity_start: 0,
             word: None,
@@ -73,17 +102,17 @@ impl<'a> Tokenizer<'a> {
     #[inline(always)]
     fn emit(&mut self, kind: Kind, text: &str) {
         let id = self.stream.interner.intern(kind, text.as_bytes());
-        self.stream.pending.push(pack(self.role, id));
+        self.stream.push(self.origin, id);
     }
 
     /// Emits `raw` as a token that stands for whatever `meaning` emits. Inside an entity nothing is
     /// physical, so the meaning is enough.
     fn alias(&mut self, kind: Kind, raw: &str, meaning: impl FnOnce(&mut Self)) {
-        if self.role != Role::Physical {
+        if self.origin != Origin::Physical {
             return meaning(self);
         }
         let start = self.stream.pending.len();
-        self.role = Role::Aliased;
+        self.origin = Origin::Aliased;
         meaning(self);
         self.emit_expanding(kind, raw, start);
     }
@@ -91,30 +120,30 @@ impl<'a> Tokenizer<'a> {
     /// Emits the physical token that stands for the entries from `start` on.
     fn emit_expanding(&mut self, kind: Kind, raw: &str, start: usize) {
         self.decide_head(start);
-        self.role = Role::Physical;
+        self.origin = Origin::Physical;
+        // The entries are taken out for a moment, since interning borrows the whole stream.
         let entries = std::mem::take(&mut self.stream.pending);
-        let parts =
-            entries[start..].iter().map(|&entry| unpack(entry)).filter(|&(role, _)| role != Role::Spelling);
-        let id = self.stream.intern(kind, raw.as_bytes(), parts.map(|(_, id)| id));
+        let parts = entries[start..].iter().filter(|entry| entry.origin() != Origin::Spelling);
+        let id = self.stream.intern(kind, raw.as_bytes(), parts.map(|entry| entry.id()));
         self.stream.pending = entries;
-        self.stream.pending.push(pack(Role::Physical, id));
+        self.stream.push(Origin::Physical, id);
     }
 
     /// The id of `text` as a whole word, unless it is indexed under another spelling.
     #[inline(always)]
     fn whole_word(interner: &mut Interner, rules: &WordRules, text: &str) -> Option<u32> {
-        let known = interner.find(Kind::Word, text.as_bytes());
-        known.or_else(|| (rules.spelling(text) == text).then(|| interner.add(Kind::Word, text.as_bytes())))
+        if let Some(known) = interner.find(Kind::Word, text.as_bytes()) {
+            return Some(known);
+        }
+        (rules.spelling(text) == text).then(|| interner.add(Kind::Word, text.as_bytes()))
     }
 
     /// Stops waiting to see whether a first piece, at `from` or later, is a whole word.
     fn decide_head(&mut self, from: usize) {
-        if let Some(index) =
-            self.word.as_mut().and_then(|word| word.undecided.take_if(|index| *index >= from))
-        {
-            self.stream.pending[index] |=
-                self.stream.interner.intern(Kind::WordHead, self.word_text.as_bytes()) & ID_MASK;
-        }
+        let Some(word) = &mut self.word else { return };
+        let Some(index) = word.undecided.take_if(|index| *index >= from) else { return };
+        let id = self.stream.interner.intern(Kind::WordHead, self.word_text.as_bytes());
+        self.stream.pending[index] = self.stream.pending[index].with_id(id);
     }
 
     #[inline]
@@ -123,139 +152,170 @@ impl<'a> Tokenizer<'a> {
         if let Some(index) = word.undecided
             && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, &self.word_text)
         {
-            self.stream.pending[index] |= id & ID_MASK;
+            self.stream.pending[index] = self.stream.pending[index].with_id(id);
         } else {
             self.decide_head(0);
-            let id = self.stream.interner.intern(Kind::Word, self.rules.spelling(&self.word_text).as_bytes());
-            self.stream.pending.push(pack(Role::Spelling, id));
+            let spelling = self.rules.spelling(&self.word_text);
+            let id = self.stream.interner.intern(Kind::Word, spelling.as_bytes());
+            self.stream.push(Origin::Spelling, id);
         }
         self.word = None;
     }
 
     fn word_piece(&mut self, run: Run, text: &str) {
         match &mut self.word {
-            Some(word)
-                if matches!(word.gap, Gap::None | Gap::Joined) && run.continues(Some(word.began_as)) =>
-            {
+            Some(word) if word.gap.is_open() && run.continues(Some(word.began_as)) => {
                 word.gap = Gap::None;
                 self.decide_head(0);
                 self.emit(Kind::WordTail, text);
             }
-            _ => {
-                self.end_word();
-                self.word = Some(OpenWord {
-                    began_as: run,
-                    gap: Gap::None,
-                    undecided: Some(self.stream.pending.len()),
-                });
-                self.stream.pending.push(pack(self.role, 0));
-                self.word_text.clear();
-            }
+            _ => self.begin_word(run),
         }
         if self.word_text.len() < MAX_RUN {
             self.word_text.push_str(text);
         }
     }
 
+    /// Keeps an entry for a word's first piece, whose kind depends on what follows.
+    fn begin_word(&mut self, run: Run) {
+        self.end_word();
+        let undecided = Some(self.stream.pending.len());
+        self.word = Some(OpenWord { began_as: run, gap: Gap::None, undecided });
+        self.stream.push(self.origin, 0);
+        self.word_text.clear();
+    }
+
     #[inline(always)]
     fn separators(&mut self, text: &str) {
         if let Some(word) = &mut self.word {
-            let after = |gap: Gap, c: char| match gap {
-                Gap::InJoin { .. } => None,
-                Gap::None if c.is_ascii() && is_space(c as u8) => Some(Gap::Droppable { hyphen: false }),
-                _ if c.is_ascii() && is_space(c as u8) => Some(gap),
-                Gap::None | Gap::Droppable { hyphen: false } if is_hyphen(c) => {
-                    Some(Gap::Droppable { hyphen: true })
-                }
-                _ => None,
-            };
-            match self.rules.has_joins().then(|| text.chars().try_fold(word.gap, after)).flatten() {
-                Some(gap) => word.gap = gap,
-                None => self.end_word(),
+            if self.rules.has_joins()
+                && let Some(gap) = text.chars().try_fold(word.gap, Gap::after_separator)
+            {
+                word.gap = gap;
+            } else {
+                self.end_word();
             }
         }
         self.emit(Kind::Separator, text);
     }
 
-    /// The hot loop for prose. With no word in progress, it emits pairs of a word and the separators
-    /// after it for as long as another word is seen to follow, and returns where it stopped.
-    fn plain_text(&mut self, text: &str, start: usize) -> usize {
-        const BATCH: usize = 128;
-        let interner = &mut self.stream.interner;
-        let role = self.role;
-        let bytes = text.as_bytes();
-        // Token `i` runs from edge `i` to the next. One chunk adds at most 63.
-        let mut edges = [start; BATCH + 64];
+    /// Cuts prose into words and separators, starting with a word at `edges[0]`. Token `i` runs from edge
+    /// `i` to the next. Gives the number of tokens, which is even: a word always follows the last.
+    #[inline(always)]
+    fn find_edges(&self, text: &str, edges: &mut [usize; BATCH + CHUNK]) -> usize {
         let mut count = 0;
         while count < BATCH {
             let base = edges[count];
             let before = count;
-            let (bits, len) = self.rules.word_bits(text, base);
-            let mut changes = (bits ^ bits << 1) & !1 & u64::MAX.unbounded_shr(64 - len as u32);
-            while bits & 1 == 1 && changes != 0 {
+            let (word_bytes, len) = self.rules.word_bits(text, base);
+            let starts_with_word = word_bytes & 1 == 1;
+            // A bit for each byte that differs from the one before it.
+            let covered = u64::MAX.unbounded_shr((CHUNK - len) as u32);
+            let mut changes = (word_bytes ^ word_bytes << 1) & !1 & covered;
+            while starts_with_word && changes != 0 {
                 count += 1;
                 edges[count] = base + changes.trailing_zeros() as usize;
                 changes &= changes - 1;
             }
-            count &= !1;
+            // Separators may go on past the chunk, so the next starts again at the word before them.
+            count -= count % 2;
             if count == before {
                 break;
             }
         }
-        let first = self.stream.pending.len();
-        let kinds = [Kind::Word, Kind::Separator];
+        count
+    }
+
+    /// The hot loop for prose. With no word in progress, it emits pairs of a word and the separators
+    /// after it for as long as another word is seen to follow, and returns where it stopped.
+    fn plain_text(&mut self, text: &str, start: usize) -> usize {
+        const KINDS: [Kind; 2] = [Kind::Word, Kind::Separator];
+        let mut edges = [start; BATCH + CHUNK];
+        let count = self.find_edges(text, &mut edges);
+        let TokenStream { interner, pending, .. } = &mut self.stream;
+        let origin = self.origin;
+
+        // First a glance at every token, with no branch to hold up the next.
+        let first = pending.len();
         let glance = |(i, pair): (usize, &[usize])| {
-            interner.glance(kinds[i % 2], &bytes[pair[0]..], pair[1] - pair[0]) | pack(role, 0)
+            let id = interner.glance(KINDS[i % 2], &text.as_bytes()[pair[0]..], pair[1] - pair[0]);
+            Entry::new(origin, id)
         };
-        self.stream.pending.extend(edges[..=count].windows(2).enumerate().map(glance));
-        for (i, entry) in
-            self.stream.pending[first..].iter_mut().enumerate().filter(|(_, entry)| **entry == MISSED)
-        {
+        pending.extend(edges[..=count].windows(2).enumerate().map(glance));
+
+        // Then a full look-up of the few that it missed.
+        for (i, entry) in pending[first..].iter_mut().enumerate().filter(|(_, entry)| entry.is_missed()) {
             let token = &text[edges[i]..edges[i + 1]];
-            let id = if i % 2 == 0 {
-                Self::whole_word(interner, self.rules, token)
-            } else {
-                Some(interner.intern(Kind::Separator, token.as_bytes()))
+            let id = match KINDS[i % 2] {
+                Kind::Word => Self::whole_word(interner, self.rules, token),
+                kind => Some(interner.intern(kind, token.as_bytes())),
             };
             let Some(id) = id else {
-                self.stream.pending.truncate(first + i);
+                // This word has another spelling, and is left to the general path.
+                pending.truncate(first + i);
                 return edges[i];
             };
-            *entry = pack(role, id);
+            *entry = Entry::new(origin, id);
         }
         edges[count]
     }
 
-    /// Applies a start or end tag to the word in progress.
+    /// Applies a start tag to the word in progress.
     #[inline]
-    fn cross_tag(&mut self, name: &str, start: Option<&StartTag<'_>>) {
+    fn cross_start_tag(&mut self, tag: &StartTag<'_>) {
         let Some(word) = &mut self.word else { return };
-        let joins = |tag: &StartTag<'_>| {
-            self.rules
-                .joins(name, |name, value| tag.attributes().any(|a| a.name() == name && a.value() == value))
+        let has_attribute = |name: &str, value: &str| {
+            tag.attributes().any(|attribute| attribute.name() == name && attribute.value() == value)
         };
-        match (word.gap, start) {
-            (Gap::InJoin { hyphen }, None) => {
-                word.gap = Gap::Joined;
-                // The rules may count the hyphen as a word character.
-                if let Some(stem) =
-                    self.word_text.strip_suffix(is_hyphen).filter(|stem| !hyphen && !stem.is_empty())
-                {
-                    let len = stem.len();
-                    self.decide_head(0);
-                    self.word_text.truncate(len);
-                }
+        if matches!(word.gap, Gap::InJoin { .. }) {
+            self.end_word();
+        } else if self.rules.joins(tag.name, has_attribute) {
+            word.gap = Gap::InJoin { hyphen: !word.gap.may_take_hyphen() };
+            if tag.is_empty {
+                self.cross_end_tag(tag.name);
             }
-            (Gap::InJoin { .. }, Some(_)) => self.end_word(),
-            (gap, Some(tag)) if joins(tag) => {
-                word.gap =
-                    Gap::InJoin { hyphen: !matches!(gap, Gap::None | Gap::Droppable { hyphen: false }) };
-                if tag.is_empty {
-                    self.cross_tag(name, None);
-                }
+        } else if !self.rules.is_inline(tag.name) {
+            self.end_word();
+        }
+    }
+
+    #[inline]
+    fn cross_end_tag(&mut self, name: &str) {
+        let Some(word) = &mut self.word else { return };
+        if let Gap::InJoin { hyphen } = word.gap {
+            word.gap = Gap::Joined;
+            if !hyphen {
+                self.drop_final_hyphen();
             }
-            _ if self.rules.is_inline(name) => {}
-            _ => self.end_word(),
+        } else if !self.rules.is_inline(name) {
+            self.end_word();
+        }
+    }
+
+    /// The rules may count the hyphen before a join as a word character.
+    fn drop_final_hyphen(&mut self) {
+        if let Some(stem) = self.word_text.strip_suffix(is_hyphen)
+            && !stem.is_empty()
+        {
+            let len = stem.len();
+            self.decide_head(0);
+            self.word_text.truncate(len);
+        }
+    }
+
+    /// Whether the word in progress is an ideograph, which marks that come now would belong to.
+    fn is_after_ideograph(&self) -> bool {
+        self.word.as_ref().is_some_and(|word| word.began_as == Run::Ideograph && word.gap.is_open())
+    }
+
+    /// Emits a run of letters. `is_cut` tells that its text ends with it, so more of the word may come.
+    #[inline(always)]
+    fn letters(&mut self, run: Run, piece: &str, is_cut: bool) {
+        let is_whole = self.word.is_none() && !is_cut && piece.len() < MAX_RUN && !self.rules.has_joins();
+        if is_whole && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, piece) {
+            self.stream.push(self.origin, id);
+        } else {
+            self.word_piece(run, piece);
         }
     }
 
@@ -272,11 +332,12 @@ impl Sink for Tokenizer<'_> {
 
     #[inline]
     fn start_tag(&mut self, tag: &StartTag<'_>) {
-        self.cross_tag(tag.name, Some(tag));
+        self.cross_start_tag(tag);
         self.emit(Kind::Open, "<");
         self.emit(Kind::Tag, tag.name);
         let kind_of = |is_namespace: bool| if is_namespace { Kind::Namespace } else { Kind::Attribute };
         let mut attributes = tag.attributes().peekable();
+        // Those that are written come first. The defaults after them have no raw text.
         while let Some(attribute) = attributes.next_if(|attribute| !attribute.raw.is_empty()) {
             let kind = kind_of(attribute.is_namespace());
             self.emit(Kind::TagSpace, attribute.space);
@@ -295,44 +356,34 @@ impl Sink for Tokenizer<'_> {
             return self.emit(close, raw);
         }
         self.alias(Kind::Alias, raw, |this| {
-            attributes.for_each(|default| this.emit(kind_of(default.is_namespace()), default.canonical));
+            for default in attributes {
+                this.emit(kind_of(default.is_namespace()), default.canonical);
+            }
             this.emit(close, raw);
         });
     }
 
     #[inline]
     fn end_tag(&mut self, raw: &str, name: &str) {
-        self.cross_tag(name, None);
+        self.cross_end_tag(name);
         self.emit(Kind::EndTag, raw);
     }
 
     fn text(&mut self, text: &str) {
         let mut start = 0;
-        let can_join = self.rules.has_joins();
         while start < text.len() {
-            if self.word.is_none() && text.len() - start >= 64 && !is_space(text.as_bytes()[start]) {
+            let may_be_prose = text.len() - start >= CHUNK && !is_space(text.as_bytes()[start]);
+            if self.word.is_none() && may_be_prose {
                 start = self.plain_text(text, start);
             }
-            let after_ideograph = self.word.as_ref().is_some_and(|word| {
-                word.began_as == Run::Ideograph && matches!(word.gap, Gap::None | Gap::Joined)
-            });
-            let (run, end) = self.rules.run(text, start, after_ideograph);
+            let (run, end) = self.rules.run(text, start, self.is_after_ideograph());
             let piece = &text[start..end];
-            start = end;
-            if run == Run::Separators {
-                self.separators(piece);
-            } else if run == Run::Soft {
-                self.emit(Kind::Separator, piece);
-            } else if self.word.is_none()
-                && end < text.len()
-                && piece.len() < MAX_RUN
-                && !can_join
-                && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, piece)
-            {
-                self.stream.pending.push(pack(self.role, id));
-            } else {
-                self.word_piece(run, piece);
+            match run {
+                Run::Separators => self.separators(piece),
+                Run::Soft => self.emit(Kind::Separator, piece),
+                Run::Letters | Run::Ideograph | Run::Marks => self.letters(run, piece, end == text.len()),
             }
+            start = end;
         }
     }
 
@@ -342,7 +393,8 @@ impl Sink for Tokenizer<'_> {
 
     fn entity_start(&mut self) {
         if self.entity_depth == 0 {
-            (self.entity_start, self.role) = (self.stream.pending.len(), Role::Expanded);
+            self.entity_start = self.stream.pending.len();
+            self.origin = Origin::Expanded;
         }
         self.entity_depth += 1;
     }

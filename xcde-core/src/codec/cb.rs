@@ -1,13 +1,20 @@
 //! Continuation-bit (Cb) integers: seven bits a byte, lowest first, with the top bit set on every
 //! byte but the last. Byte strings are a Cb length followed by the bytes.
 
-/// The most bytes that one integer takes.
+/// The most bytes that one integer takes: 64 bits, seven at a time.
 pub(crate) const MAX_LEN: usize = 10;
+/// Set on a byte that another follows.
+const MORE: u8 = 0x80;
+
+/// The number of integers that end in these bytes.
+pub(crate) fn count(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte < MORE).count()
+}
 
 #[inline]
 pub(crate) fn put(out: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
+    while value >= u64::from(MORE) {
+        out.push(value as u8 | MORE);
         value >>= 7;
     }
     out.push(value as u8);
@@ -27,10 +34,12 @@ pub(crate) fn sums<const N: usize>(bytes: &[u8], base: u64, out: &mut [u64; N]) 
     let mut scale = 1u64;
     let mut count = 0;
     for &byte in bytes {
-        sum = sum.wrapping_add(u64::from(byte & 0x7f).wrapping_mul(scale));
+        let is_last = byte < MORE;
+        sum = sum.wrapping_add(u64::from(byte & !MORE).wrapping_mul(scale));
+        // A partial sum is stored too, and the integer's next byte overwrites it.
         out[count % N] = sum;
-        count += usize::from(byte < 0x80);
-        scale = std::hint::select_unpredictable(byte < 0x80, 1, scale << 7);
+        count += usize::from(is_last);
+        scale = std::hint::select_unpredictable(is_last, 1, scale << 7);
     }
     count.min(N)
 }
@@ -44,12 +53,18 @@ impl<'a> Reader<'a> {
         self.0.is_empty()
     }
 
+    /// What has not been read yet.
+    #[inline]
+    pub(crate) fn rest(&self) -> &'a [u8] {
+        self.0
+    }
+
     #[inline]
     pub(crate) fn u64(&mut self) -> Option<u64> {
         let mut value = 0;
         for (i, &byte) in self.0.iter().take(MAX_LEN).enumerate() {
-            value |= u64::from(byte & 0x7f) << (7 * i);
-            if byte < 0x80 {
+            value |= u64::from(byte & !MORE) << (7 * i);
+            if byte < MORE {
                 self.0 = &self.0[i + 1..];
                 return Some(value);
             }
@@ -85,7 +100,9 @@ mod tests {
     fn values_around_every_power_of_two_come_back() {
         let values: Vec<u64> = (0..64).flat_map(|bit| [(1 << bit) - 1, 1 << bit]).chain([u64::MAX]).collect();
         let mut bytes = Vec::new();
-        values.iter().for_each(|&value| put(&mut bytes, value));
+        for &value in &values {
+            put(&mut bytes, value);
+        }
         let mut reader = Reader(&bytes);
         assert_eq!(Vec::from_iter(std::iter::from_fn(|| reader.u64())), values);
     }

@@ -4,10 +4,14 @@
 //! longest codewords to the shortest, and within a level codewords are consecutive numbers. Each
 //! byte carries seven bits; the top bit marks the last byte, so a stream reads both ways.
 
+use super::bits::load;
 use crate::units::Codeword;
 
+/// The most bytes in a codeword, so that one always fits a `u32`.
 pub(crate) const LEVELS: usize = 4;
-const FAN_OUT: u64 = 128;
+/// The bits of a codeword in each of its bytes. The eighth is [`LAST`].
+const BITS: usize = 7;
+const FAN_OUT: u64 = 1 << BITS;
 /// The number of four-byte codewords, and so the most tokens a code can have.
 pub(crate) const MAX_TOKENS: u64 = FAN_OUT.pow(LEVELS as u32);
 /// Set on the last byte of a codeword.
@@ -21,31 +25,39 @@ pub(crate) const LAST: u8 = 0x80;
 /// fourth level compete with the largest that does not, so the search is linear overall.
 pub(crate) fn level_counts(frequencies: &[u64]) -> [u32; LEVELS] {
     let total = frequencies.len() as u64;
+    // The total frequency of the tokens from each one on.
     let mut beyond = vec![0u64; frequencies.len() + 1];
     for (i, frequency) in frequencies.iter().enumerate().rev() {
         beyond[i] = beyond[i + 1] + frequency;
     }
-    // The most of `slots` that can be leaves while the others, split once, hold the rest of `tokens`.
-    let leaves = |slots: u64, tokens: u64| {
-        let inner = tokens.saturating_sub(slots).div_ceil(FAN_OUT - 1);
-        slots.checked_sub(inner).map(|leaves| leaves.min(tokens))
-    };
-    let mut best = (u64::MAX, [0; LEVELS]);
+    let mut best_cost = u64::MAX;
+    let mut best_counts = [0; LEVELS];
     for one in 0..=total.min(FAN_OUT) {
         let slots = (FAN_OUT - one) * FAN_OUT;
-        for two in leaves(slots, total - one).unwrap_or(0)..=slots.min(total - one) {
+        let fewest_two = most_leaves(slots, total - one).unwrap_or(0);
+        for two in fewest_two..=slots.min(total - one) {
             let rest = total - one - two;
-            let Some(three) = leaves((slots - two) * FAN_OUT, rest) else {
+            let Some(three) = most_leaves((slots - two) * FAN_OUT, rest) else {
                 break;
             };
-            let ends = [one, one + two, one + two + three];
-            let cost = ends.iter().map(|&end| beyond[end as usize]).sum();
-            if cost <= best.0 {
-                best = (cost, [one, two, three, rest - three].map(|n| n as u32));
+            // An occurrence costs one more byte for each level that ends before its token.
+            let level_ends = [one, one + two, one + two + three];
+            let cost = level_ends.iter().map(|&end| beyond[end as usize]).sum();
+            if cost <= best_cost {
+                best_cost = cost;
+                best_counts = [one, two, three, rest - three].map(|count| count as u32);
             }
         }
     }
-    best.1
+    best_counts
+}
+
+/// The most of `slots` that can be leaves while the others, split once, hold the rest of `tokens`.
+fn most_leaves(slots: u64, tokens: u64) -> Option<u64> {
+    // Splitting a slot gives `FAN_OUT` places and takes one.
+    let split = tokens.saturating_sub(slots).div_ceil(FAN_OUT - 1);
+    let leaves = slots.checked_sub(split)?;
+    Some(leaves.min(tokens))
 }
 
 /// Converts between ranks and codewords. Arrays are indexed by length minus one.
@@ -64,7 +76,9 @@ impl Code {
         let mut value = 0u64;
         let mut rank = 0u64;
         for level in (0..LEVELS).rev() {
-            (first_value[level], first_rank[level]) = (value as u32, rank as u32);
+            first_value[level] = value as u32;
+            first_rank[level] = rank as u32;
+            // Every 128 codewords of this level, or prefixes of longer ones, need a prefix one byte shorter.
             value = (value + u64::from(counts[level])).div_ceil(FAN_OUT);
             rank += u64::from(counts[level]);
         }
@@ -82,7 +96,8 @@ impl Code {
     /// value that is no codeword gives some other number.
     pub(crate) fn rank_offsets(&self) -> [u32; 32] {
         let mut offsets = [0; 32];
-        for (level, bit) in (0..LEVELS).map(|level| (level, 7 * (level + 1))) {
+        for level in 0..LEVELS {
+            let bit = BITS * (level + 1);
             offsets[bit] = self.first_rank[level].wrapping_sub(self.first_value[level] + (1 << bit));
         }
         offsets
@@ -102,7 +117,7 @@ pub(crate) fn to_bytes(codeword: Codeword) -> [u8; LEVELS] {
     let length = usize::from(codeword.length);
     let mut bytes = [0; LEVELS];
     for (i, byte) in bytes.iter_mut().enumerate().take(length) {
-        *byte = (codeword.value >> (7 * (length - 1 - i))) as u8 & !LAST;
+        *byte = (codeword.value >> (BITS * (length - 1 - i))) as u8 & !LAST;
     }
     bytes[length - 1] |= LAST;
     bytes
@@ -114,9 +129,11 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Codeword> {
     // Without branches, because the length of the next codeword cannot be predicted.
     let word = match bytes.first_chunk() {
         Some(&chunk) => u32::from_be_bytes(chunk),
-        None => (super::elias_fano::load(bytes, 0) as u32).swap_bytes(),
+        None => (load(bytes, 0) as u32).swap_bytes(),
     };
-    let extra = (word & 0x8080_8080).leading_zeros() / 8;
+    // The bytes before the first that is marked as last.
+    let extra = (word & u32::from_be_bytes([LAST; LEVELS])).leading_zeros() / 8;
+    // The low seven bits of all four bytes, side by side. The shift below drops those of later codewords.
     let packed = word & 0x7f | word >> 1 & 0x7f << 7 | word >> 2 & 0x7f << 14 | word >> 3 & 0x7f << 21;
     (extra < LEVELS as u32).then(|| Codeword { value: packed >> (21 - 7 * extra), length: extra as u8 + 1 })
 }
@@ -128,7 +145,8 @@ pub(crate) fn split<const N: usize>(bytes: &[u8], out: &mut [u32; N]) -> usize {
     let mut marked = 1;
     let mut count = 0;
     for &byte in bytes {
-        marked = marked << 7 | u32::from(byte & !LAST);
+        marked = marked << BITS | u32::from(byte & !LAST);
+        // A partial codeword is stored too, and its next byte overwrites it.
         out[count % N] = marked;
         count += usize::from(byte >= LAST);
         marked = std::hint::select_unpredictable(byte >= LAST, 1, marked);
@@ -136,9 +154,16 @@ pub(crate) fn split<const N: usize>(bytes: &[u8], out: &mut [u32; N]) -> usize {
     count
 }
 
+/// The place of the leading bit of a codeword from [`split`].
+#[inline]
+pub(crate) fn marker(marked: u32) -> usize {
+    // An overlong codeword can shift its marker out, and 0 has no logarithm.
+    (marked | 1).ilog2() as usize
+}
+
 /// The length of a codeword from [`split`].
 pub(crate) fn marked_len(marked: u32) -> usize {
-    (marked | 1).ilog2() as usize / 7
+    marker(marked) / BITS
 }
 
 #[cfg(test)]

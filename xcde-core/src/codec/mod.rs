@@ -1,5 +1,6 @@
 //! Byte-level codes. Nothing here knows about XML or about the files of an index.
 
+pub(crate) mod bits;
 pub(crate) mod cb;
 pub(crate) mod elias_fano;
 pub(crate) mod huffman;

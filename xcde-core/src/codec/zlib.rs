@@ -8,25 +8,39 @@ use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, 
 /// Codewords repeat little. Level 9 saves only 2% of the body on prose and 17% on records.
 const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 2 };
 /// A fuzzer must be able to change the bytes inside a block, so it gets them bare and with no sum.
-const WRAPPED: bool = !cfg!(fuzzing);
+const BLOCK_WRAPPER: Wrapper = if cfg!(fuzzing) { Wrapper::None } else { Wrapper::Zlib };
 /// A gzip member's header with no name, time or platform, so that output is reproducible.
-pub(crate) const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+/// A CRC-32 and the length.
 const GZIP_TRAILER_LEN: usize = 8;
+/// Room for headers, so that even a block that does not shrink is usually done in one call.
+const DEFLATE_SLACK: usize = 128;
+/// Room for more than the longest match, which keeps the inflater on its fast path to the end.
+const INFLATE_SLACK: usize = 320;
+/// A member's stated length is not trusted with a larger allocation than this.
+const MAX_TRUSTED_LEN: usize = 1 << 20;
+
+/// What stands around a deflate stream.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wrapper {
+    None,
+    Zlib,
+}
 
 thread_local! {
-    /// Raw deflate first, then with the zlib wrapper.
+    /// One for each [`Wrapper`], since a deflater cannot change its own.
     static DEFLATERS: RefCell<[Option<Compress>; 2]> = const { RefCell::new([None, None]) };
     static INFLATER: RefCell<Option<Decompress>> = const { RefCell::new(None) };
 }
 
-fn deflate(data: &[u8], zlib: bool, out: &mut Vec<u8>) {
+fn deflate(data: &[u8], wrapper: Wrapper, out: &mut Vec<u8>) {
     DEFLATERS.with_borrow_mut(|coders| {
-        let coder =
-            coders[usize::from(zlib)].get_or_insert_with(|| Compress::new(Compression::new(LEVEL), zlib));
+        let new_coder = || Compress::new(Compression::new(LEVEL), wrapper == Wrapper::Zlib);
+        let coder = coders[wrapper as usize].get_or_insert_with(new_coder);
         coder.reset();
         loop {
             let rest = &data[coder.total_in() as usize..];
-            out.reserve(rest.len() + 128);
+            out.reserve(rest.len() + DEFLATE_SLACK);
             let status = coder.compress_vec(rest, out, FlushCompress::Finish);
             if status.expect("deflate accepts any bytes") == Status::StreamEnd {
                 return;
@@ -36,41 +50,46 @@ fn deflate(data: &[u8], zlib: bool, out: &mut Vec<u8>) {
 }
 
 /// `expected` only sizes the first allocation; more than `limit` bytes is a failure.
-fn inflate(data: &[u8], zlib: bool, expected: usize, limit: usize) -> Option<Vec<u8>> {
+fn inflate(data: &[u8], wrapper: Wrapper, expected: usize, limit: usize) -> Option<Vec<u8>> {
+    let is_zlib = wrapper == Wrapper::Zlib;
     let run = |coder: &mut Decompress| {
-        coder.reset(zlib);
-        // The spare room keeps the inflater on its fast path to the end.
-        let mut out = Vec::with_capacity(expected + 320);
+        coder.reset(is_zlib);
+        let mut out = Vec::with_capacity(expected + INFLATE_SLACK);
         loop {
             let rest = &data[coder.total_in() as usize..];
-            let status = coder.decompress_vec(rest, &mut out, FlushDecompress::Finish);
-            match status.ok()? {
-                _ if out.len() > limit => return None,
-                Status::StreamEnd => return Some(out),
-                _ if out.len() < out.capacity() => return None,
-                _ => out.reserve(out.len()),
+            let status = coder.decompress_vec(rest, &mut out, FlushDecompress::Finish).ok()?;
+            if out.len() > limit {
+                return None;
             }
+            if status == Status::StreamEnd {
+                return Some(out);
+            }
+            // It stopped with room to spare, so the data is cut short.
+            if out.len() < out.capacity() {
+                return None;
+            }
+            out.reserve(out.len());
         }
     };
     INFLATER
-        .try_with(|coder| run(coder.borrow_mut().get_or_insert_with(|| Decompress::new(zlib))))
+        .try_with(|coder| run(coder.borrow_mut().get_or_insert_with(|| Decompress::new(is_zlib))))
         // A C program may read from an exit handler, after this thread's storage is gone.
-        .unwrap_or_else(|_| run(&mut Decompress::new(zlib)))
+        .unwrap_or_else(|_| run(&mut Decompress::new(is_zlib)))
 }
 
 pub(crate) fn compress(data: &[u8]) -> Vec<u8> {
     let mut out = Vec::new();
-    deflate(data, WRAPPED, &mut out);
+    deflate(data, BLOCK_WRAPPER, &mut out);
     out
 }
 
 pub(crate) fn decompress(data: &[u8], expected: usize, limit: usize) -> Option<Vec<u8>> {
-    inflate(data, WRAPPED, expected, limit)
+    inflate(data, BLOCK_WRAPPER, expected, limit)
 }
 
 pub(crate) fn gzip(data: &[u8]) -> Vec<u8> {
     let mut out = GZIP_HEADER.to_vec();
-    deflate(data, false, &mut out);
+    deflate(data, Wrapper::None, &mut out);
     out.extend(crc32fast::hash(data).to_le_bytes());
     out.extend((data.len() as u32).to_le_bytes());
     out
@@ -80,7 +99,8 @@ pub(crate) fn gzip(data: &[u8]) -> Vec<u8> {
 pub(crate) fn gunzip(member: &[u8], limit: usize) -> Option<Vec<u8>> {
     let (data, trailer) = member.strip_prefix(&GZIP_HEADER)?.split_last_chunk::<GZIP_TRAILER_LEN>()?;
     let len = u32::from_le_bytes(*trailer.last_chunk()?) as usize;
-    inflate(data, false, len.min(1 << 20), len.min(limit)).filter(|out| out.len() == len)
+    let out = inflate(data, Wrapper::None, len.min(MAX_TRUSTED_LEN), len.min(limit))?;
+    (out.len() == len).then_some(out)
 }
 
 #[cfg(test)]

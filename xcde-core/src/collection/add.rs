@@ -3,13 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::CollectionWriter;
+use super::writer::CollectionWriter;
 use crate::build::{Batch, BuildOptions, Tokenized};
 use crate::console::Document;
 use crate::error::{Diagnostic, Error, Result, Shown};
-use crate::format::spool::Scratch;
+use crate::format::spool::Workspace;
 use crate::parallel::Threads;
 use crate::source;
+use crate::xml::encoding::Encoding;
+
+/// While several sources are read at once, each may keep this fraction of a spool's memory.
+const SPOOL_SHARE: usize = 4;
 
 /// What [`CollectionWriter::add`] did.
 #[derive(Debug, Default)]
@@ -40,65 +44,44 @@ impl CollectionWriter {
         sources: impl IntoIterator<Item = (N, P)>,
         options: &BuildOptions,
     ) -> Result<AddReport> {
-        let (mut report, mut named) = (AddReport::default(), BTreeMap::<Vec<u8>, PathBuf>::new());
-        for (name, path) in sources {
-            let name = name.as_ref();
-            let path = path.as_ref();
-            let reason = match source::name_bytes(name)
-                .map(|name| named.entry(name).or_insert_with(|| path.to_owned()))
-            {
-                Some(first) if first == path => continue,
-                Some(first) => format!("its name, {}, is also that of {}", Shown(name), Shown(first)),
-                None => format!(
-                    "{} cannot be a document's name, which is a relative path without `..`",
-                    Shown(name)
-                ),
-            };
-            report.failures.push(Error::collection(path, reason, None));
-        }
-        self.add_sorted(Vec::from_iter(named), options, report)
+        let mut report = AddReport::default();
+        let named = name_sources(sources, &mut report.failures);
+        self.add_named(named, options, &mut report)?;
+        Ok(report)
     }
 
-    fn add_sorted(
+    fn add_named(
         &mut self,
-        sources: Vec<(Vec<u8>, PathBuf)>,
+        named: BTreeMap<Vec<u8>, PathBuf>,
         options: &BuildOptions,
-        mut report: AddReport,
-    ) -> Result<AddReport> {
-        let folder = self.state.path.clone();
+        report: &mut AddReport,
+    ) -> Result<()> {
+        let folder = self.snapshot.path.clone();
         let encoding = options.xml()?.encoding;
         self.adopt(&options.settings(), &options.rules, &folder)?;
-        (self.scratch, self.needs_balance) = (options.scratch(&folder), true);
-        let known = |(name, _): &(Vec<u8>, PathBuf)| {
-            self.state.find(name)?.map(|address| self.state.member(address)).transpose()
-        };
-        let known: Vec<Option<Document>> = sources.iter().map(known).collect::<Result<_>>()?;
+        self.workspace = options.workspace(&folder);
+        self.needs_balance = true;
+        let mut additions = Vec::new();
+        for (name, path) in named {
+            let address = self.snapshot.find(&name)?;
+            let known = address.map(|address| self.snapshot.member(address)).transpose()?;
+            additions.push(Addition { name, path, known });
+        }
 
-        let scratch = self.scratch.clone();
+        let workspace = self.workspace.clone();
         // Several sources are held at once, each read by one thread.
-        let each = Scratch {
-            limit: scratch.limit / 4,
-            threads: if sources.len() > 1 { Threads::ONE } else { scratch.threads },
-            ..scratch.clone()
-        };
-        let read = |index: usize| {
-            let (name, path) = &sources[index];
-            if let Some(old) = known[index].as_ref().map(Document::source)
-                && !(options.load_dtd || old.loaded_dtd)
-                && encoding.is_none_or(|encoding| encoding.name() == old.encoding)
-                && source::checksum(path)? == old.checksum
-            {
-                options.progress.iter().for_each(|report| report(old.size));
-                return Ok(None);
-            }
-            let document = Tokenized::read(&mut source::open(path)?, path, name.clone(), options, &each)?;
-            Ok(Some((document, known[index].is_some())))
-        };
-        let mut batch = Batch::new(&scratch);
-        scratch.threads.ordered(sources.len(), read, |outcome: Result<Option<(Tokenized, bool)>>| {
+        let threads = if additions.len() > 1 { Threads::ONE } else { workspace.threads };
+        let each = Workspace { limit: workspace.limit / SPOOL_SHARE, threads, ..workspace.clone() };
+        let read = |index: usize| (&additions[index], additions[index].read(options, encoding, &each));
+        let mut batch = Batch::new(&workspace);
+        workspace.threads.ordered(additions.len(), read, |(addition, outcome)| {
             match outcome {
-                Ok(Some((mut document, replaces))) => {
-                    *(if replaces { &mut report.replaced } else { &mut report.added }) += 1;
+                Ok(Some(mut document)) => {
+                    if addition.known.is_some() {
+                        report.replaced += 1;
+                    } else {
+                        report.added += 1;
+                    }
                     report.warnings.append(&mut document.warnings);
                     batch.push(document)?;
                 }
@@ -107,12 +90,67 @@ impl CollectionWriter {
                 Err(Error::Io { path, source }) if path == folder => return Err(Error::Io { path, source }),
                 Err(error) => report.failures.push(error),
             }
+            // The other half of the memory is for sorting the batch's occurrences.
             if batch.weight() > options.memory / 2 {
-                self.write(std::mem::replace(&mut batch, Batch::new(&scratch)))
-            } else {
-                Ok(())
+                self.write(std::mem::replace(&mut batch, Batch::new(&workspace)))?;
             }
+            Ok(())
         })?;
-        self.write(batch).map(|()| report)
+        self.write(batch)
+    }
+}
+
+/// The path of each stored name. A source whose name cannot be used is a failure.
+fn name_sources<N: AsRef<Path>, P: AsRef<Path>>(
+    sources: impl IntoIterator<Item = (N, P)>,
+    failures: &mut Vec<Error>,
+) -> BTreeMap<Vec<u8>, PathBuf> {
+    let mut named = BTreeMap::new();
+    for (name, path) in sources {
+        let name = name.as_ref();
+        let path = path.as_ref();
+        let Some(stored) = source::name_bytes(name) else {
+            let reason =
+                format!("{} cannot be a document's name, which is a relative path without `..`", Shown(name));
+            failures.push(Error::collection(path, reason, None));
+            continue;
+        };
+        let first = named.entry(stored).or_insert_with(|| path.to_owned());
+        if first != path {
+            let reason = format!("its name, {}, is also that of {}", Shown(name), Shown(first));
+            failures.push(Error::collection(path, reason, None));
+        }
+    }
+    named
+}
+
+/// A source to add.
+struct Addition {
+    name: Vec<u8>,
+    path: PathBuf,
+    /// The document that has its name now.
+    known: Option<Document>,
+}
+
+impl Addition {
+    /// `None` if the collection has it already. `encoding` is the one that the options name.
+    fn read(
+        &self,
+        options: &BuildOptions,
+        encoding: Option<Encoding>,
+        workspace: &Workspace,
+    ) -> Result<Option<Tokenized>> {
+        if let Some(old) = self.known.as_ref().map(Document::source) {
+            // The checksum does not cover the other files that a DTD brings in.
+            let reads_other_files = options.load_dtd || old.loaded_dtd;
+            let is_read_alike =
+                !reads_other_files && encoding.is_none_or(|encoding| encoding.name() == old.encoding);
+            if is_read_alike && source::checksum(&self.path)? == old.checksum {
+                options.report_progress(old.size);
+                return Ok(None);
+            }
+        }
+        let mut reader = source::open(&self.path)?;
+        Tokenized::read(&mut reader, &self.path, self.name.clone(), options, workspace).map(Some)
     }
 }

@@ -3,21 +3,29 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Collection, number_of};
+use super::reader::Collection;
+use super::snapshot::Address;
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;
-use crate::search::{Query, Sweep};
-use crate::units::{Point, Span};
+use crate::search::{self, Query, Sweep};
+use crate::units::{PointSpan, Span};
 
 /// The hits of a query in a collection, each with its document: by document name, and then in
 /// document order. They are found as they are asked for. It stops after an error.
 pub struct CollectionHits<'a> {
     collection: &'a Collection,
-    /// The segments that have a hit waiting, with that hit and its document's name.
-    waiting: Vec<(SegmentHits<'a>, (Point, Point), &'a [u8])>,
-    /// The document of the last hit, and the place of its segment in `waiting`.
+    waiting: Vec<Waiting<'a>>,
+    /// The document of the last hit if it has more, and the place of its segment in `waiting`.
     current: Option<(Document, usize)>,
+}
+
+/// A segment that has another hit.
+struct Waiting<'a> {
+    hit: PointSpan,
+    /// Of that hit's document.
+    name: &'a [u8],
+    later: SegmentHits<'a>,
 }
 
 impl fmt::Debug for CollectionHits<'_> {
@@ -29,26 +37,31 @@ impl fmt::Debug for CollectionHits<'_> {
 /// The hits of one segment that lie within one document that the collection shows.
 struct SegmentHits<'a> {
     collection: &'a Collection,
-    segment: usize,
     sweep: Sweep<'a>,
     /// The document of the last hit, and its end.
-    index: u64,
+    address: Address,
     end: Edge,
 }
 
-impl SegmentHits<'_> {
+impl<'a> SegmentHits<'a> {
+    fn new(collection: &'a Collection, segment: usize, query: &Query) -> Result<Self> {
+        let sweep = Sweep::new(&collection.snapshot.segments[segment], query)?;
+        Ok(Self { collection, sweep, address: Address { segment, index: 0 }, end: Edge::default() })
+    }
+
     #[inline]
-    fn next(&mut self) -> Result<Option<(Point, Point)>> {
-        while let Some((start, end)) = self.sweep.next()? {
+    fn next(&mut self) -> Result<Option<PointSpan>> {
+        while let Some(hit) = self.sweep.next()? {
+            // A document that is not shown is skipped at its first hit, so a second hit is always shown.
             let mut is_shown = true;
-            if start >= self.end.point {
-                let documents = self.collection.state.segments[self.segment].documents();
-                self.index = documents.at_point(start, self.index)?;
-                self.end = documents.edge(self.index + 1)?;
-                is_shown = self.collection.shows((self.segment, self.index))?;
+            if hit.start >= self.end.point {
+                let documents = self.collection.snapshot.segments[self.address.segment].documents();
+                self.address.index = documents.at_point(hit.start, self.address.index)?;
+                self.end = documents.edge(self.address.index + 1)?;
+                is_shown = self.collection.shows(self.address)?;
             }
-            if is_shown && end < self.end.point {
-                return Ok(Some((start, end)));
+            if is_shown && hit.end < self.end.point {
+                return Ok(Some(hit));
             }
             // Once a window runs past the document's end, so do all that start after it.
             self.sweep.skip_to(self.end);
@@ -58,19 +71,13 @@ impl SegmentHits<'_> {
 }
 
 impl Collection {
-    fn segment_hits(&self, segment: usize, query: &Query) -> Result<SegmentHits<'_>> {
-        let sweep = Sweep::new(&self.state.segments[segment], query)?;
-        Ok(SegmentHits { collection: self, segment, sweep, index: 0, end: Edge::default() })
-    }
-
     /// Starts a search of all the documents. It finds what [`Document::search`] would in each.
     pub fn search(&self, query: &Query) -> Result<CollectionHits<'_>> {
         let mut waiting = Vec::new();
-        for segment in 0..self.state.segments.len() {
-            let mut hits = self.segment_hits(segment, query)?;
-            if let Some(first) = hits.next()? {
-                let name = self.state.segments[hits.segment].documents().name(hits.index)?;
-                waiting.push((hits, first, name));
+        for segment in 0..self.snapshot.segments.len() {
+            let mut hits = SegmentHits::new(self, segment, query)?;
+            if let Some(hit) = hits.next()? {
+                waiting.push(Waiting { hit, name: self.snapshot.name(hits.address)?, later: hits });
             }
         }
         Ok(CollectionHits { collection: self, waiting, current: None })
@@ -78,18 +85,14 @@ impl Collection {
 
     /// The number of hits. It is quicker than counting those of [`Collection::search`].
     pub fn count(&self, query: &Query) -> Result<u64> {
-        let mut count = 0;
-        for (segment, (whole, record)) in
-            self.state.segments.iter().zip(&self.state.manifest.segments).enumerate()
-        {
-            if self.filter.is_none()
-                && record.removed.is_empty()
-                && let Some(known) = whole.count_from_lengths(query)?
-            {
-                count = known.saturating_add(count);
+        let mut count: u64 = 0;
+        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
+            let shows_all = self.filter.is_none() && self.snapshot.removed(segment).is_empty();
+            if shows_all && let Some(known) = search::count_from_lengths(whole, query)? {
+                count = count.saturating_add(known);
                 continue;
             }
-            let mut hits = self.segment_hits(segment, query)?;
+            let mut hits = SegmentHits::new(self, segment, query)?;
             while hits.next()?.is_some() {
                 count += 1;
             }
@@ -99,13 +102,15 @@ impl Collection {
 
     /// The number of hits in each document that has some, by its [`Document::number`].
     pub fn count_by_document(&self, query: &Query) -> Result<BTreeMap<u64, u64>> {
+        // A document's hits come together, so only the last count ever changes.
         let mut counts: Vec<(u64, u64)> = Vec::new();
-        for segment in 0..self.state.segments.len() {
-            let mut hits = self.segment_hits(segment, query)?;
+        for segment in 0..self.snapshot.segments.len() {
+            let mut hits = SegmentHits::new(self, segment, query)?;
             while hits.next()?.is_some() {
-                match (counts.last_mut(), number_of((segment, hits.index))) {
-                    (Some((last, count)), number) if *last == number => *count += 1,
-                    (_, number) => counts.push((number, 1)),
+                let number = hits.address.number();
+                match counts.last_mut() {
+                    Some((last, count)) if *last == number => *count += 1,
+                    _ => counts.push((number, 1)),
                 }
             }
         }
@@ -114,30 +119,30 @@ impl Collection {
 }
 
 impl CollectionHits<'_> {
+    /// The document whose hits come next, and the place of its segment in `waiting`.
+    fn next_document(&mut self) -> Result<Option<(Document, usize)>> {
+        if let Some(current) = self.current.take() {
+            return Ok(Some(current));
+        }
+        let first = self.waiting.iter().enumerate().min_by_key(|(_, waiting)| waiting.name);
+        let Some((at, waiting)) = first else { return Ok(None) };
+        Ok(Some((self.collection.snapshot.member(waiting.later.address)?, at)))
+    }
+
     fn advance(&mut self) -> Result<Option<(Document, Span)>> {
-        let state = &*self.collection.state;
-        let (document, at) = match self.current.take() {
-            Some(current) => current,
-            None => {
-                let Some((at, (hits, ..))) =
-                    self.waiting.iter().enumerate().min_by_key(|(_, (.., name))| *name)
-                else {
-                    return Ok(None);
-                };
-                (state.member((hits.segment, hits.index))?, at)
+        let Some((document, at)) = self.next_document()? else { return Ok(None) };
+        let waiting = &mut self.waiting[at];
+        let span = document.span(waiting.hit)?;
+        let address = waiting.later.address;
+        if let Some(next) = waiting.later.next()? {
+            waiting.hit = next;
+            if waiting.later.address == address {
+                self.current = Some((document.clone(), at));
+            } else {
+                waiting.name = self.collection.snapshot.name(waiting.later.address)?;
             }
-        };
-        let (hits, waiting, name) = &mut self.waiting[at];
-        let span = document.span(waiting.0, waiting.1)?;
-        let index = hits.index;
-        match hits.next()? {
-            Some(next) if hits.index == index => {
-                (*waiting, self.current) = (next, Some((document.clone(), at)))
-            }
-            Some(next) => {
-                (*waiting, *name) = (next, state.segments[hits.segment].documents().name(hits.index)?)
-            }
-            None => _ = self.waiting.swap_remove(at),
+        } else {
+            self.waiting.swap_remove(at);
         }
         Ok(Some((document, span)))
     }
@@ -147,7 +152,11 @@ impl Iterator for CollectionHits<'_> {
     type Item = Result<(Document, Span)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.advance().inspect_err(|_| self.waiting.clear()).transpose()
+        let outcome = self.advance();
+        if outcome.is_err() {
+            self.waiting.clear();
+        }
+        outcome.transpose()
     }
 }
 

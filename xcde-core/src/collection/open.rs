@@ -2,53 +2,53 @@
 
 use std::path::Path;
 
-use super::Collection;
-use crate::console::Document;
+use super::reader::Collection;
+use crate::console::{Document, Home};
 use crate::error::{Error, Result};
+use crate::format::files::folder_of;
 use crate::format::manifest::{MANIFEST, segment_number};
-use crate::format::store::{Store, folder_of};
+use crate::format::store::{Store, Tolerance};
 
-impl Document {
-    /// Opens the index of the source at `path`. The source itself need not exist. The path of the
-    /// `.head` file or of a gzipped source works too, and so does `COLLECTION/NAME`.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        open(path.as_ref(), false)
+pub(crate) fn open_document(path: &Path, tolerance: Tolerance) -> Result<Document> {
+    // A segment is no document, even if one in its collection has the same name.
+    let is_segment = path.file_name().and_then(segment_number).is_some();
+    if !is_segment {
+        if let Some(document) = open_alone(path, tolerance)? {
+            return Ok(document);
+        }
+        // A header or a gzipped source stands for its document.
+        let is_alias = path.extension().is_some_and(|end| end == "head" || end.eq_ignore_ascii_case("gz"));
+        if is_alias && let Some(document) = open_alone(&path.with_extension(""), tolerance)? {
+            return Ok(document);
+        }
     }
-
-    /// Like [`Document::open`], but a missing or foreign file is an error only for the calls that
-    /// need it. [`Document::extract`] needs the header, the body and the dictionaries.
-    pub fn open_partial(path: impl AsRef<Path>) -> Result<Self> {
-        open(path.as_ref(), true)
-    }
+    open_member(path, tolerance)
 }
 
-fn open(path: &Path, lenient: bool) -> Result<Document> {
-    // A segment is no document, even if one in its collection has the same name.
-    if path.file_name().and_then(segment_number).is_none() {
-        let is_alias = path.extension().is_some_and(|end| end == "head" || end.eq_ignore_ascii_case("gz"));
-        for candidate in
-            [Some(path.to_owned()), is_alias.then(|| path.with_extension(""))].into_iter().flatten()
-        {
-            match Store::open(&candidate, lenient) {
-                Err(Error::NoIndex { .. }) => {}
-                store => return Document::whole(store?, &candidate, false)?.member(0, 0),
-            }
-        }
-    }
-    let holds_manifest = |folder: &&Path| folder.join(MANIFEST).exists();
-    match path
-        .ancestors()
-        .find(holds_manifest)
-        .and_then(|folder| Some((folder, path.strip_prefix(folder).ok()?)))
+/// `None` if it has no index of its own.
+fn open_alone(path: &Path, tolerance: Tolerance) -> Result<Option<Document>> {
+    let store = match Store::open(path, tolerance) {
+        Err(Error::NoIndex { .. }) => return Ok(None),
+        opened => opened?,
+    };
+    let whole = Document::open_whole(store, Home::Document(path.to_owned()))?;
+    whole.member(0, 0).map(Some)
+}
+
+fn open_member(path: &Path, tolerance: Tolerance) -> Result<Document> {
+    if let Some(folder) = path.ancestors().find(|folder| folder.join(MANIFEST).exists())
+        && let Ok(name) = path.strip_prefix(folder)
     {
-        Some((_, name)) if name.as_os_str().is_empty() => {
+        if name.as_os_str().is_empty() {
             let reason = "this is a collection; name one of its documents, as COLLECTION/NAME";
-            Err(Error::collection(path, reason, None))
+            return Err(Error::collection(path, reason, None));
         }
-        Some((folder, name)) => Collection::open_with(folder, lenient)?.document(name),
-        None if Collection::exists(folder_of(path)) => {
-            Collection::open(folder_of(path))?.document(path.file_name().unwrap_or_default())
-        }
-        None => Err(Error::NoIndex { path: path.to_owned() }),
+        return Collection::open_with(folder, tolerance)?.document(name);
     }
+    // A collection that has lost its manifest is reported as damaged, and not as absent.
+    let folder = folder_of(path);
+    if Collection::exists(folder) {
+        return Collection::open(folder)?.document(path.file_name().unwrap_or_default());
+    }
+    Err(Error::NoIndex { path: path.to_owned() })
 }

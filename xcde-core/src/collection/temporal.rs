@@ -3,7 +3,8 @@
 
 use std::fmt;
 
-use super::Collection;
+use super::reader::Collection;
+use super::snapshot::Address;
 use crate::console::Document;
 use crate::error::{Error, Result};
 use crate::temporal::{
@@ -44,7 +45,7 @@ impl Collection {
     /// keywords, and with a [time index](Self::index_times) only of those that reach into the window.
     pub fn temporal_search<'a>(&'a self, query: &'a TemporalQuery) -> Result<TemporalHits<'a>> {
         let mut waiting = Vec::new();
-        for (segment, whole) in self.state.segments.iter().enumerate() {
+        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
             let mut search = TemporalSearch::new(whole, query)?;
             if let Some(next) = self.next_candidate(segment, &mut search)? {
                 waiting.push(SegmentSearch { segment, search, next });
@@ -60,8 +61,8 @@ impl Collection {
         search: &mut TemporalSearch<'_>,
     ) -> Result<Option<Candidate<'_>>> {
         while let Some(index) = search.next_candidate()? {
-            if self.shows((segment, index))? {
-                let name = self.state.segments[segment].documents().name(index)?;
+            if self.shows(Address { segment, index })? {
+                let name = self.snapshot.segments[segment].documents().name(index)?;
                 return Ok(Some(Candidate { name, index }));
             }
         }
@@ -72,11 +73,11 @@ impl Collection {
     /// for this profile keeps it. A segment that a later change writes has none until this is called again.
     pub fn index_times(&self, profile: &TimeProfile, only_missing: bool) -> Result<TimeIndexReport> {
         let mut report = TimeIndexReport::default();
-        for (segment, whole) in self.state.segments.iter().enumerate() {
+        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
             if only_missing && whole.has_time_index(profile)? {
                 continue;
             }
-            let of_segment = index_times_of(whole, profile, |index| self.shows((segment, index)))?;
+            let of_segment = index_times_of(whole, profile, |index| self.shows(Address { segment, index }))?;
             report.size += of_segment.size;
             report.failures.extend(of_segment.failures);
         }
@@ -85,7 +86,7 @@ impl Collection {
 
     /// Whether every segment has a time index for a profile.
     pub fn has_time_index(&self, profile: &TimeProfile) -> Result<bool> {
-        for whole in self.state.segments.iter() {
+        for whole in self.snapshot.segments.iter() {
             if !whole.has_time_index(profile)? {
                 return Ok(false);
             }
@@ -95,7 +96,7 @@ impl Collection {
 
     /// As [`Document::has_times`], for any segment.
     pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
-        for whole in self.state.segments.iter() {
+        for whole in self.snapshot.segments.iter() {
             if whole.has_times(profile)? {
                 return Ok(true);
             }
@@ -113,7 +114,8 @@ impl TemporalHits<'_> {
     fn next_document(&mut self) -> Result<Option<(Document, Vec<TemporalHit>)>> {
         while let Some(place) = self.first_waiting() {
             let SegmentSearch { segment, search, next } = &mut self.waiting[place];
-            let document = self.collection.state.member((*segment, next.index))?;
+            let document =
+                self.collection.snapshot.member(Address { segment: *segment, index: next.index })?;
             let outcome = search.hits(&document, next.index);
             // The segment moves on before any error is given, so that the search can continue after a fault.
             if let Some(following) = self.collection.next_candidate(*segment, search)? {

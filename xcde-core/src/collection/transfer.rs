@@ -1,14 +1,12 @@
 //! Copies documents from a segment into a new batch, token by token. Nothing is parsed again, so no
 //! source, DTD or external entity is needed.
 
-use bitvec::vec::BitVec;
-
-use crate::build::{Batch, MAX_PENDING, Role, TokenStream, pack};
-use crate::console::{Document, Reader, Walker};
+use crate::build::{Batch, MAX_PENDING, Origin, TokenStream};
+use crate::console::{self, Document, Reader, Spelling};
 use crate::error::Result;
+use crate::format::documents::Edges;
 use crate::format::header::read_blob;
 use crate::format::layout::Kind;
-use crate::format::lists::END;
 use crate::units::Rank;
 
 pub(super) struct Transfer<'a> {
@@ -16,8 +14,9 @@ pub(super) struct Transfer<'a> {
     reader: Reader,
     /// By rank, the token's id in the batch, once it has been met.
     ids: Vec<Option<u32>>,
-    /// For each word written in pieces, its key and the rank of its spelling, in order.
-    spellings: Vec<(u64, u32)>,
+    /// Of the words written in pieces, in order, and the place of the one that comes next.
+    spellings: Vec<Spelling>,
+    next_spelling: usize,
 }
 
 impl<'a> Transfer<'a> {
@@ -26,50 +25,46 @@ impl<'a> Transfer<'a> {
             segment,
             reader: segment.reader(),
             ids: vec![None; segment.token_count() as usize],
-            spellings: spellings(segment)?,
+            spellings: console::spellings(segment)?,
+            next_spelling: 0,
         })
     }
 
     pub(super) fn copy(&mut self, index: u64, batch: &mut Batch) -> Result<()> {
         let segment = self.segment;
-        let (first, end) = segment.documents().edges(index, index + 1)?;
-        let key = segment.word_key(first);
-        let mut spelling = self.spellings.partition_point(|&(head, _)| head < key);
+        let Edges { first, end } = segment.documents().edges(index)?;
+        let first_key = segment.word_key(first);
+        self.next_spelling = self.spellings.partition_point(|spelling| spelling.key < first_key);
         let mut position = first.position;
         while position < end.position {
             let (rank, length) = self.reader.rank_at(position)?;
             let kind = segment.section(rank)?.kind;
             if kind.expands() {
-                let role = if kind == Kind::Entity { Role::Expanded } else { Role::Aliased };
-                segment
-                    .expansion(rank)?
-                    .iter()
-                    .try_for_each(|&part| self.push(role, part, &mut spelling, &mut batch.stream))?;
+                let origin = if kind == Kind::Entity { Origin::Expanded } else { Origin::Aliased };
+                for &part in segment.expansion(rank)?.iter() {
+                    self.push(origin, part, &mut batch.stream)?;
+                }
             }
-            self.push(Role::Physical, rank, &mut spelling, &mut batch.stream)?;
-            if batch.stream.pending.len() > MAX_PENDING {
+            self.push(Origin::Physical, rank, &mut batch.stream)?;
+            if batch.stream.pending_len() > MAX_PENDING {
                 batch.stream.flush(segment.path())?;
             }
             position += length;
         }
-        batch.end_document(
-            segment
-                .documents()
-                .source(index)?
-                .map_blobs(|extent| read_blob(&segment.store().head, extent))?,
-        )
+        let source = segment.documents().source(index)?;
+        batch.end_document(source.map_blobs(|extent| read_blob(&segment.store().head, extent))?)
     }
 
     #[inline]
-    fn push(&mut self, role: Role, rank: u32, spelling: &mut usize, stream: &mut TokenStream) -> Result<()> {
+    fn push(&mut self, origin: Origin, rank: u32, stream: &mut TokenStream) -> Result<()> {
         let id = self.id(rank, stream)?;
-        stream.pending.push(pack(role, id));
+        stream.push(origin, id);
         if !self.spellings.is_empty() && self.segment.section(rank)?.kind == Kind::WordHead {
-            let &(_, word) =
-                self.spellings.get(*spelling).ok_or_else(|| self.segment.store().lists.malformed("list"))?;
+            let spelling = self.spellings.get(self.next_spelling);
+            let word = spelling.ok_or_else(|| self.segment.store().lists.malformed("list"))?.rank;
+            self.next_spelling += 1;
             let id = self.id(word, stream)?;
-            stream.pending.push(pack(Role::Spelling, id));
-            *spelling += 1;
+            stream.push(Origin::Spelling, id);
         }
         Ok(())
     }
@@ -84,42 +79,7 @@ impl<'a> Transfer<'a> {
         let parts = if kind.expands() { self.segment.expansion(rank)? } else { Default::default() };
         let parts = parts.iter().map(|&part| self.id(part, stream)).collect::<Result<Vec<_>>>()?;
         let id = stream.intern(kind, self.reader.token(Rank(rank))?.as_bytes(), parts);
-        Ok(*self.ids[rank as usize].insert(id))
-    }
-}
-
-/// The body shows where such a word starts, and only the lists say which word it is.
-fn spellings(segment: &Document) -> Result<Vec<(u64, u32)>> {
-    let mut spellings = Vec::new();
-    if segment.layout().of_kind(Kind::WordHead).next().is_none() {
-        return Ok(spellings);
-    }
-    let mut walker = Walker::new(segment);
-    let mut heads = BitVec::<usize>::new();
-    let mut words = 0;
-    while let Some(item) = walker.next()? {
-        if item.kind == Kind::WordHead {
-            heads.resize(
-                if segment.has_proximity() { words } else { segment.point(item.location)? as usize },
-                false,
-            );
-            heads.push(true);
-        }
-        words += usize::from(item.kind.starts_word());
-    }
-    for rank in segment.layout().of_kind(Kind::Word).flat_map(|section| section.ranks.clone()) {
-        let mut keys = segment.list(rank)?.keys()?;
-        while keys.current != END {
-            spellings.extend(
-                heads.get(keys.current as usize).is_some_and(|bit| *bit).then_some((keys.current, rank)),
-            );
-            keys.advance()?;
-        }
-    }
-    spellings.sort_unstable();
-    if spellings.len() == heads.count_ones() {
-        Ok(spellings)
-    } else {
-        Err(segment.store().lists.malformed("list"))
+        self.ids[rank as usize] = Some(id);
+        Ok(id)
     }
 }

@@ -1,37 +1,38 @@
 //! The bounded cache of inflated blocks, members, windows and expansions.
 
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lru::LruCache;
 
 use crate::error::Result;
 
-/// What an entry costs besides its contents.
+/// Roughly what an entry costs besides its contents: its node, its slot and its counts.
 const OVERHEAD: usize = 128;
 
-pub(super) struct Cache<V> {
-    state: Mutex<State<V>>,
+pub(super) struct Cache<K, V> {
+    state: Mutex<State<K, V>>,
     capacity: usize,
     weigh: fn(&V) -> usize,
 }
 
-struct State<V> {
+struct State<K, V> {
     /// Made on first use, so that opening a document allocates nothing here.
-    entries: Option<LruCache<u64, Arc<V>, foldhash::fast::RandomState>>,
+    entries: Option<LruCache<K, Arc<V>, foldhash::fast::RandomState>>,
     weight: usize,
 }
 
-impl<V> Cache<V> {
+impl<K: Hash + Eq, V> Cache<K, V> {
     pub(super) fn new(capacity: usize, weigh: fn(&V) -> usize) -> Self {
         Self { state: Mutex::new(State { entries: None, weight: 0 }), capacity, weigh }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State<V>> {
+    fn lock(&self) -> MutexGuard<'_, State<K, V>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `load` runs unlocked. Two threads may both run it, which is better than either waiting.
-    pub(super) fn get(&self, key: u64, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
+    pub(super) fn get(&self, key: K, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
         if let Some(value) = self.lock().entries.as_mut().and_then(|entries| entries.get(&key)) {
             return Ok(value.clone());
         }
@@ -40,9 +41,15 @@ impl<V> Cache<V> {
         let State { entries, weight } = &mut *self.lock();
         let entries = entries.get_or_insert_with(|| LruCache::unbounded_with_hasher(Default::default()));
         *weight += cost(&value);
-        *weight -= entries.put(key, value.clone()).map_or(0, |old| cost(&old));
-        while *weight > self.capacity && entries.len() > 1 {
-            *weight -= entries.pop_lru().map_or(0, |(_, old)| cost(&old));
+        if let Some(loaded_meanwhile) = entries.put(key, value.clone()) {
+            *weight -= cost(&loaded_meanwhile);
+        }
+        // The newest stays even if it is too large alone.
+        while *weight > self.capacity
+            && entries.len() > 1
+            && let Some((_, oldest)) = entries.pop_lru()
+        {
+            *weight -= cost(&oldest);
         }
         Ok(value)
     }

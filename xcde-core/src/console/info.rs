@@ -1,12 +1,12 @@
 //! Facts about an index and its source.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::Document;
+use super::handle::Document;
 use crate::error::Result;
-use crate::format::documents::{ATTRIBUTE_TYPES, decode_attribute_types};
+use crate::format::documents::decode_attribute_types;
+use crate::format::files::{IndexFile, with_suffix};
 use crate::format::header::{self, VERSION};
-use crate::format::store::{IndexFile, with_suffix};
 use crate::source;
 
 /// What an index says of itself. [`Document::info`] gives it.
@@ -59,62 +59,60 @@ pub struct AttributeType {
     pub keyword: String,
 }
 
-impl Document {
-    /// The source's name and size, and the files of the index.
-    pub fn info(&self) -> Info {
-        let store = self.store();
-        let source = self.source();
-        let files = store.parts().map(|(file, part)| FileInfo {
-            file,
-            path: part.path().to_owned(),
-            size: part.file_len(),
-        });
-        Info {
-            format_version: VERSION,
-            build_id: store.id,
-            source_name: String::from_utf8_lossy(&source.name).into_owned(),
-            source_size: source.size,
-            source_checksum: source.checksum,
-            encoding: source.encoding.clone(),
-            encoding_was_given: source.encoding_was_given,
-            loaded_dtd: source.loaded_dtd,
-            elements: self.element_count(),
-            files: files.collect(),
+pub(crate) fn info(document: &Document) -> Info {
+    let store = document.store();
+    let source = document.source();
+    let files = store.parts().map(|(file, part)| FileInfo {
+        file,
+        path: part.path().to_owned(),
+        size: part.file_len(),
+    });
+    Info {
+        format_version: VERSION,
+        build_id: store.id,
+        source_name: String::from_utf8_lossy(&source.name).into_owned(),
+        source_size: source.size,
+        source_checksum: source.checksum,
+        encoding: source.encoding.clone(),
+        encoding_was_given: source.encoding_was_given,
+        loaded_dtd: source.loaded_dtd,
+        elements: document.element_count(),
+        files: files.collect(),
+    }
+}
+
+pub(crate) fn attribute_types(document: &Document) -> Result<Vec<AttributeType>> {
+    let head = &document.store().head;
+    let blob = header::read_blob(head, document.source().attribute_types)?;
+    let stored = decode_attribute_types(&blob).ok_or_else(|| head.malformed("attribute types"))?;
+    let public = stored.into_iter().map(|typed| AttributeType {
+        element: typed.element,
+        attribute: typed.name,
+        keyword: typed.keyword,
+    });
+    Ok(public.collect())
+}
+
+pub(crate) fn changed_source(document: &Document) -> Option<PathBuf> {
+    // A collection does not know where its sources were.
+    if document.collection_path().is_some() {
+        return None;
+    }
+    let file_at = |path: &Path| path.metadata().ok().filter(|metadata| metadata.is_file());
+    let mut path = document.path().to_owned();
+    let metadata = match file_at(&path) {
+        Some(plain) if plain.len() != document.source().size => return Some(path),
+        Some(plain) => plain,
+        None => {
+            path = with_suffix(&path, ".gz");
+            file_at(&path)?
         }
+    };
+    if let Ok(edited) = metadata.modified()
+        && document.store().built.is_some_and(|built| edited < built)
+    {
+        return None;
     }
-
-    pub(crate) fn element_count(&self) -> u64 {
-        self.edges().1.elements - self.edges().0.elements
-    }
-
-    /// The attribute types in the part of the DTD that was read.
-    pub fn attribute_types(&self) -> Result<Vec<AttributeType>> {
-        let head = &self.store().head;
-        let stored = decode_attribute_types(&header::read_blob(head, self.source().blobs[ATTRIBUTE_TYPES])?);
-        let stored = stored.ok_or_else(|| head.malformed("attribute types"))?;
-        let public = stored.into_iter().map(|typed| AttributeType {
-            element: typed.element,
-            attribute: typed.name,
-            keyword: typed.keyword,
-        });
-        Ok(public.collect())
-    }
-
-    /// The path of the source, if it is still beside the index and has changed since the build.
-    ///
-    /// A source of the right size that is older than the index is taken as unchanged without being
-    /// read, so this usually costs one system call.
-    pub fn changed_source(&self) -> Option<PathBuf> {
-        let source = self.collection_path().is_none().then(|| self.source())?;
-        let candidates = [(self.path().to_owned(), true), (with_suffix(self.path(), ".gz"), false)];
-        let (path, is_plain, metadata) = candidates.into_iter().find_map(|(path, is_plain)| {
-            let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
-            Some((path, is_plain, metadata))
-        })?;
-        let is_older =
-            metadata.modified().ok().zip(self.store().built).is_some_and(|(edited, built)| edited < built);
-        let has_changed = is_plain && metadata.len() != source.size
-            || !is_older && source::checksum(&path).is_ok_and(|checksum| checksum != source.checksum);
-        has_changed.then_some(path)
-    }
+    let checksum = source::checksum(&path).ok()?;
+    (checksum != document.source().checksum).then_some(path)
 }

@@ -1,21 +1,57 @@
 //! A full check of an index: every checksum, and that its structures tell the same story.
 
 use std::hash::BuildHasher;
+use std::io;
 
-use bitvec::vec::BitVec;
-
-use super::{Document, Walker};
+use super::extract::extract;
+use super::handle::Document;
+use super::survey::{Sighting, Survey, disagrees};
 use crate::error::{Error, Result};
 use crate::format::layout::Kind;
-use crate::format::lists::END;
-use crate::format::part::Part;
-use crate::format::tagstruct::{Ancestor, Window};
+use crate::format::lists::{END, Element};
+use crate::format::store::Store;
+use crate::format::tagstruct::{Ancestor, Event, Window};
 use crate::format::times::Times;
 use crate::text::fold::sort_key;
-use crate::units::{Point, Rank};
+use crate::units::{Rank, WordKey};
 
-/// Stands for the rank of a word written in pieces, which only the lists know.
-const PIECES: u32 = u32::MAX;
+pub(crate) fn verify(document: &Document) -> Result<()> {
+    document.store().check()?;
+    if let Some(times) = Times::open(document.store())? {
+        times.part.get(0..times.part.len())?;
+    }
+    let index = document.whole();
+    let verify_structures = || {
+        verify_order(&index)?;
+        verify_lists(&index)
+    };
+    let (sources, structures) = document.threads().join(|| verify_sources(&index), verify_structures);
+    sources?;
+    structures
+}
+
+fn verify_sources(index: &Document) -> Result<()> {
+    for member in 0..index.documents().len() {
+        extract(&index.member(member, 0)?, &mut io::sink())?;
+    }
+    Ok(())
+}
+
+fn verify_order(index: &Document) -> Result<()> {
+    let mut reader = index.reader();
+    for section in index.layout().sections.iter().filter(|section| section.kind.is_searchable()) {
+        let mut previous = Vec::new();
+        for rank in section.ranks.clone() {
+            let key = sort_key(reader.token(Rank(rank))?);
+            if key < previous {
+                let part = &index.store().dictionaries[section.kind.dictionary() as usize];
+                return Err(Error::damaged(part.path(), "its tokens are out of order"));
+            }
+            previous = key;
+        }
+    }
+    Ok(())
+}
 
 /// A sum of hashes, which compares two multisets in any order and in constant memory.
 #[derive(Clone, Default)]
@@ -25,158 +61,124 @@ struct Tally {
 }
 
 impl Tally {
+    /// Stands for the rank of a word written in pieces, which only the lists know.
+    const PIECES: u32 = u32::MAX;
+
     fn add(&mut self, rank: u32, entry: [u64; 3]) {
         self.sum = self.sum.wrapping_add(self.hasher.hash_one((rank, entry)));
     }
+
+    fn add_key(&mut self, rank: u32, key: u64) {
+        self.add(rank, [key, 0, 0]);
+    }
+
+    fn add_word(&mut self, rank: Option<u32>, key: WordKey) {
+        self.add_key(rank.unwrap_or(Self::PIECES), key.0);
+    }
+
+    fn add_element(&mut self, name: u32, element: Element) {
+        self.add(name, [element.start, element.end, element.depth]);
+    }
 }
 
-fn disagrees(part: &Part, what: &str) -> Error {
-    Error::damaged(part.path(), format!("{what} does not agree with the body"))
+fn verify_lists(index: &Document) -> Result<()> {
+    let mut in_body = Tally::default();
+    // A clone has the same random hasher.
+    let mut in_lists = in_body.clone();
+    let mut survey = Survey::new(index);
+    tally_body(index, &mut survey, &mut in_body)?;
+    tally_lists(index, &survey, &mut in_lists)?;
+    if in_body.sum != in_lists.sum {
+        return Err(disagrees(&index.store().lists, "an inverted list"));
+    }
+    Ok(())
 }
 
-impl Document {
-    /// Reads the whole index. It checks every checksum, that the source comes back, that the
-    /// dictionaries are in order, and that the lists and the tagstruct agree with the body.
-    /// In a collection, it checks the document's whole segment.
-    pub fn verify(&self) -> Result<()> {
-        self.store().check()?;
-        if let Some(times) = Times::open(self.store())? {
-            times.part.get(0..times.part.len())?;
-        }
-        let count = self.documents().len();
-        let (first, end) = self.documents().edges(0, count)?;
-        let whole = self.view(first, end, Default::default(), 0);
-        let extract =
-            || (0..count).try_for_each(|index| self.member(index, 0)?.extract(std::io::sink()).map(drop));
-        let (extracted, rest) =
-            self.threads().join(extract, || whole.verify_order().and_then(|()| whole.verify_lists()));
-        extracted.and(rest)
-    }
-
-    fn verify_order(&self) -> Result<()> {
-        let mut reader = self.reader();
-        for section in self.layout().sections.iter().filter(|section| section.kind.is_searchable()) {
-            let mut previous = Vec::new();
-            for rank in section.ranks.clone() {
-                let key = sort_key(reader.token(Rank(rank))?);
-                if key < previous {
-                    let part = &self.store().dictionaries[section.kind.dictionary() as usize];
-                    return Err(Error::damaged(part.path(), "its tokens are out of order"));
-                }
-                previous = key;
-            }
-        }
-        Ok(())
-    }
-
-    fn verify_lists(&self) -> Result<()> {
-        let mut in_body = Tally::default();
-        let mut pieced = BitVec::new();
-        let mut in_lists = in_body.clone();
-        self.tally_body(&mut in_body, &mut pieced)?;
-        for section in self.layout().sections.iter().filter(|section| section.kind.is_searchable()) {
-            for rank in section.ranks.clone() {
-                let list = self.list(rank)?;
-                if section.kind == Kind::Tag {
-                    let mut elements = list.elements()?;
-                    while let Some(element) = elements.next(0, 0)? {
-                        in_lists.add(rank, [element.start, element.end, element.depth]);
-                    }
-                    continue;
-                }
-                let mut keys = list.keys()?;
-                while keys.current != END {
-                    let is_pieced = section.kind == Kind::Word
-                        && pieced.get(keys.current as usize).is_some_and(|bit| *bit);
-                    in_lists.add(if is_pieced { PIECES } else { rank }, [keys.current, 0, 0]);
-                    keys.advance()?;
-                }
-            }
-        }
-        if in_body.sum == in_lists.sum {
-            Ok(())
-        } else {
-            Err(disagrees(&self.store().lists, "an inverted list"))
+fn tally_lists(index: &Document, survey: &Survey<'_>, tally: &mut Tally) -> Result<()> {
+    let ranks_of = |kind: Kind| index.layout().of_kind(kind).flat_map(|section| section.ranks.clone());
+    for name in ranks_of(Kind::Tag) {
+        let mut elements = index.list(name)?.elements()?;
+        while let Some(element) = elements.next(0, 0)? {
+            tally.add_element(name, element);
         }
     }
+    for rank in ranks_of(Kind::Attribute) {
+        let mut keys = index.list(rank)?.keys()?;
+        while keys.current != END {
+            tally.add_key(rank, keys.current);
+            keys.advance()?;
+        }
+    }
+    survey.each_listed_word(|word| tally.add_word((!word.is_pieced).then_some(word.rank), word.key))
+}
 
-    /// Walks the logical view, tallying what the lists should hold and marking the keys of the
-    /// words written in pieces. The word map and the tagstruct are checked on the way.
-    fn tally_body(&self, tally: &mut Tally, pieced: &mut BitVec) -> Result<()> {
-        let store = self.store();
-        let mut walker = Walker::new(self);
-        let mut windows = Replay::default();
-        let (mut open, mut names): (Vec<Ancestor>, Vec<u32>) = Default::default();
-        let mut words = 0;
-        let mut tag_start = 0;
-        let mut latest = None;
-        while let Some(item) = walker.next()? {
-            if item.kind == Kind::Attribute {
-                tally.add(item.rank, [tag_start, 0, 0]);
-            } else if item.kind == Kind::Tag {
-                let entry = self.section(item.rank)?.entry(item.rank);
-                open.push(Ancestor { entry, start: tag_start });
-                names.push(item.rank);
-                windows.expect(self, (tag_start, Some(entry)), &open)?;
+/// Tallies what the lists should hold. The word map and the tagstruct are checked on the way.
+fn tally_body(index: &Document, survey: &mut Survey<'_>, tally: &mut Tally) -> Result<()> {
+    let store = index.store();
+    let mut windows = WindowCheck::default();
+    // The open elements as the tagstruct has them, and the ranks of their names.
+    let mut open = Vec::new();
+    let mut names = Vec::new();
+    while let Some(sighting) = survey.next()? {
+        match sighting {
+            Sighting::Start { name, start } => {
+                let element = Ancestor { entry: index.section(name)?.entry(name), start };
+                open.push(element);
+                names.push(name);
+                windows.expect(store, Event::opening(element), &open)?;
             }
-            if !item.kind.is_item() {
-                continue;
-            }
-            let point =
-                self.point(item.location).ok().filter(|&point| latest < Some(point) && point >> 56 == 0);
-            let point = point.ok_or_else(|| disagrees(&store.head, "the table of entities"))?;
-            latest = Some(point);
-            if item.kind == Kind::Open {
-                tag_start = point;
-            } else if item.kind.ends_element() {
-                let (ancestor, name) =
+            Sighting::Attribute { rank, element } => tally.add_key(rank, element),
+            Sighting::End(end) => {
+                let depth = open.len() as u64;
+                let (element, name) =
                     open.pop().zip(names.pop()).ok_or_else(|| store.body.malformed("nesting"))?;
-                tally.add(name, [ancestor.start, point, open.len() as u64 + 1]);
-                windows.expect(self, (point + 1, None), &open)?;
-            } else {
-                let key = if self.has_proximity() { words } else { point };
-                if self.word_point(key)? != point {
+                tally.add_element(name, Element { start: element.start, end, depth });
+                windows.expect(store, Event::closing(end), &open)?;
+            }
+            Sighting::Word { rank, key, point } => {
+                if index.word_point(key)? != point {
                     return Err(disagrees(&store.lists, "the word map"));
-                } else if item.kind == Kind::WordHead {
-                    pieced.resize(key as usize, false);
-                    pieced.push(true);
                 }
-                tally.add(if item.kind == Kind::WordHead { PIECES } else { item.rank }, [key, 0, 0]);
-                words += 1;
+                tally.add_word(rank, key);
             }
         }
-        if words == self.word_count() && open.is_empty() {
-            Ok(())
-        } else {
-            Err(disagrees(&store.head, "a count"))
-        }
     }
+    if survey.words != index.word_count() || !open.is_empty() {
+        return Err(disagrees(&store.head, "a count"));
+    }
+    Ok(())
 }
 
 /// Follows the tagstruct's windows along the body's tags.
 #[derive(Default)]
-struct Replay {
-    windows_read: u64,
-    events: std::vec::IntoIter<(Point, Option<u32>)>,
+struct WindowCheck {
+    next_window: u64,
+    /// Those of the current window that are still to come.
+    events: std::vec::IntoIter<Event>,
 }
 
-impl Replay {
+impl WindowCheck {
     /// An event is the next of its window, or else starts a window with `open` as it then stands.
-    fn expect(&mut self, document: &Document, event: (Point, Option<u32>), open: &[Ancestor]) -> Result<()> {
-        let store = document.store();
+    fn expect(&mut self, store: &Store, event: Event, open: &[Ancestor]) -> Result<()> {
         let Some(part) = &store.tagstruct else { return Ok(()) };
-        let agrees = match self.events.next() {
-            Some(stored) => stored == event,
-            None => {
-                let [first, _] = store.header.windows.get(&store.head, self.windows_read)?;
-                let window = Window::read(&store.head, &store.header.windows, part, self.windows_read)?;
-                (self.events, self.windows_read) = (window.events.into_iter(), self.windows_read + 1);
-                match self.windows_read {
-                    1 => window.open.is_empty() && self.events.next() == Some(event),
-                    _ => first == event.0 && window.open == open,
-                }
+        let agrees = if let Some(stored) = self.events.next() {
+            stored == event
+        } else {
+            let index = self.next_window;
+            let [first_point, _] = store.header.windows.get(&store.head, index)?;
+            let window = Window::read(&store.head, &store.header.windows, part, index)?;
+            self.next_window += 1;
+            self.events = window.events.into_iter();
+            if index == 0 {
+                // Only the first window lists the event that it starts with.
+                window.open.is_empty() && self.events.next() == Some(event)
+            } else {
+                first_point == event.point && window.open == open
             }
         };
-        if agrees { Ok(()) } else { Err(disagrees(part, "a window")) }
+        if !agrees {
+            return Err(disagrees(part, "a window"));
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Document, Reader};
+use super::handle::Document;
+use super::reader::Reader;
 use crate::budget;
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -37,6 +38,7 @@ pub(crate) struct Cursor {
     inside: Option<Inside>,
 }
 
+/// A cursor's place in an expansion.
 #[derive(Clone)]
 struct Inside {
     ranks: Arc<Vec<u32>>,
@@ -45,6 +47,29 @@ struct Inside {
     /// Tokens of the expansion before the cursor, and the displacements they took.
     passed: usize,
     displacement: u64,
+}
+
+impl Inside {
+    /// The displacements that one of its tokens takes.
+    #[inline]
+    fn displacements(&self, kind: Kind) -> u64 {
+        u64::from(self.is_entity && kind.is_item())
+    }
+
+    /// The token that the cursor has just passed.
+    #[inline]
+    fn item(&self, kind: Kind, rank: u32, position: u64) -> Item {
+        let location =
+            Location { position: Position(position), displacement: Displacement(self.displacement) };
+        Item { kind, rank, place: Place { position, index: self.passed }, location }
+    }
+}
+
+/// The end at which a walker enters an expansion.
+#[derive(Clone, Copy)]
+enum Side {
+    Start,
+    End,
 }
 
 pub(crate) struct Walker {
@@ -74,13 +99,11 @@ impl Walker {
         }
         while let Some(item) = self.next()?.filter(|item| item.location.position == location.position) {
             if item.location == location {
-                return self.previous().map(drop);
+                self.previous()?;
+                return Ok(());
             }
         }
-        Err(self
-            .reader
-            .document
-            .bad_position(location.position, format!("nothing there has displacement {wanted}")))
+        Err(self.reader.document.no_such_displacement(location))
     }
 
     /// Goes to just before the first token at or after any position, or to the end.
@@ -105,19 +128,20 @@ impl Walker {
     #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<Item>> {
         budget::spend(1)?;
+        // Entering or leaving an expansion gives no token, and takes another round.
         loop {
             let position = self.cursor.position;
             if let Some(inside) = &mut self.cursor.inside {
                 if let Some(&rank) = inside.ranks.get(inside.passed) {
                     let kind = self.reader.document.section(rank)?.kind;
                     inside.passed += 1;
-                    inside.displacement += u64::from(inside.is_entity && kind.is_item());
-                    return Ok(Some(item(kind, rank, position, inside.passed, inside.displacement)));
+                    inside.displacement += inside.displacements(kind);
+                    return Ok(Some(inside.item(kind, rank, position)));
                 }
                 self.cursor = Cursor { position: position + inside.codeword_len, inside: None };
             } else if position >= self.reader.document.end().0 {
                 return Ok(None);
-            } else if let Some((item, len)) = self.enter(position, false)? {
+            } else if let Some((item, len)) = self.enter(position, Side::Start)? {
                 self.cursor.position += len;
                 return Ok(Some(item));
             }
@@ -132,9 +156,9 @@ impl Walker {
                 if let Some(index) = inside.passed.checked_sub(1) {
                     let rank = inside.ranks[index];
                     let kind = self.reader.document.section(rank)?.kind;
-                    let found = item(kind, rank, position, inside.passed, inside.displacement);
+                    let found = inside.item(kind, rank, position);
                     inside.passed = index;
-                    inside.displacement -= u64::from(inside.is_entity && kind.is_item());
+                    inside.displacement -= inside.displacements(kind);
                     return Ok(Some(found));
                 }
                 self.cursor.inside = None;
@@ -142,11 +166,31 @@ impl Walker {
                 return Ok(None);
             } else {
                 self.cursor.position -= u64::from(self.reader.codeword_before(Position(position))?.length);
-                if let Some((item, _)) = self.enter(self.cursor.position, true)? {
+                if let Some((item, _)) = self.enter(self.cursor.position, Side::End)? {
                     return Ok(Some(item));
                 }
             }
         }
+    }
+
+    /// Goes on until it has passed a token of a wanted kind.
+    pub(crate) fn find_next(&mut self, wanted: impl Fn(Kind) -> bool) -> Result<Option<Item>> {
+        while let Some(item) = self.next()? {
+            if wanted(item.kind) {
+                return Ok(Some(item));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Goes back until it has passed a token of a wanted kind.
+    pub(crate) fn find_previous(&mut self, wanted: impl Fn(Kind) -> bool) -> Result<Option<Item>> {
+        while let Some(item) = self.previous()? {
+            if wanted(item.kind) {
+                return Ok(Some(item));
+            }
+        }
+        Ok(None)
     }
 
     /// The next token, without moving.
@@ -159,21 +203,25 @@ impl Walker {
 
     /// Gives a plain physical token with its length, or moves into an expanding one at either end.
     #[inline]
-    fn enter(&mut self, position: u64, at_end: bool) -> Result<Option<(Item, u64)>> {
+    fn enter(&mut self, position: u64, side: Side) -> Result<Option<(Item, u64)>> {
         let (rank, codeword_len) = self.reader.rank_at(position)?;
         let document = &self.reader.document;
         let kind = document.section(rank)?.kind;
         if !kind.expands() {
-            return Ok(Some((item(kind, rank, position, 0, 0), codeword_len)));
+            let place = Place { position, index: 0 };
+            let item = Item { kind, rank, place, location: Position(position).into() };
+            return Ok(Some((item, codeword_len)));
         }
         let ranks = document.expansion(rank)?;
-        let is_entity = kind == Kind::Entity;
-        let passed = if at_end { ranks.len() } else { 0 };
-        let is_item = |rank: &&u32| {
-            is_entity && document.layout().section(**rank).is_some_and(|section| section.kind.is_item())
-        };
-        let displacement = ranks[..passed].iter().filter(is_item).count() as u64;
-        self.cursor.inside = Some(Inside { ranks, codeword_len, is_entity, passed, displacement });
+        let mut inside =
+            Inside { ranks, codeword_len, is_entity: kind == Kind::Entity, passed: 0, displacement: 0 };
+        if let Side::End = side {
+            inside.passed = inside.ranks.len();
+            for &rank in inside.ranks.iter() {
+                inside.displacement += inside.displacements(document.section(rank)?.kind);
+            }
+        }
+        self.cursor.inside = Some(inside);
         Ok(None)
     }
 
@@ -181,12 +229,20 @@ impl Walker {
     pub(crate) fn write(&mut self, item: Item, xml: &mut XmlWriter<'_>) -> Result<()> {
         match item.kind {
             Kind::TagSpace | Kind::CdataMarker | Kind::Prolog => Ok(()),
-            Kind::Attribute | Kind::Namespace => match split_attribute(self.reader.token(Rank(item.rank))?) {
-                Some((name, value)) => xml.raw(" ").and_then(|()| xml.attribute(name, value)),
-                None => Err(self.reader.document.store().dictionaries[item.kind.dictionary() as usize]
-                    .malformed("attribute")),
-            },
-            Kind::EndTag => self.text(item)?.split([' ', '\t', '\n']).try_for_each(|piece| xml.raw(piece)),
+            Kind::Attribute | Kind::Namespace => {
+                let Some((name, value)) = split_attribute(self.reader.token(Rank(item.rank))?) else {
+                    let dictionaries = &self.reader.document.store().dictionaries;
+                    return Err(dictionaries[item.kind.dictionary() as usize].malformed("attribute"));
+                };
+                xml.raw(" ")?;
+                xml.attribute(name, value)
+            }
+            Kind::EndTag => {
+                for piece in self.text(item)?.split([' ', '\t', '\n']) {
+                    xml.raw(piece)?;
+                }
+                Ok(())
+            }
             kind if kind.is_text() => xml.text(&self.text(item)?),
             _ => xml.raw(&self.text(item)?),
         }
@@ -198,10 +254,4 @@ impl Walker {
         // A carriage return in an expansion was written as a reference, and stays.
         Ok(if item.place.index == 0 { normalize_line_ends(text) } else { text.into() })
     }
-}
-
-#[inline]
-fn item(kind: Kind, rank: u32, position: u64, index: usize, displacement: u64) -> Item {
-    let location = Location { position: Position(position), displacement: Displacement(displacement) };
-    Item { kind, rank, place: Place { position, index }, location }
 }

@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use super::layout::Kind;
 use super::part::{Part, PartWriter};
-use super::spool::{Scratch, Spool};
+use super::spool::{Spool, Workspace};
 use super::table::{self, Table, TableWriter};
-use crate::codec::elias_fano::load;
+use crate::codec::bits::load;
 use crate::codec::zlib;
 use crate::error::Result;
 use crate::parallel::Threads;
-use crate::text::fold::{Folding, sort_key};
+use crate::text::fold::{Folding, common_prefix_len, sort_key};
 use crate::xml::MAX_MARKUP;
 
 /// A member ends with the token that takes it to this many bytes. A look-up inflates one, so
@@ -19,6 +19,8 @@ use crate::xml::MAX_MARKUP;
 const MEMBER: usize = 2 << 10;
 /// Text gathered before it is compressed, in parallel.
 const BATCH: usize = 1 << 20;
+/// Room for the token that takes a member past its size, so that few drafts have to grow.
+const OVERSHOOT: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct DictionaryDirectory {
@@ -46,9 +48,9 @@ impl DictionaryWriter {
     pub(crate) fn write<'a>(
         part: PartWriter,
         tokens: impl Iterator<Item = (Kind, &'a [u8])>,
-        scratch: &Scratch,
+        workspace: &Workspace,
     ) -> Result<Self> {
-        let mut writer = Self { part, members: TableWriter::new(scratch), keys: Spool::new(scratch) };
+        let mut writer = Self { part, members: TableWriter::new(workspace), keys: Spool::new(workspace) };
         let mut drafts: Vec<Draft> = Vec::new();
         let mut entries = 0;
         let mut gathered = 0;
@@ -56,19 +58,25 @@ impl DictionaryWriter {
         for (kind, token) in tokens {
             if drafts.last().is_none_or(|draft| draft.text.len() >= MEMBER) {
                 if gathered >= BATCH {
-                    writer.flush(&std::mem::take(&mut drafts), scratch.threads)?;
+                    writer.flush(&std::mem::take(&mut drafts), workspace.threads)?;
                     gathered = 0;
                 }
                 let key = if kind.is_searchable() { divider(previous, token) } else { Vec::new() };
-                drafts.push(Draft { first_entry: entries, key, text: Vec::with_capacity(MEMBER + 64) });
+                drafts.push(Draft {
+                    first_entry: entries,
+                    key,
+                    text: Vec::with_capacity(MEMBER + OVERSHOOT),
+                });
             }
             if let Some(draft) = drafts.last_mut() {
                 draft.text.extend_from_slice(token);
                 draft.text.push(0);
             }
-            (entries, gathered, previous) = (entries + 1, gathered + token.len(), token);
+            entries += 1;
+            gathered += token.len();
+            previous = token;
         }
-        writer.flush(&drafts, scratch.threads)?;
+        writer.flush(&drafts, workspace.threads)?;
         writer.members.push([entries, writer.part.len(), writer.keys.len()])?;
         Ok(writer)
     }
@@ -76,7 +84,8 @@ impl DictionaryWriter {
     fn flush(&mut self, drafts: &[Draft], threads: Threads) -> Result<()> {
         let compress = |index: usize| (&drafts[index], zlib::gzip(&drafts[index].text));
         threads.ordered(drafts.len(), compress, |(draft, member)| {
-            self.members.push([draft.first_entry, self.part.put(&member)?.offset, self.keys.len()])?;
+            let stored = self.part.put(&member)?;
+            self.members.push([draft.first_entry, stored.offset, self.keys.len()])?;
             self.keys.tail.extend_from_slice(&draft.key);
             self.keys.settle()
         })
@@ -91,9 +100,19 @@ impl DictionaryWriter {
 
 /// The shortest start of `next`'s key that is not below `previous`'s and tells them apart.
 fn divider(previous: &[u8], next: &[u8]) -> Vec<u8> {
-    let [previous, mut key] = [previous, next].map(|token| sort_key(&String::from_utf8_lossy(token)));
-    key.truncate(previous.iter().zip(&key).take_while(|(a, b)| a == b).count() + 1);
+    let previous_key = sort_key(&String::from_utf8_lossy(previous));
+    let mut key = sort_key(&String::from_utf8_lossy(next));
+    key.truncate(common_prefix_len(&previous_key, &key) + 1);
     key
+}
+
+/// The top bit of each byte that is 0, and no other bit.
+#[inline]
+fn zero_bytes(word: u64) -> u64 {
+    const LOW_SEVEN: u64 = 0x7f7f_7f7f_7f7f_7f7f;
+    // Adding carries into the top bit of every byte that has a low bit set.
+    let has_low_bit = (word & LOW_SEVEN) + LOW_SEVEN;
+    !(has_low_bit | word | LOW_SEVEN)
 }
 
 /// An inflated member.
@@ -112,10 +131,9 @@ impl Member {
         starts.push(0);
         // Tokens are too short for memchr to pay, so this finds the NULs eight bytes at a time.
         for at in (0..text.len()).step_by(8) {
-            const LOW: u64 = 0x7f7f_7f7f_7f7f_7f7f;
-            let word =
-                load(text.as_bytes(), at) | u64::MAX.unbounded_shl(8 * (text.len() - at).min(8) as u32);
-            let mut zeros = !(((word & LOW) + LOW) | word | LOW);
+            // Bytes past the end are filled with ones, so that they are no NULs.
+            let past_end = u64::MAX.unbounded_shl(8 * (text.len() - at).min(8) as u32);
+            let mut zeros = zero_bytes(load(text.as_bytes(), at) | past_end);
             while zeros != 0 {
                 starts.push(at as u32 + zeros.trailing_zeros() / 8 + 1);
                 zeros &= zeros - 1;
@@ -129,20 +147,21 @@ impl Member {
     /// # Panics
     /// If `entry` is not among [`Member::entries`].
     #[inline]
-    pub(crate) fn bounds(&self, entry: u32) -> (u32, u32) {
+    pub(crate) fn bounds(&self, entry: u32) -> Range<u32> {
         let index = (entry - self.entries.start) as usize;
-        (self.starts[index], self.starts[index + 1] - 1)
+        self.starts[index]..self.starts[index + 1] - 1
     }
 
     #[inline]
     pub(crate) fn token(&self, entry: u32) -> &str {
-        let (start, end) = self.bounds(entry);
+        let Range { start, end } = self.bounds(entry);
         &self.text[start as usize..end as usize]
     }
 
     /// The entry whose token holds an offset of the text.
     pub(crate) fn entry_at(&self, offset: usize) -> u32 {
-        self.entries.start + self.starts.partition_point(|&start| start as usize <= offset) as u32 - 1
+        let begun = self.starts.partition_point(|&start| start as usize <= offset);
+        self.entries.start + begun as u32 - 1
     }
 
     /// The same entries, each folded.
@@ -150,20 +169,26 @@ impl Member {
         let mut text = String::with_capacity(self.text.len());
         let mut buffer = String::new();
         let mut done = 0;
-        loop {
-            // Only the tokens that are not ASCII have to go one by one.
-            let wide = done + encoding_rs::Encoding::ascii_valid_up_to(&self.text.as_bytes()[done..]);
-            let entry = Some(self.entry_at(wide)).filter(|entry| self.entries.contains(entry));
-            let (start, end) = entry.map_or((self.text.len() as u32, 0), |entry| self.bounds(entry));
+        // ASCII tokens are folded a stretch at a time, NULs and all. Only the others go one by one.
+        while let Some(entry) = self.next_beyond_ascii(done) {
+            let Range { start, end } = self.bounds(entry);
             text += folding.apply(&self.text[done..start as usize], &mut buffer);
-            let Some(entry) = entry else { return Self::new(self.entries.clone(), text) };
             text += folding.apply(self.token(entry), &mut buffer);
             done = end as usize;
         }
+        text += folding.apply(&self.text[done..], &mut buffer);
+        Self::new(self.entries.clone(), text)
+    }
+
+    /// The first entry that has a character beyond ASCII at an offset or later.
+    fn next_beyond_ascii(&self, offset: usize) -> Option<u32> {
+        let ascii_len = encoding_rs::Encoding::ascii_valid_up_to(&self.text.as_bytes()[offset..]);
+        let entry = self.entry_at(offset + ascii_len);
+        self.entries.contains(&entry).then_some(entry)
     }
 
     pub(crate) fn weight(&self) -> usize {
-        self.text.len() + 4 * self.starts.len()
+        self.text.len() + size_of_val(&self.starts[..])
     }
 }
 
@@ -174,17 +199,20 @@ impl DictionaryDirectory {
 
     /// The number of the member that holds an entry.
     pub(crate) fn member_of(&self, head: &Part, entry: u32) -> Result<u64> {
-        Ok(self.members.partition(head, 1..self.member_count(), |[first, ..]| first <= u64::from(entry))? - 1)
+        let begun =
+            self.members.partition(head, 1..self.member_count(), |[first, ..]| first <= u64::from(entry))?;
+        Ok(begun - 1)
     }
 
     pub(crate) fn member(&self, head: &Part, part: &Part, index: u64) -> Result<Member> {
         let ([first, start, _], [next, end, _]) = self.members.pair(head, index)?;
         let packed = part.get(start..end)?;
         let read = || {
+            // The longest member is one that was nearly full, and then took the longest token and its NUL.
             let bytes = zlib::gunzip(packed, MEMBER + MAX_MARKUP + 1)?;
             let text = simdutf8::basic::from_utf8(&bytes).ok()?.to_owned();
-            Member::new(u32::try_from(first).ok()?..u32::try_from(next).ok()?, text)
-                .filter(|member| member.text.ends_with('\0'))
+            let entries = u32::try_from(first).ok()?..u32::try_from(next).ok()?;
+            Member::new(entries, text).filter(|member| member.text.ends_with('\0'))
         };
         read().ok_or_else(|| part.malformed("member"))
     }
@@ -200,8 +228,10 @@ impl DictionaryDirectory {
         let inner = self.member_of(head, entries.start)? + 1..self.member_of(head, entries.end - 1)? + 1;
         let after = table::partition(inner, |index| {
             let ([_, _, start], [_, _, end]) = self.members.pair(head, index)?;
-            head.get(self.keys.saturating_add(start)..self.keys.saturating_add(end)).map(&before)
+            let key = head.get(self.keys.saturating_add(start)..self.keys.saturating_add(end))?;
+            Ok(before(key))
         })?;
-        Ok(self.members.get(head, after - 1)?[0].clamp(entries.start.into(), entries.end.into()) as u32)
+        let [first_entry, ..] = self.members.get(head, after - 1)?;
+        Ok(first_entry.clamp(entries.start.into(), entries.end.into()) as u32)
     }
 }

@@ -3,10 +3,11 @@
 
 use foldhash::HashMap;
 
-use super::header::{Coder, write_blob};
+use super::coder::Coder;
+use super::header::write_blob;
 use super::part::{Extent, Part, PartWriter};
-use super::spool::Scratch;
-use super::table::{self, Table, TableWriter};
+use super::spool::Workspace;
+use super::table::{self, MAX_STORED, Table, TableWriter};
 use crate::codec::cb;
 use crate::error::Result;
 use crate::units::Point;
@@ -22,6 +23,30 @@ pub(crate) struct Edge {
     pub line_ends: u64,
 }
 
+/// The edges around one document, or around several that follow one another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Edges {
+    pub first: Edge,
+    pub end: Edge,
+}
+
+impl Edges {
+    /// The bytes of codewords between them.
+    pub(crate) fn body_len(&self) -> u64 {
+        self.end.position - self.first.position
+    }
+
+    /// Whether they can be subtracted, and added to, without overflow.
+    fn is_sound(&self) -> bool {
+        let Self { first, end } = self;
+        let is_ordered = first.position < end.position
+            && first.point < end.point
+            && first.words <= end.words
+            && first.elements <= end.elements;
+        is_ordered && end.position < MAX_STORED && end.point < MAX_STORED
+    }
+}
+
 /// What is known of a source. Its blobs are bytes while it is built, and extents once stored.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Source<Blob> {
@@ -32,28 +57,24 @@ pub(crate) struct Source<Blob> {
     pub encoding: String,
     pub encoding_was_given: bool,
     pub loaded_dtd: bool,
-    /// The encoding's edits, and the attribute types.
-    pub blobs: [Blob; 2],
+    pub encoding_edits: Blob,
+    pub attribute_types: Blob,
 }
-
-pub(crate) const ENCODING_EDITS: usize = 0;
-pub(crate) const ATTRIBUTE_TYPES: usize = 1;
 
 impl<Blob> Source<Blob> {
     pub(crate) fn map_blobs<Other>(
         self,
         mut convert: impl FnMut(Blob) -> Result<Other>,
     ) -> Result<Source<Other>> {
-        let Self { name, size, checksum, encoding, encoding_was_given, loaded_dtd, blobs: [first, second] } =
-            self;
         Ok(Source {
-            name,
-            size,
-            checksum,
-            encoding,
-            encoding_was_given,
-            loaded_dtd,
-            blobs: [convert(first)?, convert(second)?],
+            name: self.name,
+            size: self.size,
+            checksum: self.checksum,
+            encoding: self.encoding,
+            encoding_was_given: self.encoding_was_given,
+            loaded_dtd: self.loaded_dtd,
+            encoding_edits: convert(self.encoding_edits)?,
+            attribute_types: convert(self.attribute_types)?,
         })
     }
 }
@@ -66,7 +87,8 @@ impl Source<Extent> {
         coder.text(&mut self.encoding)?;
         coder.flag(&mut self.encoding_was_given)?;
         coder.flag(&mut self.loaded_dtd)?;
-        self.blobs.iter_mut().try_for_each(|blob| coder.extent(blob))
+        coder.extent(&mut self.encoding_edits)?;
+        coder.extent(&mut self.attribute_types)
     }
 }
 
@@ -75,29 +97,32 @@ pub(crate) fn write(
     head: &mut PartWriter,
     sources: Vec<Source<Vec<u8>>>,
     edges: &[Edge],
-    scratch: &Scratch,
+    workspace: &Workspace,
 ) -> Result<Table<6>> {
     // The documents of a corpus mostly share one DTD.
     let mut written: HashMap<Vec<u8>, Extent> = HashMap::default();
-    let mut store = |blob: Vec<u8>| match written.get(&blob) {
-        Some(&extent) => Ok(extent),
-        None => write_blob(head, &blob).inspect(|&extent| _ = written.insert(blob, extent)),
+    let mut store = |blob: Vec<u8>| {
+        if let Some(&extent) = written.get(&blob) {
+            return Ok(extent);
+        }
+        let extent = write_blob(head, &blob)?;
+        written.insert(blob, extent);
+        Ok(extent)
     };
-    let mut stored =
-        sources.into_iter().map(|source| source.map_blobs(&mut store)).collect::<Result<Vec<_>>>()?;
-    let mut table = TableWriter::new(scratch);
+    let mut stored = Vec::with_capacity(sources.len());
+    for source in sources {
+        stored.push(source.map_blobs(&mut store)?);
+    }
+    let mut table = TableWriter::new(workspace);
     let mut record = Vec::new();
-    for (i, edge) in edges.iter().enumerate() {
+    for (index, edge) in edges.iter().enumerate() {
         record.clear();
-        stored.get_mut(i).and_then(|source| source.code(&mut record));
-        table.push([
-            edge.position,
-            edge.point,
-            edge.words,
-            edge.elements,
-            edge.line_ends,
-            head.put(&record)?.offset,
-        ])?;
+        // The last row has no record, and only ends the one before.
+        if let Some(source) = stored.get_mut(index) {
+            source.code(&mut record);
+        }
+        let offset = head.put(&record)?.offset;
+        table.push([edge.position, edge.point, edge.words, edge.elements, edge.line_ends, offset])?;
     }
     table.finish(head)
 }
@@ -119,17 +144,22 @@ impl<'a> Documents<'a> {
         Ok(Edge { position, point, words, elements, line_ends })
     }
 
-    /// The edges before one document and after another, checked so that they can be subtracted.
-    pub(crate) fn edges(&self, first: u64, end: u64) -> Result<(Edge, Edge)> {
-        let a = self.edge(first)?;
-        let b = self.edge(end)?;
-        let is_sound =
-            a.position < b.position && a.point < b.point && a.words <= b.words && a.elements <= b.elements;
-        if is_sound && (b.position | b.point) >> 56 == 0 {
-            Ok((a, b))
-        } else {
-            Err(self.head.malformed("list of documents"))
+    /// The edges around one document.
+    pub(crate) fn edges(&self, index: u64) -> Result<Edges> {
+        self.between(index, index + 1)
+    }
+
+    /// The edges around all the documents.
+    pub(crate) fn outer_edges(&self) -> Result<Edges> {
+        self.between(0, self.len())
+    }
+
+    fn between(&self, first: u64, end: u64) -> Result<Edges> {
+        let edges = Edges { first: self.edge(first)?, end: self.edge(end)? };
+        if !edges.is_sound() {
+            return Err(self.head.malformed("list of documents"));
         }
+        Ok(edges)
     }
 
     fn record(&self, index: u64) -> Result<cb::Reader<'a>> {
@@ -143,12 +173,11 @@ impl<'a> Documents<'a> {
 
     pub(crate) fn source(&self, index: u64) -> Result<Source<Extent>> {
         let mut source = Source::default();
-        source
-            .code(&mut self.record(index)?)
-            .map(|()| source)
-            .ok_or_else(|| self.head.malformed("document record"))
+        source.code(&mut self.record(index)?).ok_or_else(|| self.head.malformed("document record"))?;
+        Ok(source)
     }
 
+    /// The index of the document that has a name.
     pub(crate) fn named(&self, name: &[u8]) -> Result<Option<u64>> {
         let index = table::partition(0..self.len(), |index| Ok(self.name(index)? < name))?;
         Ok((index < self.len() && self.name(index)? == name).then_some(index))
@@ -156,7 +185,8 @@ impl<'a> Documents<'a> {
 
     /// The document that holds a point, which must be in document `from` or a later one.
     pub(crate) fn at_point(&self, point: Point, from: u64) -> Result<u64> {
-        Ok(self.table.gallop(self.head, from + 1, |[_, start, ..]| start <= point)? - 1)
+        let begun = self.table.gallop(self.head, from + 1, |[_, start, ..]| start <= point)?;
+        Ok(begun - 1)
     }
 }
 

@@ -48,6 +48,7 @@ pub(crate) enum Kind {
 pub(crate) const KINDS: usize = Kind::ALL.len();
 
 impl Kind {
+    /// In the order of their stored numbers.
     pub(crate) const ALL: [Self; 19] = {
         use Kind::*;
         [
@@ -118,6 +119,16 @@ impl Kind {
         matches!(self, Self::Word | Self::WordHead | Self::WordTail | Self::Separator)
     }
 
+    /// The `>` or `/>` of a start tag.
+    pub(crate) fn closes_tag(self) -> bool {
+        matches!(self, Self::Close | Self::EmptyClose)
+    }
+
+    /// Part of a start tag, before its `>` or `/>`.
+    pub(crate) fn leaves_tag_open(self) -> bool {
+        matches!(self, Self::Open | Self::Tag | Self::TagSpace | Self::Attribute | Self::Namespace)
+    }
+
     /// Part of a start tag, after its `<`.
     pub(crate) fn continues_tag(self) -> bool {
         matches!(
@@ -130,9 +141,11 @@ impl Kind {
 /// The number of tokens by level (one-byte codewords first) and kind.
 pub(crate) type Counts = [[u32; KINDS]; LEVELS];
 
+/// The tokens of one level and kind, which have consecutive ranks, entries and lists.
 #[derive(Clone, Debug)]
 pub(crate) struct Section {
     pub kind: Kind,
+    /// The length of its codewords.
     pub level: u8,
     pub ranks: Range<u32>,
     /// The place of its first token in its dictionary, from 0.
@@ -171,18 +184,18 @@ pub(crate) struct Layout {
 impl Layout {
     /// `None` if no code has these counts.
     pub(crate) fn new(counts: &Counts) -> Option<Self> {
-        let mut levels = [0u32; LEVELS];
-        for (total, level) in levels.iter_mut().zip(counts) {
+        let mut level_totals = [0u32; LEVELS];
+        for (total, level) in level_totals.iter_mut().zip(counts) {
             *total = level.iter().try_fold(0u32, |sum, &count| sum.checked_add(count))?;
         }
-        let code = Code::new(levels)?;
+        let code = Code::new(level_totals)?;
         let mut rank = 0;
         let mut first_list = 0;
-        let mut entries = [0; 3];
+        let mut next_entries = [0; Dictionary::ALL.len()];
         let mut sections = Vec::new();
         for level in (0..LEVELS).rev() {
             for (kind, count) in Kind::ALL.into_iter().zip(counts[level]).filter(|&(_, count)| count > 0) {
-                let entry = &mut entries[kind.dictionary() as usize];
+                let entry = &mut next_entries[kind.dictionary() as usize];
                 let ranks = rank..rank + count;
                 sections.push(Section {
                     kind,
@@ -193,7 +206,9 @@ impl Layout {
                 });
                 rank += count;
                 *entry += count;
-                first_list += if kind.has_list() { count } else { 0 };
+                if kind.has_list() {
+                    first_list += count;
+                }
             }
         }
         Some(Self { code, sections })
@@ -214,6 +229,11 @@ impl Layout {
 
     pub(crate) fn of_dictionary(&self, dictionary: Dictionary) -> impl Iterator<Item = &Section> {
         self.sections.iter().filter(move |section| section.kind.dictionary() == dictionary)
+    }
+
+    /// The ranks of a dictionary's tokens, in the order of their entries.
+    pub(crate) fn ranks_of(&self, dictionary: Dictionary) -> impl Iterator<Item = u32> {
+        self.of_dictionary(dictionary).flat_map(|section| section.ranks.clone())
     }
 
     /// The rank of the token at a place in a dictionary.

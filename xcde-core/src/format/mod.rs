@@ -2,13 +2,14 @@
 //! `docs/format.md` gives the bytes.
 //!
 //! Every file is a [`part::Part`]: checksummed pages and a stamp. The [`header::Header`] says where
-//! everything is, [`layout::Layout`] numbers the tokens, and [`store`] opens and replaces the files
-//! as a set. Readers trust nothing they read, even after its checksum has passed.
+//! everything is, [`layout::Layout`] numbers the tokens, [`store`] opens the files as a set, and
+//! [`staging`] replaces them. Readers trust nothing they read, even after its checksum has passed.
 
 pub(crate) mod body;
-mod cursors;
+mod coder;
 pub(crate) mod dictionary;
 pub(crate) mod documents;
+pub(crate) mod files;
 pub(crate) mod header;
 #[cfg(test)]
 mod large;
@@ -18,6 +19,7 @@ pub(crate) mod manifest;
 pub(crate) mod part;
 pub(crate) mod points;
 pub(crate) mod spool;
+pub(crate) mod staging;
 pub(crate) mod store;
 pub(crate) mod table;
 pub(crate) mod tagstruct;

@@ -13,11 +13,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bitvec::vec::BitVec;
 use memmap2::Mmap;
 
-use super::spool::{Scratch, Spool};
+use super::spool::{Spool, Workspace};
 use crate::error::{Error, Result};
 
 /// The size of a memory page, so that a check touches no page that the read would not.
 pub(crate) const PAGE: usize = 4096;
+/// A CRC-32.
 const CHECKSUM_LEN: u64 = 4;
 
 /// A hash of everything a build wrote.
@@ -26,27 +27,29 @@ pub(crate) type BuildId = u128;
 /// The stamp is an empty gzip member with the build id in its extra field.
 const STAMP_START: [u8; 16] = [0x1f, 0x8b, 8, 4, 0, 0, 0, 0, 0, 0xff, 20, 0, b'X', b'C', 16, 0];
 const STAMP_END: [u8; 10] = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-pub(crate) const STAMP_LEN: u64 = 42;
+pub(crate) const STAMP_LEN: u64 = (STAMP_START.len() + size_of::<BuildId>() + STAMP_END.len()) as u64;
 
 /// The bytes of a whole file.
-pub(crate) enum Contents {
+pub(crate) enum FileBytes {
     Mapped(Mmap),
     Read(Vec<u8>),
 }
 
-impl Contents {
+impl FileBytes {
     /// Up to this size, reading a file costs less than mapping it, faulting it in and unmapping it.
     const SMALL: u64 = 32 << 10;
 
     pub(crate) fn of(mut file: &File, len: u64) -> io::Result<Self> {
         if len <= Self::SMALL {
             let mut bytes = vec![0; len as usize];
-            return file.read_exact(&mut bytes).map(|()| Self::Read(bytes));
+            file.read_exact(&mut bytes)?;
+            return Ok(Self::Read(bytes));
         }
         // SAFETY: index files are replaced by renaming and never rewritten, so the mapped bytes do
         // not change. They are only ever read as untrusted bytes.
         #[allow(unsafe_code)]
-        unsafe { memmap2::MmapOptions::new().len(len as usize).map(file) }.map(Self::Mapped)
+        let map = unsafe { memmap2::MmapOptions::new().len(len as usize).map(file) }?;
+        Ok(Self::Mapped(map))
     }
 
     #[inline(always)]
@@ -90,15 +93,16 @@ pub(crate) struct PartWriter {
 }
 
 impl PartWriter {
+    /// Bytes gathered for one system call.
     const BUFFER: usize = 64 * PAGE;
 
-    pub(crate) fn new(file: File, path: PathBuf, scratch: &Scratch) -> Self {
+    pub(crate) fn new(file: File, path: PathBuf, workspace: &Workspace) -> Self {
         Self {
             path,
             file,
             buffer: Vec::new(),
             written: 0,
-            checksums: Spool::new(scratch),
+            checksums: Spool::new(workspace),
             digest: Default::default(),
         }
     }
@@ -111,13 +115,18 @@ impl PartWriter {
     #[inline]
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.buffer.extend_from_slice(bytes);
-        if self.buffer.len() >= Self::BUFFER { self.flush(self.buffer.len() / PAGE * PAGE) } else { Ok(()) }
+        if self.buffer.len() >= Self::BUFFER {
+            // Whole pages only, since each gets its checksum as it goes out.
+            self.flush(self.buffer.len() / PAGE * PAGE)?;
+        }
+        Ok(())
     }
 
     /// Writes `bytes` and tells where they went.
     pub(crate) fn put(&mut self, bytes: &[u8]) -> Result<Extent> {
         let offset = self.len();
-        self.write(bytes).map(|()| Extent { offset, len: bytes.len() as u64 })
+        self.write(bytes)?;
+        Ok(Extent { offset, len: bytes.len() as u64 })
     }
 
     fn flush(&mut self, len: usize) -> Result<()> {
@@ -141,7 +150,8 @@ impl PartWriter {
     pub(crate) fn close_into(&mut self, header: &mut Self) -> Result<u64> {
         self.flush(self.buffer.len())?;
         let offset = header.len();
-        self.checksums.drain(1, |bytes| header.write(bytes)).map(|()| offset)
+        self.checksums.drain(1, |bytes| header.write(bytes))?;
+        Ok(offset)
     }
 
     /// Ends the payload and writes its checksums after it.
@@ -150,6 +160,7 @@ impl PartWriter {
         self.checksums.drain(1, |bytes| self.file.write_all(bytes).map_err(Error::io(&self.path)))
     }
 
+    /// Ends the file. The caller syncs it, and names it in any error.
     pub(crate) fn stamp(mut self, id: BuildId) -> Result<(File, PathBuf)> {
         let stamp = [&STAMP_START[..], &id.to_le_bytes(), &STAMP_END].concat();
         self.file.write_all(&stamp).map_err(Error::io(&self.path))?;
@@ -157,31 +168,67 @@ impl PartWriter {
     }
 }
 
+/// Where the checksums of a part's pages are.
+pub(crate) enum Checksums {
+    /// Between its payload and its stamp, as in the header.
+    Own,
+    InHeader {
+        head: Arc<Part>,
+        offset: u64,
+    },
+}
+
+/// Why a file cannot be used. It is kept to be reported at each read, which an [`Error`] cannot be.
+pub(crate) enum Problem {
+    Damaged(String),
+    /// The parts of an [`io::Error`]. The error itself would stop a document from being unwind safe.
+    Unreadable {
+        kind: io::ErrorKind,
+        code: Option<i32>,
+        message: String,
+    },
+}
+
+impl Problem {
+    pub(super) fn unreadable(error: &io::Error) -> Self {
+        Self::Unreadable { kind: error.kind(), code: error.raw_os_error(), message: error.to_string() }
+    }
+
+    fn report(&self, path: &Path) -> Error {
+        match self {
+            Self::Damaged(reason) => Error::damaged(path, reason),
+            Self::Unreadable { code: Some(code), .. } => Error::io(path)(io::Error::from_raw_os_error(*code)),
+            Self::Unreadable { kind, message, .. } => Error::io(path)(io::Error::new(*kind, message.clone())),
+        }
+    }
+}
+
 pub(crate) struct Part {
     path: PathBuf,
-    contents: Contents,
-    /// Why the file cannot be used, when the index was opened without it.
-    problem: Option<String>,
+    contents: FileBytes,
+    /// It is set when the index was opened without this file.
+    problem: Option<Problem>,
     /// Of the payload.
     len: usize,
-    /// The header and the offset of the checksums in it. The header's own follow its payload.
-    checksums: Option<(Arc<Part>, u64)>,
+    checksums: Checksums,
+    /// A bit for each page.
     verified: BitVec<AtomicUsize>,
 }
 
 impl Part {
-    pub(crate) fn new(contents: Contents, path: PathBuf, checksums: Option<(Arc<Part>, u64)>) -> Self {
+    pub(crate) fn new(contents: FileBytes, path: PathBuf, checksums: Checksums) -> Self {
         let mut len = (contents.bytes().len() as u64).saturating_sub(STAMP_LEN);
-        if checksums.is_none() {
-            len = len.saturating_sub(len.div_ceil(PAGE as u64 + CHECKSUM_LEN) * CHECKSUM_LEN);
+        if matches!(checksums, Checksums::Own) {
+            let pages = len.div_ceil(PAGE as u64 + CHECKSUM_LEN);
+            len = len.saturating_sub(pages * CHECKSUM_LEN);
         }
         let verified = BitVec::repeat(false, (len as usize).div_ceil(PAGE));
         Self { path, contents, problem: None, len: len as usize, checksums, verified }
     }
 
     /// A part whose every read fails for this reason.
-    pub(crate) fn unusable(path: PathBuf, reason: String) -> Self {
-        Self { problem: Some(reason), ..Self::new(Contents::Read(Vec::new()), path, None) }
+    pub(crate) fn unusable(path: PathBuf, problem: Problem) -> Self {
+        Self { problem: Some(problem), ..Self::new(FileBytes::Read(Vec::new()), path, Checksums::Own) }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -224,10 +271,12 @@ impl Part {
         let start = offset as usize;
         let words = self.verified.as_raw_slice();
         let is_verified = |at: usize| {
-            let word = at / PAGE / usize::BITS as usize;
-            let bit = at / PAGE % usize::BITS as usize;
+            let page = at / PAGE;
+            let word = page / usize::BITS as usize;
+            let bit = page % usize::BITS as usize;
             words.get(word).is_some_and(|word| word.load(Ordering::Relaxed) >> bit & 1 == 1)
         };
+        // So few bytes lie on two pages at most.
         let is_ready = len <= PAGE
             && offset < self.len()
             && start + len <= self.len
@@ -239,9 +288,10 @@ impl Part {
     #[inline(never)]
     fn get_slowly(&self, range: Range<u64>) -> Result<&[u8]> {
         let map = self.contents.bytes();
-        if let Some(reason) = &self.problem {
-            return Err(Error::damaged(&self.path, reason));
-        } else if range.start > range.end || range.end > self.len() {
+        if let Some(problem) = &self.problem {
+            return Err(problem.report(&self.path));
+        }
+        if range.start > range.end || range.end > self.len() {
             return Err(self.malformed("offset"));
         }
         let start = range.start as usize;
@@ -261,12 +311,13 @@ impl Part {
     fn verify(&self, map: &[u8], page: usize) -> Result<()> {
         let skip = page as u64 * CHECKSUM_LEN;
         let stored = match &self.checksums {
-            Some((header, offset)) => {
-                header.extent(Extent { offset: offset.saturating_add(skip), len: CHECKSUM_LEN })?
+            Checksums::InHeader { head, offset } => {
+                head.extent(Extent { offset: offset.saturating_add(skip), len: CHECKSUM_LEN })?
             }
-            None => &map[self.len + skip as usize..][..CHECKSUM_LEN as usize],
+            Checksums::Own => &map[self.len + skip as usize..][..CHECKSUM_LEN as usize],
         };
         let range = page * PAGE..self.len.min((page + 1) * PAGE);
+        // A fuzzer must be able to change the bytes.
         if crc32fast::hash(&map[range.clone()]).to_le_bytes() != stored && !cfg!(fuzzing) {
             return Err(Error::damaged(
                 &self.path,

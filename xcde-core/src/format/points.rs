@@ -5,7 +5,7 @@
 //! point is a position.
 
 use super::part::Part;
-use super::table::{self, Table};
+use super::table::Table;
 use crate::error::Result;
 use crate::units::{Displacement, Location, Point, Position};
 
@@ -15,21 +15,45 @@ pub(crate) struct Shifts<'a> {
     pub table: &'a Table<2>,
 }
 
+/// The points that a physical token takes.
+pub(crate) struct TokenPoints {
+    /// Its own, at displacement 0.
+    pub point: Point,
+    /// The items inside it, which take the points after that.
+    pub items: u64,
+}
+
+/// A row of the table.
+struct Reference {
+    position: u64,
+    items_so_far: u64,
+}
+
 impl Shifts<'_> {
-    /// The items in the references before this row's.
-    fn before(&self, row: u64) -> Result<u64> {
-        row.checked_sub(1).map_or(Ok(0), |row| Ok(self.table.get(self.head, row)?[1]))
+    /// `None` past the last row.
+    fn reference(&self, row: u64) -> Result<Option<Reference>> {
+        if row >= self.table.rows {
+            return Ok(None);
+        }
+        let [position, items_so_far] = self.table.get(self.head, row)?;
+        Ok(Some(Reference { position, items_so_far }))
     }
 
-    /// The point of a position's token, and the number of items inside that token.
-    pub(crate) fn token(&self, position: u64) -> Result<(Point, u64)> {
+    /// The items in the references before this row's.
+    fn items_before(&self, row: u64) -> Result<u64> {
+        let Some(previous) = row.checked_sub(1) else { return Ok(0) };
+        let [_, items_so_far] = self.table.get(self.head, previous)?;
+        Ok(items_so_far)
+    }
+
+    pub(crate) fn token(&self, position: u64) -> Result<TokenPoints> {
         let row = self.table.partition(self.head, 0..self.table.rows, |[at, _]| at < position)?;
-        let shift = self.before(row)?;
-        let items = match (row < self.table.rows).then(|| self.table.get(self.head, row)).transpose()? {
-            Some([at, total]) if at == position => total.saturating_sub(shift),
+        let shift = self.items_before(row)?;
+        let items = match self.reference(row)? {
+            Some(reference) if reference.position == position => reference.items_so_far.saturating_sub(shift),
             _ => 0,
         };
-        Ok((position.saturating_add(shift), items))
+        Ok(TokenPoints { point: position.saturating_add(shift), items })
     }
 
     #[inline]
@@ -38,12 +62,14 @@ impl Shifts<'_> {
             return Ok(Position(point).into());
         }
         // The first reference whose last item is not before the point.
-        let row = table::partition(0..self.table.rows, |row| {
-            self.table.get(self.head, row).map(|[at, total]| at.saturating_add(total) < point)
-        })?;
-        let unshifted = point.saturating_sub(self.before(row)?);
-        let reference = if row < self.table.rows { self.table.get(self.head, row)?[0] } else { u64::MAX };
-        let position = unshifted.min(reference);
+        let ends_before = |[position, items_so_far]: [u64; 2]| position.saturating_add(items_so_far) < point;
+        let row = self.table.partition(self.head, 0..self.table.rows, ends_before)?;
+        let unshifted = point.saturating_sub(self.items_before(row)?);
+        // What lies beyond that reference's position is a displacement inside it.
+        let position = match self.reference(row)? {
+            Some(reference) => unshifted.min(reference.position),
+            None => unshifted,
+        };
         Ok(Location { position: Position(position), displacement: Displacement(unshifted - position) })
     }
 }

@@ -4,10 +4,15 @@
 use std::ops::Range;
 
 use super::part::{Extent, Part, PartWriter};
-use super::spool::{Scratch, Spool};
+use super::spool::{Spool, Workspace};
+use crate::codec::bits::load;
 use crate::codec::cb;
-use crate::codec::elias_fano::load;
 use crate::error::Result;
+
+/// A stored count or offset from this on is damage. Below it, sums and small multiples cannot overflow.
+pub(crate) const MAX_STORED: u64 = 1 << 56;
+/// The bytes of a cell until its column's width is known.
+const FULL_WIDTH: usize = size_of::<u64>();
 
 pub(crate) struct TableWriter<const N: usize> {
     rows: Spool,
@@ -16,8 +21,8 @@ pub(crate) struct TableWriter<const N: usize> {
 }
 
 impl<const N: usize> TableWriter<N> {
-    pub(crate) fn new(scratch: &Scratch) -> Self {
-        Self { rows: Spool::new(scratch), used: [0; N] }
+    pub(crate) fn new(workspace: &Workspace) -> Self {
+        Self { rows: Spool::new(workspace), used: [0; N] }
     }
 
     pub(crate) fn push(&mut self, row: [u64; N]) -> Result<()> {
@@ -29,7 +34,7 @@ impl<const N: usize> TableWriter<N> {
     }
 
     pub(crate) fn rows(&self) -> u64 {
-        self.rows.len() / (8 * N as u64)
+        self.rows.len() / (FULL_WIDTH * N) as u64
     }
 
     /// The table as it would be if written at `offset`.
@@ -42,14 +47,17 @@ impl<const N: usize> TableWriter<N> {
     pub(crate) fn finish(&mut self, part: &mut PartWriter) -> Result<Table<N>> {
         let table = self.shape(part.len());
         self.used = [0; N];
-        self.rows.drain(8 * N, |rows| {
-            let mut cells = rows.chunks(8).zip(table.widths.iter().cycle());
-            cells.try_for_each(|(cell, &width)| part.write(&cell[..usize::from(width)]))
+        self.rows.drain(FULL_WIDTH * N, |rows| {
+            for (cell, &width) in rows.chunks(FULL_WIDTH).zip(table.widths.iter().cycle()) {
+                part.write(&cell[..usize::from(width)])?;
+            }
+            Ok(())
         })?;
         Ok(table)
     }
 }
 
+/// Where a table of `N` columns is in a part, and its shape.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Table<const N: usize> {
     pub offset: u64,
@@ -72,7 +80,7 @@ impl<const N: usize> Table<N> {
 
     /// Reads what [`Table::put_shape`] wrote. The offset is left at 0.
     pub(crate) fn read_shape(reader: &mut cb::Reader<'_>) -> Option<Self> {
-        let rows = reader.u64().filter(|&rows| rows < 1 << 56)?;
+        let rows = reader.u64().filter(|&rows| rows < MAX_STORED)?;
         let widths: [u8; N] = reader.take(N)?.try_into().ok()?;
         widths.iter().all(|width| (1..=8).contains(width)).then_some(Self { offset: 0, rows, widths })
     }
@@ -88,17 +96,20 @@ impl<const N: usize> Table<N> {
 
     #[inline(always)]
     pub(crate) fn get(&self, part: &Part, row: u64) -> Result<[u64; N]> {
+        if row >= self.rows {
+            return Err(part.malformed("directory"));
+        }
         let len = self.row_len();
         let offset = self.offset.saturating_add(row.wrapping_mul(len));
         let bytes = match part.ready(offset, len as usize) {
-            Some(bytes) if row < self.rows => bytes,
-            _ if row < self.rows => part.extent(Extent { offset, len })?,
-            _ => return Err(part.malformed("directory")),
+            Some(bytes) => bytes,
+            None => part.extent(Extent { offset, len })?,
         };
         let mut cells = [0; N];
         let mut at = 0;
         for (cell, width) in cells.iter_mut().zip(self.widths) {
-            *cell = load(bytes, at) & u64::MAX >> (64 - 8 * width);
+            let mask = u64::MAX >> (64 - 8 * width);
+            *cell = load(bytes, at) & mask;
             at += usize::from(width);
         }
         Ok(cells)
@@ -129,6 +140,7 @@ impl<const N: usize> Table<N> {
         mut first: u64,
         before: impl Fn([u64; N]) -> bool,
     ) -> Result<u64> {
+        // Steps double until one overshoots, and the answer is then inside that step.
         let mut step = 1;
         while first + step <= self.rows && before(self.get(part, first + step - 1)?) {
             first += step;
@@ -144,7 +156,9 @@ pub(crate) fn partition(range: Range<u64>, mut before: impl FnMut(u64) -> Result
     let Range { mut start, mut end } = range;
     while start < end {
         let middle = start + (end - start) / 2;
-        (start, end) = std::hint::select_unpredictable(before(middle)?, (middle + 1, end), (start, middle));
+        let upper_half = (middle + 1, end);
+        let lower_half = (start, middle);
+        (start, end) = std::hint::select_unpredictable(before(middle)?, upper_half, lower_half);
     }
     Ok(start)
 }

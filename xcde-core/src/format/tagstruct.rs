@@ -5,7 +5,7 @@
 //! to the answer. A window is closed only when that bound forces it, which keeps the total linear.
 
 use super::part::{Part, PartWriter};
-use super::spool::Scratch;
+use super::spool::Workspace;
 use super::table::{Table, TableWriter};
 use crate::codec::{cb, zlib};
 use crate::error::Result;
@@ -15,6 +15,9 @@ use crate::units::Point;
 /// query scans four times as much.
 pub(crate) const DELTA: u64 = 256;
 
+/// A guess at how much a window grows when it is inflated. It only sizes the first buffer.
+const USUAL_RATIO: usize = 4;
+
 /// An element that encloses a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ancestor {
@@ -23,11 +26,31 @@ pub(crate) struct Ancestor {
     pub start: Point,
 }
 
+/// From a point on, one more element is open, or one fewer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Event {
+    pub point: Point,
+    /// The name's place in the tag dictionary, or `None` if the innermost element is closed.
+    pub opened: Option<u32>,
+}
+
+impl Event {
+    pub(crate) fn opening(element: Ancestor) -> Self {
+        Self { point: element.start, opened: Some(element.entry) }
+    }
+
+    /// An element still encloses its own end.
+    pub(crate) fn closing(end: Point) -> Self {
+        Self { point: end + 1, opened: None }
+    }
+}
+
 pub(crate) struct TagstructWriter {
     part: PartWriter,
     /// Each window's first point and offset; the last row only ends the last window.
     directory: TableWriter<2>,
     open: Vec<Ancestor>,
+    /// The window being written, its first point, and that of its latest event.
     window: Vec<u8>,
     first: Point,
     latest: Point,
@@ -37,28 +60,30 @@ pub(crate) struct TagstructWriter {
 }
 
 impl TagstructWriter {
-    pub(crate) fn new(part: PartWriter, scratch: &Scratch) -> Self {
-        let directory = TableWriter::new(scratch);
-        Self { part, directory, open: Vec::new(), window: vec![0], first: 0, latest: 0, listed: 0, fewest: 0 }
+    pub(crate) fn new(part: PartWriter, workspace: &Workspace) -> Self {
+        let directory = TableWriter::new(workspace);
+        // The first window begins with nothing open.
+        let window = vec![0];
+        Self { part, directory, open: Vec::new(), window, first: 0, latest: 0, listed: 0, fewest: 0 }
     }
 
     #[inline]
     pub(crate) fn open(&mut self, element: Ancestor) -> Result<()> {
         self.open.push(element);
         self.listed += 1;
-        self.event(element.start, Some(element.entry))
+        self.record(Event::opening(element))
     }
 
     #[inline]
     pub(crate) fn close(&mut self, end: Point) -> Result<()> {
         self.open.pop();
         self.fewest = self.fewest.min(self.open.len() as u64);
-        self.event(end + 1, None)
+        self.record(Event::closing(end))
     }
 
-    /// From `point` on, one more element is open, or one fewer.
     #[inline]
-    fn event(&mut self, point: Point, opened: Option<u32>) -> Result<()> {
+    fn record(&mut self, Event { point, opened }: Event) -> Result<()> {
+        // A window begins with its open elements, so the event that starts one need not be listed.
         if self.listed > DELTA * self.fewest.max(1) {
             return self.start_window(point);
         }
@@ -80,13 +105,16 @@ impl TagstructWriter {
             cb::put(&mut self.window, ancestor.entry.into());
             previous = ancestor.start;
         }
-        (self.first, self.latest) = (point, point);
-        (self.listed, self.fewest) = (self.open.len() as u64, self.open.len() as u64);
+        self.first = point;
+        self.latest = point;
+        self.listed = self.open.len() as u64;
+        self.fewest = self.listed;
         Ok(())
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.directory.push([self.first, self.part.put(&zlib::compress(&self.window))?.offset])
+        let stored = self.part.put(&zlib::compress(&self.window))?;
+        self.directory.push([self.first, stored.offset])
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, Table<2>)> {
@@ -98,22 +126,33 @@ impl TagstructWriter {
 
 /// The number of the window that holds a point.
 pub(crate) fn window_of(head: &Part, directory: &Table<2>, point: Point) -> Result<u64> {
-    Ok(directory.partition(head, 1..directory.rows.saturating_sub(1), |[first, _]| first <= point)? - 1)
+    let windows = directory.rows.saturating_sub(1);
+    let begun = directory.partition(head, 1..windows, |[first, _]| first <= point)?;
+    Ok(begun - 1)
+}
+
+/// The point at which the window after this one begins, or the greatest point if there is none.
+pub(crate) fn window_end(head: &Part, directory: &Table<2>, index: u64) -> Result<Point> {
+    let windows = directory.rows.saturating_sub(1);
+    if index + 1 >= windows {
+        return Ok(Point::MAX);
+    }
+    let [first, _] = directory.get(head, index + 1)?;
+    Ok(first)
 }
 
 /// An inflated window.
 pub(crate) struct Window {
     /// The elements that are open at its first point, outermost first.
     pub open: Vec<Ancestor>,
-    /// From each of these points on, an element of this name is open, or the innermost is closed.
-    pub events: Vec<(Point, Option<u32>)>,
+    pub events: Vec<Event>,
 }
 
 impl Window {
     pub(crate) fn read(head: &Part, directory: &Table<2>, part: &Part, index: u64) -> Result<Self> {
         let ([first, start], [_, end]) = directory.pair(head, index)?;
         let packed = part.get(start..end)?;
-        let bytes = zlib::decompress(packed, 4 * packed.len(), usize::MAX);
+        let bytes = zlib::decompress(packed, USUAL_RATIO * packed.len(), usize::MAX);
         bytes.and_then(|bytes| Self::parse(cb::Reader(&bytes), first)).ok_or_else(|| part.malformed("window"))
     }
 
@@ -127,7 +166,8 @@ impl Window {
         while !reader.is_empty() {
             let event = reader.u64()?;
             point = point.checked_add(event >> 1)?;
-            window.events.push((point, if event & 1 == 1 { Some(reader.int()?) } else { None }));
+            let opened = if event & 1 == 1 { Some(reader.int()?) } else { None };
+            window.events.push(Event { point, opened });
         }
         Some(window)
     }
@@ -146,10 +186,11 @@ impl Window {
     /// Applies the events from index `first` up to and including a point, and tells how many they were.
     pub(crate) fn apply(&self, first: usize, point: Point, open: &mut Vec<Ancestor>) -> usize {
         let mut count = 0;
-        for &(start, opened) in self.events[first..].iter().take_while(|event| event.0 <= point) {
-            match opened {
-                Some(entry) => open.push(Ancestor { entry, start }),
-                None => _ = open.pop(),
+        for event in self.events[first..].iter().take_while(|event| event.point <= point) {
+            if let Some(entry) = event.opened {
+                open.push(Ancestor { entry, start: event.point });
+            } else {
+                open.pop();
             }
             count += 1;
         }
@@ -196,9 +237,13 @@ mod tests {
                 let mut depth = window.open.len() as u64;
                 let mut listed = window.open.len() as u64;
                 let mut fewest = depth;
-                for (_, opened) in &window.events {
-                    (depth, listed) =
-                        if opened.is_some() { (depth + 1, listed + 1) } else { (depth - 1, listed) };
+                for event in &window.events {
+                    if event.opened.is_some() {
+                        depth += 1;
+                        listed += 1;
+                    } else {
+                        depth -= 1;
+                    }
                     fewest = fewest.min(depth);
                 }
                 assert!(listed <= DELTA * fewest.max(1), "a query would scan too much");

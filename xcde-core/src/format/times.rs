@@ -13,12 +13,11 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::files::{LOCK_SUFFIX, Lock, STAGING_SUFFIX, folder_of, if_exists, sync_folder, with_suffix};
 use super::header::{self, PREAMBLE_LEN};
-use super::part::{BuildId, Contents, Part, PartWriter};
-use super::spool::Scratch;
-use super::store::{
-    LOCK_SUFFIX, Lock, STAGING_SUFFIX, Store, folder_of, if_exists, sync_folder, with_suffix,
-};
+use super::part::{BuildId, Checksums, FileBytes, Part, PartWriter};
+use super::spool::Workspace;
+use super::store::Store;
 use super::table::{Table, TableWriter};
 use crate::codec::cb;
 use crate::error::{Error, Result};
@@ -169,8 +168,13 @@ struct NodeListWriter {
 }
 
 impl NodeListWriter {
-    fn new(scratch: &Scratch) -> Self {
-        Self { keys: TableWriter::new(scratch), rows: TableWriter::new(scratch), longest: 0, farthest_end: 0 }
+    fn new(workspace: &Workspace) -> Self {
+        Self {
+            keys: TableWriter::new(workspace),
+            rows: TableWriter::new(workspace),
+            longest: 0,
+            farthest_end: 0,
+        }
     }
 
     fn push(&mut self, keys: Range<u64>, node: NodeRow) -> Result<()> {
@@ -275,28 +279,28 @@ pub(crate) struct TimesWriter<'a> {
     documents: TableWriter<DOCUMENT_COLUMNS>,
     faulty: BTreeSet<u64>,
     lists: BTreeMap<u32, NodeListWriter>,
-    scratch: Scratch,
+    workspace: Workspace,
     staged: StagedFile,
 }
 
 impl<'a> TimesWriter<'a> {
-    pub(crate) fn new(store: &'a Store, scratch: &Scratch) -> Result<Self> {
+    pub(crate) fn new(store: &'a Store, workspace: &Workspace) -> Result<Self> {
         let path = path_of(store);
         let lock = Lock::acquire(with_suffix(&path, LOCK_SUFFIX))?;
         let staged = StagedFile { path: with_suffix(&path, STAGING_SUFFIX), _lock: lock };
         if_exists(fs::remove_file(&staged.path), &staged.path)?;
         let file = File::create_new(&staged.path).map_err(Error::io(&path))?;
 
-        let mut part = PartWriter::new(file, path, scratch);
+        let mut part = PartWriter::new(file, path, workspace);
         part.write(&header::preamble())?;
         part.write(&store.id.to_le_bytes())?;
         Ok(Self {
             store,
             part,
-            documents: TableWriter::new(scratch),
+            documents: TableWriter::new(workspace),
             faulty: BTreeSet::new(),
             lists: BTreeMap::new(),
-            scratch: scratch.clone(),
+            workspace: workspace.clone(),
             staged,
         })
     }
@@ -315,7 +319,7 @@ impl<'a> TimesWriter<'a> {
 
     /// The nodes of each name must come in the order of their starts.
     pub(crate) fn push_node(&mut self, name: u32, keys: Range<u64>, node: NodeRow) -> Result<()> {
-        let list = self.lists.entry(name).or_insert_with(|| NodeListWriter::new(&self.scratch));
+        let list = self.lists.entry(name).or_insert_with(|| NodeListWriter::new(&self.workspace));
         list.push(keys, node)
     }
 
@@ -354,7 +358,7 @@ impl Times {
         let path = path_of(store);
         let Some((contents, stamp)) = if_exists(load(&path), &path)? else { return Ok(None) };
         header::check_preamble(contents.bytes(), &path)?;
-        let part = Part::new(contents, path, None);
+        let part = Part::new(contents, path, Checksums::Own);
         if build_id(&part, stamp)? != store.id {
             return Ok(None);
         }
@@ -393,10 +397,10 @@ impl Times {
 }
 
 /// The file's bytes and its stamp. Every call to the system is here, so a failure is never taken for damage.
-fn load(path: &Path) -> io::Result<(Contents, Option<BuildId>)> {
+fn load(path: &Path) -> io::Result<(FileBytes, Option<BuildId>)> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
-    let contents = Contents::of(&file, metadata.len())?;
+    let contents = FileBytes::of(&file, metadata.len())?;
     // Where a folder has the size 0, reading it does not fail, and it would pass for a truncated file.
     if metadata.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());

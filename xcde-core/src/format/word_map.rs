@@ -4,15 +4,17 @@
 //! once, in Elias-Fano blocks.
 
 use super::part::{Part, PartWriter};
-use super::spool::Scratch;
+use super::spool::Workspace;
 use super::table::{self, Table, TableWriter};
 use crate::codec::elias_fano;
 use crate::error::Result;
 use crate::units::Point;
 
+/// Finding a word scans its block's high bits, and each block costs a row of the directory.
 const WORDS_PER_BLOCK: u64 = 256;
 
 pub(crate) struct WordMapWriter {
+    /// Of the block being filled.
     points: Vec<Point>,
     encoded: Vec<u8>,
     /// Each block's first point and offset; the last row only ends the last block.
@@ -20,14 +22,17 @@ pub(crate) struct WordMapWriter {
 }
 
 impl WordMapWriter {
-    pub(crate) fn new(scratch: &Scratch) -> Self {
-        Self { points: Vec::new(), encoded: Vec::new(), directory: TableWriter::new(scratch) }
+    pub(crate) fn new(workspace: &Workspace) -> Self {
+        Self { points: Vec::new(), encoded: Vec::new(), directory: TableWriter::new(workspace) }
     }
 
     #[inline]
     pub(crate) fn push(&mut self, point: Point, lists: &mut PartWriter) -> Result<()> {
         self.points.push(point);
-        if self.points.len() as u64 == WORDS_PER_BLOCK { self.flush(lists) } else { Ok(()) }
+        if self.points.len() as u64 == WORDS_PER_BLOCK {
+            self.flush(lists)?;
+        }
+        Ok(())
     }
 
     fn flush(&mut self, lists: &mut PartWriter) -> Result<()> {
@@ -35,7 +40,8 @@ impl WordMapWriter {
         self.encoded.clear();
         elias_fano::encode(&self.points, &mut self.encoded);
         self.points.clear();
-        self.directory.push([first, lists.put(&self.encoded)?.offset])
+        let stored = lists.put(&self.encoded)?;
+        self.directory.push([first, stored.offset])
     }
 
     pub(crate) fn finish(mut self, lists: &mut PartWriter, head: &mut PartWriter) -> Result<Table<2>> {
@@ -54,6 +60,7 @@ pub(crate) struct WordMap<'a> {
 }
 
 impl WordMap<'_> {
+    /// Where the word of a number is. Numbers count through the whole index.
     #[inline]
     pub(crate) fn point(&self, word: u64) -> Result<Point> {
         let block = word / WORDS_PER_BLOCK;
@@ -70,8 +77,10 @@ impl WordMap<'_> {
     /// The number of words before a point, which is the number of the first word at or after it.
     pub(crate) fn words_before(&self, point: Point) -> Result<u64> {
         let blocks = self.directory.rows.saturating_sub(1);
-        let after = self.directory.partition(self.head, 0..blocks, |[first, _]| first < point)?;
-        let words = after.saturating_sub(1) * WORDS_PER_BLOCK..self.words.min(after * WORDS_PER_BLOCK);
-        table::partition(words, |word| Ok(self.point(word)? < point))
+        let begun = self.directory.partition(self.head, 0..blocks, |[first, _]| first < point)?;
+        // The answer is in the last block that begins before the point, or just after it.
+        let first_word = begun.saturating_sub(1) * WORDS_PER_BLOCK;
+        let end_word = self.words.min(begun * WORDS_PER_BLOCK);
+        table::partition(first_word..end_word, |word| Ok(self.point(word)? < point))
     }
 }

@@ -1,8 +1,8 @@
 //! The elements that match a chain of tags: a stack-based containment join, one step for each tag.
 
-use super::terms::TagTest;
+use super::query::{Presence, TagTest};
 use super::union::{ElementUnion, KeyUnion};
-use crate::console::Document;
+use crate::console::{self, Document};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::format::lists::Element;
@@ -14,8 +14,8 @@ pub(super) struct Scope<'a> {
 
 struct Step<'a> {
     named: ElementUnion<'a>,
-    /// The starts of the elements that have each attribute, and whether to keep or drop those.
-    attributes: Vec<(KeyUnion<'a>, bool)>,
+    /// For each test, the starts of the elements that have such an attribute.
+    attributes: Vec<(KeyUnion<'a>, Presence)>,
     distance: Option<u64>,
     /// The previous step's elements that enclose the candidate, and its first that starts later.
     above: Vec<Element>,
@@ -26,26 +26,15 @@ struct Step<'a> {
 
 impl<'a> Scope<'a> {
     pub(super) fn new(document: &'a Document, tags: &[TagTest]) -> Result<Self> {
-        let step = |tag: &TagTest| {
-            let attributes = tag
-                .attributes
-                .iter()
-                .map(|(test, wanted)| Ok((KeyUnion::new(document, &test.ranks(document)?)?, *wanted)));
-            Ok(Step {
-                named: ElementUnion::new(document, &document.matching(Kind::Tag, &tag.name)?)?,
-                attributes: attributes.collect::<Result<_>>()?,
-                distance: tag.distance,
-                above: Vec::new(),
-                upcoming: None,
-                min_start: 0,
-            })
-        };
-        Ok(Self { steps: tags.iter().map(step).collect::<Result<_>>()? })
+        let steps = tags.iter().map(|tag| Step::new(document, tag));
+        Ok(Self { steps: steps.collect::<Result<_>>()? })
     }
 
     /// Passes over all that starts before a point, which no element may enclose.
     pub(super) fn skip_to(&mut self, point: Point) {
-        self.steps.iter_mut().for_each(|step| step.min_start = step.min_start.max(point));
+        for step in &mut self.steps {
+            step.skip_to(point);
+        }
     }
 
     /// The next element of the last step that ends at `min_end` or later, which must not decrease.
@@ -60,9 +49,11 @@ fn next(steps: &mut [Step<'_>], min_end: Point) -> Result<Option<Element>> {
     while let Some(element) = step.named.next(step.min_start, min_end)? {
         if !step.has_attributes(element)? {
             continue;
-        } else if outer.is_empty() {
+        }
+        if outer.is_empty() {
             return Ok(Some(element));
         }
+        // Stacks the previous step's elements that start before this one.
         loop {
             if step.upcoming.is_none() {
                 step.upcoming = next(outer, element.start)?;
@@ -72,34 +63,63 @@ fn next(steps: &mut [Step<'_>], min_end: Point) -> Result<Option<Element>> {
             step.above.push(parent);
         }
         step.leave(element.start);
-        let is_at = |levels: u64| {
-            step.above
-                .binary_search_by_key(&element.depth.checked_sub(levels), |above| Some(above.depth))
-                .is_ok()
-        };
-        match step.upcoming {
-            Some(parent) if step.above.is_empty() => step.min_start = step.min_start.max(parent.start),
-            None if step.above.is_empty() => break,
-            _ if step.distance.is_none_or(is_at) => return Ok(Some(element)),
-            _ => {}
+        if step.above.is_empty() {
+            // Nothing can match until the previous step's next element has started.
+            let Some(parent) = step.upcoming else { break };
+            step.skip_to(parent.start);
+        } else if step.is_at_distance(element) {
+            return Ok(Some(element));
         }
     }
     Ok(None)
 }
 
-impl Step<'_> {
+impl<'a> Step<'a> {
+    fn new(document: &'a Document, tag: &TagTest) -> Result<Self> {
+        let named = ElementUnion::new(document, &console::matching(document, Kind::Tag, &tag.name)?)?;
+        let mut attributes = Vec::new();
+        for (test, presence) in &tag.attributes {
+            attributes.push((KeyUnion::new(document, &test.ranks(document)?)?, *presence));
+        }
+        Ok(Self {
+            named,
+            attributes,
+            distance: tag.distance,
+            above: Vec::new(),
+            upcoming: None,
+            min_start: 0,
+        })
+    }
+
+    #[inline]
+    fn skip_to(&mut self, point: Point) {
+        self.min_start = self.min_start.max(point);
+    }
+
     #[inline]
     fn has_attributes(&mut self, element: Element) -> Result<bool> {
-        for (owners, wanted) in &mut self.attributes {
+        for (owners, presence) in &mut self.attributes {
             owners.seek(element.start)?;
-            if *wanted {
-                self.min_start = self.min_start.max(owners.current);
-            }
-            if (owners.current == element.start) != *wanted {
-                return Ok(false);
+            let has_it = owners.current == element.start;
+            match presence {
+                Presence::Required if !has_it => {
+                    // No element before the next owner can match either.
+                    self.min_start = self.min_start.max(owners.current);
+                    return Ok(false);
+                }
+                Presence::Forbidden if has_it => return Ok(false),
+                Presence::Required | Presence::Forbidden => {}
             }
         }
         Ok(true)
+    }
+
+    /// Whether one of the elements above is as many levels up as the query asks, if it does.
+    #[inline]
+    fn is_at_distance(&self, element: Element) -> bool {
+        let Some(levels) = self.distance else { return true };
+        let Some(depth) = element.depth.checked_sub(levels) else { return false };
+        self.above.binary_search_by_key(&depth, |above| above.depth).is_ok()
     }
 
     /// Forgets the enclosing elements that end before a point.

@@ -3,7 +3,8 @@
 use std::ffi::OsStr;
 use std::str::FromStr;
 
-use super::query::{AttributeCondition, Query, QueryBuilder, TagCondition};
+use super::builder::{AttributeCondition, QueryBuilder, TagCondition, WordCondition};
+use super::query::{Presence, Query};
 use crate::error::{Error, Result, excerpt};
 use crate::text::fold::Folding;
 use crate::text::pattern::{Mode, Pattern};
@@ -29,7 +30,8 @@ impl FromStr for Query {
 
     /// Splits the text as a POSIX shell would, then does [`Query::parse`].
     fn from_str(text: &str) -> Result<Self> {
-        shlex::split(text).map_or_else(|| refuse("a quote is not closed".into()), Self::parse)
+        let Some(arguments) = shlex::split(text) else { return refuse("a quote is not closed".into()) };
+        Self::parse(arguments)
     }
 }
 
@@ -43,7 +45,7 @@ impl QueryBuilder {
         };
         let mut query = Self::default();
         let mut others = Vec::new();
-        let mut loose = false;
+        let mut folds_all = false;
         while let Some(argument) = arguments.get(parser.at) {
             parser.at += 1;
             match argument.as_ref().to_str().unwrap_or_default() {
@@ -51,13 +53,19 @@ impl QueryBuilder {
                     others.extend(&arguments[parser.at - 1..]);
                     break;
                 }
-                "-i" => loose = true,
-                keyword if parser.clause(keyword, &mut query)? => {}
-                _ => others.push(argument),
+                "-i" => folds_all = true,
+                keyword => {
+                    let is_known = parser.clause(keyword, &mut query)?;
+                    if !is_known {
+                        others.push(argument);
+                    }
+                }
             }
         }
-        for (pattern, _) in query.terms.iter_mut().filter(|_| loose) {
-            pattern.folding = Folding { case: true, accents: true };
+        if folds_all {
+            for term in &mut query.terms {
+                term.pattern.folding = Folding::ALL;
+            }
         }
         Ok((query, others))
     }
@@ -67,20 +75,29 @@ fn refuse<T>(cause: String) -> Result<T> {
     Err(Error::Query(cause))
 }
 
-/// The mode that a keyword names, and whether it tests the tokens of a value.
-fn mode(keyword: &str) -> Option<(Mode, bool)> {
-    Some(match keyword.strip_prefix("--xml_")? {
+/// What a keyword such as `--xml_prefix` says of the text after it.
+#[derive(Clone, Copy, Default)]
+struct Comparison {
+    mode: Mode,
+    /// It tests the tokens of a value.
+    by_token: bool,
+}
+
+fn comparison(keyword: &str) -> Option<Comparison> {
+    let (mode, by_token) = match keyword.strip_prefix("--xml_")? {
         "exact" => (Mode::Exact, false),
         "prefix" => (Mode::Prefix, false),
         "suffix" => (Mode::Suffix, false),
         "contained" => (Mode::Contained, false),
         "regexp" => (Mode::Regex, false),
+        // The number of errors is the next argument.
         "error" => (Mode::Errors(0), false),
         "token_exact" => (Mode::Exact, true),
         "token_prefix" => (Mode::Prefix, true),
         "token_suffix" => (Mode::Suffix, true),
         _ => return None,
-    })
+    };
+    Some(Comparison { mode, by_token })
 }
 
 /// The keywords that start a part of a query, so that none is taken for a missing pattern.
@@ -89,6 +106,10 @@ fn is_clause(argument: &str) -> bool {
         argument,
         "--tag" | "--word" | "--phrase" | "--proximity" | "--withattr" | "--withoutattr" | "--value"
     ) || argument.starts_with("--xml_")
+}
+
+fn looks_like_option(argument: &str) -> bool {
+    argument.starts_with("--") || argument == "-i"
 }
 
 struct Parser<'a> {
@@ -104,7 +125,9 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, keyword: &str) -> bool {
         let found = self.peek() == Some(keyword);
-        self.at += usize::from(found);
+        if found {
+            self.at += 1;
+        }
         found
     }
 
@@ -115,22 +138,28 @@ impl<'a> Parser<'a> {
                 return refuse("every --tag must come before the words".into());
             }
             "--tag" => query.tags.push(TagCondition::new(self.plain_pattern(keyword)?)),
-            "--word" | "--phrase" => query.terms.push((self.plain_pattern(keyword)?, keyword == "--phrase")),
+            "--word" | "--phrase" => {
+                let pattern = self.plain_pattern(keyword)?;
+                query.terms.push(WordCondition { pattern, is_phrase: keyword == "--phrase" });
+            }
             "--proximity" => once(&mut query.proximity, self.number(keyword)?, keyword)?,
-            "--xml_dist" | "--withattr" | "--xml_withattr" | "--withoutattr" | "--xml_withoutattr" => {
-                let Some(tag) = query.tags.last_mut().filter(|_| query.terms.is_empty()) else {
-                    return refuse(format!("{keyword} must follow a --tag"));
-                };
-                match keyword {
-                    "--xml_dist" => once(&mut tag.distance, self.number(keyword)?, keyword)?,
-                    _ => tag.attributes.push((self.attribute(keyword)?, !keyword.contains("without"))),
-                }
+            "--xml_dist" => {
+                let tag = last_tag(query, keyword)?;
+                once(&mut tag.distance, self.number(keyword)?, keyword)?;
+            }
+            "--withattr" | "--xml_withattr" => {
+                let tag = last_tag(query, keyword)?;
+                tag.attributes.push((self.attribute(keyword)?, Presence::Required));
+            }
+            "--withoutattr" | "--xml_withoutattr" => {
+                let tag = last_tag(query, keyword)?;
+                tag.attributes.push((self.attribute(keyword)?, Presence::Forbidden));
             }
             "--value" | "--xml_anyvalue" => {
                 return refuse(format!("{keyword} belongs to a --withattr or --withoutattr"));
             }
             "--xml_nocase" | "--xml_noaccent" => return refuse(format!("{keyword} must follow a pattern")),
-            _ if mode(keyword).is_some() || keyword == "--xml_literal" => {
+            _ if comparison(keyword).is_some() || keyword == "--xml_literal" => {
                 return refuse(format!(
                     "{keyword} must come before the text it applies to, as in `--word {keyword} TEXT`"
                 ));
@@ -146,8 +175,10 @@ impl<'a> Parser<'a> {
     fn number<T: FromStr>(&mut self, after: &str) -> Result<T> {
         let text = self.peek();
         self.at += 1;
-        text.and_then(|text| text.parse().ok())
-            .map_or_else(|| refuse(format!("{after} needs a whole number, {}", found(text))), Ok)
+        match text.and_then(|text| text.parse().ok()) {
+            Some(number) => Ok(number),
+            None => refuse(format!("{after} needs a whole number, {}", found(text))),
+        }
     }
 
     fn attribute(&mut self, keyword: &str) -> Result<AttributeCondition> {
@@ -161,36 +192,37 @@ impl<'a> Parser<'a> {
             }
             named
         };
-        Ok(match self.pattern("--value")? {
-            (pattern, true) => condition.value_token(pattern),
-            (pattern, false) => condition.value(pattern),
-        })
+        let (pattern, by_token) = self.pattern("--value")?;
+        Ok(if by_token { condition.value_token(pattern) } else { condition.value(pattern) })
     }
 
     fn plain_pattern(&mut self, after: &str) -> Result<Pattern> {
-        match self.pattern(after)? {
-            (pattern, false) => Ok(pattern),
-            _ => refuse(format!("the --xml_token modes are for attribute values, and cannot follow {after}")),
+        let (pattern, by_token) = self.pattern(after)?;
+        if by_token {
+            return refuse(format!(
+                "the --xml_token modes are for attribute values, and cannot follow {after}"
+            ));
         }
+        Ok(pattern)
     }
 
     /// A pattern, and whether it tests the tokens of a value.
     fn pattern(&mut self, after: &str) -> Result<(Pattern, bool)> {
         let mut folding = Folding::default();
         self.foldings(&mut folding);
-        let named = self.peek().and_then(mode);
-        self.at += usize::from(named.is_some());
-        let (mut mode, by_token) = named.unwrap_or_default();
+        let named = self.peek().and_then(comparison);
+        if named.is_some() {
+            self.at += 1;
+        }
+        let Comparison { mut mode, by_token } = named.unwrap_or_default();
         if let Mode::Errors(errors) = &mut mode {
             *errors = self.number("--xml_error")?;
         }
         self.foldings(&mut folding);
         let is_literal = self.eat("--xml_literal");
         // After an explicit mode, the text may look like one of the command's own options.
-        let is_text = |text: &&str| {
-            is_literal || !is_clause(text) && (named.is_some() || !text.starts_with("--") && *text != "-i")
-        };
-        let Some(text) = self.peek().filter(is_text) else {
+        let is_refused = |text: &str| is_clause(text) || (named.is_none() && looks_like_option(text));
+        let Some(text) = self.peek().filter(|text| is_literal || !is_refused(text)) else {
             return refuse(format!("{after} needs a pattern, {}", found(self.peek())));
         };
         self.at += 1;
@@ -198,6 +230,7 @@ impl<'a> Parser<'a> {
         Ok((Pattern { mode, text: text.to_owned(), folding }, by_token))
     }
 
+    /// Reads the flags that may stand on either side of a mode or a text.
     fn foldings(&mut self, folding: &mut Folding) {
         loop {
             match self.peek() {
@@ -210,10 +243,22 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// The tag that a keyword is about.
+fn last_tag<'q>(query: &'q mut QueryBuilder, keyword: &str) -> Result<&'q mut TagCondition> {
+    match query.tags.last_mut() {
+        Some(tag) if query.terms.is_empty() => Ok(tag),
+        _ => refuse(format!("{keyword} must follow a --tag")),
+    }
+}
+
 fn found(argument: Option<&str>) -> String {
     argument.map_or("and no UTF-8 text follows it".into(), |text| format!("not `{}`", excerpt(text)))
 }
 
 fn once(slot: &mut Option<u64>, value: u64, keyword: &str) -> Result<()> {
-    slot.replace(value).map_or(Ok(()), |_| refuse(format!("{keyword} is given twice")))
+    if slot.is_some() {
+        return refuse(format!("{keyword} is given twice"));
+    }
+    *slot = Some(value);
+    Ok(())
 }

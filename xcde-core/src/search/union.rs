@@ -9,16 +9,20 @@ use crate::error::Result;
 use crate::format::lists::{END, Element, Elements, Keys};
 use crate::units::Point;
 
+/// What one of several cursors has next. In a heap, the least comes first.
+type Waiting<T> = Reverse<(T, usize)>;
+
 /// A cursor over the keys of words or attributes.
 pub(crate) struct KeyUnion<'a> {
     /// The least key not yet passed, or [`END`].
     pub current: u64,
     /// The long lists, and if there are several, each one's current key in a heap.
     cursors: Vec<Keys<'a>>,
-    heap: BinaryHeap<Reverse<(u64, usize)>>,
+    heap: BinaryHeap<Waiting<u64>>,
     /// The short lists, merged at the outset: a pattern can match thousands of rare words. It
     /// ends with [`END`].
     merged: Vec<u64>,
+    /// How many of those have been passed.
     passed: usize,
 }
 
@@ -28,16 +32,18 @@ impl<'a> KeyUnion<'a> {
         let mut merged = Vec::new();
         for &rank in ranks {
             let list = document.list(rank)?;
-            match list.keys()? {
-                keys if list.has_skips => cursors.push(keys),
-                keys => merged.extend_from_slice(keys.rest_of_block()),
+            let keys = list.keys()?;
+            if list.has_skips {
+                cursors.push(keys);
+            } else {
+                merged.extend_from_slice(keys.rest_of_block());
             }
         }
         merged.sort_unstable();
         merged.push(END);
         let heap: BinaryHeap<_> =
             cursors.iter().enumerate().map(|(i, keys)| Reverse((keys.current, i))).collect();
-        let current = heap.peek().map_or(END, |top| top.0.0).min(merged[0]);
+        let current = least_key(&heap).min(merged[0]);
         Ok(Self { current, cursors, heap, merged, passed: 0 })
     }
 
@@ -77,28 +83,42 @@ impl<'a> KeyUnion<'a> {
         Ok(keys)
     }
 
+    /// Gives the greatest key that it passed. There must be one.
     fn seek_merged(&mut self, key: u64) -> u64 {
         let rest = &self.merged[self.passed..];
-        let near =
-            (0..).map(|power| 1 << power).find(|&step| rest.get(step).is_none_or(|&ahead| ahead >= key));
-        self.passed += rest[..rest.len().min(near.unwrap_or(0))].partition_point(|&ahead| ahead < key);
+        // Most seeks are short, so the range to search is doubled until it reaches the key.
+        let mut reach = 1;
+        while rest.get(reach).is_some_and(|&ahead| ahead < key) {
+            reach *= 2;
+        }
+        self.passed += rest[..rest.len().min(reach)].partition_point(|&ahead| ahead < key);
         self.merged[self.passed - 1]
     }
 
+    /// Gives the least key left in the long lists, and raises `last` to the greatest that it passed.
     fn seek_heap(&mut self, key: u64, last: &mut u64) -> Result<u64> {
-        while let Some(mut top) = self.heap.peek_mut().filter(|top| top.0.0 < key) {
-            let cursor = &mut self.cursors[top.0.1];
+        while let Some(mut top) = self.heap.peek_mut() {
+            let Reverse((current, index)) = *top;
+            if current >= key {
+                return Ok(current);
+            }
+            let cursor = &mut self.cursors[index];
             cursor.seek(key)?;
-            (*last, top.0.0) = (cursor.previous.max(*last), cursor.current);
+            *last = cursor.previous.max(*last);
+            *top = Reverse((cursor.current, index));
         }
-        Ok(self.heap.peek().map_or(END, |top| top.0.0))
+        Ok(END)
     }
+}
+
+fn least_key(heap: &BinaryHeap<Waiting<u64>>) -> u64 {
+    heap.peek().map_or(END, |&Reverse((key, _))| key)
 }
 
 /// A cursor over the elements of several names, in the order of their starts.
 pub(crate) struct ElementUnion<'a> {
     cursors: Vec<Elements<'a>>,
-    heap: BinaryHeap<Reverse<(Element, usize)>>,
+    heap: BinaryHeap<Waiting<Element>>,
 }
 
 impl<'a> ElementUnion<'a> {
@@ -106,9 +126,12 @@ impl<'a> ElementUnion<'a> {
         let mut cursors =
             ranks.iter().map(|&rank| document.list(rank)?.elements()).collect::<Result<Vec<_>>>()?;
         let mut heap = BinaryHeap::new();
+        // One cursor is read directly, and so must not be read ahead.
         if cursors.len() > 1 {
             for (i, cursor) in cursors.iter_mut().enumerate() {
-                heap.extend(cursor.next(0, 0)?.map(|element| Reverse((element, i))));
+                if let Some(element) = cursor.next(0, 0)? {
+                    heap.push(Reverse((element, i)));
+                }
             }
         }
         Ok(Self { cursors, heap })
@@ -132,10 +155,12 @@ impl<'a> ElementUnion<'a> {
         }
         while let Some(mut top) = self.heap.peek_mut() {
             let Reverse((element, i)) = *top;
-            match self.cursors[i].next(min_start, min_end)? {
-                Some(next) => top.0.0 = next,
-                None => _ = PeekMut::pop(top),
+            if let Some(next) = self.cursors[i].next(min_start, min_end)? {
+                *top = Reverse((next, i));
+            } else {
+                PeekMut::pop(top);
             }
+            // It was fetched under earlier bounds.
             if element.start >= min_start && element.end >= min_end {
                 return Ok(Some((element, i)));
             }

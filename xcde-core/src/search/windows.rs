@@ -4,14 +4,23 @@
 //! every term up to that end then fixes the latest start. Both steps are seeks, so a rare word beside
 //! a common one costs what the rare one costs.
 
-use super::terms::Term;
+use super::query::Term;
 use super::union::KeyUnion;
-use crate::console::Document;
+use crate::budget;
+use crate::console::{self, Document};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::format::lists::END;
+use crate::units::WordKey;
 
-pub(super) struct Windows<'a> {
+/// The first and last word of a hit.
+#[derive(Clone, Copy)]
+pub(super) struct WordWindow {
+    pub first: WordKey,
+    pub last: WordKey,
+}
+
+pub(super) struct MinimalWindows<'a> {
     terms: Vec<Matches<'a>>,
     proximity: u64,
     /// No window starts before this key.
@@ -26,7 +35,7 @@ struct Matches<'a> {
     held: u64,
 }
 
-impl<'a> Windows<'a> {
+impl<'a> MinimalWindows<'a> {
     /// `None` if some word is not in the document at all.
     pub(super) fn new(
         document: &'a Document,
@@ -36,13 +45,14 @@ impl<'a> Windows<'a> {
         // All are split first, so that an error does not depend on which words the document has.
         let split = terms.iter().map(|term| term.words(document)).collect::<Result<Vec<_>>>()?;
         let mut terms = Vec::with_capacity(split.len());
-        let mut held = 0;
+        let mut weight = 0;
         for matchers in split {
             let mut words = Vec::with_capacity(matchers.len());
             for matcher in &matchers {
-                let word = KeyUnion::new(document, &document.matching(Kind::Word, matcher)?)?;
-                held += word.weight();
-                crate::budget::afford(held).map(|()| words.push(word))?;
+                let word = KeyUnion::new(document, &console::matching(document, Kind::Word, matcher)?)?;
+                weight += word.weight();
+                budget::afford(weight)?;
+                words.push(word);
             }
             if words.is_empty() || words.iter().any(|word| word.current == END) {
                 return Ok(None);
@@ -54,13 +64,26 @@ impl<'a> Windows<'a> {
         Ok(Some(Self { terms, proximity: proximity.unwrap_or(u64::MAX), floor: 0 }))
     }
 
-    pub(super) fn skip_to(&mut self, key: u64) {
-        self.floor = self.floor.max(key);
+    pub(super) fn skip_to(&mut self, key: WordKey) {
+        self.floor = self.floor.max(key.0);
     }
 
-    /// The keys of the first and last word of the next window.
     #[inline]
-    pub(super) fn next(&mut self) -> Result<Option<(u64, u64)>> {
+    pub(super) fn next(&mut self) -> Result<Option<WordWindow>> {
+        let Some(last) = self.earliest_end()? else { return Ok(None) };
+        let mut first = END;
+        for term in &mut self.terms {
+            term.hold_last_up_to(last - term.extra())?;
+            first = first.min(term.held);
+        }
+        // A window that started here again would contain this one.
+        self.floor = self.floor.max(first) + 1;
+        Ok(Some(WordWindow { first: WordKey(first), last: WordKey(last) }))
+    }
+
+    /// The least key by which every term has a whole match that is within the proximity.
+    #[inline(always)]
+    fn earliest_end(&mut self) -> Result<Option<u64>> {
         let mut last = 0;
         // Round and round the terms until none of them has had to move the floor.
         let mut settled = 0;
@@ -75,17 +98,16 @@ impl<'a> Windows<'a> {
                 return Ok(None);
             }
             let reachable = last.saturating_sub(self.proximity);
-            settled = if reachable > self.floor { usize::from(term.held >= reachable) } else { settled + 1 };
-            self.floor = self.floor.max(reachable);
+            if reachable > self.floor {
+                // The others must be looked at again, and so must this one if it is too long.
+                self.floor = reachable;
+                settled = usize::from(term.held >= reachable);
+            } else {
+                settled += 1;
+            }
             index = if index + 1 == self.terms.len() { 0 } else { index + 1 };
         }
-        let mut first = END;
-        for term in &mut self.terms {
-            term.hold_last_up_to(last - term.extra())?;
-            first = first.min(term.held);
-        }
-        self.floor = self.floor.max(first) + 1;
-        Ok(Some((first, last)))
+        Ok(Some(last))
     }
 }
 
@@ -100,11 +122,13 @@ impl Matches<'_> {
     #[inline(always)]
     fn first_from(&mut self, start: u64) -> Result<u64> {
         if let [word] = &mut self.words[..] {
-            return word.seek(start).map(|_| word.current);
+            word.seek(start)?;
+            return Ok(word.current);
         }
         self.first_phrase_from(start)
     }
 
+    /// Each word in turn moves the start up to where it would fit, until all in a row have agreed.
     fn first_phrase_from(&mut self, mut start: u64) -> Result<u64> {
         let mut agreed = 0;
         for index in (0..self.words.len()).cycle() {
@@ -123,17 +147,21 @@ impl Matches<'_> {
         Ok(start)
     }
 
+    /// Holds the last match that starts at `limit` or before.
     #[inline]
     fn hold_last_up_to(&mut self, limit: u64) -> Result<()> {
         if let [word] = &mut self.words[..] {
-            self.held = word.seek(limit + 1)?.unwrap_or(self.held);
+            if let Some(passed) = word.seek(limit + 1)? {
+                self.held = passed;
+            }
             return Ok(());
         }
         while self.held < limit {
-            match self.first_from(self.held + 1)? {
-                next if next <= limit => self.held = next,
-                _ => break,
+            let next = self.first_from(self.held + 1)?;
+            if next > limit {
+                break;
             }
+            self.held = next;
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! A span as plain text in its context.
 
-use super::extent::Extent;
+use super::stretch::Stretch;
 use crate::console::Document;
 use crate::error::Result;
+use crate::format::layout::Kind;
 use crate::units::Span;
 
 /// The text of a span and of the words around it, without markup.
@@ -20,38 +21,77 @@ pub struct Concordance {
     pub right: String,
 }
 
-impl Document {
-    /// A span's text with `context` words on each side. It needs no tagstruct.
-    pub fn concordance(&self, span: Span, context: u64) -> Result<Concordance> {
-        let mut extent = Extent::new(self, span, context)?;
-        let mut parts = [String::new(), String::new(), String::new()];
-        // The part that took the last character, a space still owed after it, and whether a tag has come since.
-        let mut latest = None;
-        let mut owes_space = false;
-        let mut after_tag = false;
-        while let Some(item) = extent.next()? {
-            if !item.kind.is_text() {
-                after_tag |= item.kind != crate::format::layout::Kind::CdataMarker;
-                continue;
-            }
-            owes_space |= std::mem::take(&mut after_tag) && item.kind.starts_word();
-            let part =
-                usize::from(item.place >= extent.hit.start) + usize::from(item.place >= extent.hit.end);
-            for c in extent.walker.text(item)?.chars() {
-                // The controls among these would move a terminal's cursor.
-                if c == ' ' || c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
-                    owes_space = true;
-                    continue;
-                }
-                if let Some(latest) = latest.filter(|_| owes_space) {
-                    // A space at an edge of the span belongs to the context.
-                    parts[if latest == 0 { 0 } else { part }].push(' ');
-                }
-                parts[part].push(c);
-                (latest, owes_space) = (Some(part), false);
-            }
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Column {
+    Left,
+    Text,
+    Right,
+}
+
+/// A concordance being written.
+#[derive(Default)]
+struct Line {
+    columns: Concordance,
+    /// The one that took the last character.
+    latest: Option<Column>,
+    /// A space is written only once something follows it.
+    owes_space: bool,
+}
+
+impl Line {
+    fn column(&mut self, column: Column) -> &mut String {
+        match column {
+            Column::Left => &mut self.columns.left,
+            Column::Text => &mut self.columns.text,
+            Column::Right => &mut self.columns.right,
         }
-        let [left, text, right] = parts;
-        Ok(Concordance { left, text, right })
     }
+
+    fn push(&mut self, column: Column, c: char) {
+        // The controls among these would move a terminal's cursor.
+        if c == ' ' || c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
+            self.owes_space = true;
+            return;
+        }
+        if self.owes_space
+            && let Some(latest) = self.latest
+        {
+            // A space at an edge of the span belongs to the context.
+            let owner = if latest == Column::Left { Column::Left } else { column };
+            self.column(owner).push(' ');
+        }
+        self.column(column).push(c);
+        self.latest = Some(column);
+        self.owes_space = false;
+    }
+}
+
+pub(crate) fn concordance(document: &Document, span: Span, context: u64) -> Result<Concordance> {
+    let mut stretch = Stretch::new(document, span, context)?;
+    let mut line = Line::default();
+    let mut is_after_markup = false;
+    while let Some(item) = stretch.next()? {
+        if item.kind == Kind::CdataMarker {
+            continue;
+        }
+        if !item.kind.is_text() {
+            is_after_markup = true;
+            continue;
+        }
+        if is_after_markup && item.kind.starts_word() {
+            line.owes_space = true;
+        }
+        is_after_markup = false;
+        let column = if item.place < stretch.hit.start {
+            Column::Left
+        } else if item.place < stretch.hit.end {
+            Column::Text
+        } else {
+            Column::Right
+        };
+        for c in stretch.walker.text(item)?.chars() {
+            line.push(column, c);
+        }
+    }
+    Ok(line.columns)
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::extent::Extent;
-use crate::console::{Document, Item, Walker};
+use super::stretch::{Stretch, open_before};
+use crate::console::{Document, Item, Place, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::{Location, Position, Rank, Span};
@@ -36,97 +36,111 @@ pub enum PassageEvent {
     Marked(String),
 }
 
-impl Document {
-    /// The passage between two positions, with the text of `mark` marked where it falls inside.
-    ///
-    /// Any numbers will do: each end moves on to the next place that is not inside a token or a tag. So
-    /// the passages `a..b` and `b..c` join with nothing lost or repeated. The index must have a tagstruct.
-    pub fn passage(&self, range: Range<Position>, mark: Option<Span>) -> Result<Passage> {
-        let mut walker = Walker::new(self);
-        let mut cut = |position: Position| {
-            walker.skip_to(position)?;
-            while walker.peek()?.is_some_and(|item| item.kind.continues_tag()) {
-                walker.next()?;
-            }
-            Ok(walker.place())
-        };
-        let end = cut(range.end)?;
-        cut(range.start)?;
-        let hit = mark.map_or(Ok(end..end), |span| Extent::new(self, span, 0).map(|extent| extent.hit))?;
-        self.read_passage(Extent { walker, hit, end })
-    }
-
-    /// The passage that [`Document::snippet`] shows for a span and `context` words, with the span marked.
-    pub fn passage_around(&self, span: Span, context: u64) -> Result<Passage> {
-        self.read_passage(Extent::new(self, span, context)?)
-    }
-
-    /// The names and values of the attributes of the element that starts at a location.
-    pub fn attributes_at(&self, start: Location) -> Result<Vec<(String, String)>> {
-        let mut walker = Walker::new(self);
-        walker.seek(start)?;
-        if walker.next()?.is_none_or(|item| item.kind != Kind::Open) {
-            return Err(self.bad_position(start.position, "no element starts there"));
-        }
-        Ok(start_tag(&mut walker)?.1)
-    }
-
-    fn read_passage(&self, mut extent: Extent) -> Result<Passage> {
-        let mut events = Vec::new();
-        let here = extent.walker.cursor.clone();
-        if let Some(first) = extent.walker.peek()? {
-            let point = self.point(first.location)?;
-            for (_, start) in self.ancestors(point)?.into_iter().filter(|&(_, start)| start < point) {
-                extent.walker.seek(self.location(start)?)?;
-                let (name, attributes) = start_tag(&mut extent.walker)?;
-                events.push(PassageEvent::Start(name, attributes));
-            }
-        }
-        extent.walker.cursor = here;
-        let reopened = events.len();
-        let mut depth = events.len();
-        while let Some(item) = extent.next()? {
-            if item.kind == Kind::Open {
-                let (name, attributes) = start_tag(&mut extent.walker)?;
-                events.push(PassageEvent::Start(name, attributes));
-                depth += 1;
-            } else if item.kind.ends_element() {
-                depth = depth.checked_sub(1).ok_or_else(|| self.store().body.malformed("nesting"))?;
-                events.push(PassageEvent::End);
-            } else if item.kind.is_text() {
-                push_text(&mut events, &mut extent, item)?;
-            }
-        }
-        events.extend(std::iter::repeat_n(PassageEvent::End, depth));
-        Ok(Passage { events, reopened, unfinished: depth })
-    }
+pub(crate) fn passage(document: &Document, range: Range<Position>, mark: Option<Span>) -> Result<Passage> {
+    let mut walker = Walker::new(document);
+    let end = go_to_cut(&mut walker, range.end)?;
+    go_to_cut(&mut walker, range.start)?;
+    let hit = match mark {
+        Some(span) => Stretch::new(document, span, 0)?.hit,
+        None => end..end,
+    };
+    read(document, Stretch { walker, hit, end })
 }
 
-fn push_text(events: &mut Vec<PassageEvent>, extent: &mut Extent, item: Item) -> Result<()> {
-    let is_marked = extent.hit.contains(&item.place);
-    let more = extent.walker.text(item)?;
-    match (events.last_mut(), is_marked) {
-        (Some(PassageEvent::Text(text)), false) | (Some(PassageEvent::Marked(text)), true) => *text += &more,
-        (_, false) => events.push(PassageEvent::Text(more.into())),
-        (_, true) => events.push(PassageEvent::Marked(more.into())),
+/// Goes to the first place from a position on that is not inside a token or a tag.
+fn go_to_cut(walker: &mut Walker, position: Position) -> Result<Place> {
+    walker.skip_to(position)?;
+    while walker.peek()?.is_some_and(|item| item.kind.continues_tag()) {
+        walker.next()?;
+    }
+    Ok(walker.place())
+}
+
+pub(crate) fn passage_around(document: &Document, span: Span, context: u64) -> Result<Passage> {
+    read(document, Stretch::new(document, span, context)?)
+}
+
+pub(crate) fn attributes_at(document: &Document, start: Location) -> Result<Vec<(String, String)>> {
+    let mut walker = Walker::new(document);
+    walker.seek(start)?;
+    if walker.next()?.is_none_or(|item| item.kind != Kind::Open) {
+        return Err(document.bad_position(start.position, "no element starts there"));
+    }
+    Ok(StartTag::read(&mut walker)?.attributes)
+}
+
+fn read(document: &Document, mut stretch: Stretch) -> Result<Passage> {
+    let mut events = reopen(document, &mut stretch.walker)?;
+    let reopened = events.len();
+    let mut depth = reopened;
+    while let Some(item) = stretch.next()? {
+        if item.kind == Kind::Open {
+            events.push(StartTag::read(&mut stretch.walker)?.into_event());
+            depth += 1;
+        } else if item.kind.ends_element() {
+            depth = depth.checked_sub(1).ok_or_else(|| document.store().body.malformed("nesting"))?;
+            events.push(PassageEvent::End);
+        } else if item.kind.is_text() {
+            push_text(&mut events, &mut stretch, item)?;
+        }
+    }
+    events.extend(std::iter::repeat_n(PassageEvent::End, depth));
+    Ok(Passage { events, reopened, unfinished: depth })
+}
+
+/// The starts of the elements that are open where the walker stands. It is left there.
+fn reopen(document: &Document, walker: &mut Walker) -> Result<Vec<PassageEvent>> {
+    let mut events = Vec::new();
+    let Some(first) = walker.peek()? else { return Ok(events) };
+    let here = walker.cursor.clone();
+    for start in open_before(document, first.location)? {
+        walker.seek(start)?;
+        events.push(StartTag::read(walker)?.into_event());
+    }
+    walker.cursor = here;
+    Ok(events)
+}
+
+/// Adds to the last event if that is text of the same sort.
+fn push_text(events: &mut Vec<PassageEvent>, stretch: &mut Stretch, item: Item) -> Result<()> {
+    let is_marked = stretch.hit.contains(&item.place);
+    let more = stretch.walker.text(item)?;
+    match events.last_mut() {
+        Some(PassageEvent::Marked(text)) if is_marked => *text += &more,
+        Some(PassageEvent::Text(text)) if !is_marked => *text += &more,
+        _ if is_marked => events.push(PassageEvent::Marked(more.into())),
+        _ => events.push(PassageEvent::Text(more.into())),
     }
     Ok(())
 }
 
-/// Reads a name and attributes, and stops before the tag's `>` or `/>`.
-fn start_tag(walker: &mut Walker) -> Result<(String, Vec<(String, String)>)> {
-    let mut name = String::new();
-    let mut attributes = Vec::new();
-    while let Some(item) = walker.next()? {
-        match item.kind {
-            Kind::Tag => name = walker.reader.token(Rank(item.rank))?.into(),
-            Kind::Attribute => attributes.extend(
-                split_attribute(walker.reader.token(Rank(item.rank))?)
-                    .map(|(name, value)| (name.into(), value.into())),
-            ),
-            Kind::Open | Kind::TagSpace | Kind::Namespace => {}
-            _ => return walker.previous().map(|_| (name, attributes)),
+#[derive(Default)]
+struct StartTag {
+    name: String,
+    attributes: Vec<(String, String)>,
+}
+
+impl StartTag {
+    /// It stops before the tag's `>` or `/>`.
+    fn read(walker: &mut Walker) -> Result<Self> {
+        let mut tag = Self::default();
+        while let Some(item) = walker.next()? {
+            if !item.kind.leaves_tag_open() {
+                walker.previous()?;
+                break;
+            }
+            if item.kind == Kind::Tag {
+                tag.name = walker.reader.token(Rank(item.rank))?.into();
+            } else if item.kind == Kind::Attribute
+                && let Some((name, value)) = split_attribute(walker.reader.token(Rank(item.rank))?)
+            {
+                tag.attributes.push((name.into(), value.into()));
+            }
         }
+        Ok(tag)
     }
-    Ok((name, attributes))
+
+    fn into_event(self) -> PassageEvent {
+        PassageEvent::Start(self.name, self.attributes)
+    }
 }

@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use super::extent::Extent;
-
+use super::stretch::{Stretch, open_before};
 use crate::console::{Document, Item, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::{Location, Rank, Span};
 use crate::xml::XmlWriter;
 
+/// Stands where content of an open element is left out.
 const OMISSION: &str = " ... ";
 
 /// How to write a snippet. Start from `SnippetOptions::default()` and set the fields you need.
@@ -28,64 +28,64 @@ impl Default for SnippetOptions {
     }
 }
 
-impl Document {
-    /// A span and its context as a well-formed `<xml_snippet>` document.
-    ///
-    /// The enclosing elements are reopened with their attributes and closed again, ` ... ` marks what
-    /// was left out, and entities appear expanded. The span may be any two positions that start
-    /// codewords: it is widened to whole tags and words, and an end with displacement 0 takes in all
-    /// of an entity. The index must have a tagstruct.
-    pub fn snippet(&self, span: Span, options: &SnippetOptions) -> Result<String> {
-        let mut bytes = Vec::new();
-        self.write_snippet(span, options, &mut bytes)?;
-        Ok(String::from_utf8(bytes).expect("the writer is given only text"))
-    }
+pub(crate) fn to_string(document: &Document, span: Span, options: &SnippetOptions) -> Result<String> {
+    let mut bytes = Vec::new();
+    write(document, span, options, &mut bytes)?;
+    Ok(String::from_utf8(bytes).expect("the writer is given only text"))
+}
 
-    /// Streams what [`Document::snippet`] returns. Nothing is written for a bad span.
-    pub fn write_snippet(&self, span: Span, options: &SnippetOptions, mut out: impl Write) -> Result<()> {
-        let mut renderer = Renderer {
-            document: self,
-            xml: XmlWriter::new(&mut out),
-            open: Vec::new(),
-            tag_start: span.start,
-        };
-        renderer.snippet(Extent::new(self, span, options.context)?, options.mark)
-    }
+pub(crate) fn write(
+    document: &Document,
+    span: Span,
+    options: &SnippetOptions,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let stretch = Stretch::new(document, span, options.context)?;
+    let mut renderer =
+        Renderer { document, xml: XmlWriter::new(out), open: Vec::new(), tag_start: span.start };
+    renderer.snippet(stretch, options)
 }
 
 struct Renderer<'a> {
     document: &'a Document,
     xml: XmlWriter<'a>,
-    /// The name and start of each open element.
-    open: Vec<(u32, Location)>,
+    open: Vec<OpenElement>,
+    /// Of the last start tag begun.
     tag_start: Location,
 }
 
+#[derive(Clone, Copy)]
+struct OpenElement {
+    name: u32,
+    start: Location,
+}
+
 impl Renderer<'_> {
-    fn snippet(&mut self, mut extent: Extent, mark: bool) -> Result<()> {
+    fn snippet(&mut self, mut stretch: Stretch, options: &SnippetOptions) -> Result<()> {
         self.xml.raw("<xml_snippet>\n<xml_filename>")?;
         self.xml.text(&self.document.path().to_string_lossy())?;
         self.xml.raw("</xml_filename>\n<xml_text>\n")?;
-        self.reopen(&mut extent.walker)?;
+        self.reopen(&mut stretch.walker)?;
         let mut is_marking = false;
-        while let Some(item) = extent.next()? {
-            let in_hit = extent.hit.contains(&item.place);
+        while let Some(item) = stretch.next()? {
+            let in_hit = stretch.hit.contains(&item.place);
             // Context does not run on into the comments around the root.
-            if item.kind == Kind::CdataMarker
-                || self.open.is_empty() && !in_hit && matches!(item.kind, Kind::Comment | Kind::Instruction)
-            {
+            let is_around_root =
+                self.open.is_empty() && matches!(item.kind, Kind::Comment | Kind::Instruction);
+            if item.kind == Kind::CdataMarker || (is_around_root && !in_hit) {
                 continue;
             }
-            let should_mark = mark && in_hit && item.kind.is_text();
-            if should_mark != std::mem::replace(&mut is_marking, should_mark) {
+            let should_mark = options.mark && in_hit && item.kind.is_text();
+            if should_mark != is_marking {
                 self.xml.raw(if should_mark { "<xml_hit>" } else { "</xml_hit>" })?;
+                is_marking = should_mark;
             }
-            self.item(&mut extent.walker, item)?;
+            self.item(&mut stretch.walker, item)?;
         }
         if is_marking {
             self.xml.raw("</xml_hit>")?;
         }
-        self.close(&mut extent.walker)?;
+        self.close(&mut stretch.walker)?;
         self.xml.raw("\n</xml_text>\n</xml_snippet>\n")?;
         self.xml.flush()
     }
@@ -93,70 +93,88 @@ impl Renderer<'_> {
     fn item(&mut self, walker: &mut Walker, item: Item) -> Result<()> {
         match item.kind {
             Kind::Open => self.tag_start = item.location,
-            Kind::Tag => self.open.push((item.rank, self.tag_start)),
+            Kind::Tag => self.open.push(OpenElement { name: item.rank, start: self.tag_start }),
             Kind::EndTag => return self.end_tag(walker),
-            Kind::EmptyClose => _ = self.open.pop(),
+            Kind::EmptyClose => {
+                self.open.pop();
+            }
             _ => {}
         }
         walker.write(item, &mut self.xml)
     }
 
     fn end_tag(&mut self, walker: &mut Walker) -> Result<()> {
-        let (name, _) = self.open.pop().ok_or_else(|| self.document.store().body.malformed("nesting"))?;
-        ["</", walker.reader.token(Rank(name))?, ">"].into_iter().try_for_each(|piece| self.xml.raw(piece))
+        let element = self.open.pop().ok_or_else(|| self.document.store().body.malformed("nesting"))?;
+        let name = walker.reader.token(Rank(element.name))?;
+        self.xml.raw("</")?;
+        self.xml.raw(name)?;
+        self.xml.raw(">")
     }
 
-    /// Writes the start tags of the elements that are open where the walker stands.
+    /// Writes the start tags of the elements that are open where the walker stands. It is left there.
     fn reopen(&mut self, walker: &mut Walker) -> Result<()> {
         let here = walker.cursor.clone();
-        let Some(first) = walker.peek()? else { return self.document.ancestors(0).map(drop) };
-        let point = self.document.point(first.location)?;
-        let mut following = None;
-        for (_, start) in self.document.ancestors(point)?.into_iter().filter(|&(_, start)| start < point) {
-            walker.seek(self.document.location(start)?)?;
-            if following.is_some_and(|following| following < walker.place()) {
+        let Some(first) = walker.peek()? else {
+            // Even an empty snippet is refused without a tagstruct.
+            self.document.ancestors(0)?;
+            return Ok(());
+        };
+        // Where the content of the last element written starts.
+        let mut content = None;
+        for start in open_before(self.document, first.location)? {
+            walker.seek(start)?;
+            if content.is_some_and(|content| content < walker.place()) {
                 self.xml.raw(OMISSION)?;
             }
-            while let Some(item) = walker.next()? {
-                self.item(walker, item)?;
-                if !matches!(
-                    item.kind,
-                    Kind::Open | Kind::Tag | Kind::TagSpace | Kind::Attribute | Kind::Namespace
-                ) {
-                    break;
-                }
-            }
-            following = next_content(walker)?.map(|item| item.place);
+            self.start_tag(walker)?;
+            content = next_content(walker)?.map(|item| item.place);
             walker.previous()?;
         }
         walker.cursor = here;
-        if following.is_some_and(|following| following < first.place) {
-            self.xml.raw(OMISSION)
-        } else {
-            Ok(())
+        if content.is_some_and(|content| content < first.place) {
+            self.xml.raw(OMISSION)?;
         }
+        Ok(())
+    }
+
+    fn start_tag(&mut self, walker: &mut Walker) -> Result<()> {
+        while let Some(item) = walker.next()? {
+            self.item(walker, item)?;
+            if !item.kind.leaves_tag_open() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Writes the end tags of the elements that are still open.
     fn close(&mut self, walker: &mut Walker) -> Result<()> {
-        while let Some(&(name, start)) = self.open.last() {
-            if next_content(walker)?.is_none_or(|item| item.kind != Kind::EndTag) {
+        while let Some(&element) = self.open.last() {
+            let ends_here = next_content(walker)?.is_some_and(|item| item.kind == Kind::EndTag);
+            if !ends_here {
                 self.xml.raw(OMISSION)?;
+                // What follows it tells whether anything of its parent is left out too.
                 if self.open.len() > 1 {
-                    let element =
-                        self.document.list(name)?.elements()?.next(self.document.point(start)?, 0)?;
-                    let element = element.ok_or_else(|| self.document.store().lists.malformed("list"))?;
-                    walker.seek(self.document.location(element.end)?)?;
-                    walker.next()?;
+                    self.go_past(element, walker)?;
                 }
             }
             self.end_tag(walker)?;
         }
         Ok(())
     }
+
+    /// Moves past an element's end, which its list knows.
+    fn go_past(&self, element: OpenElement, walker: &mut Walker) -> Result<()> {
+        let start = self.document.point(element.start)?;
+        let listed = self.document.list(element.name)?.elements()?.next(start, 0)?;
+        let listed = listed.ok_or_else(|| self.document.store().lists.malformed("list"))?;
+        walker.seek(self.document.location(listed.end)?)?;
+        walker.next()?;
+        Ok(())
+    }
 }
 
 /// The next token that shows in a snippet.
 fn next_content(walker: &mut Walker) -> Result<Option<Item>> {
-    super::extent::find(|| walker.next(), |kind| kind != Kind::CdataMarker)
+    walker.find_next(|kind| kind != Kind::CdataMarker)
 }

@@ -4,7 +4,7 @@
 use super::nodes::Node;
 use super::region::Region;
 use super::timeline::Scene;
-use crate::console::Document;
+use crate::console::{self, Document};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::search::KeyUnion;
@@ -65,6 +65,6 @@ fn owners<'a>(
 ) -> Result<KeyUnion<'a>> {
     let passes =
         |token: &str| split_attribute(token).is_some_and(|(found, value)| found == name && accepts(value));
-    let ranks = index.find(Kind::Attribute, &KeyRange::of_attribute(name, only_value), passes)?;
+    let ranks = console::find(index, Kind::Attribute, &KeyRange::of_attribute(name, only_value), passes)?;
     KeyUnion::new(index, &ranks)
 }

@@ -8,8 +8,8 @@ use super::history::{History, Lifetimes, ListedNode, Stamped, Timestamp, date_no
 use super::profile::{Attributes, Ends, Outside, Rules, Starts};
 use super::region::{Cell, DIMENSIONS, EVERYTHING, hull};
 use super::vocabulary::{Meaning, Role, Side, Vocabulary};
-use crate::console::{Document, Walker};
-use crate::error::{Diagnostic, Error, Result, TextPosition, excerpt};
+use crate::console::{self, Document, Walker};
+use crate::error::{Diagnostic, Error, Result, excerpt};
 use crate::format::layout::Kind;
 use crate::format::times::NodeRow;
 use crate::units::{Location, Rank};
@@ -30,7 +30,7 @@ impl<'a> Historian<'a> {
     }
 
     pub(super) fn read(&mut self, document: &Document) -> Result<History> {
-        let (first_edge, _) = document.edges();
+        let first_edge = &document.edges().first;
         let mut reading = Reading {
             vocabulary: &mut self.vocabulary,
             lists_nodes: self.lists_nodes,
@@ -378,8 +378,8 @@ impl Reading<'_, '_> {
 /// Faults. Each of these gives an error: the fault, or what kept it from being described.
 impl Reading<'_, '_> {
     fn refuse<T>(&self, at: Location, message: String) -> Result<T> {
-        let (line, column) = self.document.line_and_column(at.position)?;
-        let diagnostic = Diagnostic::new(self.document.path(), TextPosition { line, column }, message);
+        let place = console::line_and_column(self.document, at.position)?;
+        let diagnostic = Diagnostic::new(self.document.path(), place, message);
         Err(Error::Time(Box::new(diagnostic)))
     }
 

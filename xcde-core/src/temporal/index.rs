@@ -6,11 +6,11 @@ use super::historian::Historian;
 use super::history::ListedNode;
 use super::profile::TimeProfile;
 use super::record::Record;
-use crate::console::Document;
+use crate::console::{self, Document};
 use crate::error::{Error, Result};
+use crate::format::files::folder_of;
 use crate::format::layout::Kind;
-use crate::format::spool::Scratch;
-use crate::format::store::folder_of;
+use crate::format::spool::Workspace;
 use crate::format::times::{Summary, Times, TimesWriter};
 use crate::text::matcher::KeyRange;
 
@@ -40,7 +40,7 @@ struct Entry {
 impl Entry {
     fn read(index: &Document, number: u64, historian: &mut Historian<'_>) -> Result<Self> {
         let document = index.member(number, 0)?;
-        let (first_edge, _) = document.edges();
+        let first_edge = &document.edges().first;
         let mut history = historian.read(&document)?;
         let record = Record::new(&history, first_edge.point);
         for node in &mut history.nodes {
@@ -69,8 +69,8 @@ pub(crate) fn index_times_of(
     is_wanted: impl Fn(u64) -> Result<bool>,
 ) -> Result<TimeIndexReport> {
     let folder = folder_of(index.store().head.path()).into();
-    let scratch = Scratch { folder, limit: TABLE_MEMORY, sorting: 0, threads: index.threads() };
-    let mut writer = TimesWriter::new(index.store(), &scratch)?;
+    let workspace = Workspace { folder, limit: TABLE_MEMORY, sorting: 0, threads: index.threads() };
+    let mut writer = TimesWriter::new(index.store(), &workspace)?;
     let mut failures = Vec::new();
 
     let count = index.documents().len();
@@ -114,13 +114,15 @@ pub(crate) fn has_time_index(document: &Document, profile: &TimeProfile) -> Resu
 /// or an end.
 pub(crate) fn has_times(document: &Document, profile: &TimeProfile) -> Result<bool> {
     let rules = profile.rules();
-    if !document.find(Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?.is_empty() {
+    if !console::find(document, Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?.is_empty() {
         return Ok(true);
     }
     for name in rules.bound_names() {
         let token_start = format!("{name}=\"");
         let range = KeyRange::of_attribute(name, None);
-        if !document.find(Kind::Attribute, &range, |token| token.starts_with(&token_start))?.is_empty() {
+        if !console::find(document, Kind::Attribute, &range, |token| token.starts_with(&token_start))?
+            .is_empty()
+        {
             return Ok(true);
         }
     }

@@ -13,7 +13,7 @@ use super::region::Region;
 use super::sources::{Source, Wanted};
 use super::timeline::Scene;
 use super::words::{Words, patterns};
-use crate::console::Document;
+use crate::console::{self, Document};
 use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::format::layout::Kind;
@@ -60,7 +60,7 @@ impl<'a> JoinStep<'a> {
         step: &TwigStep,
         hidden: &[u32],
     ) -> Result<Self> {
-        let mut name_ranks = index.matching(Kind::Tag, &Matcher::new(&step.name)?)?;
+        let mut name_ranks = console::matching(index, Kind::Tag, &Matcher::new(&step.name)?)?;
         name_ranks.retain(|rank| !hidden.contains(rank));
         let mut wanted =
             Wanted { name: &step.name, name_ranks, keyword_tests: Vec::new(), words: Vec::new() };
@@ -114,7 +114,7 @@ impl<'a> Join<'a> {
         rules: &Rules,
         times: Option<&Arc<Times>>,
     ) -> Result<Self> {
-        let hidden = index.find(Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?;
+        let hidden = console::find(index, Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?;
         let mut steps = Vec::new();
         for step in &twig.steps {
             steps.push(JoinStep::new(index, times, twig, step, &hidden)?);

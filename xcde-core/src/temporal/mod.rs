@@ -32,8 +32,6 @@ mod timeline;
 mod vocabulary;
 mod words;
 
-use std::io::Write;
-
 pub use date::{Date, Period, TimeBox, TimeWindow};
 pub use index::TimeIndexReport;
 pub(crate) use index::{has_time_index, has_times, index_times, index_times_of};
@@ -41,39 +39,3 @@ pub use profile::TimeProfile;
 pub use query::{TemporalHit, TemporalQuery};
 pub(crate) use search::{TemporalSearch, search};
 pub(crate) use slice::slice;
-
-use crate::console::Document;
-use crate::error::Result;
-
-impl Document {
-    /// The hits of a temporal query, in document order. Without a [time index](Self::index_times) it first
-    /// reads the whole body.
-    pub fn temporal_search(&self, query: &TemporalQuery) -> Result<Vec<TemporalHit>> {
-        search(self, query)
-    }
-
-    /// Writes the document without all that is not there at any moment of a window, and tells whether its
-    /// root was there. If not, the root is written empty, so the result is always well-formed.
-    ///
-    /// It is UTF-8 without a DTD: entities and attribute defaults are expanded. The versions and timestamps
-    /// that remain are written as they are. Nothing is written if the document's times have a fault.
-    pub fn slice(&self, profile: &TimeProfile, window: &TimeWindow, out: impl Write) -> Result<bool> {
-        slice(self, profile, window, out)
-    }
-
-    /// Writes the time index, a further file that makes temporal queries with this profile quick. For a
-    /// member of a collection it covers the whole segment. It replaces that of any other profile.
-    pub fn index_times(&self, profile: &TimeProfile) -> Result<TimeIndexReport> {
-        index_times(self, profile)
-    }
-
-    /// Whether it has a time index for a profile.
-    pub fn has_time_index(&self, profile: &TimeProfile) -> Result<bool> {
-        has_time_index(self, profile)
-    }
-
-    /// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
-    pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
-        has_times(self, profile)
-    }
-}

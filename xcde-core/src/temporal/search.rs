@@ -18,11 +18,13 @@ use super::timeline::Scene;
 use crate::budget;
 use crate::console::Document;
 use crate::error::Result;
+use crate::format::documents::Edges;
 use crate::format::times::Times;
+use crate::units::PointSpan;
 
 /// The hits of a query in one document.
 pub(crate) fn search(document: &Document, query: &TemporalQuery) -> Result<Vec<TemporalHit>> {
-    let (first_edge, _) = document.edges();
+    let first_edge = &document.edges().first;
     let number = document.documents().at_point(first_edge.point, 0)?;
     TemporalSearch::new(document, query)?.hits(document, number)
 }
@@ -69,7 +71,7 @@ impl<'a> TemporalSearch<'a> {
             {
                 continue;
             }
-            let (first, end) = documents.edges(number, number + 1)?;
+            let Edges { first, end } = documents.edges(number)?;
             let earliest_match = self.join.peek(first, end)?;
             if earliest_match < end.point {
                 return Ok(Some(number));
@@ -83,7 +85,7 @@ impl<'a> TemporalSearch<'a> {
 
     /// The hits in a document, which has this number in the index and comes after any asked for before.
     pub(crate) fn hits(&mut self, document: &Document, number: u64) -> Result<Vec<TemporalHit>> {
-        let (&first, &end) = document.edges();
+        let Edges { first, end } = *document.edges();
         let fresh_record;
         let (summary, record, part) = match &self.times {
             Some(times) if times.is_faulty(number) => {
@@ -108,8 +110,8 @@ impl<'a> TemporalSearch<'a> {
 
 fn hit(document: &Document, node: &Node) -> Result<TemporalHit> {
     Ok(TemporalHit {
-        span: document.span(node.start, node.end)?,
-        element: document.span(node.element_start, node.element_end)?,
+        span: document.span(PointSpan { start: node.start, end: node.end })?,
+        element: document.span(PointSpan { start: node.element_start, end: node.element_end })?,
         times: node.time.cells.iter().map(TimeBox::of_cell).collect(),
     })
 }

@@ -44,7 +44,7 @@ pub(crate) fn slice(
 /// The starts of the elements that are not there: versions and other dated elements, elements that have no
 /// version left, and timestamps that say nothing about the window.
 fn absent_elements(document: &Document, history: &History, window: &Region) -> Result<HashSet<Point>> {
-    let (first_edge, _) = document.edges();
+    let first_edge = &document.edges().first;
     let record = Record::new(history, first_edge.point);
     let decoder = Decoder::new(&history.summary(), window, &document.store().body);
     let timeline = Timeline::new(&record.bytes, first_edge.point, decoder)?;

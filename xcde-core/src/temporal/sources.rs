@@ -99,7 +99,7 @@ impl<'a> Listed<'a> {
         let Some(search) = &mut self.search else { return Ok(first.point) };
         if self.latest_hit.is_none_or(|hit| hit < first.point) {
             search.skip_to(first);
-            self.latest_hit = search.next()?.map(|(start, _)| start);
+            self.latest_hit = search.next()?.map(|hit| hit.start);
         }
         Ok(self.latest_hit.unwrap_or(END))
     }

@@ -9,13 +9,13 @@ use super::nodes::{CountsFor, Found, Gatherer, Node};
 use super::proximity::{Match, WindowFinder};
 use super::region::Region;
 use super::timeline::{Scene, Timeline};
-use crate::console::Document;
+use crate::console::{self, Document};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::search::KeyUnion;
 use crate::text::matcher::Matcher;
 use crate::text::pattern::Pattern;
-use crate::units::Point;
+use crate::units::{Point, WordKey};
 use crate::xpath::twig::{Keywords, Order};
 
 /// The words of a keyword test, as one index cuts and matches them.
@@ -25,7 +25,7 @@ pub(super) fn patterns(index: &Document, keywords: &Keywords) -> Vec<Pattern> {
 
 /// The ranks of the words that a pattern matches.
 pub(super) fn word_ranks(index: &Document, pattern: &Pattern) -> Result<Vec<u32>> {
-    index.matching(Kind::Word, &Matcher::new(pattern)?)
+    console::matching(index, Kind::Word, &Matcher::new(pattern)?)
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ impl<'a> Words<'a> {
 
     /// Reads the occurrences in a document, unless it has them already. Documents must come in order.
     pub(super) fn load(&mut self, scene: &Scene<'_>) -> Result<()> {
-        let keys = self.index.word_key(scene.first)..self.index.word_key(scene.end);
+        let keys = self.index.word_key(scene.first).0..self.index.word_key(scene.end).0;
         if self.loaded == keys {
             return Ok(());
         }
@@ -69,7 +69,7 @@ impl<'a> Words<'a> {
         for (cursor, occurrences) in self.cursors.iter_mut().zip(&mut self.occurrences) {
             occurrences.clear();
             for key in cursor.keys_in(keys.clone())? {
-                occurrences.push(Occurrence { key, point: self.index.word_point(key)? });
+                occurrences.push(Occurrence { key, point: self.index.word_point(WordKey(key))? });
             }
         }
         Ok(())

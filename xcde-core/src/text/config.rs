@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::Path;
 
-use super::standard_entity;
-use super::words::{Join, Settings, WordRules};
-use crate::error::{Diagnostic, Error, Result, excerpt};
+use super::entities::standard_entity;
+use super::words::{Directives, Join, WordRules};
+use crate::error::{Diagnostic, Error, Result, TextPosition, excerpt};
 use crate::lines::normalize_line_ends;
 
 const DEFAULT: &str = include_str!("../../conf/xcde_build.conf");
@@ -32,35 +32,37 @@ impl WordRules {
     }
 
     fn parse_from(text: &str, path: &Path) -> Result<Self> {
-        let mut settings = Settings::default();
+        let mut directives = Directives::default();
         for (line, number) in normalize_line_ends(text).lines().zip(1..) {
-            parse_line(line, &mut settings).map_err(|message| {
-                let path = path.to_owned();
-                let line = number;
-                let column = 1;
-                Error::Config(Box::new(Diagnostic { path, line, column, message, remedy: None }))
-            })?;
+            if let Err(message) = parse_line(line, &mut directives) {
+                let position = TextPosition { line: number, column: 1 };
+                return Err(Error::Config(Box::new(Diagnostic::new(path, position, message))));
+            }
         }
         // With no separator at all, a whole paragraph would be one word.
-        settings.unicode |= settings.text_separators.is_empty() && settings.value_separators.is_empty();
-        Ok(Self::new(settings))
+        if directives.text_separators.is_empty() && directives.value_separators.is_empty() {
+            directives.unicode = true;
+        }
+        Ok(Self::new(directives))
     }
 }
 
-fn parse_line(line: &str, settings: &mut Settings) -> Result<(), String> {
+fn parse_line(line: &str, directives: &mut Directives) -> Result<(), String> {
     if line.starts_with('#') || line.trim().is_empty() {
         return Ok(());
-    } else if let Some(directive) = line.trim_start().strip_prefix('%') {
-        return parse_directive(directive, settings);
     }
-    let (in_text, in_values, rest) = match line.split_at_checked(1) {
-        Some(("E", rest)) => (true, false, rest),
-        Some(("A", rest)) => (false, true, rest),
-        _ => (true, true, line),
-    };
-    let c = character(rest.trim_start())?;
-    settings.text_separators.extend(in_text.then_some(as_line_feed(c)));
-    settings.value_separators.extend(in_values.then_some(c));
+    if let Some(directive) = line.trim_start().strip_prefix('%') {
+        return parse_directive(directive, directives);
+    }
+    // `E` limits a separator to text, and `A` to attribute values.
+    let code = line.strip_prefix(['E', 'A']).unwrap_or(line);
+    let separator = character(code.trim_start())?;
+    if !line.starts_with('A') {
+        directives.text_separators.insert(as_line_feed(separator));
+    }
+    if !line.starts_with('E') {
+        directives.value_separators.insert(separator);
+    }
     Ok(())
 }
 
@@ -69,35 +71,30 @@ fn as_line_feed(c: char) -> char {
     if c == '\r' { '\n' } else { c }
 }
 
-fn parse_directive(directive: &str, settings: &mut Settings) -> Result<(), String> {
+fn parse_directive(directive: &str, directives: &mut Directives) -> Result<(), String> {
     if directive.contains('\u{fffd}') {
         return Err("this line is not UTF-8; save the file as UTF-8".into());
     }
     let fields: Vec<&str> = directive.split_whitespace().take_while(|f| !f.starts_with('#')).collect();
     match fields[..] {
-        ["unicode"] => settings.unicode = true,
+        ["unicode"] => directives.unicode = true,
         ["word", first, ref more @ ..] => {
             // As on a separator line, what follows the code points is a remark.
             let more = more.iter().map_while(|field| character(field).ok());
             let all = std::iter::once(character(first)?).chain(more);
-            settings.word_characters.extend(all.map(as_line_feed));
+            directives.word_characters.extend(all.map(as_line_feed));
         }
         ["inline", ref names @ ..] if !names.is_empty() => {
-            settings.inline.extend(names.iter().map(|&name| name.to_owned()));
+            directives.inline.extend(names.iter().map(|&name| name.to_owned()));
         }
         ["join", element, ref condition @ ..] if condition.len() <= 1 => {
-            let attribute = condition.first().map(|condition| {
-                let (name, value) =
-                    condition.split_once('=').ok_or("%join takes NAME=VALUE after the element")?;
-                Ok::<_, &str>((name.to_owned(), value.trim_matches(['"', '\'']).to_owned()))
-            });
-            let element = element.to_owned();
-            let attribute = attribute.transpose()?;
-            settings.joins.insert(Join { element, attribute });
+            let attribute = condition.first().map(|text| parse_condition(text)).transpose()?;
+            directives.joins.insert(Join { element: element.to_owned(), attribute });
         }
         _ => {
             return Err(format!(
-                "cannot read `%{}`; the directives are %unicode, %word CODE, %inline ELEMENT... and %join ELEMENT [NAME=VALUE]",
+                "cannot read `%{}`; the directives are %unicode, %word CODE, %inline ELEMENT... \
+                 and %join ELEMENT [NAME=VALUE]",
                 excerpt(directive)
             ));
         }
@@ -105,41 +102,68 @@ fn parse_directive(directive: &str, settings: &mut Settings) -> Result<(), Strin
     Ok(())
 }
 
+/// An attribute's name and value.
+fn parse_condition(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("%join takes NAME=VALUE after the element")?;
+    Ok((name.to_owned(), value.trim_matches(['"', '\'']).to_owned()))
+}
+
 /// The character named at the start of `text`, by a decimal number or a reference.
 fn character(text: &str) -> Result<char, String> {
-    let number = |digits: &str, radix: u32| u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
-    let found = match text.strip_prefix('&').and_then(|rest| rest.split_once(';')) {
-        Some((name, _)) => match (name.strip_prefix("#x"), name.strip_prefix('#')) {
-            (Some(hex), _) => number(hex, 16),
-            (_, Some(decimal)) => number(decimal, 10),
-            _ => standard_entity(name).and_then(|text| text.parse().ok()),
-        },
-        None if text.starts_with("0x") => None,
-        None => text.split(|c: char| !c.is_ascii_digit()).next().and_then(|digits| number(digits, 10)),
+    let found = if let Some((name, _)) = text.strip_prefix('&').and_then(|rest| rest.split_once(';')) {
+        referenced(name)
+    } else if text.starts_with("0x") {
+        // Read as decimal, it would be code point 0 and a remark.
+        None
+    } else {
+        let digits = text.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        numbered(digits, 10)
     };
     found.ok_or_else(|| {
         format!("expected a decimal code point or an entity such as &excl;, found `{}`", excerpt(text))
     })
 }
 
+/// The character of a reference, given what stands between its `&` and its `;`.
+fn referenced(name: &str) -> Option<char> {
+    if let Some(digits) = name.strip_prefix("#x") {
+        return numbered(digits, 16);
+    }
+    if let Some(digits) = name.strip_prefix('#') {
+        return numbered(digits, 10);
+    }
+    standard_entity(name)?.parse().ok()
+}
+
+fn numbered(digits: &str, radix: u32) -> Option<char> {
+    char::from_u32(u32::from_str_radix(digits, radix).ok()?)
+}
+
 impl fmt::Display for WordRules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let settings = &self.settings;
-        if settings.unicode {
+        let directives = &self.directives;
+        if directives.unicode {
             writeln!(f, "%unicode")?;
         }
         for (prefix, characters) in [
-            ("E", &settings.text_separators),
-            ("A", &settings.value_separators),
-            ("%word ", &settings.word_characters),
+            ("E", &directives.text_separators),
+            ("A", &directives.value_separators),
+            ("%word ", &directives.word_characters),
         ] {
-            characters.iter().try_for_each(|&c| writeln!(f, "{prefix}{}", u32::from(c)))?;
+            for &c in characters {
+                writeln!(f, "{prefix}{}", u32::from(c))?;
+            }
         }
-        settings.inline.iter().try_for_each(|name| writeln!(f, "%inline {name}"))?;
-        settings.joins.iter().try_for_each(|Join { element, attribute }| match attribute {
-            Some((name, value)) => writeln!(f, "%join {element} {name}={value}"),
-            None => writeln!(f, "%join {element}"),
-        })
+        for name in &directives.inline {
+            writeln!(f, "%inline {name}")?;
+        }
+        for Join { element, attribute } in &directives.joins {
+            match attribute {
+                Some((name, value)) => writeln!(f, "%join {element} {name}={value}")?,
+                None => writeln!(f, "%join {element}")?,
+            }
+        }
+        Ok(())
     }
 }
 

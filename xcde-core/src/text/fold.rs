@@ -8,10 +8,7 @@ use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 
 pub(crate) fn nfc(text: &str) -> Cow<'_, str> {
-    match text.is_ascii() {
-        true => text.into(),
-        false => ComposingNormalizer::new_nfc().normalize(text),
-    }
+    if text.is_ascii() { text.into() } else { ComposingNormalizer::new_nfc().normalize(text) }
 }
 
 fn is_mark(c: char) -> bool {
@@ -19,7 +16,7 @@ fn is_mark(c: char) -> bool {
 }
 
 /// NFKD with the marks removed.
-pub(crate) fn without_accents(text: &str) -> String {
+fn without_accents(text: &str) -> String {
     let decomposed = DecomposingNormalizer::new_nfkd().normalize_iter(text.chars());
     decomposed.filter(|&c| !is_mark(c)).collect()
 }
@@ -31,13 +28,16 @@ fn without_case(text: &str) -> String {
 }
 
 /// Which differences between spellings a comparison ignores.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Folding {
     pub case: bool,
     pub accents: bool,
 }
 
 impl Folding {
+    /// Both case and accents.
+    pub(crate) const ALL: Self = Self { case: true, accents: true };
+
     /// The form in which two spellings are compared. `buffer` saves an allocation for ASCII.
     pub(crate) fn apply<'a>(self, text: &'a str, buffer: &'a mut String) -> &'a str {
         if text.is_ascii() {
@@ -50,18 +50,19 @@ impl Folding {
         }
         if !self.accents && latin_keys(text).is_some() {
             // These are composed already, and their capitals are all 0x20 below.
+            let fold = |c: char| if self.case && c.is_uppercase() { char::from(c as u8 + 0x20) } else { c };
             buffer.clear();
-            buffer.extend(
-                text.chars()
-                    .map(|c| if self.case && c.is_uppercase() { char::from(c as u8 + 0x20) } else { c }),
-            );
+            buffer.extend(text.chars().map(fold));
             return buffer;
         }
-        let folded: Cow<'_, str> = match (self.case, self.accents) {
-            (false, false) => text.into(),
-            (true, false) => without_case(text).into(),
-            (false, true) => without_accents(text).into(),
-            (true, true) => without_accents(&without_case(&without_accents(text))).into(),
+        let folded: Cow<'_, str> = match self {
+            Self { case: false, accents: false } => text.into(),
+            Self { case: true, accents: false } => without_case(text).into(),
+            Self { case: false, accents: true } => without_accents(text).into(),
+            // Decomposing can uncover a capital, and folding a capital can make a mark.
+            Self { case: true, accents: true } => {
+                without_accents(&without_case(&without_accents(text))).into()
+            }
         };
         *buffer = nfc(&folded).into_owned();
         buffer
@@ -114,6 +115,11 @@ pub(crate) fn sort_key(text: &str) -> Vec<u8> {
     let mut key = Vec::with_capacity(text.len());
     push_sort_key(text, &mut key);
     key
+}
+
+/// The number of bytes at the start of two keys that are the same.
+pub(crate) fn common_prefix_len(first: &[u8], second: &[u8]) -> usize {
+    first.iter().zip(second).take_while(|(a, b)| a == b).count()
 }
 
 #[cfg(test)]

@@ -14,6 +14,12 @@ const SOFT_HYPHEN: char = '\u{ad}';
 /// Runs are cut at about this many bytes, and a longer word is indexed by this much of its start.
 pub(crate) const MAX_RUN: usize = 1 << 16;
 
+/// The bytes that [`WordRules::word_bits`] classifies at once: one for each bit of a number.
+pub(crate) const CHUNK: usize = 64;
+/// The first of the CJK radicals. No ideograph or kana comes before it.
+const FIRST_IDEOGRAPH: char = '\u{2e80}';
+const ZERO_WIDTH_JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
+
 /// The rules that cut text into words and attribute values into tokens.
 ///
 /// The default takes a word to be a run of Unicode letters, marks and digits. Other rules come from
@@ -22,15 +28,16 @@ pub(crate) const MAX_RUN: usize = 1 << 16;
 /// a configuration file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WordRules {
-    pub(super) settings: Settings,
+    pub(super) directives: Directives,
     /// The classes below U+0100, which are nearly all of European text.
     latin1: [Class; 256],
     /// The ASCII word characters are the letters and digits, so arithmetic can find them.
     has_plain_ascii: bool,
 }
 
+/// What a configuration file says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Settings {
+pub(super) struct Directives {
     /// Start from the Unicode classes. Otherwise only the listed separators separate.
     pub unicode: bool,
     pub text_separators: BTreeSet<char>,
@@ -72,21 +79,24 @@ pub(crate) enum Run {
     Marks,
 }
 
-impl Settings {
+impl Directives {
     fn classify(&self, c: char) -> Class {
         // One class for both, so that a token never ends between CR and LF.
         let c = if c == '\r' { '\n' } else { c };
         if self.word_characters.contains(&c) {
             return Class::Letter;
-        } else if self.text_separators.contains(&c) {
+        }
+        if self.text_separators.contains(&c) {
             return Class::Separator;
-        } else if c == SOFT_HYPHEN {
+        }
+        if c == SOFT_HYPHEN {
             return Class::Soft;
-        } else if !self.unicode {
+        }
+        if !self.unicode {
             return Class::Letter;
         }
         let category = CodePointMapData::<GeneralCategory>::new().get(c);
-        if GeneralCategoryGroup::Mark.contains(category) || matches!(c, '\u{200c}' | '\u{200d}') {
+        if GeneralCategoryGroup::Mark.contains(category) || ZERO_WIDTH_JOINERS.contains(&c) {
             Class::Mark
         } else if is_ideograph(c) {
             Class::Ideograph
@@ -100,15 +110,15 @@ impl Settings {
 
 fn is_ideograph(c: char) -> bool {
     let script = || CodePointMapData::<Script>::new().get(c);
-    c >= '\u{2e80}' && matches!(script(), Script::Han | Script::Hiragana | Script::Katakana)
+    c >= FIRST_IDEOGRAPH && matches!(script(), Script::Han | Script::Hiragana | Script::Katakana)
 }
 
 impl WordRules {
-    pub(super) fn new(settings: Settings) -> Self {
-        let latin1: [Class; 256] = std::array::from_fn(|i| settings.classify(char::from(i as u8)));
+    pub(super) fn new(directives: Directives) -> Self {
+        let latin1: [Class; 256] = std::array::from_fn(|i| directives.classify(char::from(i as u8)));
         let has_plain_ascii = (0..0x80u8)
             .all(|byte| (latin1[usize::from(byte)] == Class::Letter) == byte.is_ascii_alphanumeric());
-        Self { settings, latin1, has_plain_ascii }
+        Self { directives, latin1, has_plain_ascii }
     }
 
     /// The class and the byte length of the character at `at`.
@@ -123,7 +133,7 @@ impl WordRules {
     fn wide_class_at(&self, text: &str, at: usize) -> (Class, usize) {
         let c = text[at..].chars().next().unwrap_or_default();
         let known = self.latin1.get(c as usize).copied();
-        (known.unwrap_or_else(|| self.settings.classify(c)), c.len_utf8())
+        (known.unwrap_or_else(|| self.directives.classify(c)), c.len_utf8())
     }
 
     /// The run that starts at `start`, and its end. `after_ideograph` tells whether the word in
@@ -142,6 +152,7 @@ impl WordRules {
             Class::Mark if after_ideograph => (Run::Marks, TRAILING),
             Class::Letter | Class::Mark => (Run::Letters, TRAILING | set(Class::Letter)),
         };
+        // `continuing` is the set of classes that the run goes on through.
         let limit = text.len().min(start + MAX_RUN);
         let mut end = start + len;
         while end < limit {
@@ -151,30 +162,20 @@ impl WordRules {
             }
             end += len;
         }
+        // A run that is cut for its length must not end between CR and LF.
         let splits_line_end = text.as_bytes()[end - 1..].starts_with(b"\r\n");
         (run, end + usize::from(splits_line_end))
     }
 
-    /// Classifies up to 64 bytes at once: a bit for each byte of a word, and how many bytes the bits
+    /// Classifies up to a [`CHUNK`] at once: a bit for each byte of a word, and how many bytes the bits
     /// cover. It stops before anything that takes [`WordRules::run`] to get right.
     #[inline]
     pub(crate) fn word_bits(&self, text: &str, start: usize) -> (u64, usize) {
-        let Some(chunk) = text.as_bytes()[start..].first_chunk::<64>().filter(|_| self.has_plain_ascii)
-        else {
-            return (0, 0);
-        };
-        // The first loop becomes vector code, and each multiplication gathers the top bits of eight bytes.
-        let gather = |flags: &[u8; 64]| {
-            let bytes = flags.as_chunks().0.iter().map(|&eight| {
-                (u64::from_le_bytes(eight) >> 7 & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080)
-            });
-            bytes.fold(0, |bits, gathered| bits >> 8 | gathered & 0xff << 56)
-        };
-        let flags = chunk.map(|byte| {
-            if ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) { 0xff } else { 0 }
-        });
-        let mut bits = gather(&flags);
-        let mut wide = gather(chunk);
+        let chunk = text.as_bytes()[start..].first_chunk::<CHUNK>();
+        let Some(chunk) = chunk.filter(|_| self.has_plain_ascii) else { return (0, 0) };
+        let mut bits = top_bits(&chunk.map(alphanumeric_mask));
+        // The bytes beyond ASCII, whose characters are classified one by one.
+        let mut wide = top_bits(chunk);
         while wide != 0 {
             let at = wide.trailing_zeros() as usize;
             let (class, len) = self.wide_class_at(text, start + at);
@@ -186,20 +187,25 @@ impl WordRules {
             }
             wide &= !character;
         }
-        (bits, 64)
+        (bits, CHUNK)
     }
 
     /// The form in which a word is indexed and looked up.
     pub(crate) fn spelling<'a>(&self, word: &'a str) -> Cow<'a, str> {
         // Nothing from U+0020 to U+02FF changes, but for the soft hyphen.
-        if word.len() <= MAX_RUN && word.bytes().all(|byte| (b' '..0xcc).contains(&byte) && byte != 0xad) {
+        // In UTF-8, 0xCC starts U+0300, and 0xAD is the soft hyphen's second byte.
+        let is_settled = |byte: u8| (b' '..0xcc).contains(&byte) && byte != 0xad;
+        if word.len() <= MAX_RUN && word.bytes().all(is_settled) {
             return word.into();
         }
         let word = &word[..word.floor_char_boundary(MAX_RUN)];
-        let soft = self.latin1[SOFT_HYPHEN as usize] == Class::Soft;
-        if word.contains('\r') || soft && !word.is_ascii() && word.contains(SOFT_HYPHEN) {
+        let drops_soft_hyphens = self.latin1[SOFT_HYPHEN as usize] == Class::Soft;
+        let has_soft_hyphen = drops_soft_hyphens && !word.is_ascii() && word.contains(SOFT_HYPHEN);
+        if has_soft_hyphen || word.contains('\r') {
             let mut plain = normalize_line_ends(word).into_owned();
-            plain.retain(|c| !soft || c != SOFT_HYPHEN);
+            if has_soft_hyphen {
+                plain.retain(|c| c != SOFT_HYPHEN);
+            }
             return fold::nfc(&plain).into_owned().into();
         }
         fold::nfc(word)
@@ -209,6 +215,7 @@ impl WordRules {
     pub fn words(&self, text: &str) -> Vec<String> {
         let mut words: Vec<String> = Vec::new();
         let mut start = 0;
+        // The sort of run that began the word in progress.
         let mut open = None;
         while start < text.len() {
             let (run, end) = self.run(text, start, open == Some(Run::Ideograph));
@@ -229,8 +236,8 @@ impl WordRules {
     /// The tokens of an attribute value.
     pub(crate) fn value_tokens<'a>(&'a self, value: &'a str) -> impl Iterator<Item = &'a str> {
         let separates = |c: char| {
-            let standard = c.is_whitespace() || matches!(c, ',' | ';' | '|');
-            self.settings.unicode && standard || self.settings.value_separators.contains(&c)
+            let is_standard = c.is_whitespace() || matches!(c, ',' | ';' | '|');
+            (self.directives.unicode && is_standard) || self.directives.value_separators.contains(&c)
         };
         value.split(separates).filter(|token| !token.is_empty())
     }
@@ -238,20 +245,44 @@ impl WordRules {
     /// Whether this element's tags leave a word unbroken.
     #[inline]
     pub(crate) fn is_inline(&self, element: &str) -> bool {
-        !self.settings.inline.is_empty() && self.settings.inline.contains(element)
+        !self.directives.inline.is_empty() && self.directives.inline.contains(element)
     }
 
     pub(crate) fn has_joins(&self) -> bool {
-        !self.settings.joins.is_empty()
+        !self.directives.joins.is_empty()
     }
 
     /// Whether this element, if it turns out empty, joins the pieces around it.
     pub(crate) fn joins(&self, element: &str, has_attribute: impl Fn(&str, &str) -> bool) -> bool {
-        self.settings.joins.iter().any(|join| {
+        self.directives.joins.iter().any(|join| {
             let attribute = join.attribute.as_ref();
             join.element == element && attribute.is_none_or(|(name, value)| has_attribute(name, value))
         })
     }
+}
+
+/// The top bit of each byte, the first byte's lowest.
+#[inline(always)]
+fn top_bits(bytes: &[u8; CHUNK]) -> u64 {
+    const LOWEST_BITS: u64 = 0x0101_0101_0101_0101;
+    /// Multiplying by this moves the lowest bit of each byte into the top byte, side by side.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    const TOP_BYTE: u64 = 0xff << 56;
+    let mut bits = 0;
+    for &eight in bytes.as_chunks().0 {
+        let gathered = (u64::from_le_bytes(eight) >> 7 & LOWEST_BITS).wrapping_mul(GATHER);
+        bits = bits >> 8 | gathered & TOP_BYTE;
+    }
+    bits
+}
+
+/// All ones for an ASCII letter or digit. It has no branch, so a loop over it becomes vector code.
+#[inline(always)]
+fn alphanumeric_mask(byte: u8) -> u8 {
+    // The two cases of a letter differ in this one bit.
+    let is_letter = (byte | 0x20).wrapping_sub(b'a') < 26;
+    let is_digit = byte.wrapping_sub(b'0') < 10;
+    if is_letter | is_digit { u8::MAX } else { 0 }
 }
 
 impl Run {

@@ -10,6 +10,7 @@ use super::text_hits::{TextHit, TextHits};
 use crate::error::Result;
 use crate::search::{Query, Sweep};
 use crate::text::pattern::Pattern;
+use crate::units::PointSpan;
 
 impl Evaluator<'_> {
     /// Whether some node of a call's first argument holds a hit.
@@ -74,11 +75,11 @@ impl Evaluator<'_> {
     fn find_hits(&mut self, query: &Query) -> Result<Vec<TextHit>> {
         let document = self.tree.document;
         // The lists cover every document of a segment, so the sweep is held to this one at both ends.
-        let (&first_edge, _) = document.edges();
+        let first_edge = document.edges().first;
         let mut sweep = Sweep::new(document, query)?;
         sweep.skip_to(first_edge);
         let mut hits = Vec::new();
-        while let Some((start, end)) = sweep.next()?
+        while let Some(PointSpan { start, end }) = sweep.next()?
             && end < self.tree.root.end
         {
             self.kept_bytes += size_of::<TextHit>();

@@ -106,18 +106,6 @@ impl FromStr for XPath {
     }
 }
 
-impl Document {
-    /// Evaluates an expression with the root as its context.
-    pub fn xpath<'a>(&'a self, xpath: &'a XPath) -> Result<XPathValue<'a>> {
-        evaluate(self, xpath)
-    }
-
-    /// Evaluates an expression and tells what each step did. The text is for people, and may change.
-    pub fn explain_xpath(&self, xpath: &XPath) -> Result<String> {
-        explain(self, xpath)
-    }
-}
-
 /// The value of an expression with the root as its context.
 pub(crate) fn evaluate<'a>(document: &'a Document, xpath: &'a XPath) -> Result<XPathValue<'a>> {
     let mut evaluator = Box::new(Evaluator::new(document, &xpath.syntax.parts, &xpath.options));

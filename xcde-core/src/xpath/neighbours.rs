@@ -2,6 +2,7 @@
 
 use super::node::{Key, Link, Node, count_up_to, index_in, targets};
 use super::tree::Tree;
+use crate::console;
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::text::matcher::KeyRange;
@@ -47,7 +48,7 @@ impl Neighbours {
         match &mut self.elements {
             Some(elements) => Ok(elements),
             unread => {
-                let names = tree.document.find(Kind::Tag, &KeyRange::ALL, |_| true)?;
+                let names = console::find(tree.document, Kind::Tag, &KeyRange::ALL, |_| true)?;
                 Ok(unread.insert(tree.all_elements(&names)?))
             }
         }

@@ -10,6 +10,7 @@ use super::names::{ResolvedName, split_name};
 use super::namespaces::XML_NAMESPACE;
 use super::node::{Node, NodeKind, of_kind};
 use super::probe::Probe;
+use crate::console;
 use crate::error::{Error, Result};
 use crate::format::layout::Kind;
 use crate::text::matcher::KeyRange;
@@ -57,7 +58,7 @@ impl Evaluator<'_> {
         let document = self.tree.document;
         let namespaces = self.root_namespaces()?;
         let mut is_exact = true;
-        name.tags = document.find(Kind::Tag, &KeyRange::ALL, |written| {
+        name.tags = console::find(document, Kind::Tag, &KeyRange::ALL, |written| {
             let (prefix, local) = split_name(written);
             if !name.accepts_local(local) {
                 return false;
@@ -100,7 +101,7 @@ impl Evaluator<'_> {
                 && name.accepts_uri(uri)
                 && probe.is_none_or(|probe| probe.accepts(value))
         };
-        Ok(Some(document.find(Kind::Attribute, &range, passes)?))
+        Ok(Some(console::find(document, Kind::Attribute, &range, passes)?))
     }
 
     /// The nodes of a set that pass a step's test.

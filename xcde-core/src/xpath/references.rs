@@ -11,6 +11,7 @@ use super::node::{Link, Node, NodeKind};
 use super::options::XPathOptions;
 use super::tree::Tree;
 use super::value::{is_space, space_separated};
+use crate::console;
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::search::KeyUnion;
@@ -201,7 +202,9 @@ impl<'a> References<'a> {
         let document = tree.document;
         let mut occurrences = Vec::new();
         for name in self.declared(tree, role)?.keys() {
-            for rank in document.find(Kind::Attribute, &KeyRange::of_attribute(name, None), |_| true)? {
+            for rank in
+                console::find(document, Kind::Attribute, &KeyRange::of_attribute(name, None), |_| true)?
+            {
                 let starts = KeyUnion::new(document, &[rank])?.keys_in(tree.root.extent())?;
                 occurrences.extend(starts.into_iter().map(|start| (start, rank)));
             }

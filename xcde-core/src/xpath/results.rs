@@ -9,7 +9,7 @@ use super::node::{Node, NodeKind};
 use super::value::format_number;
 use crate::error::Result;
 use crate::format::layout::Kind;
-use crate::units::{Position, Span};
+use crate::units::{PointSpan, Position, Span};
 use crate::xml::XmlWriter;
 
 /// The value of an XPath expression.
@@ -84,7 +84,7 @@ impl NodeSet<'_> {
         let node = self.nodes[index];
         let document = self.evaluator.tree.document;
         if node.kind != NodeKind::Root {
-            return document.span(node.start, node.end);
+            return document.span(PointSpan { start: node.start, end: node.end });
         }
         // The root runs from the document's first token to its last.
         let last_token = self.evaluator.tree.walker.reader.codeword_before(document.end())?;

@@ -13,6 +13,7 @@ use super::node::{Family, Node, NodeKind, to_set};
 use crate::budget;
 use crate::console::{Document, Walker};
 use crate::error::Result;
+use crate::format::documents::Edges;
 use crate::format::lists::{END, Elements};
 use crate::format::tagstruct::{Ancestor, Window};
 use crate::search::ElementUnion;
@@ -29,7 +30,7 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub(super) fn new(document: &'a Document) -> Self {
-        let (first, end) = document.edges();
+        let Edges { first, end } = document.edges();
         Self { document, walker: Walker::new(document), root: Node::root(first.point, end.point) }
     }
 

@@ -123,3 +123,19 @@ fn a_newer_format_is_refused_by_name() {
     assert!(matches!(error, Error::NewerFormat { found: 2, supported: 1, .. }));
     assert!(error.to_string().contains("doc.xml.head: the index has format version 2"));
 }
+
+#[test]
+fn a_file_that_cannot_be_read_is_not_called_damaged() {
+    let built = build("<a>kept</a>");
+    let lists = IndexFile::Lists.path(built.path());
+    std::fs::remove_file(&lists).unwrap();
+    std::fs::create_dir(&lists).unwrap();
+    // Some file systems give an empty folder no size, and then nothing would be read.
+    std::fs::write(lists.join("entry"), "").unwrap();
+
+    let at_opening = Document::open(built.path()).unwrap_err();
+    let partial = Document::open_partial(built.path()).unwrap();
+    let at_reading = partial.count(&"--word kept".parse().unwrap()).unwrap_err();
+    assert!(matches!(&at_reading, Error::Io { path, .. } if *path == lists), "{at_reading}");
+    assert_eq!(at_reading.to_string(), at_opening.to_string());
+}

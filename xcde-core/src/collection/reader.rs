@@ -1,0 +1,216 @@
+//! [`Collection`]: a snapshot for reading, perhaps narrowed to some of its documents.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::snapshot::{self, Address, Snapshot};
+use crate::console::{self, Document};
+use crate::error::{Error, Result};
+use crate::format::documents::Edges;
+use crate::format::manifest::{self, MANIFEST};
+use crate::format::store::Tolerance;
+use crate::source::name_path;
+use crate::text::words::WordRules;
+use crate::units::Dictionary;
+
+type Filter = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
+
+/// A collection as it stood when it was opened. Later changes do not disturb it.
+///
+/// Its members are ordinary [`Document`]s, whose path is the collection's joined with their name.
+/// Clones are cheap, and any number of threads may read at once.
+///
+/// ```no_run
+/// let novels = xcde_core::Collection::open("novels")?;
+/// for hit in novels.search(&"--word lighthouse -i".parse()?)? {
+///     let (document, span) = hit?;
+///     println!("{}: {}", document.name().display(), document.concordance(span, 5)?.text);
+/// }
+/// # Ok::<(), xcde_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Collection {
+    pub(super) snapshot: Arc<Snapshot>,
+    pub(super) filter: Option<Filter>,
+}
+
+/// The totals of a [`Collection`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CollectionInfo {
+    /// The number of documents.
+    pub documents: u64,
+    /// The bytes of their sources.
+    pub source_size: u64,
+    /// Their elements.
+    pub elements: u64,
+    /// Their words.
+    pub words: u64,
+    /// The number of segments.
+    pub segments: u64,
+    /// Documents that were removed or replaced and still take space, until a compaction.
+    pub removed: u64,
+    /// The bytes of all the segments.
+    pub size: u64,
+}
+
+impl fmt::Debug for Collection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Collection").field(&self.path()).finish()
+    }
+}
+
+impl Collection {
+    /// Opens the collection in a folder. No file stays open.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path.as_ref(), Tolerance::Strict)
+    }
+
+    /// Like [`Collection::open`], with the tolerance of [`Document::open_partial`].
+    pub fn open_partial(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path.as_ref(), Tolerance::Partial)
+    }
+
+    pub(super) fn open_with(path: &Path, tolerance: Tolerance) -> Result<Self> {
+        Ok(Self { snapshot: Arc::new(Snapshot::open(path, tolerance)?), filter: None })
+    }
+
+    /// Whether a file name is one that only the folder of a collection has.
+    pub fn owns_file(name: impl AsRef<std::ffi::OsStr>) -> bool {
+        name.as_ref() == MANIFEST || manifest::segment_number(name.as_ref()).is_some()
+    }
+
+    /// Whether a folder holds a collection, sound or not.
+    pub fn exists(path: impl AsRef<Path>) -> bool {
+        path.as_ref().join(MANIFEST).exists() || snapshot::has_orphans(path.as_ref())
+    }
+
+    /// The collection's folder.
+    pub fn path(&self) -> &Path {
+        &self.snapshot.path
+    }
+
+    /// The word rules of all its documents.
+    pub fn word_rules(&self) -> &WordRules {
+        &self.snapshot.rules
+    }
+
+    /// Whether its documents have word numbers.
+    pub fn has_proximity(&self) -> bool {
+        self.snapshot.manifest.settings.has_proximity
+    }
+
+    /// Whether its documents have a tagstruct.
+    pub fn has_tagstruct(&self) -> bool {
+        self.snapshot.manifest.settings.has_tagstruct
+    }
+
+    /// A view of only the documents whose name passes a test.
+    #[must_use]
+    pub fn filter(&self, test: impl Fn(&Path) -> bool + Send + Sync + 'static) -> Self {
+        let earlier = self.filter.clone();
+        let both = move |name: &Path| earlier.as_ref().is_none_or(|earlier| earlier(name)) && test(name);
+        Self { snapshot: self.snapshot.clone(), filter: Some(Arc::new(both)) }
+    }
+
+    /// Whether a document is neither removed nor filtered out.
+    pub(super) fn shows(&self, address: Address) -> Result<bool> {
+        if self.snapshot.is_removed(address) {
+            return Ok(false);
+        }
+        let Some(test) = &self.filter else { return Ok(true) };
+        Ok(test(&name_path(self.snapshot.name(address)?)))
+    }
+
+    fn member_if_shown(&self, address: Address) -> Result<Option<Document>> {
+        if !self.shows(address)? {
+            return Ok(None);
+        }
+        self.snapshot.member(address).map(Some)
+    }
+
+    /// The document of a name.
+    pub fn document(&self, name: impl AsRef<Path>) -> Result<Document> {
+        let name = name.as_ref();
+        let address = self.snapshot.locate(name)?;
+        self.member_if_shown(address)?.ok_or_else(|| self.snapshot.no_such_document(name))
+    }
+
+    /// The document that has this [`Document::number`], if any.
+    pub fn document_by_number(&self, number: u64) -> Result<Option<Document>> {
+        let address = Address::from_number(number);
+        match self.snapshot.segments.get(address.segment) {
+            Some(whole) if address.index < whole.documents().len() => self.member_if_shown(address),
+            _ => Ok(None),
+        }
+    }
+
+    /// All the documents, in the byte order of their names.
+    pub fn documents(&self) -> Result<impl Iterator<Item = Result<Document>> + '_> {
+        let addresses = self.snapshot.addresses(0..self.snapshot.segments.len())?;
+        Ok(addresses.into_iter().filter_map(|address| self.member_if_shown(address).transpose()))
+    }
+
+    /// The totals. It reads every document's record.
+    pub fn info(&self) -> Result<CollectionInfo> {
+        let mut info = CollectionInfo::default();
+        for (segment, record) in self.snapshot.segments.iter().zip(&self.snapshot.manifest.segments) {
+            info.segments += 1;
+            info.removed += record.removed.len() as u64;
+            info.size += segment.store().parts().map(|(_, part)| part.file_len()).sum::<u64>();
+        }
+        for document in self.documents()? {
+            let document = document?;
+            info.documents += 1;
+            info.source_size = info.source_size.saturating_add(document.source().size);
+            info.elements += document.element_count();
+            info.words += document.word_count();
+        }
+        Ok(info)
+    }
+
+    /// As [`Document::frequencies`], summed over the documents.
+    pub fn frequencies(&self, dictionary: Dictionary) -> Result<HashMap<String, u64>> {
+        let mut totals = HashMap::new();
+        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
+            console::add_frequencies(whole, dictionary, &self.shown_stretches(segment)?, &mut totals)?;
+        }
+        Ok(totals)
+    }
+
+    /// The edges around each run of a segment's documents that are shown.
+    fn shown_stretches(&self, segment: usize) -> Result<Vec<Edges>> {
+        let documents = self.snapshot.segments[segment].documents();
+        let mut stretches: Vec<Edges> = Vec::new();
+        for index in 0..documents.len() {
+            let edges = documents.edges(index)?;
+            if !self.shows(Address { segment, index })? {
+                continue;
+            }
+            match stretches.last_mut() {
+                Some(last) if last.end == edges.first => last.end = edges.end,
+                _ => stretches.push(edges),
+            }
+        }
+        Ok(stretches)
+    }
+
+    /// As [`Document::verify`] for every segment. It also checks that no name is there twice.
+    pub fn verify(&self) -> Result<()> {
+        let snapshot = &*self.snapshot;
+        for whole in &snapshot.segments {
+            console::verify(whole)?;
+        }
+        for address in snapshot.addresses(0..snapshot.segments.len())? {
+            if snapshot.find(snapshot.name(address)?)? != Some(address) {
+                return Err(Error::damaged(
+                    &self.path().join(MANIFEST),
+                    "a name is there twice, or out of order",
+                ));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! A walk over a whole index that finds, in the body, what its lists should hold.
+//!
+//! The body shows where a word that is written in pieces starts, and only the lists say which word it
+//! is. So the walk marks those words, and [`Survey::each_listed_word`] then meets them in the lists.
+
+use bitvec::vec::BitVec;
+
+use super::handle::Document;
+use super::walker::{Item, Walker};
+use crate::error::{Error, Result};
+use crate::format::layout::Kind;
+use crate::format::lists::END;
+use crate::format::part::Part;
+use crate::format::table::MAX_STORED;
+use crate::units::{Point, WordKey};
+
+/// Something in the logical view that a list records.
+pub(super) enum Sighting {
+    Start {
+        name: u32,
+        start: Point,
+    },
+    Attribute {
+        rank: u32,
+        element: Point,
+    },
+    End(Point),
+    /// It has no rank if it is written in pieces.
+    Word {
+        rank: Option<u32>,
+        key: WordKey,
+        point: Point,
+    },
+}
+
+/// An entry of a word's list.
+pub(super) struct ListedWord {
+    pub rank: u32,
+    pub key: WordKey,
+    pub is_pieced: bool,
+}
+
+pub(super) struct Survey<'a> {
+    index: &'a Document,
+    walker: Walker,
+    /// The words passed so far.
+    pub words: u64,
+    /// By key, whether a word is written in pieces. It ends with the last that is.
+    pieced: BitVec,
+    tag_start: Point,
+    latest: Option<Point>,
+}
+
+impl<'a> Survey<'a> {
+    /// `index` is a view of a whole index.
+    pub(super) fn new(index: &'a Document) -> Self {
+        Self {
+            index,
+            walker: Walker::new(index),
+            words: 0,
+            pieced: BitVec::new(),
+            tag_start: 0,
+            latest: None,
+        }
+    }
+
+    #[inline]
+    pub(super) fn next(&mut self) -> Result<Option<Sighting>> {
+        while let Some(item) = self.walker.next()? {
+            let sighting = match item.kind {
+                Kind::Open => {
+                    self.tag_start = self.point(item)?;
+                    continue;
+                }
+                Kind::Tag => Sighting::Start { name: item.rank, start: self.tag_start },
+                Kind::Attribute => Sighting::Attribute { rank: item.rank, element: self.tag_start },
+                Kind::EndTag | Kind::EmptyClose => Sighting::End(self.point(item)?),
+                Kind::Word | Kind::WordHead => self.word(item)?,
+                _ => continue,
+            };
+            return Ok(Some(sighting));
+        }
+        Ok(None)
+    }
+
+    /// The point of an item, which must be after those of all the others so far.
+    fn point(&mut self, item: Item) -> Result<Point> {
+        match self.index.point(item.location) {
+            Ok(point) if self.latest < Some(point) && point < MAX_STORED => {
+                self.latest = Some(point);
+                Ok(point)
+            }
+            _ => Err(disagrees(&self.index.store().head, "the table of entities")),
+        }
+    }
+
+    fn word(&mut self, item: Item) -> Result<Sighting> {
+        let point = self.point(item)?;
+        let key = WordKey(if self.index.has_proximity() { self.words } else { point });
+        self.words += 1;
+        if item.kind == Kind::Word {
+            return Ok(Sighting::Word { rank: Some(item.rank), key, point });
+        }
+        self.pieced.resize(key.0 as usize, false);
+        self.pieced.push(true);
+        Ok(Sighting::Word { rank: None, key, point })
+    }
+
+    /// Visits every entry of every word's list. The walk must have ended.
+    pub(super) fn each_listed_word(&self, mut visit: impl FnMut(ListedWord)) -> Result<()> {
+        for rank in self.index.layout().of_kind(Kind::Word).flat_map(|section| section.ranks.clone()) {
+            let mut keys = self.index.list(rank)?.keys()?;
+            while keys.current != END {
+                let is_pieced = self.pieced.get(keys.current as usize).is_some_and(|bit| *bit);
+                visit(ListedWord { rank, key: WordKey(keys.current), is_pieced });
+                keys.advance()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The word that some pieces spell.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Spelling {
+    pub key: WordKey,
+    pub rank: u32,
+}
+
+/// The spelling of every word of a whole index that is written in pieces, in order.
+pub(crate) fn spellings(index: &Document) -> Result<Vec<Spelling>> {
+    let mut spellings = Vec::new();
+    if index.layout().of_kind(Kind::WordHead).next().is_none() {
+        return Ok(spellings);
+    }
+    let mut survey = Survey::new(index);
+    while survey.next()?.is_some() {}
+    survey.each_listed_word(|word| {
+        if word.is_pieced {
+            spellings.push(Spelling { key: word.key, rank: word.rank });
+        }
+    })?;
+    if spellings.len() != survey.pieced.count_ones() {
+        return Err(index.store().lists.malformed("list"));
+    }
+    spellings.sort_unstable();
+    Ok(spellings)
+}
+
+pub(super) fn disagrees(part: &Part, what: &str) -> Error {
+    Error::damaged(part.path(), format!("{what} does not agree with the body"))
+}

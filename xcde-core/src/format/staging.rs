@@ -1,0 +1,120 @@
+//! Replacing the files of an index atomically.
+//!
+//! A build writes and syncs every file under a staging name, commits by renaming the header, and
+//! then renames the rest. [`Store`](super::store::Store) finds them under either name.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::files::{IndexFile, LOCK_SUFFIX, Lock, folder_of, remove_if_exists, sync_folder, with_suffix};
+use super::header::{Header, PartRecord};
+use super::part::PartWriter;
+use super::spool::Workspace;
+use super::store::Stamped;
+use crate::error::{Error, Result};
+
+/// A build in progress. Dropping it uncommitted leaves the previous index as it was.
+pub(crate) struct Staging {
+    document: PathBuf,
+    workspace: Workspace,
+    /// By the file system's clock, which is also the one that dates the source.
+    started: SystemTime,
+    _lock: Lock,
+}
+
+impl Staging {
+    /// Waits for any other build of the document, and tidies up after one that was killed.
+    pub(crate) fn begin(document: &Path, workspace: &Workspace) -> Result<Self> {
+        let lock = Lock::acquire(with_suffix(document, LOCK_SUFFIX))?;
+        let started = lock.created()?;
+        let staging =
+            Self { document: document.to_owned(), workspace: workspace.clone(), started, _lock: lock };
+        staging.settle()?;
+        Ok(staging)
+    }
+
+    /// Puts in place the staged files that the current header needs, and deletes the others.
+    fn settle(&self) -> Result<()> {
+        let current = Stamped::id_of(&IndexFile::Header.path(&self.document))?;
+        let mut has_renamed = false;
+        for file in IndexFile::PARTS.into_iter().chain([IndexFile::Header]) {
+            let staged = file.staging_path(&self.document);
+            let Some(found) = Stamped::open(&staged)? else { continue };
+            let is_committed = found.id.is_some() && found.id == current;
+            // A rebuild with the same bytes has the same id, and then the file in place is as good.
+            if is_committed && Stamped::id_of(&file.path(&self.document))? != current {
+                self.rename(file)?;
+                has_renamed = true;
+            } else {
+                fs::remove_file(&staged).map_err(Error::io(&staged))?;
+            }
+        }
+        if has_renamed {
+            sync_folder(folder_of(&self.document))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn create(&self, file: IndexFile) -> Result<PartWriter> {
+        let path = file.path(&self.document);
+        let created = File::create_new(file.staging_path(&self.document)).map_err(Error::io(&path))?;
+        Ok(PartWriter::new(created, path, &self.workspace))
+    }
+
+    /// Makes the new index the current one. `parts` follow [`IndexFile::PARTS`].
+    pub(crate) fn commit(self, header: Header, head: PartWriter, parts: Vec<PartWriter>) -> Result<()> {
+        let (written, unused) = IndexFile::PARTS.split_at(parts.len());
+        self.finish_files(header, head, parts)?;
+        // The staged names must be on disk before the header that needs them, and the header before
+        // the old files are overwritten.
+        let folder = folder_of(&self.document);
+        sync_folder(folder)?;
+        self.rename(IndexFile::Header)?;
+        sync_folder(folder)?;
+        for &file in written {
+            self.rename(file)?;
+        }
+        for file in unused {
+            remove_if_exists(&file.path(&self.document))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the files their checksums and their stamp, and makes their bytes durable.
+    fn finish_files(
+        &self,
+        mut header: Header,
+        mut head: PartWriter,
+        mut parts: Vec<PartWriter>,
+    ) -> Result<()> {
+        for (part, record) in parts.iter_mut().zip(&mut header.parts) {
+            let len = part.len();
+            let digest = part.digest();
+            let checksums = part.close_into(&mut head)?;
+            *record = PartRecord { len, digest, checksums };
+        }
+        let id = header.write(&mut head)?;
+        let mut files = parts.into_iter().map(|part| part.stamp(id)).collect::<Result<Vec<_>>>()?;
+        let (head_file, head_path) = head.stamp(id)?;
+        // A source edited after this time may differ from the index. Not every file system allows it.
+        let _ = head_file.set_modified(self.started);
+        files.push((head_file, head_path));
+        for (file, path) in &files {
+            file.sync_all().map_err(Error::io(path))?;
+        }
+        Ok(())
+    }
+
+    fn rename(&self, file: IndexFile) -> Result<()> {
+        let path = file.path(&self.document);
+        fs::rename(file.staging_path(&self.document), &path).map_err(Error::io(&path))
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        // What cannot be tidied now is tidied by the next build.
+        let _ = self.settle();
+    }
+}

@@ -1,0 +1,195 @@
+//! What a query is made of, and its compilation.
+
+use super::query::{AttributeTest, MAX_TERMS, Presence, Query, TagTest, Term};
+use crate::error::{Error, Result};
+use crate::text::matcher::Matcher;
+use crate::text::pattern::{Mode, Pattern};
+
+impl Query {
+    /// An empty query to add tags and words to.
+    pub fn builder() -> QueryBuilder {
+        QueryBuilder::default()
+    }
+}
+
+/// Gathers the parts of a [`Query`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct QueryBuilder {
+    pub(super) tags: Vec<TagCondition>,
+    pub(super) terms: Vec<WordCondition>,
+    pub(super) proximity: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct WordCondition {
+    pub pattern: Pattern,
+    pub is_phrase: bool,
+}
+
+impl WordCondition {
+    fn compile(self) -> Result<Term> {
+        let Self { pattern, is_phrase } = self;
+        Ok(match pattern.mode {
+            Mode::Exact => Term::Text { pattern, is_phrase },
+            _ => Term::Word(Matcher::new(&pattern)?),
+        })
+    }
+}
+
+impl QueryBuilder {
+    /// Adds an element, which must lie inside the one added before.
+    pub fn tag(mut self, tag: impl Into<TagCondition>) -> Self {
+        self.tags.push(tag.into());
+        self
+    }
+
+    /// Adds a word that each hit must hold. An exact pattern that the document's word rules would
+    /// split, such as `l'anima`, is searched as a phrase.
+    pub fn word(mut self, pattern: impl Into<Pattern>) -> Self {
+        self.terms.push(WordCondition { pattern: pattern.into(), is_phrase: false });
+        self
+    }
+
+    /// Adds the words of an exact pattern, which each hit must hold consecutively and in order.
+    pub fn phrase(mut self, text: impl Into<Pattern>) -> Self {
+        self.terms.push(WordCondition { pattern: text.into(), is_phrase: true });
+        self
+    }
+
+    /// Keeps the hits whose last and first word numbers differ by at most this much.
+    pub fn proximity(mut self, words: u64) -> Self {
+        self.proximity = Some(words);
+        self
+    }
+
+    /// Checks and compiles the query.
+    pub fn build(self) -> Result<Query> {
+        self.check()?;
+        Ok(Query {
+            tags: self.tags.iter().map(TagCondition::compile).collect::<Result<_>>()?,
+            terms: self.terms.into_iter().map(WordCondition::compile).collect::<Result<_>>()?,
+            proximity: self.proximity,
+        })
+    }
+
+    fn check(&self) -> Result<()> {
+        let refuse = |cause: &str| Err(Error::Query(cause.to_owned()));
+        let attributes: usize = self.tags.iter().map(|tag| tag.attributes.len()).sum();
+        let size = self.terms.len() + self.tags.len() + attributes;
+        if size == 0 {
+            return refuse("it needs at least one --tag, --word or --phrase");
+        }
+        if size > MAX_TERMS {
+            return refuse(&format!(
+                "it has {size} tags, attributes and words, and the limit is {MAX_TERMS}"
+            ));
+        }
+        if self.tags.first().is_some_and(|tag| tag.distance.is_some()) {
+            return refuse("the first tag cannot have a distance (--xml_dist), since no tag is above it");
+        }
+        if self.tags.iter().any(|tag| tag.distance == Some(0)) {
+            return refuse("a distance (--xml_dist) is at least 1, which means a child");
+        }
+        if self.terms.iter().any(|term| term.is_phrase && term.pattern.mode != Mode::Exact) {
+            return refuse("a phrase is matched exactly and takes no other mode");
+        }
+        Ok(())
+    }
+}
+
+/// A condition on an element. Names are matched as written, prefix included.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct TagCondition {
+    name: Pattern,
+    pub(super) attributes: Vec<(AttributeCondition, Presence)>,
+    pub(super) distance: Option<u64>,
+}
+
+impl TagCondition {
+    /// Any element whose name matches.
+    pub fn new(name: impl Into<Pattern>) -> Self {
+        Self { name: name.into(), attributes: Vec::new(), distance: None }
+    }
+
+    /// The element must have such an attribute.
+    pub fn with(mut self, attribute: AttributeCondition) -> Self {
+        self.attributes.push((attribute, Presence::Required));
+        self
+    }
+
+    /// The element must have no such attribute.
+    pub fn without(mut self, attribute: AttributeCondition) -> Self {
+        self.attributes.push((attribute, Presence::Forbidden));
+        self
+    }
+
+    /// The element must be exactly this many levels below the previous tag's; 1 is a child.
+    pub fn distance(mut self, levels: u64) -> Self {
+        self.distance = Some(levels);
+        self
+    }
+
+    fn compile(&self) -> Result<TagTest> {
+        let attributes =
+            self.attributes.iter().map(|(condition, presence)| Ok((condition.compile()?, *presence)));
+        Ok(TagTest {
+            name: Matcher::new(&self.name)?,
+            attributes: attributes.collect::<Result<_>>()?,
+            distance: self.distance,
+        })
+    }
+}
+
+impl From<Pattern> for TagCondition {
+    fn from(name: Pattern) -> Self {
+        Self::new(name)
+    }
+}
+
+impl From<&str> for TagCondition {
+    fn from(name: &str) -> Self {
+        Self::new(name)
+    }
+}
+
+/// A condition on an attribute. Defaults from the DTD count; namespace declarations do not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct AttributeCondition {
+    name: Option<Pattern>,
+    value: Option<Pattern>,
+    by_token: bool,
+}
+
+impl AttributeCondition {
+    /// Any attribute whose name matches.
+    pub fn named(name: impl Into<Pattern>) -> Self {
+        Self { name: Some(name.into()), ..Self::any() }
+    }
+
+    /// An attribute of any name.
+    pub fn any() -> Self {
+        Self { name: None, value: None, by_token: false }
+    }
+
+    /// Its whole value must match.
+    pub fn value(self, pattern: impl Into<Pattern>) -> Self {
+        Self { value: Some(pattern.into()), by_token: false, ..self }
+    }
+
+    /// Some token of its value must match. By default, tokens are split at white space, `,`, `;` and `|`.
+    pub fn value_token(self, pattern: impl Into<Pattern>) -> Self {
+        Self { value: Some(pattern.into()), by_token: true, ..self }
+    }
+
+    pub(super) fn compile(&self) -> Result<AttributeTest> {
+        let compile = |pattern: &Option<Pattern>| pattern.as_ref().map(Matcher::new).transpose();
+        Ok(AttributeTest {
+            name: compile(&self.name)?,
+            value: compile(&self.value)?,
+            by_token: self.by_token,
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! The hits of a query in one document, and their number.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::query::Query;
+use super::sweep::Sweep;
+use crate::console::{self, Document};
+use crate::error::Result;
+use crate::format::layout::Kind;
+use crate::units::Span;
+
+/// The hits of a query, in document order, found as they are asked for. It stops after an error.
+pub struct Hits<'a> {
+    document: &'a Document,
+    /// `None` once there are no more hits.
+    sweep: Option<Sweep<'a>>,
+}
+
+impl fmt::Debug for Hits<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Hits").field("document", self.document).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Hits<'a> {
+    pub(crate) fn new(document: &'a Document, query: &Query) -> Result<Self> {
+        let mut sweep = Sweep::new(document, query)?;
+        sweep.skip_to(document.edges().first);
+        Ok(Self { document, sweep: Some(sweep) })
+    }
+
+    #[inline]
+    fn advance(&mut self) -> Result<Option<Span>> {
+        let Some(sweep) = &mut self.sweep else { return Ok(None) };
+        match sweep.next()? {
+            Some(points) if points.end < self.document.edges().end.point => {
+                self.document.span(points).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Iterator for Hits<'_> {
+    type Item = Result<Span>;
+
+    fn next(&mut self) -> Option<Result<Span>> {
+        let hit = self.advance().transpose();
+        if !matches!(hit, Some(Ok(_))) {
+            self.sweep = None;
+        }
+        hit
+    }
+}
+
+impl FusedIterator for Hits<'_> {}
+
+pub(crate) fn count(document: &Document, query: &Query) -> Result<u64> {
+    if let Some(count) = count_from_lengths(document, query)? {
+        return Ok(count);
+    }
+    let mut sweep = Sweep::new(document, query)?;
+    sweep.skip_to(document.edges().first);
+    sweep.count_up_to(document.edges().end)
+}
+
+/// The number of hits, if it can be had without reading a list. Each occurrence of a lone word is a hit,
+/// so the lengths of its lists are enough, unless other documents share them.
+pub(crate) fn count_from_lengths(document: &Document, query: &Query) -> Result<Option<u64>> {
+    if !document.fills_index() {
+        return Ok(None);
+    }
+    let Some(term) = query.lone_term() else { return Ok(None) };
+    let words = term.words(document)?;
+    let [word] = &words[..] else { return Ok(None) };
+    let mut count: u64 = 0;
+    for rank in console::matching(document, Kind::Word, word)? {
+        count = count.saturating_add(document.list(rank)?.key_count()?);
+    }
+    Ok(Some(count))
+}

@@ -1,0 +1,119 @@
+//! Where a span and its context start and end in the logical view.
+
+use std::ops::Range;
+
+use crate::console::{Document, Item, Place, Walker};
+use crate::error::Result;
+use crate::format::layout::Kind;
+use crate::units::{Location, Span};
+
+/// A span widened to whole tags and whole words, with its context.
+pub(super) struct Stretch {
+    /// It stands at the start of the context.
+    pub walker: Walker,
+    pub hit: Range<Place>,
+    pub end: Place,
+}
+
+impl Stretch {
+    /// With `words` of context on each side.
+    pub(super) fn new(document: &Document, span: Span, words: u64) -> Result<Self> {
+        let mut walker = Walker::new(document);
+        walker.seek(span.start)?;
+        let start = walker.cursor.clone();
+        walker.seek(span.end)?;
+        if is_reversed(span) {
+            let reason = format!("the end is before the start, {}", span.start.position);
+            return Err(document.bad_position(span.end.position, reason));
+        }
+
+        pass_end(&mut walker, span.end)?;
+        let hit_end = walker.place();
+        for _ in 0..words {
+            let Some(word) = walker.find_next(Kind::starts_word)? else { break };
+            finish_construct(&mut walker, word.kind)?;
+        }
+        let end = walker.place();
+
+        walker.cursor = start;
+        back_to_construct(&mut walker, span.start)?;
+        let hit = walker.place()..hit_end;
+        for _ in 0..words {
+            if walker.find_previous(Kind::starts_word)?.is_none() {
+                break;
+            }
+        }
+        Ok(Self { walker, hit, end })
+    }
+
+    /// The next token, up to the end of the context.
+    pub(super) fn next(&mut self) -> Result<Option<Item>> {
+        let item = self.walker.next()?;
+        if item.is_some_and(|item| item.place >= self.end) {
+            self.walker.previous()?;
+            return Ok(None);
+        }
+        Ok(item)
+    }
+}
+
+/// The starts of the elements that are open just before a location, outermost first.
+pub(super) fn open_before(document: &Document, location: Location) -> Result<Vec<Location>> {
+    let point = document.point(location)?;
+    // An element encloses its own start, and is not open before it.
+    let open = document.ancestors(point)?.into_iter().filter(|ancestor| ancestor.start < point);
+    open.map(|ancestor| document.location(ancestor.start)).collect()
+}
+
+/// An end with no displacement stands for the whole of its token, even if that is an entity.
+fn takes_whole_token(end: Location) -> bool {
+    end.displacement.0 == 0
+}
+
+fn is_reversed(span: Span) -> bool {
+    if takes_whole_token(span.end) { span.end.position < span.start.position } else { span.end < span.start }
+}
+
+/// From just before a span's end, moves past it and past the rest of its tag or word.
+fn pass_end(walker: &mut Walker, end: Location) -> Result<()> {
+    let mut last = None;
+    while walker.peek()?.is_some_and(|item| item.location.position == end.position) {
+        last = walker.next()?;
+        if !takes_whole_token(end) {
+            break;
+        }
+    }
+    // There is none in an empty entity.
+    if let Some(last) = last {
+        finish_construct(walker, last.kind)?;
+    }
+    Ok(())
+}
+
+/// From just before a span's start, moves back to the beginning of its tag or word.
+fn back_to_construct(walker: &mut Walker, start: Location) -> Result<()> {
+    let first = walker.peek()?.filter(|item| item.location.position == start.position);
+    let Some(first) = first else { return Ok(()) };
+    if first.kind.continues_tag() {
+        walker.find_previous(|kind| kind == Kind::Open)?;
+    } else if first.kind == Kind::WordTail {
+        walker.find_previous(Kind::starts_word)?;
+    }
+    Ok(())
+}
+
+/// Moves past the rest of the start tag or word that the token just passed is part of.
+fn finish_construct(walker: &mut Walker, passed: Kind) -> Result<()> {
+    if matches!(passed, Kind::WordHead | Kind::WordTail) {
+        // Markup and a hyphen may stand between the pieces, but no other word.
+        let is_piece = |kind: Kind| kind == Kind::WordTail || kind.starts_word();
+        let mut end = walker.cursor.clone();
+        while walker.find_next(is_piece)?.is_some_and(|item| item.kind == Kind::WordTail) {
+            end = walker.cursor.clone();
+        }
+        walker.cursor = end;
+    } else if passed.leaves_tag_open() {
+        walker.find_next(Kind::closes_tag)?;
+    }
+    Ok(())
+}
