@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::feed::{Feed, Parsing};
 use super::indexer;
 use super::options::BuildOptions;
 use super::ranking::Ranking;
@@ -17,7 +18,6 @@ use crate::format::spool::Workspace;
 use crate::format::staging::Staging;
 use crate::parallel::Threads;
 use crate::units::Dictionary;
-use crate::xml;
 
 /// A shorter stream is done before more threads would have started.
 const WORTH_THREADS: u64 = 64 << 10;
@@ -39,20 +39,20 @@ impl Tokenized {
         options: &BuildOptions,
         workspace: &Workspace,
     ) -> Result<Self> {
+        Self::new(Parsing { reader, path, name, options }, path, options, workspace)
+    }
+
+    /// `path` names the document in messages.
+    pub(crate) fn new(
+        feed: impl Feed,
+        path: &Path,
+        options: &BuildOptions,
+        workspace: &Workspace,
+    ) -> Result<Self> {
         let progress = |bytes: u64| options.report_progress(bytes);
         let mut tokenizer = Tokenizer::new(&options.rules, path, &progress, workspace);
-        let parsed = xml::parse(reader, path, options.xml()?, &mut tokenizer)?;
-        let source = Source {
-            name,
-            size: parsed.size,
-            checksum: parsed.checksum,
-            encoding: parsed.recipe.name,
-            encoding_was_given: options.encoding.is_some(),
-            loaded_dtd: options.load_dtd,
-            encoding_edits: parsed.recipe.edits,
-            attribute_types: documents::encode_attribute_types(&parsed.typed_attributes),
-        };
-        Ok(Self { stream: tokenizer.finish()?, source, warnings: parsed.warnings })
+        let (source, warnings) = feed.feed(&mut tokenizer)?;
+        Ok(Self { stream: tokenizer.finish()?, source, warnings })
     }
 }
 

@@ -6,6 +6,7 @@
 //! of a segment. Only the distinct tokens must fit in memory.
 
 mod batch;
+mod feed;
 mod indexer;
 mod interner;
 mod options;
