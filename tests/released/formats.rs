@@ -2,11 +2,12 @@
 //! answers to queries.
 
 use std::fs;
+use std::path::Path;
 
-use xcde_core::{Collection, Dictionary, Document, Mode, Pattern, Position};
+use xcde_core::{Collection, CollectionWriter, Dictionary, Document, Mode, Pattern, Position};
 
 use crate::ledger;
-use crate::support::tests_path;
+use crate::support::{copy_folder, tests_path};
 
 /// The bytes of codewords in a block of format 1.
 const BLOCK: u64 = 65_536;
@@ -92,4 +93,69 @@ fn a_collection_hides_its_removed_and_replaced_documents() {
     for name in ["logs/fog.xml", "song.xml", "tally.xml"] {
         assert_restores(&library.document(name).unwrap(), &source(&format!("library/{name}")));
     }
+}
+
+/// Checks a collection of the library's documents and the lighthouse, and the format of each part.
+#[track_caller]
+fn assert_holds_both(folder: &Path, library_format: u32, lighthouse_format: u32) {
+    let collection = Collection::open(folder).unwrap();
+    collection.verify().unwrap();
+    assert_eq!(collection.info().unwrap().documents, 5);
+    for (name, source_name, format) in [
+        ("logs/gale.xml", "revised/logs/gale.xml", library_format),
+        ("song.xml", "library/song.xml", library_format),
+        ("lighthouse.xml", "lighthouse.xml", lighthouse_format),
+    ] {
+        let document = collection.document(name).unwrap();
+        assert_eq!(document.info().format_version, format, "{name}");
+        let mut restored = Vec::new();
+        document.extract(&mut restored).unwrap();
+        assert!(restored == source(source_name), "{name} is not restored to its source");
+    }
+
+    let query = "--word the -i".parse().unwrap();
+    let in_library =
+        Collection::open(tests_path("formats/1-variants/library")).unwrap().count(&query).unwrap();
+    let in_lighthouse =
+        Document::open(tests_path("formats/1/lighthouse.xml")).unwrap().count(&query).unwrap();
+    assert!(in_library > 0 && in_lighthouse > 0);
+    assert_eq!(collection.count(&query).unwrap(), in_library + in_lighthouse);
+}
+
+fn add_lighthouse(folder: &Path) {
+    let mut writer = CollectionWriter::open_or_create(folder).unwrap();
+    let sources = [("lighthouse.xml", tests_path("formats/sources/lighthouse.xml"))];
+    assert!(writer.add(sources, &writer.build_options()).unwrap().failures.is_empty());
+    writer.commit().unwrap();
+}
+
+fn merge(folder: &Path, other: &Path) {
+    let mut writer = CollectionWriter::open(folder).unwrap();
+    writer.merge(other).unwrap();
+    writer.commit().unwrap();
+}
+
+#[test]
+fn a_collection_of_format_1_is_added_to_merged_and_compacted() {
+    let scratch = tempfile::tempdir().unwrap();
+    let library = tests_path("formats/1-variants/library");
+
+    let added_to = scratch.path().join("added-to");
+    copy_folder(&library, &added_to);
+    add_lighthouse(&added_to);
+    assert_holds_both(&added_to, 1, 2);
+
+    let new = scratch.path().join("new");
+    add_lighthouse(&new);
+    let old = scratch.path().join("old");
+    copy_folder(&library, &old);
+    merge(&old, &new);
+    assert_holds_both(&old, 1, 2);
+    merge(&new, &library);
+    assert_holds_both(&new, 1, 2);
+
+    let mut writer = CollectionWriter::open(&old).unwrap();
+    writer.compact().unwrap();
+    writer.commit().unwrap();
+    assert_holds_both(&old, 2, 2);
 }

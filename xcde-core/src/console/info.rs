@@ -6,7 +6,7 @@ use super::handle::Document;
 use crate::error::Result;
 use crate::format::documents::decode_attribute_types;
 use crate::format::files::{IndexFile, with_suffix};
-use crate::format::header::{self, VERSION};
+use crate::format::header;
 use crate::source;
 
 /// What an index says of itself. [`Document::info`] gives it.
@@ -68,7 +68,7 @@ pub(crate) fn info(document: &Document) -> Info {
         size: part.file_len(),
     });
     Info {
-        format_version: VERSION,
+        format_version: store.header.version.number(),
         build_id: store.id,
         source_name: String::from_utf8_lossy(&source.name).into_owned(),
         source_size: source.size,

@@ -12,7 +12,6 @@ use crate::format::lists::{END, Element};
 use crate::format::store::Store;
 use crate::format::tagstruct::{Ancestor, Event, Window};
 use crate::format::times::Times;
-use crate::text::fold::sort_key;
 use crate::units::{Rank, WordKey};
 
 pub(crate) fn verify(document: &Document) -> Result<()> {
@@ -38,11 +37,12 @@ fn verify_sources(index: &Document) -> Result<()> {
 }
 
 fn verify_order(index: &Document) -> Result<()> {
+    let order = index.store().header.version.sort_order();
     let mut reader = index.reader();
     for section in index.layout().sections.iter().filter(|section| section.kind.is_searchable()) {
         let mut previous = Vec::new();
         for rank in section.ranks.clone() {
-            let key = sort_key(reader.token(Rank(rank))?);
+            let key = order.key(reader.token(Rank(rank))?);
             if key < previous {
                 let part = &index.store().dictionaries[section.kind.dictionary() as usize];
                 return Err(Error::damaged(part.path(), "its tokens are out of order"));

@@ -9,24 +9,49 @@ use super::part::{BuildId, Extent, Part, PartWriter};
 use super::table::Table;
 use crate::codec::{bits, cb, zlib};
 use crate::error::{Error, Result};
+use crate::text::sort_key::SortOrder;
 
 /// The high byte and the line ends catch a copy made in text mode.
 const MAGIC: [u8; 8] = *b"\x89XCDE\r\n\x1a";
-pub(crate) const VERSION: u32 = 1;
 /// The magic and the version.
 pub(crate) const PREAMBLE_LEN: usize = MAGIC.len() + size_of::<u32>();
 
+/// A version of the file format. All are read, and only the newest is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Version {
+    One = 1,
+    #[default]
+    Two = 2,
+}
+
+impl Version {
+    pub(crate) const NEWEST: Self = Self::Two;
+
+    pub(crate) fn number(self) -> u32 {
+        self as u32
+    }
+
+    pub(crate) fn sort_order(self) -> SortOrder {
+        match self {
+            Self::One => SortOrder::Format1,
+            Self::Two => SortOrder::Format2,
+        }
+    }
+}
+
 pub(crate) fn preamble() -> Vec<u8> {
-    [&MAGIC[..], &VERSION.to_le_bytes()].concat()
+    [&MAGIC[..], &Version::NEWEST.number().to_le_bytes()].concat()
 }
 
 /// Checks the start of a header. This comes before any checksum, which a newer format may move.
-pub(crate) fn check_preamble(bytes: &[u8], path: &std::path::Path) -> Result<()> {
+pub(crate) fn check_preamble(bytes: &[u8], path: &std::path::Path) -> Result<Version> {
+    let supported = Version::NEWEST.number();
     let version = bytes.strip_prefix(&MAGIC).and_then(|rest| rest.first_chunk());
     match version.map(|&version| u32::from_le_bytes(version)) {
-        Some(VERSION) => Ok(()),
-        Some(found) if found > VERSION => {
-            Err(Error::NewerFormat { path: path.to_owned(), found, supported: VERSION })
+        Some(1) => Ok(Version::One),
+        Some(2) => Ok(Version::Two),
+        Some(found) if found > supported => {
+            Err(Error::NewerFormat { path: path.to_owned(), found, supported })
         }
         _ => Err(Error::damaged(path, "it does not start like an XCDE file")),
     }
@@ -60,6 +85,8 @@ pub(crate) struct PartRecord {
 /// The summary: the settings, and where each directory is in the header.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Header {
+    /// From the preamble, so it is known before the summary is decoded.
+    pub version: Version,
     pub settings: Settings,
     pub documents: Table<6>,
     pub counts: Counts,
@@ -112,7 +139,7 @@ impl Header {
         Ok(xxhash_rust::xxh3::xxh3_128(&summary))
     }
 
-    pub(crate) fn read(head: &Part, id: BuildId) -> Result<Self> {
+    pub(crate) fn read(head: &Part, version: Version, id: BuildId) -> Result<Self> {
         // The summary's offset is the last thing in the payload.
         let end = head.len().saturating_sub(size_of::<u64>() as u64);
         let offset = bits::load(head.get(end..head.len())?, 0);
@@ -121,7 +148,7 @@ impl Header {
         if xxhash_rust::xxh3::xxh3_128(summary) != id && !cfg!(fuzzing) {
             return Err(Error::damaged(head.path(), "its build id does not match its contents"));
         }
-        let mut header = Self::default();
+        let mut header = Self { version, ..Self::default() };
         header.code(&mut cb::Reader(summary)).ok_or_else(|| head.malformed("summary"))?;
         Ok(header)
     }

@@ -97,10 +97,10 @@ impl Store {
         tolerance: Tolerance,
     ) -> Result<Self> {
         let path = IndexFile::Header.path(document);
-        header::check_preamble(contents.bytes(), &path)?;
+        let version = header::check_preamble(contents.bytes(), &path)?;
         let id = id.ok_or_else(|| Error::damaged(&path, "the file is truncated, or its end is altered"))?;
         let head = Arc::new(Part::new(contents, path, Checksums::Own));
-        let header = Header::read(&head, id)?;
+        let header = Header::read(&head, version, id)?;
         let part = |index: usize| {
             let opened = open_part(document, IndexFile::PARTS[index], header.parts[index], &head, id);
             match tolerance {

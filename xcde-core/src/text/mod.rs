@@ -6,6 +6,7 @@ pub(crate) mod fold;
 pub(crate) mod matcher;
 pub(crate) mod pattern;
 mod regex;
+pub(crate) mod sort_key;
 pub(crate) mod words;
 
 pub(crate) use entities::standard_entity;

@@ -118,10 +118,10 @@ fn a_newer_format_is_refused_by_name() {
     let built = build("<a/>");
     let path = IndexFile::Header.path(built.path());
     std::fs::remove_file(&path).unwrap();
-    std::fs::write(&path, b"\x89XCDE\r\n\x1a\x02\0\0\0whatever comes next").unwrap();
+    std::fs::write(&path, b"\x89XCDE\r\n\x1a\x03\0\0\0whatever comes next").unwrap();
     let error = Document::open(built.path()).unwrap_err();
-    assert!(matches!(error, Error::NewerFormat { found: 2, supported: 1, .. }));
-    assert!(error.to_string().contains("doc.xml.head: the index has format version 2"));
+    assert!(matches!(error, Error::NewerFormat { found: 3, supported: 2, .. }));
+    assert!(error.to_string().contains("doc.xml.head: the index has format version 3"));
 }
 
 #[test]
