@@ -380,7 +380,7 @@ impl Sink for Tokenizer<'_> {
             let piece = &text[start..end];
             match run {
                 Run::Separators => self.separators(piece),
-                Run::Soft => self.emit(Kind::Separator, piece),
+                Run::Soft | Run::LoneMarks => self.emit(Kind::Separator, piece),
                 Run::Letters | Run::Ideograph | Run::Marks => self.letters(run, piece, end == text.len()),
             }
             start = end;

@@ -38,15 +38,19 @@ fn deflate(data: &[u8], wrapper: Wrapper, out: &mut Vec<u8>) {
         let new_coder = || Compress::new(Compression::new(LEVEL), wrapper == Wrapper::Zlib);
         let coder = coders[wrapper as usize].get_or_insert_with(new_coder);
         coder.reset();
-        loop {
-            let rest = &data[coder.total_in() as usize..];
-            out.reserve(rest.len() + DEFLATE_SLACK);
-            let status = coder.compress_vec(rest, out, FlushCompress::Finish);
-            if status.expect("deflate accepts any bytes") == Status::StreamEnd {
-                return;
-            }
-        }
+        deflate_with(coder, data, out);
     });
+}
+
+fn deflate_with(coder: &mut Compress, data: &[u8], out: &mut Vec<u8>) {
+    loop {
+        let rest = &data[coder.total_in() as usize..];
+        out.reserve(rest.len() + DEFLATE_SLACK);
+        let status = coder.compress_vec(rest, out, FlushCompress::Finish);
+        if status.expect("deflate accepts any bytes") == Status::StreamEnd {
+            return;
+        }
+    }
 }
 
 /// `expected` only sizes the first allocation; more than `limit` bytes is a failure.
@@ -80,6 +84,14 @@ fn inflate(data: &[u8], wrapper: Wrapper, expected: usize, limit: usize) -> Opti
 pub(crate) fn compress(data: &[u8]) -> Vec<u8> {
     let mut out = Vec::new();
     deflate(data, BLOCK_WRAPPER, &mut out);
+    out
+}
+
+/// As [`compress`], for a small text that is packed once and stored many times.
+pub(crate) fn compress_tightly(data: &[u8]) -> Vec<u8> {
+    let level = if cfg!(fuzzing) { Compression::none() } else { Compression::best() };
+    let mut out = Vec::new();
+    deflate_with(&mut Compress::new(level, BLOCK_WRAPPER == Wrapper::Zlib), data, &mut out);
     out
 }
 

@@ -1,20 +1,25 @@
-//! The configuration file: [`WordRules`] to and from text.
+//! The configuration file: [`WordRules`] to and from text. A [`Parser`] takes it line by line.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
-use super::entities::standard_entity;
+use super::element_rules::ElementRule;
+use super::fields::{character, fields, misuse};
+use super::section::Section;
+use super::vocabularies::{MAX_TEXT, Vocabularies};
 use super::words::{Directives, Join, WordRules};
 use crate::error::{Diagnostic, Error, Result, TextPosition, excerpt};
 use crate::lines::normalize_line_ends;
 
-const DEFAULT: &str = include_str!("../../conf/xcde_build.conf");
-
-impl Default for WordRules {
-    fn default() -> Self {
-        Self::parse(DEFAULT).expect("the built-in configuration is valid")
-    }
-}
+/// What errors call a configuration that is not a file.
+const UNNAMED: &str = "configuration";
+const GENERAL_ONLY: &str = "rules about characters hold for all vocabularies alike; \
+                            move this line before the first %vocabulary";
+const ALL_DIRECTIVES: &str = "%unicode, %word, %inline, %join, %boundary, %loose, %break, %line, %hyphen, \
+                              %aside, %alternatives, %optional, %restates, %edited, %source, %revision, \
+                              %text, %edited-text, %second-part, %drop, %line-hyphen, %unspaced, \
+                              %no-lone-marks, %loose-character, %vocabulary, %namespace, %doctype and %root";
 
 impl WordRules {
     /// Reads a configuration file.
@@ -28,42 +33,253 @@ impl WordRules {
 
     /// Parses the text of a configuration file.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::parse_from(text, Path::new("configuration"))
+        Self::parse_from(text, Path::new(UNNAMED))
     }
 
     fn parse_from(text: &str, path: &Path) -> Result<Self> {
-        let mut directives = Directives::default();
-        for (line, number) in normalize_line_ends(text).lines().zip(1..) {
-            if let Err(message) = parse_line(line, &mut directives) {
-                let position = TextPosition { line: number, column: 1 };
-                return Err(Error::Config(Box::new(Diagnostic::new(path, position, message))));
+        let parse = || {
+            let mut parser = Parser::read(text)?;
+            parser.honour_selectors();
+            let vocabularies = Vocabularies::from_text(parser.text_of_sections()?);
+            parser.finish(vocabularies)
+        };
+        parse().map_err(|fault| fault.in_file(path))
+    }
+
+    /// The general part as text, and the packed sections, which are empty if there are none.
+    #[allow(dead_code)]
+    pub(crate) fn to_stored(&self) -> (String, Vec<u8>) {
+        (self.directives.to_string(), self.vocabularies.packed().to_vec())
+    }
+
+    /// Reads what [`WordRules::to_stored`] gave. The sections are not looked at until they are needed,
+    /// and count as none if they are damaged, which [`WordRules::is_intact`] tells.
+    #[allow(dead_code)]
+    pub(crate) fn from_stored(general: &str, packed: &[u8]) -> Result<Self> {
+        let parse = || {
+            let mut parser = Parser::read(general)?;
+            if let Some(&(line, _)) = parser.sections.first() {
+                return Err(Fault { line, message: "the general part has a section".into() });
             }
-        }
-        // With no separator at all, a whole paragraph would be one word.
-        if directives.text_separators.is_empty() && directives.value_separators.is_empty() {
-            directives.unicode = true;
-        }
-        Ok(Self::new(directives))
+            parser.general.has_readings |= !packed.is_empty();
+            parser.finish(Vocabularies::from_packed(packed))
+        };
+        parse().map_err(|fault| fault.in_file(Path::new(UNNAMED)))
+    }
+
+    /// Whether stored sections can all be read.
+    #[allow(dead_code)]
+    pub(crate) fn is_intact(&self) -> bool {
+        self.vocabularies.is_intact()
     }
 }
 
-fn parse_line(line: &str, directives: &mut Directives) -> Result<(), String> {
-    if line.starts_with('#') || line.trim().is_empty() {
-        return Ok(());
+/// What is wrong with a line.
+struct Fault {
+    line: u64,
+    message: String,
+}
+
+impl Fault {
+    fn in_file(self, path: &Path) -> Error {
+        let position = TextPosition { line: self.line, column: 1 };
+        Error::Config(Box::new(Diagnostic::new(path, position, self.message)))
     }
-    if let Some(directive) = line.trim_start().strip_prefix('%') {
-        return parse_directive(directive, directives);
+}
+
+/// `%inline` and `%join` mean one thing in rules with readings and another in rules without, and a later
+/// line may decide which these are. So they are read both ways, and `finish` keeps one.
+#[derive(Default)]
+struct Parser {
+    general: Directives,
+    /// Each with the number of its first line.
+    sections: Vec<(u64, Section)>,
+    section_names: BTreeSet<String>,
+    /// The number of the line being read.
+    line: u64,
+    /// The first `%inline` or `%join` that has something other than selectors.
+    bad_selector: Option<Fault>,
+    /// The first directive that needs the Unicode classes.
+    needs_unicode: Option<Fault>,
+}
+
+impl Parser {
+    fn read(text: &str) -> Result<Self, Fault> {
+        let mut parser = Self::default();
+        for line in normalize_line_ends(text).lines() {
+            parser.line += 1;
+            parser.take_line(line).map_err(|message| parser.fault(message))?;
+        }
+        Ok(parser)
     }
-    // `E` limits a separator to text, and `A` to attribute values.
-    let code = line.strip_prefix(['E', 'A']).unwrap_or(line);
-    let separator = character(code.trim_start())?;
-    if !line.starts_with('A') {
-        directives.text_separators.insert(as_line_feed(separator));
+
+    fn fault(&self, message: String) -> Fault {
+        Fault { line: self.line, message }
     }
-    if !line.starts_with('E') {
-        directives.value_separators.insert(separator);
+
+    fn take_line(&mut self, line: &str) -> Result<(), String> {
+        if line.starts_with('#') || line.trim().is_empty() {
+            return Ok(());
+        }
+        if let Some(directive) = line.trim_start().strip_prefix('%') {
+            return self.take_directive(directive);
+        }
+        // `E` limits a separator to text, and `A` to attribute values.
+        let code = line.strip_prefix(['E', 'A']).unwrap_or(line);
+        let separator = character(code.trim_start())?;
+        if !self.sections.is_empty() {
+            return Err(GENERAL_ONLY.into());
+        }
+        if !line.starts_with('A') {
+            self.general.text_separators.insert(as_line_feed(separator));
+        }
+        if !line.starts_with('E') {
+            self.general.value_separators.insert(separator);
+        }
+        Ok(())
     }
-    Ok(())
+
+    fn take_directive(&mut self, directive: &str) -> Result<(), String> {
+        if directive.contains('\u{fffd}') {
+            return Err("this line is not UTF-8; save the file as UTF-8".into());
+        }
+        let fields = fields(directive);
+        if fields.first() == Some(&"vocabulary") {
+            return self.start_section(&fields);
+        }
+        let is_known = if self.take_character_rule(&fields)? {
+            if !self.sections.is_empty() {
+                return Err(GENERAL_ONLY.into());
+            }
+            true
+        } else if let Some((_, section)) = self.sections.last_mut() {
+            section.take(&fields)?
+        } else {
+            self.take_general_rule(&fields)?
+        };
+        if !is_known {
+            return Err(format!(
+                "cannot read `%{}`; the directives are {ALL_DIRECTIVES}",
+                excerpt(directive)
+            ));
+        }
+        Ok(())
+    }
+
+    fn start_section(&mut self, fields: &[&str]) -> Result<(), String> {
+        let section = Section::new(fields)?;
+        if !self.section_names.insert(section.name.clone()) {
+            return Err(format!("there is already a vocabulary called `{}`", excerpt(&section.name)));
+        }
+        self.general.has_readings = true;
+        self.sections.push((self.line, section));
+        Ok(())
+    }
+
+    /// Tells whether the directive is one of those about characters that only the general part can have.
+    fn take_character_rule(&mut self, fields: &[&str]) -> Result<bool, String> {
+        let general = &mut self.general;
+        match *fields {
+            ["unicode"] => general.unicode = true,
+            ["word" | "drop" | "line-hyphen"] => return Err(misuse(fields, "CODE...")),
+            ["word", first, ref more @ ..] => {
+                // As on a separator line, what follows the code points is a remark.
+                let more = more.iter().map_while(|field| character(field).ok());
+                let all = std::iter::once(character(first)?).chain(more);
+                general.word_characters.extend(all.map(as_line_feed));
+            }
+            ["drop", ref codes @ ..] => general.dropped.extend(characters(codes)?),
+            ["line-hyphen", ref codes @ ..] => general.line_hyphens.extend(characters(codes)?),
+            ["unspaced"] => general.splits_unspaced = true,
+            ["no-lone-marks"] => general.drops_lone_marks = true,
+            [name @ ("unicode" | "unspaced" | "no-lone-marks"), ..] => {
+                return Err(format!("%{name} takes nothing after it"));
+            }
+            _ => return Ok(false),
+        }
+        general.has_readings |= !matches!(fields[0], "unicode" | "word");
+        if let [name @ ("unspaced" | "no-lone-marks")] = *fields {
+            let fault = self.fault(format!("%{name} needs %unicode in a file that names separators"));
+            self.needs_unicode.get_or_insert(fault);
+        }
+        Ok(true)
+    }
+
+    /// Tells whether the directive is one about elements.
+    fn take_general_rule(&mut self, fields: &[&str]) -> Result<bool, String> {
+        match *fields {
+            [name @ ("namespace" | "doctype" | "root"), ..] => {
+                return Err(format!("%{name} chooses a section, so it must follow a %vocabulary"));
+            }
+            ["inline", ref names @ ..] if !names.is_empty() => {
+                self.general.inline.extend(names.iter().map(|&name| name.to_owned()));
+            }
+            ["join", element, ref condition @ ..] if condition.len() <= 1 => {
+                let attribute = condition.first().map(|text| parse_condition(text)).transpose()?;
+                self.general.joins.insert(Join { element: element.to_owned(), attribute });
+            }
+            _ => {
+                let Some(rule) = ElementRule::parse(fields)? else { return Ok(false) };
+                self.general.elements.push(rule);
+                self.general.has_readings = true;
+                return Ok(true);
+            }
+        }
+        match ElementRule::parse(fields) {
+            Ok(Some(rule)) => self.general.elements.push(rule),
+            Err(message) if self.bad_selector.is_none() => self.bad_selector = Some(self.fault(message)),
+            Ok(None) | Err(_) => {}
+        }
+        Ok(true)
+    }
+
+    /// Without readings, `%inline hi[rend=i]` would name an element that cannot exist, and do nothing.
+    /// Stored rules are spared this, since an index must be read as it was built.
+    fn honour_selectors(&mut self) {
+        let general = &mut self.general;
+        let mut names = general.inline.iter().chain(general.joins.iter().map(|join| &join.element));
+        let has_selector = names.any(|name| name.contains(['/', '[', '*']));
+        if has_selector && !general.has_readings && self.bad_selector.is_none() {
+            general.elements.state_the_default();
+            general.has_readings = true;
+        }
+    }
+
+    fn text_of_sections(&self) -> Result<String, Fault> {
+        let mut text = String::new();
+        for &(line, ref section) in &self.sections {
+            if !section.can_be_chosen() {
+                let message = "no document can have this vocabulary; give it a %namespace, %doctype or %root";
+                return Err(Fault { line, message: message.into() });
+            }
+            text += &section.to_string();
+            if text.len() > MAX_TEXT {
+                let message = format!("the vocabularies have more than {MAX_TEXT} bytes of rules");
+                return Err(Fault { line, message });
+            }
+        }
+        Ok(text)
+    }
+
+    fn finish(self, vocabularies: Vocabularies) -> Result<WordRules, Fault> {
+        let mut general = self.general;
+        // With no separator at all, a whole paragraph would be one word.
+        if general.text_separators.is_empty() && general.value_separators.is_empty() {
+            general.unicode = true;
+        }
+        if let Some(fault) = self.needs_unicode.filter(|_| !general.unicode) {
+            return Err(fault);
+        }
+        if !general.has_readings {
+            general.elements = Default::default();
+        } else if let Some(fault) = self.bad_selector {
+            return Err(fault);
+        } else {
+            general.inline.clear();
+            general.joins.clear();
+        }
+        Ok(WordRules::new(general, vocabularies))
+    }
 }
 
 /// Text has no carriage returns once line ends are normalised.
@@ -71,35 +287,8 @@ fn as_line_feed(c: char) -> char {
     if c == '\r' { '\n' } else { c }
 }
 
-fn parse_directive(directive: &str, directives: &mut Directives) -> Result<(), String> {
-    if directive.contains('\u{fffd}') {
-        return Err("this line is not UTF-8; save the file as UTF-8".into());
-    }
-    let fields: Vec<&str> = directive.split_whitespace().take_while(|f| !f.starts_with('#')).collect();
-    match fields[..] {
-        ["unicode"] => directives.unicode = true,
-        ["word", first, ref more @ ..] => {
-            // As on a separator line, what follows the code points is a remark.
-            let more = more.iter().map_while(|field| character(field).ok());
-            let all = std::iter::once(character(first)?).chain(more);
-            directives.word_characters.extend(all.map(as_line_feed));
-        }
-        ["inline", ref names @ ..] if !names.is_empty() => {
-            directives.inline.extend(names.iter().map(|&name| name.to_owned()));
-        }
-        ["join", element, ref condition @ ..] if condition.len() <= 1 => {
-            let attribute = condition.first().map(|text| parse_condition(text)).transpose()?;
-            directives.joins.insert(Join { element: element.to_owned(), attribute });
-        }
-        _ => {
-            return Err(format!(
-                "cannot read `%{}`; the directives are %unicode, %word CODE, %inline ELEMENT... \
-                 and %join ELEMENT [NAME=VALUE]",
-                excerpt(directive)
-            ));
-        }
-    }
-    Ok(())
+fn characters(codes: &[&str]) -> Result<Vec<char>, String> {
+    codes.iter().map(|code| character(code).map(as_line_feed)).collect()
 }
 
 /// An attribute's name and value.
@@ -108,62 +297,46 @@ fn parse_condition(text: &str) -> Result<(String, String), String> {
     Ok((name.to_owned(), value.trim_matches(['"', '\'']).to_owned()))
 }
 
-/// The character named at the start of `text`, by a decimal number or a reference.
-fn character(text: &str) -> Result<char, String> {
-    let found = if let Some((name, _)) = text.strip_prefix('&').and_then(|rest| rest.split_once(';')) {
-        referenced(name)
-    } else if text.starts_with("0x") {
-        // Read as decimal, it would be code point 0 and a remark.
-        None
-    } else {
-        let digits = text.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
-        numbered(digits, 10)
-    };
-    found.ok_or_else(|| {
-        format!("expected a decimal code point or an entity such as &excl;, found `{}`", excerpt(text))
-    })
-}
-
-/// The character of a reference, given what stands between its `&` and its `;`.
-fn referenced(name: &str) -> Option<char> {
-    if let Some(digits) = name.strip_prefix("#x") {
-        return numbered(digits, 16);
-    }
-    if let Some(digits) = name.strip_prefix('#') {
-        return numbered(digits, 10);
-    }
-    standard_entity(name)?.parse().ok()
-}
-
-fn numbered(digits: &str, radix: u32) -> Option<char> {
-    char::from_u32(u32::from_str_radix(digits, radix).ok()?)
-}
-
 impl fmt::Display for WordRules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let directives = &self.directives;
-        if directives.unicode {
-            writeln!(f, "%unicode")?;
-        }
-        for (prefix, characters) in [
-            ("E", &directives.text_separators),
-            ("A", &directives.value_separators),
-            ("%word ", &directives.word_characters),
+        write!(f, "{}{}", self.directives, self.vocabularies.text())
+    }
+}
+
+impl fmt::Display for Directives {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (directive, is_set) in [
+            ("%unicode", self.unicode),
+            ("%unspaced", self.splits_unspaced),
+            ("%no-lone-marks", self.drops_lone_marks),
         ] {
+            if is_set {
+                writeln!(f, "{directive}")?;
+            }
+        }
+        for (prefix, characters) in
+            [("E", &self.text_separators), ("A", &self.value_separators), ("%word ", &self.word_characters)]
+        {
             for &c in characters {
                 writeln!(f, "{prefix}{}", u32::from(c))?;
             }
         }
-        for name in &directives.inline {
+        for (directive, characters) in [("%drop", &self.dropped), ("%line-hyphen", &self.line_hyphens)] {
+            if !characters.is_empty() {
+                let codes: Vec<String> = characters.iter().map(|&c| u32::from(c).to_string()).collect();
+                writeln!(f, "{directive} {}", codes.join(" "))?;
+            }
+        }
+        for name in &self.inline {
             writeln!(f, "%inline {name}")?;
         }
-        for Join { element, attribute } in &directives.joins {
+        for Join { element, attribute } in &self.joins {
             match attribute {
                 Some((name, value)) => writeln!(f, "%join {element} {name}={value}")?,
                 None => writeln!(f, "%join {element}")?,
             }
         }
-        Ok(())
+        write!(f, "{}", self.elements)
     }
 }
 

@@ -3,11 +3,15 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use icu_properties::CodePointMapData;
-use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, Script};
+use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, LineBreak, Script};
 
+use super::element_rules::ElementRules;
 use super::fold;
+use super::roles::Roles;
+use super::vocabularies::Vocabularies;
 use crate::lines::normalize_line_ends;
 
 const SOFT_HYPHEN: char = '\u{ad}';
@@ -18,6 +22,10 @@ pub(crate) const MAX_RUN: usize = 1 << 16;
 pub(crate) const CHUNK: usize = 64;
 /// The first of the CJK radicals. No ideograph or kana comes before it.
 const FIRST_IDEOGRAPH: char = '\u{2e80}';
+/// The first Thai letter. No other script that is written without spaces comes before it.
+const FIRST_UNSPACED: char = '\u{e01}';
+/// The first combining mark.
+const FIRST_MARK: char = '\u{300}';
 const ZERO_WIDTH_JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
 
 /// The rules that cut text into words and attribute values into tokens.
@@ -29,13 +37,16 @@ const ZERO_WIDTH_JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WordRules {
     pub(super) directives: Directives,
+    pub(super) vocabularies: Arc<Vocabularies>,
     /// The classes below U+0100, which are nearly all of European text.
     latin1: [Class; 256],
     /// The ASCII word characters are the letters and digits, so arithmetic can find them.
     has_plain_ascii: bool,
+    /// `%drop` names something that comes before the combining marks.
+    drops_latin: bool,
 }
 
-/// What a configuration file says.
+/// What a configuration file says before its first section.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Directives {
     /// Start from the Unicode classes. Otherwise only the listed separators separate.
@@ -43,8 +54,16 @@ pub(super) struct Directives {
     pub text_separators: BTreeSet<char>,
     pub value_separators: BTreeSet<char>,
     pub word_characters: BTreeSet<char>,
+    /// Rules without readings have these two in place of `elements`.
     pub inline: BTreeSet<String>,
     pub joins: BTreeSet<Join>,
+    /// The rules have a section, or use any of the fields below.
+    pub has_readings: bool,
+    pub dropped: BTreeSet<char>,
+    pub line_hyphens: BTreeSet<char>,
+    pub splits_unspaced: bool,
+    pub drops_lone_marks: bool,
+    pub elements: ElementRules,
 }
 
 /// An empty element that joins the pieces of a word.
@@ -70,13 +89,15 @@ enum Class {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Run {
     Separators,
-    /// Soft hyphens that follow no word character.
+    /// Soft hyphens and other dropped characters that follow no word character.
     Soft,
     Letters,
     /// One ideograph or kana with its marks.
     Ideograph,
     /// Marks that belong to an ideograph before them.
     Marks,
+    /// Under `%no-lone-marks`, marks that start a run. They belong to the word in progress, if there is one.
+    LoneMarks,
 }
 
 impl Directives {
@@ -89,7 +110,7 @@ impl Directives {
         if self.text_separators.contains(&c) {
             return Class::Separator;
         }
-        if c == SOFT_HYPHEN {
+        if c == SOFT_HYPHEN || self.dropped.contains(&c) {
             return Class::Soft;
         }
         if !self.unicode {
@@ -98,7 +119,7 @@ impl Directives {
         let category = CodePointMapData::<GeneralCategory>::new().get(c);
         if GeneralCategoryGroup::Mark.contains(category) || ZERO_WIDTH_JOINERS.contains(&c) {
             Class::Mark
-        } else if is_ideograph(c) {
+        } else if is_ideograph(c) || (self.splits_unspaced && is_unspaced_letter(c, category)) {
             Class::Ideograph
         } else if GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number).contains(category) {
             Class::Letter
@@ -113,12 +134,70 @@ fn is_ideograph(c: char) -> bool {
     c >= FIRST_IDEOGRAPH && matches!(script(), Script::Han | Script::Hiragana | Script::Katakana)
 }
 
+/// Whether this is a letter of a script in which only a dictionary could tell where words end.
+fn is_unspaced_letter(c: char, category: GeneralCategory) -> bool {
+    c >= FIRST_UNSPACED
+        && GeneralCategoryGroup::Letter.contains(category)
+        && CodePointMapData::<LineBreak>::new().get(c) == LineBreak::ComplexContext
+}
+
+/// What rules with readings add.
+#[allow(dead_code)]
 impl WordRules {
-    pub(super) fn new(directives: Directives) -> Self {
+    /// Whether the rules say more than separators, `%unicode`, `%word`, `%inline` and `%join` can.
+    pub(crate) fn has_readings(&self) -> bool {
+        self.directives.has_readings
+    }
+
+    /// The names of the sections that apply to a document, joined by `+`. `doctype` is its whole document
+    /// type declaration, or empty.
+    pub(crate) fn choose<'v>(
+        &self,
+        root: &str,
+        namespace: Option<&str>,
+        doctype: &str,
+        attribute: impl Fn(&str) -> Option<&'v str>,
+    ) -> String {
+        self.vocabularies.choose(root, namespace, doctype, attribute)
+    }
+
+    /// The roles of elements, given what [`WordRules::choose`] said. Unknown names are ignored.
+    pub(crate) fn roles(&self, vocabulary: &str) -> Arc<Roles> {
+        self.vocabularies.roles(&self.directives.elements, vocabulary)
+    }
+
+    pub(crate) fn is_line_hyphen(&self, c: char) -> bool {
+        self.directives.line_hyphens.contains(&c)
+    }
+
+    pub(crate) fn splits_unspaced(&self) -> bool {
+        self.directives.splits_unspaced
+    }
+
+    pub(crate) fn drops_lone_marks(&self) -> bool {
+        self.directives.drops_lone_marks
+    }
+
+    pub(crate) fn is_mark(&self, c: char) -> bool {
+        self.class_of(c) == Class::Mark
+    }
+}
+
+impl WordRules {
+    pub(super) fn new(directives: Directives, vocabularies: Vocabularies) -> Self {
         let latin1: [Class; 256] = std::array::from_fn(|i| directives.classify(char::from(i as u8)));
-        let has_plain_ascii = (0..0x80u8)
-            .all(|byte| (latin1[usize::from(byte)] == Class::Letter) == byte.is_ascii_alphanumeric());
-        Self { directives, latin1, has_plain_ascii }
+        let has_plain_ascii = (0..0x80u8).all(|byte| {
+            let plain = if byte.is_ascii_alphanumeric() { Class::Letter } else { Class::Separator };
+            latin1[usize::from(byte)] == plain
+        });
+        let drops_latin = directives.dropped.first().is_some_and(|&c| c < FIRST_MARK);
+        Self { directives, vocabularies: Arc::new(vocabularies), latin1, has_plain_ascii, drops_latin }
+    }
+
+    #[inline]
+    fn class_of(&self, c: char) -> Class {
+        let known = self.latin1.get(c as usize).copied();
+        known.unwrap_or_else(|| self.directives.classify(c))
     }
 
     /// The class and the byte length of the character at `at`.
@@ -132,8 +211,7 @@ impl WordRules {
 
     fn wide_class_at(&self, text: &str, at: usize) -> (Class, usize) {
         let c = text[at..].chars().next().unwrap_or_default();
-        let known = self.latin1.get(c as usize).copied();
-        (known.unwrap_or_else(|| self.directives.classify(c)), c.len_utf8())
+        (self.class_of(c), c.len_utf8())
     }
 
     /// The run that starts at `start`, and its end. `after_ideograph` tells whether the word in
@@ -150,6 +228,7 @@ impl WordRules {
             Class::Soft => (Run::Soft, set(Class::Soft)),
             Class::Ideograph => (Run::Ideograph, TRAILING),
             Class::Mark if after_ideograph => (Run::Marks, TRAILING),
+            Class::Mark if self.directives.drops_lone_marks => (Run::LoneMarks, TRAILING),
             Class::Letter | Class::Mark => (Run::Letters, TRAILING | set(Class::Letter)),
         };
         // `continuing` is the set of classes that the run goes on through.
@@ -180,7 +259,9 @@ impl WordRules {
             let at = wide.trailing_zeros() as usize;
             let (class, len) = self.wide_class_at(text, start + at);
             let character = ((1 << len) - 1) << at;
+            let follows_word = (bits << 1) >> at & 1 == 1;
             match class {
+                Class::Mark if self.directives.drops_lone_marks && !follows_word => return (bits, at),
                 Class::Letter | Class::Mark => bits |= character,
                 Class::Separator => {}
                 Class::Ideograph | Class::Soft => return (bits, at),
@@ -192,20 +273,19 @@ impl WordRules {
 
     /// The form in which a word is indexed and looked up.
     pub(crate) fn spelling<'a>(&self, word: &'a str) -> Cow<'a, str> {
-        // Nothing from U+0020 to U+02FF changes, but for the soft hyphen.
+        // Nothing from U+0020 to U+02FF changes, but for the soft hyphen and what `%drop` names.
         // In UTF-8, 0xCC starts U+0300, and 0xAD is the soft hyphen's second byte.
         let is_settled = |byte: u8| (b' '..0xcc).contains(&byte) && byte != 0xad;
-        if word.len() <= MAX_RUN && word.bytes().all(is_settled) {
+        if word.len() <= MAX_RUN && !self.drops_latin && word.bytes().all(is_settled) {
             return word.into();
         }
         let word = &word[..word.floor_char_boundary(MAX_RUN)];
-        let drops_soft_hyphens = self.latin1[SOFT_HYPHEN as usize] == Class::Soft;
-        let has_soft_hyphen = drops_soft_hyphens && !word.is_ascii() && word.contains(SOFT_HYPHEN);
-        if has_soft_hyphen || word.contains('\r') {
+        let is_dropped = |c: char| {
+            (c == SOFT_HYPHEN || self.directives.dropped.contains(&c)) && self.class_of(c) == Class::Soft
+        };
+        if word.contains(is_dropped) || word.contains('\r') {
             let mut plain = normalize_line_ends(word).into_owned();
-            if has_soft_hyphen {
-                plain.retain(|c| c != SOFT_HYPHEN);
-            }
+            plain.retain(|c| !is_dropped(c));
             return fold::nfc(&plain).into_owned().into();
         }
         fold::nfc(word)
@@ -222,6 +302,7 @@ impl WordRules {
             match (run, words.last_mut()) {
                 (Run::Separators, _) => open = None,
                 (Run::Soft, _) => {}
+                (Run::LoneMarks, _) if open.is_none() => {}
                 (_, Some(word)) if run.continues(open) => word.push_str(&text[start..end]),
                 _ => {
                     words.push(text[start..end].to_owned());
@@ -289,7 +370,10 @@ impl Run {
     /// Whether this run extends a word in progress that began with a run of the sort `open`.
     #[inline]
     pub(crate) fn continues(self, open: Option<Run>) -> bool {
-        matches!((open, self), (Some(Run::Letters), Run::Letters) | (Some(Run::Ideograph), Run::Marks))
+        matches!(
+            (open, self),
+            (Some(Run::Letters), Run::Letters | Run::LoneMarks) | (Some(Run::Ideograph), Run::Marks)
+        )
     }
 }
 
