@@ -26,8 +26,10 @@ fn a_missing_part_of_an_index_names_the_flag_that_left_it_out() {
     let folder = Folder::new();
     folder.write("a.xml", "<a>fog bell</a>");
     folder.ok("xcde build -p --no-tagstruct a.xml");
-    advises(&folder, "xcde search a.xml --phrase 'fog bell'", "need word numbers", "rebuild it without -p");
-    advises(&folder, "xcde view a.xml 0 0 1", "need the tagstruct", "rebuild it without --no-tagstruct");
+    let advice = "rebuild it without -p, or use `xcde reindex --proximity`";
+    advises(&folder, "xcde search a.xml --phrase 'fog bell'", "need word numbers", advice);
+    let advice = "rebuild it without --no-tagstruct, or use `xcde reindex -t`";
+    advises(&folder, "xcde view a.xml 0 0 1", "need the tagstruct", advice);
 }
 
 #[test]
@@ -37,9 +39,21 @@ fn a_setting_that_differs_from_the_collections_is_named_by_its_flag() {
     folder.write("b.xml", "<b/>");
     folder.write("apostrophe.conf", "%word 39\n");
     folder.ok("xcde collection add shelf a.xml");
-    advises(&folder, "xcde collection add shelf b.xml -c apostrophe.conf", "their word rules", "(-c)");
-    advises(&folder, "xcde collection add shelf b.xml -p", "their proximity", "(-p)");
-    advises(&folder, "xcde collection add shelf b.xml --no-tagstruct", "their tagstruct", "(--no-tagstruct)");
+    for (flag, cause, advice) in [
+        ("-c apostrophe.conf", "their word rules", "(-c); `xcde reindex` can change those"),
+        ("-p", "their proximity", "(-p); `xcde reindex` can change that"),
+        ("--no-tagstruct", "their tagstruct", "(--no-tagstruct); `xcde reindex` can change that"),
+    ] {
+        advises(&folder, &format!("xcde collection add shelf b.xml {flag}"), cause, advice);
+    }
+}
+
+#[test]
+fn a_member_that_is_to_be_reindexed_names_its_collection_instead() {
+    let folder = Folder::with_sample();
+    folder.ok("xcde collection add shelf play.xml");
+    let advice = "give `xcde reindex` the collection's folder";
+    advises(&folder, "xcde reindex shelf/play.xml", "none can be re-indexed alone", advice);
 }
 
 #[test]

@@ -240,6 +240,7 @@ fn every_help_has_examples() {
         "extract",
         "info",
         "verify",
+        "reindex",
         "xpath",
         "completions",
         "collection",

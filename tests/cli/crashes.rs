@@ -1,4 +1,4 @@
-//! Builds that are killed, run out of disk, or race with readers and with each other.
+//! Builds and re-indexings that are killed, run out of disk, or race with readers and with each other.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use xcde_core::{BuildOptions, Document};
 
-use crate::support::{Folder, Run, SAMPLE};
+use crate::support::{Folder, Run, SAMPLE, files_under, stored_formats};
 
 static FAULTS: LazyLock<PathBuf> = LazyLock::new(|| {
     let library =
@@ -151,6 +151,8 @@ fn no_other_file_is_opened_unless_asked_for() {
     }
     let opened = |line| calls(&folder, line).iter().filter(|call| call.contains("outside")).count();
     assert_eq!((opened("build a.xml"), opened("build --load-dtd a.xml")), (0, 3));
+    folder.remove("a.xml");
+    assert_eq!(opened("reindex -p a.xml"), 0);
 }
 
 #[test]
@@ -227,5 +229,99 @@ fn a_change_to_a_collection_stopped_at_any_call_is_all_or_nothing() {
             );
         }
         assert!(seen[0] > 3 && (seen[1] > 0 || states[0] == states[1]), "{line}: {seen:?}");
+    }
+}
+
+/// A folder with an index of format 1 and no sources: a document with a time index, or a collection.
+fn of_format_1(name: &str) -> Folder {
+    let stored = stored_formats();
+    let files = files_under(&stored.join("1")).into_iter().chain(files_under(&stored.join("1-variants")));
+    let folder = Folder::new();
+    for file in files {
+        let below: PathBuf = file.strip_prefix(&stored).unwrap().components().skip(1).collect();
+        if below.to_str().unwrap().starts_with(name) {
+            folder.write(below, std::fs::read(file).unwrap());
+        }
+    }
+    folder
+}
+
+/// The name and build id of each document at a path, which must verify.
+fn builds(folder: &Folder, name: &str) -> Vec<(PathBuf, u128)> {
+    let path = folder.path(name);
+    let mut documents = Vec::new();
+    if path.is_dir() {
+        let collection = xcde_core::Collection::open(path).unwrap();
+        collection.verify().unwrap();
+        documents.extend(collection.documents().unwrap().map(Result::unwrap));
+    } else {
+        let document = Document::open(path).unwrap();
+        document.verify().unwrap();
+        documents.push(document);
+    }
+    documents.iter().map(|document| (document.name().to_owned(), document.info().build_id)).collect()
+}
+
+/// The contents of all the files, in no order of their names, since a segment's number tells its history.
+fn all_bytes(folder: &Folder) -> Vec<Vec<u8>> {
+    let mut files = files_under(&folder.path(""));
+    files.retain(|file| !file.ends_with("xcde-manifest"));
+    let mut contents = Vec::from_iter(files.iter().map(|file| std::fs::read(file).unwrap()));
+    contents.sort();
+    contents
+}
+
+#[test]
+fn reindexing_stopped_at_any_call_leaves_the_old_index_or_the_new() {
+    for name in ["harbour-act.xml", "library"] {
+        let line = format!("reindex --no-tagstruct {name}");
+        let base = of_format_1(name);
+        let done = of_format_1(name);
+        let call_count = calls(&done, &line).iter().filter(|call| !call.starts_with("open")).count();
+        let states = [builds(&base, name), builds(&done, name)];
+        for fault in ["kill", "full"] {
+            // How often each of those was left.
+            let mut seen = [0, 0];
+            for at in 1..=call_count {
+                let folder = Folder::copy_of(&base.path(""));
+                let run = with_fault(&folder, &line, fault, at);
+                let state = states.iter().position(|known| *known == builds(&folder, name)).unwrap();
+                seen[state] += 1;
+                match run.status {
+                    None => assert_eq!(fault, "kill"),
+                    // A full disk does not hinder the last calls, which only delete.
+                    Some(0) => assert_eq!((fault, state), ("full", 1)),
+                    Some(_) => assert!(run.errors.contains("No space left"), "{run:?}"),
+                }
+                folder.ok(&format!("xcde {line}"));
+                assert!(all_bytes(&folder) == all_bytes(&done), "{name}: {fault} at {at}");
+            }
+            assert!(seen[0] > 20 && seen[1] > 5, "{name}: {fault}: {seen:?}");
+        }
+    }
+}
+
+#[test]
+fn a_new_index_that_is_written_wrongly_never_replaces_the_old() {
+    for name in ["lighthouse.xml", "library"] {
+        let line = format!("reindex {name}");
+        let base = of_format_1(name);
+        let mut changes = calls(&of_format_1(name), &line);
+        changes.retain(|call| !call.starts_with("open"));
+        let mut refusals = 0;
+        for (before, call) in changes.iter().enumerate() {
+            if !call.starts_with("write") {
+                continue;
+            }
+            let folder = Folder::copy_of(&base.path(""));
+            let run = with_fault(&folder, &line, "garble", before + 1);
+            let cause =
+                if call.contains("manifest") { "manifest.xcde-new" } else { "so the old one is kept" };
+            assert!(run.status == Some(2) && run.errors.contains(cause), "{call}: {run:?}");
+            assert_eq!(builds(&folder, name), builds(&base, name));
+            assert!(all_bytes(&folder) == all_bytes(&base), "{call}");
+            refusals += 1;
+        }
+        assert!(refusals >= 14, "{name}: {refusals}");
     }
 }

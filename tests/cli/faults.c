@@ -2,7 +2,8 @@
  * Preloaded into a command to stop it, or fill its disk, at a chosen call that changes a file.
  *
  * FAULT_AT is the number of that call, from 1. FAULT is "kill", or "full" for it and every later call
- * that needs space to fail. FAULT_LOG names a file that gets a line for each call.
+ * that needs space to fail, or "garble" for it to alter a byte if it is a write. FAULT_LOG names a file
+ * that gets a line for each call.
  */
 #define _GNU_SOURCE
 #include <errno.h>
@@ -29,24 +30,28 @@ static void log_call(const char *call, const char *path)
     }
 }
 
-/* Tells whether the call must fail. */
-static int fault(const char *call, const char *path)
+enum outcome { PROCEED, FAIL, GARBLE };
+
+static enum outcome fault(const char *call, const char *path)
 {
     const char *at = getenv("FAULT_AT"), *kind = getenv("FAULT");
+    long number = __sync_add_and_fetch(&calls, 1), first = at == NULL ? 0 : atol(at);
     log_call(call, path);
-    if (__sync_add_and_fetch(&calls, 1) < (at == NULL ? 0 : atol(at)) || kind == NULL)
-        return 0;
+    if (number < first || kind == NULL)
+        return PROCEED;
+    if (strcmp(kind, "garble") == 0)
+        return number == first && strcmp(call, "write") == 0 ? GARBLE : PROCEED;
     if (strcmp(kind, "kill") == 0)
         raise(SIGKILL);
     errno = ENOSPC;
-    return 1;
+    return FAIL;
 }
 
-static int fault_on(const char *call, int fd)
+static enum outcome fault_on(const char *call, int fd)
 {
     char link[32], path[4096] = "";
     snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
-    return readlink(link, path, sizeof path - 1) > 0 && fault(call, path);
+    return readlink(link, path, sizeof path - 1) > 0 ? fault(call, path) : PROCEED;
 }
 
 int open64(const char *path, int flags, ...)
@@ -66,8 +71,13 @@ int open64(const char *path, int flags, ...)
 /* Half of the bytes go first, so that a stop can also come in the middle of a write. */
 ssize_t write(int fd, const void *bytes, size_t size)
 {
-    if (fd > 2 && fault_on("write", fd))
+    enum outcome outcome = fd > 2 ? fault_on("write", fd) : PROCEED;
+    if (outcome == FAIL)
         return -1;
+    if (outcome == GARBLE && size > 0) {
+        unsigned char altered = *(const unsigned char *)bytes ^ 1;
+        return syscall(SYS_write, fd, &altered, 1);
+    }
     return syscall(SYS_write, fd, bytes, fd > 2 && size > 400 ? size / 2 : size);
 }
 

@@ -141,6 +141,11 @@ pub(crate) fn xml_files_under(root: &Path) -> Vec<PathBuf> {
     files
 }
 
+/// The folder of the indexes that releases wrote, and of their sources.
+pub(crate) fn stored_formats() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/formats")
+}
+
 /// The folder of the public corpora and suites, for the tests that are ignored by default.
 pub(crate) fn suites() -> PathBuf {
     std::env::var_os("XCDE_SUITES").expect("set XCDE_SUITES as docs/development.md describes").into()

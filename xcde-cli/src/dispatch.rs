@@ -9,7 +9,9 @@ use xcde_core::QueryBuilder;
 
 use crate::classic::Classic;
 use crate::report::{Failure, Outcome, Status};
-use crate::{build, collection, extract, info, schema, search, serve, temporal, verify, view, xpath};
+use crate::{
+    build, collection, extract, info, reindex, schema, search, serve, temporal, verify, view, xpath,
+};
 
 /// Stores XML in less space, gives it back byte for byte, and searches it without unpacking
 #[derive(Parser)]
@@ -36,6 +38,7 @@ enum Command {
     Extract(extract::Args),
     Info(info::Args),
     Verify(verify::Args),
+    Reindex(reindex::Args),
     Collection(collection::Args),
     Serve(serve::Args),
     Temporal(temporal::Args),
@@ -92,6 +95,7 @@ fn execute(command: Command, query: QueryBuilder) -> Outcome {
         Command::Extract(args) => extract::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Reindex(args) => reindex::run(&args),
         Command::Collection(args) => collection::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Temporal(args) => temporal::run(&args),

@@ -15,6 +15,7 @@ mod hit_line;
 mod hit_output;
 mod info;
 mod kwic;
+mod reindex;
 mod report;
 mod schema;
 mod search;

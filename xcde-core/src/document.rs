@@ -7,11 +7,13 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::build::BuildOptions;
 use crate::collection;
 use crate::console::{self, AttributeType, Document, Info, Occurrence, Reader};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::format::store::Tolerance;
+use crate::reindex;
 use crate::search::{self, AttributeCondition, Hits, Query};
 use crate::snippet::{self, Concordance, Passage, SnippetOptions};
 use crate::temporal::{self, TemporalHit, TemporalQuery, TimeIndexReport, TimeProfile, TimeWindow};
@@ -119,6 +121,27 @@ impl Document {
     /// In a collection, it checks the document's whole segment.
     pub fn verify(&self) -> Result<()> {
         console::verify(self)
+    }
+
+    /// Builds the index again from itself, in the newest format, and opens the result. No source, DTD or
+    /// entity is read. A member of a collection is refused: see
+    /// [`CollectionWriter::reindex`](crate::CollectionWriter::reindex).
+    ///
+    /// It waits for any build of the document, and then takes the index that is on disk. `change` gets the
+    /// options with that index's word rules, proximity and tagstruct. Those for reading a source, and the
+    /// output folder, are ignored.
+    ///
+    /// The old index is replaced atomically, and only if both it and the new one pass
+    /// [`verify`](Self::verify). A time index is made again after that.
+    ///
+    /// ```no_run
+    /// # use xcde_core::{Document, WordRules};
+    /// let rules = WordRules::read("edition.conf")?;
+    /// let document = Document::open("novel.xml")?.reindex(|options| options.rules = rules)?;
+    /// # Ok::<(), xcde_core::Error>(())
+    /// ```
+    pub fn reindex(&self, change: impl FnOnce(&mut BuildOptions)) -> Result<Self> {
+        reindex::reindex(self, change)
     }
 }
 

@@ -41,6 +41,7 @@ mod format;
 mod lines;
 mod parallel;
 mod plain;
+mod reindex;
 mod search;
 mod settings_file;
 mod snippet;

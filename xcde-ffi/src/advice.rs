@@ -22,7 +22,7 @@ pub(crate) fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::LoadDtd) => "; XCDE_BUILD_LOAD_DTD reads local files",
         Some(Remedy::BindPrefix) => "; bind it with \"xmlns:PREFIX=URI\" in `bindings`",
         Some(Remedy::BindVariable) => "; give it one with \"$NAME=VALUE\" in `bindings`",
-        // C has no schemas, and the enum is open to other remedies that it cannot apply.
+        // C has no schemas or re-indexing, and the enum is open to other remedies that it cannot apply.
         Some(_) | None => "",
     };
     format!("{message}{advice}")

@@ -9,17 +9,18 @@ pub fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
     let advice = match remedy {
         Some(Remedy::BuildIndex) => "; make one with `xcde build`",
         Some(Remedy::MakeCollection) => "; make one with `xcde collection add`",
-        Some(Remedy::RebuildWithProximity) => "; rebuild it without -p",
-        Some(Remedy::RebuildWithTagstruct) => "; rebuild it without --no-tagstruct",
-        Some(Remedy::MatchWordRules) => " (-c)",
-        Some(Remedy::MatchProximity) => " (-p)",
-        Some(Remedy::MatchTagstruct) => " (--no-tagstruct)",
+        Some(Remedy::RebuildWithProximity) => "; rebuild it without -p, or use `xcde reindex --proximity`",
+        Some(Remedy::RebuildWithTagstruct) => "; rebuild it without --no-tagstruct, or use `xcde reindex -t`",
+        Some(Remedy::MatchWordRules) => " (-c); `xcde reindex` can change those",
+        Some(Remedy::MatchProximity) => " (-p); `xcde reindex` can change that",
+        Some(Remedy::MatchTagstruct) => " (--no-tagstruct); `xcde reindex` can change that",
         Some(Remedy::NameEncoding) => "; if the file is in another encoding, name it with --encoding",
         Some(Remedy::UseEncoding(name)) => &format!("; if it is, use --encoding {name}"),
         Some(Remedy::LoadDtd) => "; --load-dtd reads local files",
         Some(Remedy::BindPrefix) => "; bind it with --ns",
         Some(Remedy::BindVariable) => "; give it one with --var",
         Some(Remedy::GiveSchema) => "; a schema can be given with --schema",
+        Some(Remedy::ReindexCollection) => "; give `xcde reindex` the collection's folder",
         // The enum is open, so a later library may have remedies that have no flag.
         Some(_) | None => "",
     };

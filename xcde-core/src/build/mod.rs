@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub(crate) use batch::{Batch, Tokenized};
+pub(crate) use feed::Feed;
 pub use options::BuildOptions;
 pub(crate) use stream::{MAX_PENDING, Origin, TokenStream};
 

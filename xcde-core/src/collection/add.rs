@@ -8,12 +8,8 @@ use crate::build::{Batch, BuildOptions, Tokenized};
 use crate::console::Document;
 use crate::error::{Diagnostic, Error, Result, Shown};
 use crate::format::spool::Workspace;
-use crate::parallel::Threads;
 use crate::source;
 use crate::xml::encoding::Encoding;
-
-/// While several sources are read at once, each may keep this fraction of a spool's memory.
-const SPOOL_SHARE: usize = 4;
 
 /// What [`CollectionWriter::add`] did.
 #[derive(Debug, Default)]
@@ -68,13 +64,10 @@ impl CollectionWriter {
             additions.push(Addition { name, path, known });
         }
 
-        let workspace = self.workspace.clone();
-        // Several sources are held at once, each read by one thread.
-        let threads = if additions.len() > 1 { Threads::ONE } else { workspace.threads };
-        let each = Workspace { limit: workspace.limit / SPOOL_SHARE, threads, ..workspace.clone() };
+        let each = self.workspace_for_each(additions.len());
         let read = |index: usize| (&additions[index], additions[index].read(options, encoding, &each));
-        let mut batch = Batch::new(&workspace);
-        workspace.threads.ordered(additions.len(), read, |(addition, outcome)| {
+        let mut batch = Batch::new(&self.workspace);
+        self.workspace.threads.ordered(additions.len(), read, |(addition, outcome)| {
             match outcome {
                 Ok(Some(mut document)) => {
                     if addition.known.is_some() {
@@ -90,11 +83,7 @@ impl CollectionWriter {
                 Err(Error::Io { path, source }) if path == folder => return Err(Error::Io { path, source }),
                 Err(error) => report.failures.push(error),
             }
-            // The other half of the memory is for sorting the batch's occurrences.
-            if batch.weight() > options.memory / 2 {
-                self.write(std::mem::replace(&mut batch, Batch::new(&workspace)))?;
-            }
-            Ok(())
+            self.write_if_full(&mut batch, options)
         })?;
         self.write(batch)
     }

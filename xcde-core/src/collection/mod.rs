@@ -10,6 +10,7 @@ mod hits;
 mod open;
 mod policy;
 mod reader;
+mod reindex;
 mod snapshot;
 mod temporal;
 mod transfer;

@@ -23,6 +23,7 @@ use crate::format::manifest::{self, MANIFEST, Manifest, SegmentRecord};
 use crate::format::spool::Workspace;
 use crate::format::staging::Staging;
 use crate::format::store::{Store, Tolerance};
+use crate::parallel::Threads;
 use crate::text::words::WordRules;
 
 /// The file that a writer holds locked.
@@ -30,6 +31,8 @@ const LOCK: &str = "xcde-lock";
 /// Segments that are copied in stay as they are, until there are more than this many. Each takes
 /// mappings, of which a process has a limited number, and a sweep in every search.
 const MAX_COPIED: usize = 64;
+/// While several documents are read at once, each may keep this fraction of a spool's memory.
+const SPOOL_SHARE: usize = 4;
 
 /// A set of changes to a collection, which take effect together at [`CollectionWriter::commit`].
 ///
@@ -94,7 +97,7 @@ impl CollectionWriter {
     }
 
     /// The default options, with the collection's word rules, proximity and tagstruct. Once it has
-    /// documents, those three cannot change.
+    /// documents, only [`CollectionWriter::reindex`] changes those three.
     pub fn build_options(&self) -> BuildOptions {
         let settings = &self.snapshot.manifest.settings;
         BuildOptions {
@@ -177,7 +180,7 @@ impl CollectionWriter {
         Ok(())
     }
 
-    fn balance(&mut self) -> Result<()> {
+    pub(super) fn balance(&mut self) -> Result<()> {
         while let Some(segments) = policy::worth_rewriting(&self.snapshot)? {
             self.rewrite(segments)?;
         }
@@ -201,6 +204,21 @@ impl CollectionWriter {
         for &segment in segments.iter().rev() {
             self.snapshot.segments.remove(segment);
             self.snapshot.manifest.segments.remove(segment);
+        }
+        Ok(())
+    }
+
+    /// The workspace for each of `count` documents, several of which are read at once, each by one thread.
+    pub(super) fn workspace_for_each(&self, count: usize) -> Workspace {
+        let threads = if count > 1 { Threads::ONE } else { self.workspace.threads };
+        Workspace { limit: self.workspace.limit / SPOOL_SHARE, threads, ..self.workspace.clone() }
+    }
+
+    /// Makes a segment of a batch, and starts another, once its distinct tokens fill half the memory. The
+    /// other half is for sorting their occurrences.
+    pub(super) fn write_if_full(&mut self, batch: &mut Batch, options: &BuildOptions) -> Result<()> {
+        if batch.weight() > options.memory / 2 {
+            self.write(std::mem::replace(batch, Batch::new(&self.workspace)))?;
         }
         Ok(())
     }

@@ -32,4 +32,6 @@ pub enum Remedy {
     BindVariable,
     /// Supply the schema, or a local copy of the one that could not be read.
     GiveSchema,
+    /// Re-index the whole collection, with [`CollectionWriter::reindex`](crate::CollectionWriter::reindex).
+    ReindexCollection,
 }

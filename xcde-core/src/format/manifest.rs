@@ -101,6 +101,9 @@ impl Manifest {
         let path = folder.join(MANIFEST);
         let staged = with_suffix(&path, STAGING_SUFFIX);
         write_new(&staged, &self.to_bytes()).map_err(Error::io(&path))?;
+        // The old segments are deleted on its word, so it is read back first.
+        let written = File::open(&staged).map_err(Error::io(&staged))?;
+        Self::read(&written, &staged)?;
         // The segments' names must be on disk before the manifest that needs them.
         sync_folder(folder)?;
         std::fs::rename(&staged, &path).map_err(Error::io(&path))?;

@@ -1,7 +1,7 @@
 //! Replacing the files of an index atomically.
 //!
 //! A build writes and syncs every file under a staging name, commits by renaming the header, and
-//! then renames the rest. [`Store`](super::store::Store) finds them under either name.
+//! then renames the rest. [`Store`] finds them under either name.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -9,10 +9,18 @@ use std::time::SystemTime;
 
 use super::files::{IndexFile, LOCK_SUFFIX, Lock, folder_of, remove_if_exists, sync_folder, with_suffix};
 use super::header::{Header, PartRecord};
-use super::part::PartWriter;
+use super::part::{BuildId, PartWriter};
 use super::spool::Workspace;
-use super::store::Stamped;
+use super::store::{Stamped, Store};
 use crate::error::{Error, Result};
+
+/// An index from which the new one is made, with no look at the source.
+pub(crate) struct Predecessor {
+    /// When its build began. The new index is as far behind the source, so it takes this time.
+    pub built: Option<SystemTime>,
+    /// It is given the staged files, as they open, and its error stops the commit.
+    pub check: Box<dyn Fn(Result<Store>) -> Result<()> + Send + Sync>,
+}
 
 /// A build in progress. Dropping it uncommitted leaves the previous index as it was.
 pub(crate) struct Staging {
@@ -20,6 +28,7 @@ pub(crate) struct Staging {
     workspace: Workspace,
     /// By the file system's clock, which is also the one that dates the source.
     started: SystemTime,
+    predecessor: Option<Predecessor>,
     _lock: Lock,
 }
 
@@ -28,10 +37,21 @@ impl Staging {
     pub(crate) fn begin(document: &Path, workspace: &Workspace) -> Result<Self> {
         let lock = Lock::acquire(with_suffix(document, LOCK_SUFFIX))?;
         let started = lock.created()?;
-        let staging =
-            Self { document: document.to_owned(), workspace: workspace.clone(), started, _lock: lock };
+        let staging = Self {
+            document: document.to_owned(),
+            workspace: workspace.clone(),
+            started,
+            predecessor: None,
+            _lock: lock,
+        };
         staging.settle()?;
         Ok(staging)
+    }
+
+    /// Says that the new index is made from the current one.
+    pub(crate) fn succeed(&mut self, predecessor: Predecessor) {
+        self.started = predecessor.built.unwrap_or(self.started);
+        self.predecessor = Some(predecessor);
     }
 
     /// Puts in place the staged files that the current header needs, and deletes the others.
@@ -65,18 +85,36 @@ impl Staging {
     /// Makes the new index the current one. `parts` follow [`IndexFile::PARTS`].
     pub(crate) fn commit(self, header: Header, head: PartWriter, parts: Vec<PartWriter>) -> Result<()> {
         let (written, unused) = IndexFile::PARTS.split_at(parts.len());
-        self.finish_files(header, head, parts)?;
+        let id = self.finish_files(header, head, parts)?;
+        if self.should_replace(id)? {
+            self.put_in_place(written)?;
+        }
+        for file in unused {
+            remove_if_exists(&file.path(&self.document))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the staged files, which have this id, are to replace the current ones.
+    fn should_replace(&self, id: BuildId) -> Result<bool> {
+        let Some(predecessor) = &self.predecessor else { return Ok(true) };
+        // If the ids are the same, opening would find the files in place, and leave the staged ones unchecked.
+        if Stamped::id_of(&IndexFile::Header.path(&self.document))? == Some(id) {
+            return Ok(false);
+        }
+        (predecessor.check)(Store::open_staged(&self.document))?;
+        Ok(true)
+    }
+
+    fn put_in_place(&self, parts: &[IndexFile]) -> Result<()> {
         // The staged names must be on disk before the header that needs them, and the header before
         // the old files are overwritten.
         let folder = folder_of(&self.document);
         sync_folder(folder)?;
         self.rename(IndexFile::Header)?;
         sync_folder(folder)?;
-        for &file in written {
+        for &file in parts {
             self.rename(file)?;
-        }
-        for file in unused {
-            remove_if_exists(&file.path(&self.document))?;
         }
         Ok(())
     }
@@ -87,7 +125,7 @@ impl Staging {
         mut header: Header,
         mut head: PartWriter,
         mut parts: Vec<PartWriter>,
-    ) -> Result<()> {
+    ) -> Result<BuildId> {
         for (part, record) in parts.iter_mut().zip(&mut header.parts) {
             let len = part.len();
             let digest = part.digest();
@@ -103,7 +141,7 @@ impl Staging {
         for (file, path) in &files {
             file.sync_all().map_err(Error::io(path))?;
         }
-        Ok(())
+        Ok(id)
     }
 
     fn rename(&self, file: IndexFile) -> Result<()> {

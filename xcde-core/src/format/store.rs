@@ -90,6 +90,13 @@ impl Store {
         }
     }
 
+    /// The index that a build has written and not yet committed.
+    pub(super) fn open_staged(document: &Path) -> Result<Self> {
+        let path = IndexFile::Header.staging_path(document);
+        let Stamped { contents, id, .. } = Stamped::read(&path).map_err(Error::io(&path))?;
+        Self::with_header(document, contents, id, Tolerance::Strict)
+    }
+
     fn with_header(
         document: &Path,
         contents: FileBytes,

@@ -40,7 +40,7 @@ const MAX_OFFSET: u64 = 1 << 56;
 /// Stands for the day of publication of a document that has none. Days count from 1.
 const UNPUBLISHED: u32 = 0;
 
-fn path_of(store: &Store) -> PathBuf {
+pub(crate) fn path_of(store: &Store) -> PathBuf {
     store.head.path().with_extension("time")
 }
 
@@ -355,11 +355,8 @@ pub(crate) struct Times {
 impl Times {
     /// `None` if the index has no such file of its own build.
     pub(crate) fn open(store: &Store) -> Result<Option<Self>> {
-        let path = path_of(store);
-        let Some((contents, stamp)) = if_exists(load(&path), &path)? else { return Ok(None) };
-        header::check_preamble(contents.bytes(), &path)?;
-        let part = Part::new(contents, path, Checksums::Own);
-        if build_id(&part, stamp)? != store.id {
+        let Some((part, id)) = open_part(store)? else { return Ok(None) };
+        if id != store.id {
             return Ok(None);
         }
         let footer = Footer::parse(footer_bytes(&part)?).filter(|footer| footer.fits(store));
@@ -394,6 +391,23 @@ impl Times {
         let ([.., start], [.., end]) = self.footer.documents.pair(&self.part, document)?;
         self.part.get(start..end)
     }
+}
+
+/// The signature of the profile of the file beside an index, whichever build that is for.
+pub(crate) fn stored_signature(store: &Store) -> Result<Option<Vec<u8>>> {
+    let Some((part, _)) = open_part(store)? else { return Ok(None) };
+    let footer = Footer::parse(footer_bytes(&part)?).ok_or_else(|| part.malformed("footer"))?;
+    Ok(Some(footer.profile))
+}
+
+/// The file beside an index, and the build that it is for.
+fn open_part(store: &Store) -> Result<Option<(Part, BuildId)>> {
+    let path = path_of(store);
+    let Some((contents, stamp)) = if_exists(load(&path), &path)? else { return Ok(None) };
+    header::check_preamble(contents.bytes(), &path)?;
+    let part = Part::new(contents, path, Checksums::Own);
+    let id = build_id(&part, stamp)?;
+    Ok(Some((part, id)))
 }
 
 /// The file's bytes and its stamp. Every call to the system is here, so a failure is never taken for damage.

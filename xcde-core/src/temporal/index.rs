@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::format::files::folder_of;
 use crate::format::layout::Kind;
 use crate::format::spool::Workspace;
-use crate::format::times::{Summary, Times, TimesWriter};
+use crate::format::times::{self, Summary, Times, TimesWriter};
 use crate::text::matcher::KeyRange;
 
 /// Documents that one thread reads in a row, sharing what it has learnt of their tokens.
@@ -103,6 +103,14 @@ pub(crate) fn index_times_of(
 /// The time index of a document, if it has one for this profile.
 pub(super) fn open_times(document: &Document, profile: &TimeProfile) -> Result<Option<Times>> {
     Ok(Times::open(document.store())?.filter(|times| times.profile() == profile.signature()))
+}
+
+/// The profile of a document's time index. One that an earlier build left counts too.
+pub(crate) fn stored_profile(document: &Document) -> Result<Option<TimeProfile>> {
+    let store = document.store();
+    let Some(signature) = times::stored_signature(store)? else { return Ok(None) };
+    let malformed = || Error::damaged(&times::path_of(store), "malformed profile");
+    TimeProfile::from_signature(&signature).map(Some).ok_or_else(malformed)
 }
 
 /// Whether a document has a time index for a profile.

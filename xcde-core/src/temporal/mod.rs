@@ -34,7 +34,7 @@ mod words;
 
 pub use date::{Date, Period, TimeBox, TimeWindow};
 pub use index::TimeIndexReport;
-pub(crate) use index::{has_time_index, has_times, index_times, index_times_of};
+pub(crate) use index::{has_time_index, has_times, index_times, index_times_of, stored_profile};
 pub use profile::TimeProfile;
 pub use query::{TemporalHit, TemporalQuery};
 pub(crate) use search::{TemporalSearch, search};

@@ -178,6 +178,37 @@ impl TimeProfile {
         }
         bytes
     }
+
+    /// The profile that has a [signature](Self::signature), if any has.
+    pub(super) fn from_signature(signature: &[u8]) -> Option<Self> {
+        let (&[outside, ends, starts, precision], text) = signature.split_first_chunk()?;
+        let mut lines = str::from_utf8(text).ok()?.split('\n');
+        let name = |line: &str| (!line.is_empty()).then(|| line.to_owned());
+        let names = |line: &str| match line {
+            "" => Vec::new(),
+            _ => line.split(' ').map(String::from).collect(),
+        };
+        let dimension = |start: &str, end: &str| {
+            let has_names = !start.is_empty() || !end.is_empty();
+            has_names.then(|| Attributes { start: names(start), end: names(end) })
+        };
+        // The fields are in the order of the lines.
+        let rules = Rules {
+            outside: if outside == 1 { Outside::Hull } else { Outside::Always },
+            ends: if ends == 1 { Ends::HalfOpen } else { Ends::Closed },
+            starts: if starts == 1 { Starts::Required } else { Starts::Optional },
+            precision: if precision == 1 { Precision::Day } else { Precision::Any },
+            version: name(lines.next()?),
+            timestamp: name(lines.next()?),
+            default: name(lines.next()?),
+            ignore: names(lines.next()?),
+            published: names(lines.next()?),
+            transaction: dimension(lines.next()?, lines.next()?),
+            valid: dimension(lines.next()?, lines.next()?),
+            efficacy: dimension(lines.next()?, lines.next()?),
+        };
+        Some(Self { rules }).filter(|profile| profile.signature() == signature)
+    }
 }
 
 /// What a window can limit: the three dimensions, and the day of publication.

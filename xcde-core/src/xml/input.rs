@@ -16,7 +16,7 @@ use super::xml_declaration::FileKind;
 use crate::error::{Diagnostic, Error, Remedy, Result};
 
 /// Source bytes read at a time: small enough to stay in the processor's cache.
-const CHUNK: usize = 128 << 10;
+pub(crate) const CHUNK: usize = 128 << 10;
 
 struct RawInput<'a> {
     source: &'a mut dyn Read,
@@ -102,7 +102,7 @@ impl<'a> Input<'a> {
             return Err(self.error(obstacle.at(old_len)));
         }
         // The window grows by half of what was left unconsumed, so that retrying long markup takes
-        // linear time.
+        // linear time. `reindex::windows` keeps the same pace.
         let goal = old_len * 3 / 2;
         while self.window.len() <= goal && self.obstacle.is_none() && !self.is_all_decoded {
             self.decode_chunk()?;

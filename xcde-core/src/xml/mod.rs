@@ -35,9 +35,11 @@ pub use dtd::declared::{
 pub(crate) use dtd::{TypedAttribute, parse_subset};
 pub(crate) use entities::UnreadEntity;
 pub use entities::local_path;
+pub(crate) use input::CHUNK;
 pub(crate) use limits::MAX_MARKUP;
 pub(crate) use line_counter::LineCounter;
 pub(crate) use parse::{Options, parse};
 pub(crate) use sink::Sink;
-pub(crate) use tag::{StartTag, split_attribute};
+pub(crate) use tag::{ReplayedTag, StartTag, split_attribute};
+pub(crate) use text::{CDATA_END, partial_len};
 pub(crate) use writer::XmlWriter;

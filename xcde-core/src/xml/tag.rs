@@ -2,6 +2,7 @@
 //!
 //! A [`TagBuffer`] parses a tag and keeps the offsets of its attributes. The [`StartTag`] that it gives
 //! borrows those and the text, and makes each [`Attribute`] on demand, so a tag allocates nothing.
+//! A [`ReplayedTag`] gives the same from the parts that an index has stored.
 
 use std::ops::Range;
 
@@ -275,6 +276,82 @@ impl TagBuffer {
     fn end_canonical(&mut self, start: usize) -> Range<usize> {
         self.rewritten.push_str(AFTER_VALUE);
         start..self.rewritten.len()
+    }
+}
+
+/// A start tag that is put together from its parts, in order. Its storage is reused from tag to tag.
+#[derive(Default)]
+pub(crate) struct ReplayedTag {
+    name: String,
+    /// What is written after the name.
+    text: String,
+    /// The end, in that text, of the last attribute.
+    space_start: usize,
+    buffer: TagBuffer,
+}
+
+impl ReplayedTag {
+    pub(crate) fn clear(&mut self) {
+        self.name.clear();
+        self.text.clear();
+        self.space_start = 0;
+        self.buffer.attributes.clear();
+        self.buffer.rewritten.clear();
+    }
+
+    pub(crate) fn set_name(&mut self, name: &str) {
+        name.clone_into(&mut self.name);
+    }
+
+    pub(crate) fn push_space(&mut self, space: &str) {
+        self.text.push_str(space);
+    }
+
+    pub(crate) fn ends_with_space(&self) -> bool {
+        self.space_start < self.text.len()
+    }
+
+    /// Adds an attribute that is written as `raw`, or else a default. It gives `None` if `canonical` is not
+    /// in that form.
+    pub(crate) fn push_attribute(&mut self, raw: Option<&str>, canonical: &str) -> Option<()> {
+        let (name, _) = split_attribute(canonical)?;
+        let mut offsets = AttributeOffsets {
+            space_start: 0,
+            raw: 0..0,
+            name_len: name.len(),
+            rewritten: None,
+            was_collapsed: false,
+        };
+        if let Some(raw) = raw {
+            offsets.space_start = self.space_start;
+            offsets.raw = self.text.len()..self.text.len() + raw.len();
+            self.text.push_str(raw);
+            self.space_start = self.text.len();
+        }
+        if raw != Some(canonical) {
+            let start = self.buffer.rewritten.len();
+            self.buffer.rewritten.push_str(canonical);
+            offsets.rewritten = Some(start..self.buffer.rewritten.len());
+        }
+        self.buffer.attributes.push(offsets);
+        Some(())
+    }
+
+    /// The bytes that it takes in the source.
+    pub(crate) fn written_len(&self, is_empty: bool) -> usize {
+        let punctuation = if is_empty { "</>" } else { "<>" };
+        punctuation.len() + self.name.len() + self.text.len()
+    }
+
+    pub(crate) fn as_start_tag(&self, is_empty: bool) -> StartTag<'_> {
+        StartTag {
+            name: &self.name,
+            trailing_space: &self.text[self.space_start..],
+            is_empty,
+            may_use_namespaces: true,
+            text: &self.text,
+            buffer: &self.buffer,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::fault::{Step, fault};
 
 pub(super) const CDATA_START: &str = "<![CDATA[";
-pub(super) const CDATA_END: &str = "]]>";
+pub(crate) const CDATA_END: &str = "]]>";
 
 /// Most texts between tags end within this many bytes, too soon to repay a vectorised search.
 const SHORT_TEXT: usize = 8;
@@ -38,7 +38,7 @@ pub(super) fn cdata_len(rest: &str) -> Option<usize> {
 }
 
 /// How much can be passed on of a text that runs to the window's edge. `None` if it should all wait.
-pub(super) fn partial_len(rest: &str) -> Option<usize> {
+pub(crate) fn partial_len(rest: &str) -> Option<usize> {
     if rest.len() < LONG_TEXT {
         return None;
     }

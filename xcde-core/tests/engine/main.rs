@@ -14,6 +14,7 @@ mod patterns;
 mod plain;
 mod queries;
 mod reference;
+mod reindex;
 mod round_trip;
 mod search;
 mod snippets;
