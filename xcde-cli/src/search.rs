@@ -52,6 +52,7 @@ Query: tags, outermost first, and then words in any order.
   --phrase TEXT            Consecutive words, in order
   --proximity N            The first and last word of a hit are at most N words apart
   -i                       Ignore case and accents in all the words
+  --same-letters uv,ij     Take the letters of each group for one another in all the words
 
   PATTERN    [MODE] TEXT [--xml_nocase] [--xml_noaccent]
   MODE       --xml_exact (the default), --xml_prefix, --xml_suffix, --xml_contained,

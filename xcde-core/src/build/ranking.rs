@@ -8,7 +8,7 @@ use crate::codec::bits::load;
 use crate::codec::huffman::{self, LEVELS};
 use crate::format::layout::{Counts, KINDS, Kind, Layout};
 use crate::parallel::Threads;
-use crate::text::fold::push_sort_key;
+use crate::text::sort_key::SortOrder;
 
 pub(super) struct Ranking {
     pub counts: Counts,
@@ -83,7 +83,7 @@ fn sort_group(ids: &mut [u32], kind: Kind, tokens: &Tokens) {
         if text.is_ascii() {
             keys.extend(text.iter().map(u8::to_ascii_lowercase));
         } else {
-            push_sort_key(&String::from_utf8_lossy(text), &mut keys);
+            SortOrder::WRITTEN.push_key(&String::from_utf8_lossy(text), &mut keys);
         }
         keyed.push(Keyed { prefix: load(&keys, start).swap_bytes(), key: start..keys.len(), id });
     }

@@ -10,16 +10,23 @@ use crate::error::Result;
 use crate::format::dictionary::Member;
 use crate::format::layout::{Kind, Section};
 use crate::format::table;
-use crate::text::fold::{Folding, push_sort_key};
-use crate::text::matcher::{Buffers, KeyRange, Matcher};
+use crate::text::fold::Folding;
+use crate::text::key_range::{KeyRange, Probe, Stretch};
+use crate::text::matcher::{Buffers, Matcher};
+use crate::text::sort_key::SortOrder;
 
 /// What fetching a member counts for in a query's budget.
 const MEMBER_WORK: usize = 64;
+/// The leaps that a probe may make in any section, however small.
+const MIN_LEAPS: usize = 64;
+/// It may make one more for this many entries. A leap takes several binary searches, so past that it is as
+/// cheap to test every token.
+const ENTRIES_PER_LEAP: usize = 32;
 
 /// The ranks, in order, of the tokens of a searchable kind that match.
 pub(crate) fn matching(document: &Document, kind: Kind, matcher: &Matcher) -> Result<Vec<u32>> {
     let range = matcher.key_range();
-    if range == &KeyRange::ALL
+    if range.is_all()
         && let Some((folding, needles)) = matcher.needles()
     {
         return scan(document, kind, matcher, folding, needles);
@@ -63,46 +70,89 @@ pub(crate) fn find(
     document: &Document,
     kind: Kind,
     range: &KeyRange,
-    mut test: impl FnMut(&str) -> bool,
+    test: impl FnMut(&str) -> bool,
 ) -> Result<Vec<u32>> {
-    let store = document.store();
-    let directory = &store.header.dictionaries[kind.dictionary() as usize];
-    let is_below = |key: &[u8]| key < range.least();
-    let mut found = Vec::new();
-    let mut key = Vec::new();
+    let order = document.store().header.version.sort_order();
+    let probe = range.probe(order);
+    let mut lookup = Lookup { document, order, test, found: Vec::new(), key: Vec::new() };
     // Each level is sorted on its own.
     for section in document.layout().of_kind(kind) {
-        let start = directory.narrow(&store.head, section.entries(), is_below)?;
-        each_member(document, section, start..section.entries().end, None, |member, entries| {
-            let first = first_failing(member, entries.clone(), &mut key, is_below)?;
-            let end = first_failing(member, first..entries.end, &mut key, |key| range.contains(key))?;
-            for entry in first..end {
-                let token = member.token(entry);
-                budget::spend(token.len())?;
-                if test(token) {
-                    found.push(section.rank(entry));
-                }
-            }
-            let may_go_on = end == entries.end;
-            Ok(if may_go_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-        })?;
+        if let Some(stretch) = probe.only_stretch() {
+            lookup.read(section, section.entries(), stretch)?;
+        } else {
+            lookup.leapfrog(section, &probe)?;
+        }
     }
-    Ok(found)
+    Ok(lookup.found)
 }
 
-/// The first of some entries whose sort key fails `before`. `key` is a buffer.
-fn first_failing(
-    member: &Member,
-    entries: Range<u32>,
-    key: &mut Vec<u8>,
-    before: impl Fn(&[u8]) -> bool,
-) -> Result<u32> {
-    let entry = table::partition(entries.start.into()..entries.end.into(), |entry| {
-        key.clear();
-        push_sort_key(member.token(entry as u32), key);
-        Ok(before(key))
-    })?;
-    Ok(entry as u32)
+struct Lookup<'a, T> {
+    document: &'a Document,
+    order: SortOrder,
+    test: T,
+    /// The ranks of the tokens that have passed.
+    found: Vec<u32>,
+    /// A buffer.
+    key: Vec<u8>,
+}
+
+impl<T: FnMut(&str) -> bool> Lookup<'_, T> {
+    /// Lets the probe and the dictionary make each other skip. The limit on leaps also ends the look-up in a
+    /// damaged dictionary, whose disorder could keep it in one place.
+    fn leapfrog(&mut self, section: &Section, probe: &Probe) -> Result<()> {
+        let mut rest = section.entries();
+        // No key is below the empty one.
+        let mut key = String::new();
+        for _ in 0..MIN_LEAPS + rest.len() / ENTRIES_PER_LEAP {
+            budget::spend(key.len())?;
+            let Some(stretch) = probe.stretch_from(&key) else { return Ok(()) };
+            rest.start = self.read(section, rest.clone(), &stretch)?;
+            if rest.is_empty() {
+                return Ok(());
+            }
+            let member = self.document.index().member(section.kind.dictionary(), rest.start, None)?;
+            key = self.order.key_text(member.token(rest.start));
+        }
+        self.read(section, rest, &Stretch::ALL)?;
+        Ok(())
+    }
+
+    /// Tests the tokens of a stretch among some entries. Gives the first entry past the stretch.
+    fn read(&mut self, section: &Section, entries: Range<u32>, stretch: &Stretch) -> Result<u32> {
+        let store = self.document.store();
+        let directory = &store.header.dictionaries[section.kind.dictionary() as usize];
+        let is_below = |key: &[u8]| key < stretch.least();
+        let mut past = directory.narrow(&store.head, entries.clone(), is_below)?;
+        each_member(self.document, section, past..entries.end, None, |member, share| {
+            let first = self.first_failing(member, share.clone(), is_below)?;
+            past = self.first_failing(member, first..share.end, |key| stretch.contains(key))?;
+            for entry in first..past {
+                let token = member.token(entry);
+                budget::spend(token.len())?;
+                if (self.test)(token) {
+                    self.found.push(section.rank(entry));
+                }
+            }
+            let may_go_on = past == share.end;
+            Ok(if may_go_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        })?;
+        Ok(past)
+    }
+
+    /// The first of some entries whose sort key fails `before`.
+    fn first_failing(
+        &mut self,
+        member: &Member,
+        entries: Range<u32>,
+        before: impl Fn(&[u8]) -> bool,
+    ) -> Result<u32> {
+        let entry = table::partition(entries.start.into()..entries.end.into(), |entry| {
+            self.key.clear();
+            self.order.push_key(member.token(entry as u32), &mut self.key);
+            Ok(before(&self.key))
+        })?;
+        Ok(entry as u32)
+    }
 }
 
 /// Visits each member with its share of some entries.

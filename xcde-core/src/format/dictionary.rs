@@ -11,7 +11,8 @@ use crate::codec::bits::load;
 use crate::codec::zlib;
 use crate::error::Result;
 use crate::parallel::Threads;
-use crate::text::fold::{Folding, common_prefix_len, sort_key};
+use crate::text::fold::Folding;
+use crate::text::sort_key::{SortOrder, common_prefix_len};
 use crate::xml::MAX_MARKUP;
 
 /// A member ends with the token that takes it to this many bytes. A look-up inflates one, so
@@ -100,8 +101,8 @@ impl DictionaryWriter {
 
 /// The shortest start of `next`'s key that is not below `previous`'s and tells them apart.
 fn divider(previous: &[u8], next: &[u8]) -> Vec<u8> {
-    let previous_key = sort_key(&String::from_utf8_lossy(previous));
-    let mut key = sort_key(&String::from_utf8_lossy(next));
+    let previous_key = SortOrder::WRITTEN.key(&String::from_utf8_lossy(previous));
+    let mut key = SortOrder::WRITTEN.key(&String::from_utf8_lossy(next));
     key.truncate(common_prefix_len(&previous_key, &key) + 1);
     key
 }

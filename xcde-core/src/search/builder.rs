@@ -30,10 +30,11 @@ pub(super) struct WordCondition {
 impl WordCondition {
     fn compile(self) -> Result<Term> {
         let Self { pattern, is_phrase } = self;
-        Ok(match pattern.mode {
-            Mode::Exact => Term::Text { pattern, is_phrase },
-            _ => Term::Word(Matcher::new(&pattern)?),
-        })
+        if let Mode::Regex | Mode::Errors(_) = pattern.mode {
+            return Ok(Term::Word(Box::new(Matcher::new(&pattern)?)));
+        }
+        pattern.check_letters()?;
+        Ok(Term::Text { pattern, is_phrase })
     }
 }
 
@@ -44,8 +45,9 @@ impl QueryBuilder {
         self
     }
 
-    /// Adds a word that each hit must hold. An exact pattern that the document's word rules would
-    /// split, such as `l'anima`, is searched as a phrase.
+    /// Adds a word that each hit must hold. A text that the document's word rules would split, such as
+    /// `l'anima` or the prefix `B-5`, is searched as a phrase, unless it is a regular expression or allows
+    /// errors.
     pub fn word(mut self, pattern: impl Into<Pattern>) -> Self {
         self.terms.push(WordCondition { pattern: pattern.into(), is_phrase: false });
         self

@@ -38,12 +38,10 @@ pub struct Query {
 
 #[derive(Clone, Debug)]
 pub(super) enum Term {
-    Word(Matcher),
-    /// Exact text. Each document cuts it into words by its own rules.
-    Text {
-        pattern: Pattern,
-        is_phrase: bool,
-    },
+    /// A regular expression or a pattern with errors, which is about one word.
+    Word(Box<Matcher>),
+    /// Each document cuts it into words by its own rules.
+    Text { pattern: Pattern, is_phrase: bool },
 }
 
 #[derive(Clone, Debug)]
@@ -83,10 +81,11 @@ impl Term {
     /// A matcher for each of its consecutive words. There are none if the text holds no word.
     pub(super) fn words(&self, document: &Document) -> Result<Vec<Matcher>> {
         let (pattern, is_phrase) = match self {
-            Self::Word(matcher) => return Ok(vec![matcher.clone()]),
+            Self::Word(matcher) => return Ok(vec![Matcher::clone(matcher)]),
             Self::Text { pattern, is_phrase } => (pattern, *is_phrase),
         };
-        let words = document.word_rules().words(&pattern.text);
+        let rules = document.word_rules();
+        let words = pattern.words(rules);
         let count = words.len();
         if is_phrase || count > 1 {
             document.expect_proximity()?;
@@ -97,25 +96,20 @@ impl Term {
         if count > MAX_TERMS {
             return Err(Error::Query(format!("a phrase has {count} words, and the limit is {MAX_TERMS}")));
         }
-        words.into_iter().map(|text| Matcher::new(&Pattern { text, ..*pattern })).collect()
+        words.iter().map(|word| Matcher::for_word(word, rules)).collect()
     }
 }
 
 impl AttributeTest {
     /// Attributes are sorted as `name="value"`, so an exact name lets the value narrow the range.
     fn key_range(&self) -> KeyRange {
-        let name = match self.name.as_ref().map(Matcher::key_range) {
-            Some(KeyRange::Equal(name)) => name,
-            Some(prefix) => return prefix.clone(),
-            None => return KeyRange::ALL,
-        };
-        let opening = [&name[..], b"=\""].concat();
+        let Some(name) = &self.name else { return KeyRange::ALL };
         let whole_value = self.value.as_ref().filter(|_| !self.by_token);
-        match whole_value.map(Matcher::key_range) {
-            Some(KeyRange::Equal(value)) => KeyRange::Equal([&opening[..], value, b"\""].concat()),
-            Some(KeyRange::Prefix(value)) => KeyRange::Prefix([&opening[..], value].concat()),
-            None => KeyRange::Prefix(opening),
-        }
+        name.key_range()
+            .clone()
+            .then(&KeyRange::equal("=\""))
+            .then(whole_value.map_or(&KeyRange::ALL, Matcher::key_range))
+            .then(&KeyRange::equal("\""))
     }
 
     pub(super) fn ranks(&self, document: &Document) -> Result<Vec<u32>> {

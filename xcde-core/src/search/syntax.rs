@@ -46,6 +46,7 @@ impl QueryBuilder {
         let mut query = Self::default();
         let mut others = Vec::new();
         let mut folds_all = false;
+        let mut same_letters = Vec::new();
         while let Some(argument) = arguments.get(parser.at) {
             parser.at += 1;
             match argument.as_ref().to_str().unwrap_or_default() {
@@ -54,6 +55,7 @@ impl QueryBuilder {
                     break;
                 }
                 "-i" => folds_all = true,
+                "--same-letters" => same_letters.extend(parser.letter_groups()?),
                 keyword => {
                     let is_known = parser.clause(keyword, &mut query)?;
                     if !is_known {
@@ -62,10 +64,11 @@ impl QueryBuilder {
                 }
             }
         }
-        if folds_all {
-            for term in &mut query.terms {
+        for term in &mut query.terms {
+            if folds_all {
                 term.pattern.folding = Folding::ALL;
             }
+            term.pattern.same_letters.clone_from(&same_letters);
         }
         Ok((query, others))
     }
@@ -181,6 +184,14 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn letter_groups(&mut self) -> Result<Vec<String>> {
+        let Some(groups) = self.peek().filter(|text| !looks_like_option(text)) else {
+            return refuse(format!("--same-letters needs letters such as `uv,ij`, {}", found(self.peek())));
+        };
+        self.at += 1;
+        Ok(groups.split(',').map(|group| group.trim().to_owned()).collect())
+    }
+
     fn attribute(&mut self, keyword: &str) -> Result<AttributeCondition> {
         let condition = if self.eat("--xml_anyvalue") {
             self.eat("--value");
@@ -227,7 +238,7 @@ impl<'a> Parser<'a> {
         };
         self.at += 1;
         self.foldings(&mut folding);
-        Ok((Pattern { mode, text: text.to_owned(), folding }, by_token))
+        Ok((Pattern::new(mode, text).ignore_case(folding.case).ignore_accents(folding.accents), by_token))
     }
 
     /// Reads the flags that may stand on either side of a mode or a text.

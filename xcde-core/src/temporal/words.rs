@@ -20,12 +20,15 @@ use crate::xpath::twig::{Keywords, Order};
 
 /// The words of a keyword test, as one index cuts and matches them.
 pub(super) fn patterns(index: &Document, keywords: &Keywords) -> Vec<Pattern> {
+    if keywords.order == Order::Phrase {
+        return Pattern::loose(&keywords.text).words(index.word_rules());
+    }
     index.word_rules().words(&keywords.text).into_iter().map(Pattern::loose).collect()
 }
 
 /// The ranks of the words that a pattern matches.
 pub(super) fn word_ranks(index: &Document, pattern: &Pattern) -> Result<Vec<u32>> {
-    console::matching(index, Kind::Word, &Matcher::new(pattern)?)
+    console::matching(index, Kind::Word, &Matcher::for_word(pattern, index.word_rules())?)
 }
 
 #[derive(Clone, Copy)]

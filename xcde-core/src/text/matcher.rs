@@ -1,17 +1,28 @@
 //! A compiled [`Pattern`]: the one place where tokens are tested.
 
 use ::regex::Regex;
+use icu_properties::CodePointMapData;
+use icu_properties::props::LineBreak;
 use memchr::memmem::Finder;
 
-use super::fold::{self, Folding};
-use super::pattern::{Mode, Pattern};
+use super::fold::{self, Folding, Replacing};
+pub(crate) use super::key_range::KeyRange;
+use super::pattern::{Mode, Pattern, Side};
 use super::regex;
+use super::same_letters::SameLetters;
+use super::sort_key::{SortOrder, latin_base};
+use super::words::WordRules;
 use crate::error::Result;
+
+/// The vowel AM of Thai and of Lao. Unicode classes it as a letter, but it is written on the one before it.
+const SARA_AM: [char; 2] = ['\u{e33}', '\u{eb3}'];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Matcher {
     folding: Folding,
-    /// The pattern's text, folded.
+    /// Applied to a token after the folding. A regular expression has them built in instead.
+    same: SameLetters,
+    /// The pattern's text, folded, and with one letter for all that are the same.
     text: String,
     test: Test,
     range: KeyRange,
@@ -25,85 +36,87 @@ enum Test {
     Prefix,
     Suffix,
     Contained,
+    /// A prefix that does not part a letter from its marks.
+    PrefixOfRun,
+    /// Contained, without parting a letter from its marks.
+    InRun,
     Regex(Regex),
-    Near { target: Vec<char>, errors: usize },
-}
-
-/// The stretch of a dictionary's sort order outside which nothing matches.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum KeyRange {
-    Equal(Vec<u8>),
-    /// An empty prefix is the whole dictionary.
-    Prefix(Vec<u8>),
-}
-
-impl KeyRange {
-    /// For the attribute tokens of a name as written, with one value or with any.
-    pub(crate) fn of_attribute(name: &str, value: Option<&str>) -> Self {
-        match value {
-            Some(value) => Self::Equal(fold::sort_key(&format!("{name}=\"{value}\""))),
-            None => Self::Prefix(fold::sort_key(&format!("{name}=\""))),
-        }
-    }
-
-    pub(crate) const ALL: Self = Self::Prefix(Vec::new());
-
-    /// No key in the range is below this.
-    pub(crate) fn least(&self) -> &[u8] {
-        let (Self::Equal(key) | Self::Prefix(key)) = self;
-        key
-    }
-
-    pub(crate) fn contains(&self, key: &[u8]) -> bool {
-        match self {
-            Self::Equal(wanted) => key == wanted,
-            Self::Prefix(prefix) => key.starts_with(prefix),
-        }
-    }
+    Near {
+        target: Vec<char>,
+        errors: usize,
+    },
 }
 
 /// Buffers that [`Matcher::matches`] reuses from token to token.
 #[derive(Default)]
 pub(crate) struct Buffers {
     folded: String,
+    /// With one letter for all that are the same.
+    merged: String,
     /// Of the table of edit distances.
     row: Vec<usize>,
 }
 
 impl Matcher {
+    /// For a whole token, whatever its script.
     pub(crate) fn new(pattern: &Pattern) -> Result<Self> {
+        Self::with_open_run(pattern, false, false)
+    }
+
+    /// For one word of an index. Where its rules leave a run of Thai or a like script as one word, a word of
+    /// that script is sought inside the runs.
+    pub(crate) fn for_word(pattern: &Pattern, rules: &WordRules) -> Result<Self> {
+        if rules.splits_unspaced() {
+            return Self::new(pattern);
+        }
+        let starts_with_letter = pattern.text.starts_with(|c| is_unspaced(c) && !clings(c));
+        let starts_in_run = pattern.start == Side::Outer && starts_with_letter;
+        let ends_in_run = pattern.end == Side::Outer && pattern.text.ends_with(is_unspaced);
+        Self::with_open_run(pattern, starts_in_run, ends_in_run)
+    }
+
+    fn with_open_run(pattern: &Pattern, starts_in_run: bool, ends_in_run: bool) -> Result<Self> {
         let mut folding = pattern.folding;
         if let Mode::Errors(_) = pattern.mode {
             folding.case = true;
         }
-        let text = folding.to_string(&pattern.text);
+        let mut same = SameLetters::new(&pattern.same_letters, folding)?;
+        let folded = folding.to_string(&pattern.text);
+        if pattern.mode != Mode::Regex {
+            same.keep_those_in(&folded);
+        }
+        let text = same.apply(&folded, &mut String::new()).to_owned();
+
         let test = match pattern.mode {
+            Mode::Exact if starts_in_run && ends_in_run => Test::InRun,
+            Mode::Exact if starts_in_run => Test::Suffix,
+            Mode::Exact if ends_in_run => Test::PrefixOfRun,
             Mode::Exact | Mode::Errors(0) => Test::Equal,
+            Mode::Prefix if starts_in_run => Test::Contained,
             Mode::Prefix => Test::Prefix,
+            Mode::Suffix if ends_in_run => Test::InRun,
             Mode::Suffix => Test::Suffix,
             Mode::Contained => Test::Contained,
-            Mode::Regex => Test::Regex(regex::compile(&fold::nfc(&pattern.text), folding)?),
+            Mode::Regex => Test::Regex(regex::compile(&fold::nfc(&pattern.text), folding, &same)?),
             Mode::Errors(errors) => Test::Near { target: text.chars().collect(), errors: errors as usize },
         };
         let range = match &test {
-            Test::Equal => KeyRange::Equal(fold::sort_key(&text)),
-            Test::Prefix => KeyRange::Prefix(fold::sort_key(&text)),
-            Test::Regex(compiled) => KeyRange::Prefix(regex::common_key(compiled).unwrap_or_default()),
+            _ if !keeps_key(&pattern.text, &folded) => KeyRange::ALL,
+            Test::Equal => KeyRange::equal(&text),
+            Test::Prefix | Test::PrefixOfRun => KeyRange::prefix(&text),
+            Test::Regex(compiled) => {
+                KeyRange::prefix(&regex::common_start(compiled, folding, &same).unwrap_or_default())
+            }
             _ => KeyRange::ALL,
         };
-        let needles = match &test {
-            Test::Suffix if !text.is_empty() => vec![format!("{text}\0")],
-            Test::Contained if !text.is_empty() => vec![text.clone()],
-            // An error spoils one piece at most, so one of these survives. Pieces of a single
-            // character would be found almost everywhere.
-            Test::Near { target, errors } if target.len() / 2 > *errors => {
-                let edge = |piece: usize| piece * target.len() / (errors + 1);
-                (0..=*errors).map(|piece| target[edge(piece)..edge(piece + 1)].iter().collect()).collect()
-            }
-            _ => Vec::new(),
-        };
+        let range = range.under(folding, &same);
+        if let Test::Regex(_) = test {
+            same = SameLetters::default();
+        }
+        // Needles are sought in text whose letters have not been merged.
+        let needles = if same.is_empty() { needles(&test, &text) } else { Vec::new() };
         let needles = needles.iter().map(|needle| Finder::new(needle).into_owned()).collect();
-        Ok(Self { folding, text, test, range, needles })
+        Ok(Self { folding, same, text, test, range, needles })
     }
 
     pub(crate) fn key_range(&self) -> &KeyRange {
@@ -116,14 +129,23 @@ impl Matcher {
     }
 
     pub(crate) fn matches(&self, token: &str, buffers: &mut Buffers) -> bool {
-        let Buffers { folded, row } = buffers;
-        if self.passes(self.folding.apply(token, folded), row) {
+        let Buffers { folded, merged, row } = buffers;
+        if self.passes(self.same.apply(self.folding.apply(token, folded), merged), row) {
             return true;
         }
-        // Full folding can change the length (ß, ss), so `.` gets a try on the unfolded case too.
-        let tries_both = matches!(self.test, Test::Regex(_)) && self.folding.case && !token.is_ascii();
+        let Test::Regex(compiled) = &self.test else { return false };
+        if token.is_ascii() {
+            return false;
+        }
+        // Folding can change the length (ß and ss, æ and ae), so `.` and classes get a try without that.
         let with_case = Folding { case: false, ..self.folding };
-        tries_both && self.passes(with_case.apply(token, folded), row)
+        if self.folding.case && compiled.is_match(with_case.apply(token, folded)) {
+            return true;
+        }
+        let is_latin = || token.chars().all(|c| latin_base(c).is_some());
+        self.folding.accents
+            && !is_latin()
+            && compiled.is_match(&with_case.by_tables(token, Replacing::OneForOne))
     }
 
     /// For a matcher that has [`needles`](Self::needles), and a token in their folding.
@@ -137,10 +159,49 @@ impl Matcher {
             Test::Prefix => folded.starts_with(&self.text),
             Test::Suffix => folded.ends_with(&self.text),
             Test::Contained => folded.contains(&self.text),
+            Test::PrefixOfRun => starts_with_letters(folded, &self.text),
+            Test::InRun => {
+                folded.char_indices().any(|(at, _)| starts_with_letters(&folded[at..], &self.text))
+            }
             Test::Near { target, errors } => is_near(folded, target, *errors, row),
             Test::Regex(compiled) => compiled.is_match(folded),
         }
     }
+}
+
+/// Whether folding left a text's sort key alone. It may not for a letter that Unicode gained after the keys
+/// were fixed, and then the key says nothing of where the matches are.
+fn keeps_key(text: &str, folded: &str) -> bool {
+    text.is_ascii() || SortOrder::Format2.key(text) == SortOrder::Format2.key(folded)
+}
+
+fn needles(test: &Test, text: &str) -> Vec<String> {
+    match test {
+        Test::Suffix if !text.is_empty() => vec![format!("{text}\0")],
+        Test::Contained | Test::InRun if !text.is_empty() => vec![text.to_owned()],
+        // An error spoils one piece at most, so one of these survives. Pieces of a single
+        // character would be found almost everywhere.
+        Test::Near { target, errors } if target.len() / 2 > *errors => {
+            let edge = |piece: usize| piece * target.len() / (errors + 1);
+            (0..=*errors).map(|piece| target[edge(piece)..edge(piece + 1)].iter().collect()).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Whether a letter or mark is of a script that has no spaces between its words, other than Han and kana.
+fn is_unspaced(c: char) -> bool {
+    CodePointMapData::<LineBreak>::new().get(c) == LineBreak::ComplexContext
+}
+
+/// Whether a character belongs to the letter before it.
+fn clings(c: char) -> bool {
+    fold::is_mark(c) || SARA_AM.contains(&c)
+}
+
+/// Whether a run starts with some letters, the last of which has no further mark there.
+fn starts_with_letters(run: &str, letters: &str) -> bool {
+    run.strip_prefix(letters).is_some_and(|rest| !rest.starts_with(clings))
 }
 
 /// Whether the edit distance is at most `errors`. Only the diagonal band that can stay within it
@@ -207,6 +268,30 @@ mod tests {
         assert!(matches(regex("straße").ignore_case(true), "STRASSE"));
         assert!(matches(regex("STRA.E").ignore_case(true), "straße"));
         assert!(!matches(regex("città").ignore_case(true), "CITTA"));
+    }
+
+    #[test]
+    fn a_regular_expression_folds_strokes_and_ligatures() {
+        let regex = |source: &str| Pattern::new(Mode::Regex, source).ignore_case(true).ignore_accents(true);
+        for source in ["caesar", "cæsar", "c.sar", "c..sar", "c[æœ]sar", "CÆ?SAR"] {
+            assert!(matches(regex(source), "Cæsar"), "{source}");
+        }
+        assert!(matches(regex("cæsar"), "Caesar"));
+        assert!(matches(regex("[łk]od."), "Lodz") && matches(regex("[k-m]od."), "Łódź"));
+        assert!(!matches(regex("[^ł]+"), "Łódź"));
+        assert!(matches(regex("qal[ʿʾ]at"), "Qalʿat") && matches(regex("qalʿat"), "Qalat"));
+        assert!(!matches(regex("कम"), "काम"));
+    }
+
+    #[test]
+    fn a_regular_expression_takes_any_letter_of_a_group() {
+        let regex = |source: &str| Pattern::new(Mode::Regex, source).same_letters("uv");
+        for source in ["vp+on", "[av]pon", "[v-z]pon", r"\x76pon"] {
+            assert!(matches(regex(source), "upon") && matches(regex(source), "vpon"), "{source}");
+        }
+        assert!(!matches(regex("[^u]pon"), "vpon"));
+        assert!(matches(regex("Upon"), "Vpon") && !matches(regex("upon"), "Vpon"));
+        assert!(matches(regex("[V-Z]pon").ignore_case(true), "upon"));
     }
 
     #[test]

@@ -8,6 +8,7 @@ mod encodings;
 mod entities;
 mod generate;
 mod histories;
+mod letters;
 mod limits;
 mod passages;
 mod patterns;
