@@ -548,8 +548,9 @@ int XCDE_Get_Version(char **version);
 
 /*
  Builds the index of an XML file. These may be null: `folder`, where the index goes if not beside
- the source; `configuration`, a file of word rules; `encoding`, which overrides the declared one;
- and `warnings`, which gets them one a line. `flags` is 0 or XCDE_BUILD flags joined by |.
+ the source; `configuration`, a file of word rules or else the name of a built-in set, such as
+ "auto", in place of "plain"; `encoding`, which overrides the declared one; and `warnings`, which
+ gets them one a line. `flags` is 0 or XCDE_BUILD flags joined by |.
  */
 int XCDE_Build(const char *source,
                const char *folder,

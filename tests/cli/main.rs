@@ -11,6 +11,7 @@ mod files;
 #[cfg(target_os = "linux")]
 mod limits;
 mod reindex;
+mod rules;
 mod schema;
 mod serve;
 mod support;

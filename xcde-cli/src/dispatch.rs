@@ -10,7 +10,7 @@ use xcde_core::QueryBuilder;
 use crate::classic::Classic;
 use crate::report::{Failure, Outcome, Status};
 use crate::{
-    build, collection, extract, info, reindex, schema, search, serve, temporal, verify, view, xpath,
+    build, collection, extract, info, reindex, rules, schema, search, serve, temporal, verify, view, xpath,
 };
 
 /// Stores XML in less space, gives it back byte for byte, and searches it without unpacking
@@ -40,6 +40,7 @@ enum Command {
     Verify(verify::Args),
     Reindex(reindex::Args),
     Collection(collection::Args),
+    Rules(rules::Args),
     Serve(serve::Args),
     Temporal(temporal::Args),
     Schema(schema::Args),
@@ -97,6 +98,7 @@ fn execute(command: Command, query: QueryBuilder) -> Outcome {
         Command::Verify(args) => verify::run(&args),
         Command::Reindex(args) => reindex::run(&args),
         Command::Collection(args) => collection::run(&args),
+        Command::Rules(args) => rules::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Temporal(args) => temporal::run(&args),
         Command::Schema(args) => schema::run(&args),

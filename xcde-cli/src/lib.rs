@@ -17,6 +17,7 @@ mod info;
 mod kwic;
 mod reindex;
 mod report;
+mod rules;
 mod schema;
 mod search;
 mod serve;

@@ -11,7 +11,7 @@ use xcde_core::{BuildOptions, CollectionWriter, Document, WordRules};
 use crate::document_args::DocumentArgs;
 use crate::report::{self, Outcome, Result, Status};
 use crate::targets::{self, Target};
-use crate::{build, size, terminal};
+use crate::{build, rules, size, terminal};
 
 /// Index documents again, under other rules or in the newest format, without their sources
 ///
@@ -27,7 +27,7 @@ pub(crate) struct Args {
     /// Indexed documents by their source's path, folders of them, and collections
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Word rules [default: those that each index has]
+    /// Word rules: a file, or a set that `xcde rules` lists [default: those that each index has]
     #[arg(short, long, value_name = "CONF")]
     config: Option<PathBuf>,
     /// Leave out word numbers
@@ -51,7 +51,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let rules = args.config.as_deref().map(WordRules::read).transpose()?;
+    let rules = args.config.as_deref().map(rules::load).transpose()?;
     let targets = DocumentArgs { paths: args.paths.clone(), globs: Vec::new() }.targets()?;
     let mut documents = Vec::new();
     let mut collections = Vec::new();

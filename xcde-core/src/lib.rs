@@ -69,6 +69,7 @@ pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};
 pub use temporal::{
     Date, Period, TemporalHit, TemporalQuery, TimeBox, TimeIndexReport, TimeProfile, TimeWindow,
 };
+pub use text::built_in::BuiltInRules;
 pub use text::pattern::{Mode, Pattern};
 pub use text::words::WordRules;
 pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};

@@ -43,7 +43,7 @@ pub(crate) fn build_options(
     options.load_dtd = flags.has(XCDE_BUILD_LOAD_DTD);
     options.encoding = if encoding.is_null() { None } else { Some(encoding.text()?.to_owned()) };
     if !configuration.is_null() {
-        options.rules = WordRules::read(configuration.path()?)?;
+        options.rules = WordRules::load(configuration.path()?)?;
     }
     Ok(options)
 }

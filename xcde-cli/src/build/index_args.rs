@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use xcde_core::{BuildOptions, WordRules};
 
 use crate::report::Result;
-use crate::size;
+use crate::{rules, size};
 
 /// The word rules that are read from the current folder, unless others are named.
 const LOCAL_CONFIGURATION: &str = "xcde_build.conf";
@@ -57,7 +57,7 @@ impl IndexArgs {
     /// Some options as the flags change them. The configuration in the current folder does not count.
     pub(crate) fn applied_to(&self, mut options: BuildOptions) -> Result<BuildOptions> {
         if let Some(path) = &self.config {
-            options.rules = WordRules::read(path)?;
+            options.rules = rules::load(path)?;
         }
         if self.no_proximity {
             options.proximity = false;

@@ -8,9 +8,6 @@ use super::figures;
 use crate::hit_line::quote;
 use crate::report::Result;
 
-/// How the built-in word rules display.
-const DEFAULT_RULES: &str = "%unicode\n";
-
 pub(crate) fn describe_document(document: &Document, out: &mut impl Write) -> io::Result<()> {
     let info = document.info();
     let source_name = quote(info.source_name.as_ref());
@@ -48,7 +45,12 @@ fn yes_or_no(is_so: bool) -> &'static str {
 }
 
 fn kind_of_rules(rules: &WordRules) -> &'static str {
-    if rules.to_string() == DEFAULT_RULES { "default" } else { "custom (see --format json)" }
+    match rules.built_in().map(|set| set.name()) {
+        // Scripts know the plain rules by this word, and they are the library's default.
+        Some("plain") => "default",
+        Some(name) => name,
+        None => "custom (see --format json)",
+    }
 }
 
 fn write_files(info: &Info, out: &mut impl Write) -> io::Result<()> {

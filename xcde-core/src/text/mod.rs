@@ -1,6 +1,6 @@
 //! Plain text: what a word is, how spellings are folded together, and how patterns match tokens.
 
-mod built_in;
+pub(crate) mod built_in;
 #[cfg(test)]
 mod collation;
 mod config;

@@ -2,6 +2,7 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::built_in::BuiltInRules;
 use super::roles::{Edge, Revision, Role, Roles, Structure};
 use super::words::{CHUNK, Run, WordRules};
 
@@ -217,4 +218,48 @@ fn marks_that_follow_no_letter_are_no_word() {
     assert_eq!(rules.run("\u{301}\u{302}b", 0, true), (Run::Marks, 4));
     let text = format!("e\u{301} \u{301}{}", " ".repeat(CHUNK));
     assert_eq!(rules.word_bits(&text, 0), (0b111, 4));
+}
+
+#[test]
+fn auto_knows_each_vocabulary_by_its_root() {
+    let rules = WordRules::auto();
+    let by_root = |root| rules.choose(root, None, "", |_| None);
+    let roots =
+        ["TEI.2", "t:teiCorpus", "ETS", "html", "osis", "alto", "PcGts", "proiel", "akomaNtoso", "uscDoc"];
+    assert_eq!(roots.map(by_root).join(" "), "tei tei ets xhtml osis alto page proiel akn uslm");
+    assert_eq!(by_root("PLAY"), "");
+    assert_eq!(rules.choose("div", Some("http://www.tei-c.org/ns/1.0"), "", |_| None), "tei");
+}
+
+#[test]
+fn auto_tells_jats_from_docbook_where_it_can() {
+    let choose = |namespace, doctype, attributes: &[(&str, &str)]| {
+        WordRules::auto().choose("article", namespace, doctype, |name| value_in(attributes, name))
+    };
+    assert_eq!(choose(None, "", &[]), "jats+docbook");
+    assert_eq!(choose(None, "", &[("dtd-version", "1.3")]), "jats");
+    assert_eq!(choose(None, "<!DOCTYPE article PUBLIC '-//NLM//DTD Journal Publishing' ''>", &[]), "jats");
+    assert_eq!(choose(None, "<!DOCTYPE article SYSTEM 'docbookx.dtd'>", &[]), "docbook");
+    assert_eq!(choose(Some("http://docbook.org/ns/docbook"), "", &[]), "docbook");
+}
+
+#[test]
+fn the_set_of_a_vocabulary_is_its_section_of_auto_for_any_root() {
+    let auto = WordRules::auto().to_string();
+    for set in BuiltInRules::all().filter(|set| !["auto", "plain"].contains(&set.name())) {
+        let rules = set.rules();
+        assert_eq!(rules.choose("anything", None, "", |_| None), set.name());
+        let text = rules.to_string();
+        let (general, section) = text.split_once(&format!("%vocabulary {}\n%root *\n", set.name())).unwrap();
+        assert!(auto.starts_with(general) && auto.contains(section), "{text}");
+    }
+}
+
+#[test]
+fn auto_adds_little_to_an_index() {
+    // 0.6% of the index of an average novel.
+    const LIMIT: usize = 2360;
+    let (general, packed) = WordRules::auto().to_stored();
+    let size = general.len() + packed.len();
+    assert!(size <= LIMIT, "{size}");
 }

@@ -30,10 +30,11 @@ const ZERO_WIDTH_JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
 
 /// The rules that cut text into words and attribute values into tokens.
 ///
-/// The default takes a word to be a run of Unicode letters, marks and digits. Other rules come from
-/// a configuration file, through [`WordRules::read`] or [`WordRules::parse`]. An index stores the
-/// rules it was built with, and queries on it use those. `Display` gives the rules in the syntax of
-/// a configuration file.
+/// The default takes a word to be a run of Unicode letters, marks and digits. Every tag ends it.
+/// [`WordRules::auto`] knows what the markup of common vocabularies does to words and phrases. Other
+/// rules come from a configuration file, through [`WordRules::read`] or [`WordRules::parse`]. An index
+/// stores the rules it was built with, and queries on it use those. `Display` gives the rules in the
+/// syntax of a configuration file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WordRules {
     pub(super) directives: Directives,
