@@ -97,4 +97,5 @@ libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
     // The input's length serves as a position that no search would give.
     show(&document, Span::new(Position(0), Position(edits.len() as u64)));
     read_lists(&document);
+    _ = document.reindex(|options| options.threads = Some(NonZeroUsize::MIN));
 });
