@@ -15,7 +15,7 @@ use crate::format::layout::Kind;
 use crate::format::store::Tolerance;
 use crate::reindex;
 use crate::search::{self, AttributeCondition, Hits, Query};
-use crate::snippet::{self, Concordance, Passage, SnippetOptions};
+use crate::snippet::{self, Concordance, Hit, Passage, SnippetOptions};
 use crate::temporal::{self, TemporalHit, TemporalQuery, TimeIndexReport, TimeProfile, TimeWindow};
 use crate::text::pattern::Pattern;
 use crate::text::words::WordRules;
@@ -71,6 +71,11 @@ impl Document {
         &self.index().rules
     }
 
+    /// The name of the section of those rules that applied to it, such as `TEI`. Several are joined by `+`.
+    pub fn vocabulary(&self) -> Option<&str> {
+        Some(self.source().vocabulary.as_str()).filter(|name| !name.is_empty())
+    }
+
     /// Whether the index has word numbers, for proximity and phrases.
     pub fn has_proximity(&self) -> bool {
         self.store().header.settings.has_proximity
@@ -81,7 +86,12 @@ impl Document {
         self.store().header.settings.has_tagstruct
     }
 
-    /// The number of words in the document.
+    /// The number of words in its preferred reading, without asides.
+    pub fn preferred_word_count(&self) -> Result<u64> {
+        console::preferred_word_count(self)
+    }
+
+    /// The number of words in the document, in all its readings and asides.
     pub fn word_count(&self) -> u64 {
         self.edges().end.words - self.edges().first.words
     }
@@ -180,7 +190,13 @@ impl Document {
 
     /// A span's text with `context` words on each side. It needs no tagstruct.
     pub fn concordance(&self, span: Span, context: u64) -> Result<Concordance> {
-        snippet::concordance(self, span, context)
+        snippet::concordance(self, &span.into(), context)
+    }
+
+    /// The same for a hit from [`Hits::detailed`], in the reading that matched. A span alone tells only
+    /// the readings of its first and last word.
+    pub fn hit_concordance(&self, hit: &Hit, context: u64) -> Result<Concordance> {
+        snippet::concordance(self, hit, context)
     }
 
     /// The passage between two positions, with the text of `mark` marked where it falls inside.
@@ -291,7 +307,8 @@ impl Document {
         console::frequency(self, rank.0, &[*self.edges()])
     }
 
-    /// How often each element name, attribute or word of a dictionary occurs.
+    /// How often each element name, attribute or word of a dictionary occurs. Words are those of the
+    /// preferred reading, without asides.
     pub fn frequencies(&self, dictionary: Dictionary) -> Result<HashMap<String, u64>> {
         console::frequencies(self, dictionary)
     }

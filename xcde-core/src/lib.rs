@@ -65,7 +65,7 @@ pub use events::{XmlAttribute, XmlEvent, XmlOptions, XmlSource, XmlTag};
 pub use format::files::IndexFile;
 pub use plain::{PlainQuery, PlainTerm};
 pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
-pub use snippet::{Concordance, Passage, PassageEvent, SnippetOptions};
+pub use snippet::{Concordance, Hit, Layer, Passage, PassageEvent, SnippetOptions};
 pub use temporal::{
     Date, Period, TemporalHit, TemporalQuery, TimeBox, TimeIndexReport, TimeProfile, TimeWindow,
 };

@@ -7,6 +7,7 @@ use super::feed::{Feed, Parsing};
 use super::indexer;
 use super::options::BuildOptions;
 use super::ranking::Ranking;
+use super::reading::ReadingTokenizer;
 use super::replay::Replay;
 use super::stream::TokenStream;
 use super::tokenizer::Tokenizer;
@@ -50,9 +51,20 @@ impl Tokenized {
         workspace: &Workspace,
     ) -> Result<Self> {
         let progress = |bytes: u64| options.report_progress(bytes);
+        if options.rules.has_readings() {
+            let mut tokenizer = ReadingTokenizer::new(&options.rules, path, &progress, workspace);
+            let (source, warnings) = feed.feed(&mut tokenizer)?;
+            let (stream, vocabulary) = tokenizer.finish()?;
+            return Ok(Self { stream, source: Source { vocabulary, ..source }, warnings });
+        }
         let mut tokenizer = Tokenizer::new(&options.rules, path, &progress, workspace);
         let (source, warnings) = feed.feed(&mut tokenizer)?;
+        let source = Source { vocabulary: String::new(), ..source };
         Ok(Self { stream: tokenizer.finish()?, source, warnings })
+    }
+
+    pub(crate) fn vocabulary(&self) -> Option<&str> {
+        Some(self.source.vocabulary.as_str()).filter(|name| !name.is_empty())
     }
 }
 

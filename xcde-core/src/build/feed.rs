@@ -34,6 +34,7 @@ impl Feed for Parsing<'_> {
             loaded_dtd: self.options.load_dtd,
             encoding_edits: parsed.recipe.edits,
             attribute_types: documents::encode_attribute_types(&parsed.typed_attributes),
+            vocabulary: String::new(),
         };
         Ok((source, parsed.warnings))
     }

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::interner::Tokens;
 use super::postings::Postings;
 use super::replay::{FETCH, Replay};
 use super::stream::{Entry, Origin};
@@ -9,6 +10,7 @@ use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::format::files::IndexFile;
 use crate::format::header::{Header, Settings};
+use crate::format::knots::{KnotsWriter, Mark};
 use crate::format::layout::{Kind, Layout};
 use crate::format::lists::{Element, ListsWriter};
 use crate::format::part::PartWriter;
@@ -68,6 +70,7 @@ pub(super) fn index(replay: &Replay<'_>, head: &mut PartWriter, header: &mut Hea
         tagstruct = Some(part);
         header.windows = windows;
     }
+    header.knots = indexer.knots.finish(head, replay.workspace)?;
     let mut writer = ListsWriter::new(indexer.lists, replay.workspace);
     indexer.occurrences.write(replay, &table, &mut writer)?;
     let (lists, directory) = writer.finish(head)?;
@@ -123,11 +126,15 @@ struct OpenElement {
 
 struct Indexer<'a> {
     layout: &'a Layout,
+    tokens: &'a Tokens,
+    /// The id of each rank.
+    ids: &'a [u32],
     /// It takes the word map now, and the lists at the end.
     lists: PartWriter,
     word_map: Option<WordMapWriter>,
     tagstruct: Option<TagstructWriter>,
     shifts: TableWriter<2>,
+    knots: KnotsWriter,
     occurrences: Occurrences,
     /// What comes before the current physical token, and the entity items inside it so far.
     passed: Edge,
@@ -150,10 +157,13 @@ impl<'a> Indexer<'a> {
         let names = layout.of_kind(Kind::Tag).map(|section| section.ranks.len() as u32).sum();
         Ok(Self {
             layout,
+            tokens: replay.tokens,
+            ids: &replay.ranking.ids,
             lists: staging.create(IndexFile::Lists)?,
             word_map: settings.has_proximity.then(|| WordMapWriter::new(workspace)),
             tagstruct,
             shifts: TableWriter::new(workspace),
+            knots: KnotsWriter::new(workspace),
             occurrences: Occurrences {
                 keys: Postings::new(layout.tokens(), workspace.sorting, workspace),
                 elements: Postings::new(names, workspace.sorting / 2, workspace),
@@ -174,7 +184,10 @@ impl<'a> Indexer<'a> {
                 self.index(token, self.passed.point)?;
                 self.pass(token)
             }
-            Origin::Spelling => self.list_word(token),
+            Origin::Spelling => {
+                self.knots.rank(token.rank);
+                self.list_word(token)
+            }
             Origin::Aliased | Origin::Expanded => {
                 if origin == Origin::Expanded && token.kind.is_item() {
                     self.displacement += 1;
@@ -202,8 +215,11 @@ impl<'a> Indexer<'a> {
     #[inline(always)]
     fn index(&mut self, token: Ranked, point: Point) -> Result<()> {
         match token.kind {
-            Kind::Word | Kind::WordHead => {
+            Kind::Word | Kind::WordHead | Kind::WordMark | Kind::AttributeWord => {
                 self.begin_word(point)?;
+                if self.knots.is_in_knot() {
+                    self.tie_word(token);
+                }
                 // A word in pieces is listed when its spelling comes.
                 if token.kind == Kind::Word {
                     self.list_word(token)?;
@@ -215,9 +231,23 @@ impl<'a> Indexer<'a> {
             }
             Kind::Tag => self.open_element(token.rank)?,
             Kind::EndTag | Kind::EmptyClose => self.close_element(point)?,
+            kind if kind >= Kind::Piece => self.knots.plain(kind)?,
             _ => {}
         }
         Ok(())
+    }
+
+    /// Adds the word just begun to the open knot.
+    #[inline(never)]
+    fn tie_word(&mut self, token: Ranked) {
+        let mut mark = None;
+        if token.kind == Kind::WordMark {
+            mark = Mark::parse(&String::from_utf8_lossy(self.tokens.text(self.ids[token.rank as usize])));
+        }
+        self.knots.word(self.word_key, mark.as_ref());
+        if token.kind == Kind::Word {
+            self.knots.rank(token.rank);
+        }
     }
 
     #[inline(always)]

@@ -186,14 +186,25 @@ impl Interner {
         self.find(kind, bytes).unwrap_or_else(|| self.add(kind, bytes))
     }
 
+    /// Like [`Interner::intern`], for a token that no glance may find. It must always be interned this way.
+    pub(super) fn intern_out_of_sight(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
+        let key = slot_key(kind, HASHED | u128::from(self.hasher.hash_one(bytes)));
+        let known = self.probe(key, |id| self.tokens.key(id) == bytes);
+        known.unwrap_or_else(|| self.add_under(key, kind, bytes))
+    }
+
     /// Adds a token that is known to be new.
     #[cold]
     pub(super) fn add(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
+        self.add_under(self.key(kind, bytes), kind, bytes)
+    }
+
+    fn add_under(&mut self, key: u128, kind: Kind, bytes: &[u8]) -> u32 {
         if 2 * self.tokens.len() >= self.slots.len() {
             self.grow();
         }
         let id = self.tokens.push(kind, bytes);
-        self.place(self.key(kind, bytes) | u128::from(id) << ID_SHIFT);
+        self.place(key | u128::from(id) << ID_SHIFT);
         id
     }
 

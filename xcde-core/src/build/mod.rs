@@ -1,6 +1,6 @@
 //! From a source to the files of its index.
 //!
-//! The source is read once. `tokenizer` turns it into a `stream` of token ids, and `ranking` derives the
+//! The source is read once. `tokenizer`, or `reading` under rules with roles, turns it into a `stream` of token ids, and `ranking` derives the
 //! code from their frequencies. The stream is then replayed (`replay`) into the body, and through the
 //! `indexer` into the lists and the tagstruct. `batch` runs these steps, on one document or on the many
 //! of a segment. Only the distinct tokens must fit in memory.
@@ -11,9 +11,12 @@ mod indexer;
 mod interner;
 mod options;
 mod postings;
+mod prose;
 mod ranking;
+mod reading;
 mod replay;
 mod stream;
+mod tags;
 mod tokenizer;
 
 use std::io::Read;
@@ -38,6 +41,8 @@ pub struct BuildReport {
     pub document: PathBuf,
     /// What the source does that is legal and probably not meant, such as an undeclared entity.
     pub warnings: Vec<Diagnostic>,
+    /// As [`Document::vocabulary`](crate::Document::vocabulary).
+    pub vocabulary: Option<String>,
     /// A description of each stage, and the time it took.
     pub stages: Vec<(&'static str, Duration)>,
 }
@@ -86,9 +91,10 @@ fn run(reader: &mut dyn Read, path: &Path, options: &BuildOptions) -> Result<Bui
     let name = document.file_name().unwrap_or_default().as_encoded_bytes().to_vec();
     let mut tokenized = Tokenized::read(reader, path, name, options, &workspace)?;
     let warnings = std::mem::take(&mut tokenized.warnings);
+    let vocabulary = tokenized.vocabulary().map(str::to_owned);
     let mut batch = Batch::new(&workspace);
     batch.push(tokenized)?;
     lap("parse and tokenize");
     batch.write(staging, options.settings(), &mut lap)?;
-    Ok(BuildReport { document, warnings, stages })
+    Ok(BuildReport { document, warnings, vocabulary, stages })
 }

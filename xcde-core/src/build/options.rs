@@ -94,11 +94,8 @@ impl BuildOptions {
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        Settings {
-            has_proximity: self.proximity,
-            has_tagstruct: self.tagstruct,
-            rules: self.rules.to_string(),
-        }
+        let (rules, vocabularies) = self.rules.to_stored();
+        Settings { has_proximity: self.proximity, has_tagstruct: self.tagstruct, rules, vocabularies }
     }
 
     pub(crate) fn xml(&self) -> Result<xml::Options> {

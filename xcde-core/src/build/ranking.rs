@@ -34,7 +34,7 @@ impl Ranking {
         let [one, two, three, four] = &mut levels;
         threads.join(|| sort_levels([one, three]), || sort_levels([two, four]));
 
-        let counts = levels.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32));
+        let counts = Counts(levels.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32)));
         let layout = Layout::new(&counts).expect("the level counts are those of a code");
         // Ranks start with the longest codewords.
         let ids = levels.into_iter().rev().flatten().flatten().collect();
@@ -50,7 +50,7 @@ fn deal_into_levels(tokens: &Tokens, frequencies: &[u64]) -> [Level; LEVELS] {
     let counts = huffman::level_counts(&descending);
     drop(descending);
 
-    let mut levels: [Level; LEVELS] = Default::default();
+    let mut levels: [Level; LEVELS] = std::array::from_fn(|_| std::array::from_fn(|_| Vec::new()));
     let mut ids = by_frequency.into_iter().map(|(_, id)| id);
     for (level, count) in levels.iter_mut().zip(counts) {
         for id in ids.by_ref().take(count as usize) {

@@ -26,7 +26,7 @@ pub(crate) enum Origin {
     Aliased,
     /// It comes from the entity that the next physical token refers to.
     Expanded,
-    /// It is the word that the last [`Kind::WordHead`] began.
+    /// It is the word that the last token which [needs one](Kind::needs_spelling) stands for.
     Spelling,
 }
 
@@ -107,6 +107,25 @@ impl TokenStream {
     #[inline]
     pub(crate) fn push(&mut self, origin: Origin, id: u32) {
         self.pending.push(Entry::new(origin, id));
+    }
+
+    /// Where the pending entries that no physical token stands for yet begin.
+    pub(super) fn after_last_physical(&self) -> usize {
+        let is_settled = |entry: &Entry| entry.origin() == Origin::Physical;
+        let after = self.pending.iter().rposition(is_settled).map_or(0, |at| at + 1);
+        // The spelling of that token's word belongs with it.
+        after + self.pending[after..].iter().take_while(|entry| entry.origin() == Origin::Spelling).count()
+    }
+
+    /// Adds the physical token that stands for all the entries since the last one.
+    pub(super) fn push_reference(&mut self, kind: Kind, raw: &str) {
+        let start = self.after_last_physical();
+        // The entries are taken out for a moment, since interning borrows the whole stream.
+        let entries = std::mem::take(&mut self.pending);
+        let parts = entries[start..].iter().filter(|entry| entry.origin() != Origin::Spelling);
+        let id = self.intern(kind, raw.as_bytes(), parts.map(|entry| entry.id()));
+        self.pending = entries;
+        self.push(Origin::Physical, id);
     }
 
     pub(crate) fn pending_len(&self) -> usize {

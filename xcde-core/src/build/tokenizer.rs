@@ -1,17 +1,15 @@
-//! The first pass: XML events to a stream of token ids.
+//! The first pass under rules without roles: XML events to a stream of token ids.
 
 use std::path::Path;
 
-use super::interner::Interner;
-use super::stream::{Entry, MAX_PENDING, Origin, TokenStream};
+use super::prose;
+use super::stream::{MAX_PENDING, Origin, TokenStream};
+use super::tags::Emit;
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::format::spool::Workspace;
 use crate::text::words::{CHUNK, MAX_RUN, Run, WordRules, is_hyphen};
 use crate::xml::{Sink, StartTag, is_space};
-
-/// Tokens that the loop for prose looks up together, so that their cache misses overlap.
-const BATCH: usize = 128;
 
 /// How the word in progress relates to what comes next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,43 +97,11 @@ impl<'a> Tokenizer<'a> {
         Ok(self.stream)
     }
 
-    #[inline(always)]
-    fn emit(&mut self, kind: Kind, text: &str) {
-        let id = self.stream.interner.intern(kind, text.as_bytes());
-        self.stream.push(self.origin, id);
-    }
-
-    /// Emits `raw` as a token that stands for whatever `meaning` emits. Inside an entity nothing is
-    /// physical, so the meaning is enough.
-    fn alias(&mut self, kind: Kind, raw: &str, meaning: impl FnOnce(&mut Self)) {
-        if self.origin != Origin::Physical {
-            return meaning(self);
-        }
-        let start = self.stream.pending.len();
-        self.origin = Origin::Aliased;
-        meaning(self);
-        self.emit_expanding(kind, raw, start);
-    }
-
     /// Emits the physical token that stands for the entries from `start` on.
     fn emit_expanding(&mut self, kind: Kind, raw: &str, start: usize) {
         self.decide_head(start);
         self.origin = Origin::Physical;
-        // The entries are taken out for a moment, since interning borrows the whole stream.
-        let entries = std::mem::take(&mut self.stream.pending);
-        let parts = entries[start..].iter().filter(|entry| entry.origin() != Origin::Spelling);
-        let id = self.stream.intern(kind, raw.as_bytes(), parts.map(|entry| entry.id()));
-        self.stream.pending = entries;
-        self.stream.push(Origin::Physical, id);
-    }
-
-    /// The id of `text` as a whole word, unless it is indexed under another spelling.
-    #[inline(always)]
-    fn whole_word(interner: &mut Interner, rules: &WordRules, text: &str) -> Option<u32> {
-        if let Some(known) = interner.find(Kind::Word, text.as_bytes()) {
-            return Some(known);
-        }
-        (rules.spelling(text) == text).then(|| interner.add(Kind::Word, text.as_bytes()))
+        self.stream.push_reference(kind, raw);
     }
 
     /// Stops waiting to see whether a first piece, at `from` or later, is a whole word.
@@ -150,7 +116,7 @@ impl<'a> Tokenizer<'a> {
     fn end_word(&mut self) {
         let Some(word) = &self.word else { return };
         if let Some(index) = word.undecided
-            && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, &self.word_text)
+            && let Some(id) = prose::whole_word(&mut self.stream.interner, self.rules, &self.word_text)
         {
             self.stream.pending[index] = self.stream.pending[index].with_id(id);
         } else {
@@ -197,67 +163,6 @@ impl<'a> Tokenizer<'a> {
             }
         }
         self.emit(Kind::Separator, text);
-    }
-
-    /// Cuts prose into words and separators, starting with a word at `edges[0]`. Token `i` runs from edge
-    /// `i` to the next. Gives the number of tokens, which is even: a word always follows the last.
-    #[inline(always)]
-    fn find_edges(&self, text: &str, edges: &mut [usize; BATCH + CHUNK]) -> usize {
-        let mut count = 0;
-        while count < BATCH {
-            let base = edges[count];
-            let before = count;
-            let (word_bytes, len) = self.rules.word_bits(text, base);
-            let starts_with_word = word_bytes & 1 == 1;
-            // A bit for each byte that differs from the one before it.
-            let covered = u64::MAX.unbounded_shr((CHUNK - len) as u32);
-            let mut changes = (word_bytes ^ word_bytes << 1) & !1 & covered;
-            while starts_with_word && changes != 0 {
-                count += 1;
-                edges[count] = base + changes.trailing_zeros() as usize;
-                changes &= changes - 1;
-            }
-            // Separators may go on past the chunk, so the next starts again at the word before them.
-            count -= count % 2;
-            if count == before {
-                break;
-            }
-        }
-        count
-    }
-
-    /// The hot loop for prose. With no word in progress, it emits pairs of a word and the separators
-    /// after it for as long as another word is seen to follow, and returns where it stopped.
-    fn plain_text(&mut self, text: &str, start: usize) -> usize {
-        const KINDS: [Kind; 2] = [Kind::Word, Kind::Separator];
-        let mut edges = [start; BATCH + CHUNK];
-        let count = self.find_edges(text, &mut edges);
-        let TokenStream { interner, pending, .. } = &mut self.stream;
-        let origin = self.origin;
-
-        // First a glance at every token, with no branch to hold up the next.
-        let first = pending.len();
-        let glance = |(i, pair): (usize, &[usize])| {
-            let id = interner.glance(KINDS[i % 2], &text.as_bytes()[pair[0]..], pair[1] - pair[0]);
-            Entry::new(origin, id)
-        };
-        pending.extend(edges[..=count].windows(2).enumerate().map(glance));
-
-        // Then a full look-up of the few that it missed.
-        for (i, entry) in pending[first..].iter_mut().enumerate().filter(|(_, entry)| entry.is_missed()) {
-            let token = &text[edges[i]..edges[i + 1]];
-            let id = match KINDS[i % 2] {
-                Kind::Word => Self::whole_word(interner, self.rules, token),
-                kind => Some(interner.intern(kind, token.as_bytes())),
-            };
-            let Some(id) = id else {
-                // This word has another spelling, and is left to the general path.
-                pending.truncate(first + i);
-                return edges[i];
-            };
-            *entry = Entry::new(origin, id);
-        }
-        edges[count]
     }
 
     /// Applies a start tag to the word in progress.
@@ -312,7 +217,7 @@ impl<'a> Tokenizer<'a> {
     #[inline(always)]
     fn letters(&mut self, run: Run, piece: &str, is_cut: bool) {
         let is_whole = self.word.is_none() && !is_cut && piece.len() < MAX_RUN && !self.rules.has_joins();
-        if is_whole && let Some(id) = Self::whole_word(&mut self.stream.interner, self.rules, piece) {
+        if is_whole && let Some(id) = prose::whole_word(&mut self.stream.interner, self.rules, piece) {
             self.stream.push(self.origin, id);
         } else {
             self.word_piece(run, piece);
@@ -325,6 +230,24 @@ impl<'a> Tokenizer<'a> {
     }
 }
 
+impl Emit for Tokenizer<'_> {
+    #[inline(always)]
+    fn emit(&mut self, kind: Kind, text: &str) {
+        let id = self.stream.interner.intern(kind, text.as_bytes());
+        self.stream.push(self.origin, id);
+    }
+
+    fn alias(&mut self, kind: Kind, raw: &str, meaning: impl FnOnce(&mut Self)) {
+        if self.origin != Origin::Physical {
+            return meaning(self);
+        }
+        let start = self.stream.pending.len();
+        self.origin = Origin::Aliased;
+        meaning(self);
+        self.emit_expanding(kind, raw, start);
+    }
+}
+
 impl Sink for Tokenizer<'_> {
     fn prolog(&mut self, raw: &str) {
         self.markup(Kind::Prolog, raw);
@@ -333,34 +256,8 @@ impl Sink for Tokenizer<'_> {
     #[inline]
     fn start_tag(&mut self, tag: &StartTag<'_>) {
         self.cross_start_tag(tag);
-        self.emit(Kind::Open, "<");
-        self.emit(Kind::Tag, tag.name);
-        let kind_of = |is_namespace: bool| if is_namespace { Kind::Namespace } else { Kind::Attribute };
-        let mut attributes = tag.attributes().peekable();
-        // Those that are written come first. The defaults after them have no raw text.
-        while let Some(attribute) = attributes.next_if(|attribute| !attribute.raw.is_empty()) {
-            let kind = kind_of(attribute.is_namespace());
-            self.emit(Kind::TagSpace, attribute.space);
-            if attribute.is_verbatim {
-                self.emit(kind, attribute.raw);
-            } else {
-                let raw_kind = if kind == Kind::Attribute { Kind::RawAttribute } else { Kind::Alias };
-                self.alias(raw_kind, attribute.raw, |this| this.emit(kind, attribute.canonical));
-            }
-        }
-        if !tag.trailing_space.is_empty() {
-            self.emit(Kind::TagSpace, tag.trailing_space);
-        }
-        let (close, raw) = if tag.is_empty { (Kind::EmptyClose, "/>") } else { (Kind::Close, ">") };
-        if attributes.peek().is_none() {
-            return self.emit(close, raw);
-        }
-        self.alias(Kind::Alias, raw, |this| {
-            for default in attributes {
-                this.emit(kind_of(default.is_namespace()), default.canonical);
-            }
-            this.emit(close, raw);
-        });
+        let has_defaults = self.open_tag(tag);
+        self.close_tag(tag, has_defaults);
     }
 
     #[inline]
@@ -374,7 +271,8 @@ impl Sink for Tokenizer<'_> {
         while start < text.len() {
             let may_be_prose = text.len() - start >= CHUNK && !is_space(text.as_bytes()[start]);
             if self.word.is_none() && may_be_prose {
-                start = self.plain_text(text, start);
+                start =
+                    prose::emit_pairs(&mut self.stream, self.rules, self.origin, text, start, |_, _| true);
             }
             let (run, end) = self.rules.run(text, start, self.is_after_ideograph());
             let piece = &text[start..end];

@@ -21,6 +21,8 @@ pub struct AddReport {
     pub replaced: u64,
     /// Sources that were there already, byte for byte.
     pub unchanged: u64,
+    /// How many of those added or replaced are in each [vocabulary](Document::vocabulary).
+    pub vocabularies: BTreeMap<String, u64>,
     /// The warnings about the sources that were read.
     pub warnings: Vec<Diagnostic>,
     /// Why each of the other sources was left out. A document it would have replaced stays.
@@ -74,6 +76,9 @@ impl CollectionWriter {
                         report.replaced += 1;
                     } else {
                         report.added += 1;
+                    }
+                    if let Some(vocabulary) = document.vocabulary() {
+                        *report.vocabularies.entry(vocabulary.to_owned()).or_default() += 1;
                     }
                     report.warnings.append(&mut document.warnings);
                     batch.push(document)?;

@@ -8,7 +8,8 @@ use super::snapshot::Address;
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;
-use crate::search::{self, Query, Sweep};
+use crate::search::{self, Matched, Query, Sweep};
+use crate::snippet::Hit;
 use crate::units::{PointSpan, Span};
 
 /// The hits of a query in a collection, each with its document: by document name, and then in
@@ -23,6 +24,7 @@ pub struct CollectionHits<'a> {
 /// A segment that has another hit.
 struct Waiting<'a> {
     hit: PointSpan,
+    matched: Matched,
     /// Of that hit's document.
     name: &'a [u8],
     later: SegmentHits<'a>,
@@ -60,11 +62,11 @@ impl<'a> SegmentHits<'a> {
                 self.end = documents.edge(self.address.index + 1)?;
                 is_shown = self.collection.shows(self.address)?;
             }
-            if is_shown && hit.end < self.end.point {
+            if !is_shown {
+                self.sweep.skip_to(self.end);
+            } else if hit.end < self.end.point {
                 return Ok(Some(hit));
             }
-            // Once a window runs past the document's end, so do all that start after it.
-            self.sweep.skip_to(self.end);
         }
         Ok(None)
     }
@@ -77,7 +79,8 @@ impl Collection {
         for segment in 0..self.snapshot.segments.len() {
             let mut hits = SegmentHits::new(self, segment, query)?;
             if let Some(hit) = hits.next()? {
-                waiting.push(Waiting { hit, name: self.snapshot.name(hits.address)?, later: hits });
+                let matched = hits.sweep.take_matched();
+                waiting.push(Waiting { hit, matched, name: self.snapshot.name(hits.address)?, later: hits });
             }
         }
         Ok(CollectionHits { collection: self, waiting, current: None })
@@ -118,7 +121,7 @@ impl Collection {
     }
 }
 
-impl CollectionHits<'_> {
+impl<'a> CollectionHits<'a> {
     /// The document whose hits come next, and the place of its segment in `waiting`.
     fn next_document(&mut self) -> Result<Option<(Document, usize)>> {
         if let Some(current) = self.current.take() {
@@ -129,13 +132,15 @@ impl CollectionHits<'_> {
         Ok(Some((self.collection.snapshot.member(waiting.later.address)?, at)))
     }
 
-    fn advance(&mut self) -> Result<Option<(Document, Span)>> {
+    fn advance(&mut self) -> Result<Option<(Document, PointSpan, Matched)>> {
         let Some((document, at)) = self.next_document()? else { return Ok(None) };
         let waiting = &mut self.waiting[at];
-        let span = document.span(waiting.hit)?;
+        let points = waiting.hit;
+        let matched = std::mem::take(&mut waiting.matched);
         let address = waiting.later.address;
         if let Some(next) = waiting.later.next()? {
             waiting.hit = next;
+            waiting.matched = waiting.later.sweep.take_matched();
             if waiting.later.address == address {
                 self.current = Some((document.clone(), at));
             } else {
@@ -144,7 +149,29 @@ impl CollectionHits<'_> {
         } else {
             self.waiting.swap_remove(at);
         }
-        Ok(Some((document, span)))
+        Ok(Some((document, points, matched)))
+    }
+
+    fn next_as<T>(
+        &mut self,
+        make: impl FnOnce(&Document, PointSpan, Matched) -> Result<T>,
+    ) -> Option<Result<(Document, T)>> {
+        let outcome = self.advance().transpose()?.and_then(|(document, points, matched)| {
+            let hit = make(&document, points, matched)?;
+            Ok((document, hit))
+        });
+        if outcome.is_err() {
+            self.waiting.clear();
+            self.current = None;
+        }
+        Some(outcome)
+    }
+
+    /// The same hits, each with the reading in which it matched, for [`Document::hit_concordance`].
+    pub fn detailed(mut self) -> impl Iterator<Item = Result<(Document, Hit)>> + 'a {
+        std::iter::from_fn(move || {
+            self.next_as(|document, points, matched| matched.in_document(document, points))
+        })
     }
 }
 
@@ -152,11 +179,7 @@ impl Iterator for CollectionHits<'_> {
     type Item = Result<(Document, Span)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let outcome = self.advance();
-        if outcome.is_err() {
-            self.waiting.clear();
-        }
-        outcome.transpose()
+        self.next_as(|document, points, _| document.span(points))
     }
 }
 

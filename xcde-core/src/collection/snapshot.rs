@@ -70,7 +70,9 @@ impl Snapshot {
                 Err(_) if tolerance == Tolerance::Partial => open_all(tolerance)?,
                 Err(error) => return Err(error),
             };
-            let rules = WordRules::parse(&manifest.settings.rules)
+            let rules = manifest
+                .settings
+                .word_rules()
                 .map_err(|_| Error::damaged(&manifest_path, "malformed word rules"))?;
             return Ok(Self { path: path.to_owned(), manifest, rules, segments });
         }

@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::format::documents::Edges;
 use crate::format::header::read_blob;
 use crate::format::layout::Kind;
-use crate::units::Rank;
 
 pub(super) struct Transfer<'a> {
     segment: &'a Document,
@@ -59,7 +58,7 @@ impl<'a> Transfer<'a> {
     fn push(&mut self, origin: Origin, rank: u32, stream: &mut TokenStream) -> Result<()> {
         let id = self.id(rank, stream)?;
         stream.push(origin, id);
-        if !self.spellings.is_empty() && self.segment.section(rank)?.kind == Kind::WordHead {
+        if !self.spellings.is_empty() && self.segment.section(rank)?.kind.needs_spelling() {
             let spelling = self.spellings.get(self.next_spelling);
             let word = spelling.ok_or_else(|| self.segment.store().lists.malformed("list"))?.rank;
             self.next_spelling += 1;
@@ -78,7 +77,7 @@ impl<'a> Transfer<'a> {
         let kind = self.segment.section(rank)?.kind;
         let parts = if kind.expands() { self.segment.expansion(rank)? } else { Default::default() };
         let parts = parts.iter().map(|&part| self.id(part, stream)).collect::<Result<Vec<_>>>()?;
-        let id = stream.intern(kind, self.reader.token(Rank(rank))?.as_bytes(), parts);
+        let id = stream.intern(kind, self.reader.stored_text(rank)?.as_bytes(), parts);
         self.ids[rank as usize] = Some(id);
         Ok(id)
     }

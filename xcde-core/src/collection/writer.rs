@@ -116,12 +116,16 @@ impl CollectionWriter {
     /// Takes on the settings of the first documents, and holds later ones to them.
     pub(super) fn adopt(&mut self, settings: &Settings, rules: &WordRules, origin: &Path) -> Result<()> {
         let ours = &self.snapshot.manifest.settings;
-        if self.snapshot.segments.is_empty() || settings == ours {
+        // Stored rules are compressed, so equal rules need not have equal bytes.
+        let has_our_rules = *rules == self.snapshot.rules;
+        let has_our_parts =
+            settings.has_proximity == ours.has_proximity && settings.has_tagstruct == ours.has_tagstruct;
+        if self.snapshot.segments.is_empty() || (has_our_rules && has_our_parts) {
             self.snapshot.manifest.settings = settings.clone();
             self.snapshot.rules = rules.clone();
             return Ok(());
         }
-        let (difference, remedy) = if settings.rules != ours.rules {
+        let (difference, remedy) = if !has_our_rules {
             ("word rules", Remedy::MatchWordRules)
         } else if settings.has_proximity != ours.has_proximity {
             ("proximity", Remedy::MatchProximity)

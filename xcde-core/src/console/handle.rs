@@ -23,7 +23,7 @@ use crate::units::{Dictionary, Location, Point, PointSpan, Position, Span, WordK
 /// An indexed document, open for reading.
 ///
 /// Opening takes the same short time for any size: the files are mapped, and each part is checked
-/// and inflated when it is first used. Caches stay under about 44 MiB. Clones share everything, and
+/// and inflated when it is first used. Caches stay under about 60 MiB. Clones share everything, and
 /// any number of threads may read at once. A rebuild does not disturb an open document, which keeps
 /// the index it was opened on.
 #[derive(Clone)]
@@ -134,6 +134,12 @@ impl Document {
 
     pub(crate) fn source(&self) -> &Source<Extent> {
         &self.portion.source
+    }
+
+    /// Whether its index has any place where the next word is not the next number.
+    #[inline]
+    pub(crate) fn has_knots(&self) -> bool {
+        self.store().header.knots.block_count() > 0
     }
 
     pub(crate) fn element_count(&self) -> u64 {

@@ -7,6 +7,7 @@ use super::cache::Cache;
 use crate::error::{Error, Result};
 use crate::format::dictionary::Member;
 use crate::format::documents::{Documents, Edge, Edges};
+use crate::format::knots::Knot;
 use crate::format::layout::Layout;
 use crate::format::part::Part;
 use crate::format::store::Store;
@@ -20,6 +21,7 @@ const BLOCKS_CAPACITY: usize = 16 << 20;
 const MEMBERS_CAPACITY: usize = 16 << 20;
 const WINDOWS_CAPACITY: usize = 8 << 20;
 const EXPANSIONS_CAPACITY: usize = 4 << 20;
+const KNOTS_CAPACITY: usize = 16 << 20;
 
 /// What an index belongs to.
 pub(crate) enum Home {
@@ -47,6 +49,7 @@ pub(crate) struct OpenIndex {
     members: Cache<MemberKey, Member>,
     windows: Cache<u64, Window>,
     expansions: Cache<u32, Vec<u32>>,
+    knots: Cache<u64, Vec<Arc<Knot>>>,
 }
 
 impl OpenIndex {
@@ -63,7 +66,7 @@ impl OpenIndex {
             return Err(Error::collection(path, "this is a segment of a collection, not one document", None));
         }
         let layout = Layout::new(&header.counts).ok_or_else(|| head.malformed("code"))?;
-        let rules = WordRules::parse(&header.settings.rules).map_err(|_| head.malformed("word rules"))?;
+        let rules = header.settings.word_rules().map_err(|_| head.malformed("word rules"))?;
         Ok(Self {
             home,
             edges,
@@ -74,6 +77,7 @@ impl OpenIndex {
             members: Cache::new(MEMBERS_CAPACITY, Member::weight),
             windows: Cache::new(WINDOWS_CAPACITY, Window::weight),
             expansions: Cache::new(EXPANSIONS_CAPACITY, |ranks| size_of_val(&ranks[..])),
+            knots: Cache::new(KNOTS_CAPACITY, |knots| knots.iter().map(|knot| knot.weight()).sum()),
         })
     }
 
@@ -118,6 +122,12 @@ impl OpenIndex {
     pub(super) fn window(&self, part: &Part, index: u64) -> Result<Arc<Window>> {
         let Store { head, header, .. } = &self.store;
         self.windows.get(index, || Window::read(head, &header.windows, part, index))
+    }
+
+    /// One block of the table of knots.
+    pub(super) fn knots(&self, block: u64) -> Result<Arc<Vec<Arc<Knot>>>> {
+        let Store { head, header, .. } = &self.store;
+        self.knots.get(block, || header.knots.read(head, block))
     }
 
     /// The tokens that a token stands for. `read` gives them as they are stored.

@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
+use foldhash::HashSet;
+
 use super::handle::Document;
+use super::knots::Knots;
 use crate::error::Result;
 use crate::format::documents::{Edge, Edges};
 use crate::format::layout::Kind;
@@ -136,16 +139,41 @@ pub(crate) fn frequencies(document: &Document, dictionary: Dictionary) -> Result
     Ok(totals)
 }
 
-/// Adds the frequency of each token of a dictionary, in some stretches of the index, to its total.
+/// The keys, between two edges, of the words that are in an aside or are not of the preferred reading.
+fn add_unread_words(document: &Document, edges: Edges, mut add: impl FnMut(u64)) -> Result<()> {
+    let keys = document.word_key(edges.first).0..document.word_key(edges.end).0;
+    Knots::new(document).each(keys, |knot| {
+        for word in knot.words.iter().filter(|word| !word.is_preferred || word.aside.is_some()) {
+            add(word.key);
+        }
+    })
+}
+
+pub(crate) fn preferred_word_count(document: &Document) -> Result<u64> {
+    let mut count = document.word_count();
+    add_unread_words(document, *document.edges(), |_| count = count.saturating_sub(1))?;
+    Ok(count)
+}
+
+/// Adds the frequency of each token of a dictionary, in some stretches of the index, to its total. Of
+/// the words, only those of the preferred reading outside asides count.
 pub(crate) fn add_frequencies(
     document: &Document,
     dictionary: Dictionary,
     stretches: &[Edges],
     totals: &mut HashMap<String, u64>,
 ) -> Result<()> {
+    let mut unread = HashSet::default();
+    if dictionary == Dictionary::Words {
+        for &edges in stretches {
+            add_unread_words(document, edges, |key| {
+                unread.insert(key);
+            })?;
+        }
+    }
     let mut reader = document.reader();
     for rank in document.layout().ranks_of(dictionary) {
-        let count = frequency(document, rank, stretches)?;
+        let count = count_all_but(document, rank, stretches, &unread)?;
         if count > 0 {
             let total = totals.entry(reader.token(Rank(rank))?.to_owned()).or_default();
             *total = total.saturating_add(count);
@@ -156,12 +184,17 @@ pub(crate) fn add_frequencies(
 
 /// Counts a token in some stretches of the index, which are in order.
 pub(crate) fn frequency(document: &Document, rank: u32, stretches: &[Edges]) -> Result<u64> {
+    count_all_but(document, rank, stretches, &HashSet::default())
+}
+
+/// The same, without the words that have some keys.
+fn count_all_but(document: &Document, rank: u32, stretches: &[Edges], unread: &HashSet<u64>) -> Result<u64> {
     let kind = document.section(rank)?.kind;
     if !kind.is_searchable() {
         return Ok(0);
     }
     // A list knows its own length.
-    if stretches == [document.index().edges] {
+    if unread.is_empty() && stretches == [document.index().edges] {
         let list = document.list(rank)?;
         return if kind == Kind::Tag { list.element_count() } else { list.key_count() };
     }
@@ -174,7 +207,8 @@ pub(crate) fn frequency(document: &Document, rank: u32, stretches: &[Edges]) -> 
     {
         let passed = ahead.partition_point(|stretch| !entry.is_before(stretch.end, document));
         ahead = &ahead[passed..];
-        if ahead.first().is_some_and(|stretch| !entry.is_before(stretch.first, document)) {
+        let is_unread = matches!(entry, Entry::Word(key) if unread.contains(&key.0));
+        if !is_unread && ahead.first().is_some_and(|stretch| !entry.is_before(stretch.first, document)) {
             count += 1;
         }
     }

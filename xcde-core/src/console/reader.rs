@@ -9,6 +9,7 @@ use crate::codec::huffman::{self, LAST, LEVELS};
 use crate::error::Result;
 use crate::format::body::BLOCK;
 use crate::format::dictionary::Member;
+use crate::format::layout::Kind;
 use crate::units::{Codeword, Dictionary, Position, Rank};
 
 /// A reader lets go of its members when they weigh more than this.
@@ -158,7 +159,8 @@ impl Reader {
         self.decode(start)
     }
 
-    /// The text of a token. That of an attribute is `name="value"`.
+    /// The text of a token. That of an attribute is `name="value"`. It is empty for the silent tokens
+    /// with which some word rules record readings.
     #[inline]
     pub fn token(&mut self, rank: Rank) -> Result<&str> {
         let found = match self.recent.get(rank.0 as usize % RECENT) {
@@ -169,8 +171,17 @@ impl Reader {
         Ok(&member.text[found.start as usize..found.end as usize])
     }
 
-    fn look_up(&mut self, rank: u32) -> Result<Found> {
+    /// The same, but that a silent token gives its hidden text.
+    pub(crate) fn stored_text(&mut self, rank: u32) -> Result<&str> {
+        let (found, _) = self.locate(rank)?;
+        let member = &self.held.members[found.member as usize];
+        Ok(&member.text[found.start as usize..found.end as usize])
+    }
+
+    /// Where a token's stored text is, and its kind.
+    fn locate(&mut self, rank: u32) -> Result<(Found, Kind)> {
         let section = self.document.section(rank)?;
+        let kind = section.kind;
         let dictionary = section.kind.dictionary();
         let entry = section.entry(rank);
         let member = match self.held.find(dictionary, entry) {
@@ -178,7 +189,14 @@ impl Reader {
             None => self.hold(dictionary, entry)?,
         };
         let Range { start, end } = self.held.members[member as usize].bounds(entry);
-        let found = Found { rank, member, start, end };
+        Ok((Found { rank, member, start, end }, kind))
+    }
+
+    fn look_up(&mut self, rank: u32) -> Result<Found> {
+        let (mut found, kind) = self.locate(rank)?;
+        if kind.is_silent() {
+            found.end = found.start;
+        }
         self.look_ups += 1;
         if self.look_ups > BUSY {
             // Any true entry will do to fill the table, since its rank is checked.

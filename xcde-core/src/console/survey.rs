@@ -8,6 +8,7 @@ use bitvec::vec::BitVec;
 use super::handle::Document;
 use super::walker::{Item, Walker};
 use crate::error::{Error, Result};
+use crate::format::knots::Mark;
 use crate::format::layout::Kind;
 use crate::format::lists::END;
 use crate::format::part::Part;
@@ -30,7 +31,10 @@ pub(super) enum Sighting {
         rank: Option<u32>,
         key: WordKey,
         point: Point,
+        mark: Option<Mark>,
     },
+    /// A piece or a bracket.
+    Knotted(Kind),
 }
 
 /// An entry of a word's list.
@@ -66,7 +70,7 @@ impl<'a> Survey<'a> {
 
     #[inline]
     pub(super) fn next(&mut self) -> Result<Option<Sighting>> {
-        while let Some(item) = self.walker.next()? {
+        while let Some(item) = self.walker.next_any()? {
             let sighting = match item.kind {
                 Kind::Open => {
                     self.tag_start = self.point(item)?;
@@ -75,7 +79,8 @@ impl<'a> Survey<'a> {
                 Kind::Tag => Sighting::Start { name: item.rank, start: self.tag_start },
                 Kind::Attribute => Sighting::Attribute { rank: item.rank, element: self.tag_start },
                 Kind::EndTag | Kind::EmptyClose => Sighting::End(self.point(item)?),
-                Kind::Word | Kind::WordHead => self.word(item)?,
+                kind if kind.starts_word() => self.word(item)?,
+                kind if kind >= Kind::Piece => Sighting::Knotted(kind),
                 _ => continue,
             };
             return Ok(Some(sighting));
@@ -99,11 +104,16 @@ impl<'a> Survey<'a> {
         let key = WordKey(if self.index.has_proximity() { self.words } else { point });
         self.words += 1;
         if item.kind == Kind::Word {
-            return Ok(Sighting::Word { rank: Some(item.rank), key, point });
+            return Ok(Sighting::Word { rank: Some(item.rank), key, point, mark: None });
         }
         self.pieced.resize(key.0 as usize, false);
         self.pieced.push(true);
-        Ok(Sighting::Word { rank: None, key, point })
+        let mut mark = None;
+        if item.kind == Kind::WordMark {
+            let parsed = Mark::parse(self.walker.reader.stored_text(item.rank)?);
+            mark = Some(parsed.ok_or_else(|| self.index.store().body.malformed("word mark"))?);
+        }
+        Ok(Sighting::Word { rank: None, key, point, mark })
     }
 
     /// Visits every entry of every word's list. The walk must have ended.
@@ -130,7 +140,7 @@ pub(crate) struct Spelling {
 /// The spelling of every word of a whole index that is written in pieces, in order.
 pub(crate) fn spellings(index: &Document) -> Result<Vec<Spelling>> {
     let mut spellings = Vec::new();
-    if index.layout().of_kind(Kind::WordHead).next().is_none() {
+    if !index.layout().sections.iter().any(|section| section.kind.needs_spelling()) {
         return Ok(spellings);
     }
     let mut survey = Survey::new(index);

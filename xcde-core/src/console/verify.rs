@@ -7,6 +7,7 @@ use super::extract::extract;
 use super::handle::Document;
 use super::survey::{Sighting, Survey, disagrees};
 use crate::error::{Error, Result};
+use crate::format::knots::{Block, Encoder};
 use crate::format::layout::Kind;
 use crate::format::lists::{END, Element};
 use crate::format::store::Store;
@@ -18,6 +19,9 @@ pub(crate) fn verify(document: &Document) -> Result<()> {
     document.store().check()?;
     if let Some(times) = Times::open(document.store())? {
         times.part.get(0..times.part.len())?;
+    }
+    if !document.word_rules().is_intact() {
+        return Err(document.store().head.malformed("word rules"));
     }
     let index = document.whole();
     let verify_structures = || {
@@ -112,10 +116,11 @@ fn tally_lists(index: &Document, survey: &Survey<'_>, tally: &mut Tally) -> Resu
     survey.each_listed_word(|word| tally.add_word((!word.is_pieced).then_some(word.rank), word.key))
 }
 
-/// Tallies what the lists should hold. The word map and the tagstruct are checked on the way.
+/// Tallies what the lists should hold. The word map, the knots and the tagstruct are checked on the way.
 fn tally_body(index: &Document, survey: &mut Survey<'_>, tally: &mut Tally) -> Result<()> {
     let store = index.store();
     let mut windows = WindowCheck::default();
+    let mut knots = KnotCheck::default();
     // The open elements as the tagstruct has them, and the ranks of their names.
     let mut open = Vec::new();
     let mut names = Vec::new();
@@ -135,7 +140,14 @@ fn tally_body(index: &Document, survey: &mut Survey<'_>, tally: &mut Tally) -> R
                 tally.add_element(name, Element { start: element.start, end, depth });
                 windows.expect(store, Event::closing(end), &open)?;
             }
-            Sighting::Word { rank, key, point } => {
+            Sighting::Knotted(kind) => {
+                let block = knots.encoder.plain(kind);
+                knots.expect(store, block)?;
+            }
+            Sighting::Word { rank, key, point, mark } => {
+                if knots.encoder.is_in_knot() {
+                    knots.encoder.word(key, mark.as_ref());
+                }
                 if index.word_point(key)? != point {
                     return Err(disagrees(&store.lists, "the word map"));
                 }
@@ -143,10 +155,41 @@ fn tally_body(index: &Document, survey: &mut Survey<'_>, tally: &mut Tally) -> R
             }
         }
     }
+    knots.finish(store)?;
     if survey.words != index.word_count() || !open.is_empty() {
         return Err(disagrees(&store.head, "a count"));
     }
     Ok(())
+}
+
+/// Makes the table of knots again, and compares it with the stored one.
+#[derive(Default)]
+struct KnotCheck {
+    encoder: Encoder,
+    next_block: u64,
+}
+
+impl KnotCheck {
+    fn expect(&mut self, store: &Store, block: Option<Block>) -> Result<()> {
+        let Some(block) = block else { return Ok(()) };
+        let Store { head, header, .. } = store;
+        let number = self.next_block;
+        self.next_block += 1;
+        if number >= header.knots.block_count() || header.knots.bytes_of(head, number)? != block.bytes {
+            return Err(disagrees(head, "the table of knots"));
+        }
+        header.knots.read(head, number)?;
+        Ok(())
+    }
+
+    fn finish(mut self, store: &Store) -> Result<()> {
+        let last = self.encoder.finish();
+        self.expect(store, last)?;
+        if self.next_block != store.header.knots.block_count() {
+            return Err(disagrees(&store.head, "the table of knots"));
+        }
+        Ok(())
+    }
 }
 
 /// Follows the tagstruct's windows along the body's tags.

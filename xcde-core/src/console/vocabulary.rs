@@ -68,6 +68,11 @@ impl Vocabulary {
         for dictionary in Dictionary::ALL {
             vocabulary.add_dictionary(document, dictionary)?;
         }
+        for section in document.layout().sections.iter().filter(|section| section.kind.is_silent()) {
+            for rank in section.ranks.clone() {
+                vocabulary.set(rank, b"");
+            }
+        }
         Ok(vocabulary)
     }
 

@@ -1,4 +1,6 @@
 //! The logical view, token by token in either direction, with aliases and entities expanded.
+//!
+//! The silent tokens are no part of it, and are passed over unless a method says `any`.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -97,9 +99,9 @@ impl Walker {
         if wanted == 0 {
             return Ok(());
         }
-        while let Some(item) = self.next()?.filter(|item| item.location.position == location.position) {
+        while let Some(item) = self.next_any()?.filter(|item| item.location.position == location.position) {
             if item.location == location {
-                self.previous()?;
+                self.previous_any()?;
                 return Ok(());
             }
         }
@@ -127,6 +129,15 @@ impl Walker {
 
     #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<Item>> {
+        self.find_next(|kind| !kind.is_silent())
+    }
+
+    pub(crate) fn previous(&mut self) -> Result<Option<Item>> {
+        self.find_previous(|kind| !kind.is_silent())
+    }
+
+    #[inline]
+    pub(crate) fn next_any(&mut self) -> Result<Option<Item>> {
         budget::spend(1)?;
         // Entering or leaving an expansion gives no token, and takes another round.
         loop {
@@ -148,7 +159,7 @@ impl Walker {
         }
     }
 
-    pub(crate) fn previous(&mut self) -> Result<Option<Item>> {
+    pub(crate) fn previous_any(&mut self) -> Result<Option<Item>> {
         budget::spend(1)?;
         loop {
             let position = self.cursor.position;
@@ -173,9 +184,10 @@ impl Walker {
         }
     }
 
-    /// Goes on until it has passed a token of a wanted kind.
+    /// Goes on until it has passed any token of a wanted kind.
+    #[inline(always)]
     pub(crate) fn find_next(&mut self, wanted: impl Fn(Kind) -> bool) -> Result<Option<Item>> {
-        while let Some(item) = self.next()? {
+        while let Some(item) = self.next_any()? {
             if wanted(item.kind) {
                 return Ok(Some(item));
             }
@@ -183,9 +195,9 @@ impl Walker {
         Ok(None)
     }
 
-    /// Goes back until it has passed a token of a wanted kind.
+    /// Goes back until it has passed any token of a wanted kind.
     pub(crate) fn find_previous(&mut self, wanted: impl Fn(Kind) -> bool) -> Result<Option<Item>> {
-        while let Some(item) = self.previous()? {
+        while let Some(item) = self.previous_any()? {
             if wanted(item.kind) {
                 return Ok(Some(item));
             }
@@ -245,6 +257,15 @@ impl Walker {
             }
             kind if kind.is_text() => xml.text(&self.text(item)?),
             _ => xml.raw(&self.text(item)?),
+        }
+    }
+
+    /// The same as [`Walker::text`], and for the text of an attribute too.
+    pub(crate) fn read_text(&mut self, item: Item) -> Result<Cow<'_, str>> {
+        if item.kind.is_silent() {
+            self.reader.stored_text(item.rank).map(Cow::from)
+        } else {
+            self.text(item)
         }
     }
 

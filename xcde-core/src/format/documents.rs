@@ -59,6 +59,8 @@ pub(crate) struct Source<Blob> {
     pub loaded_dtd: bool,
     pub encoding_edits: Blob,
     pub attribute_types: Blob,
+    /// The sections of the word rules that applied to it, or nothing.
+    pub vocabulary: String,
 }
 
 impl<Blob> Source<Blob> {
@@ -75,6 +77,7 @@ impl<Blob> Source<Blob> {
             loaded_dtd: self.loaded_dtd,
             encoding_edits: convert(self.encoding_edits)?,
             attribute_types: convert(self.attribute_types)?,
+            vocabulary: self.vocabulary,
         })
     }
 }
@@ -120,6 +123,10 @@ pub(crate) fn write(
         // The last row has no record, and only ends the one before.
         if let Some(source) = stored.get_mut(index) {
             source.code(&mut record);
+            // Most records of most indexes have none, and end here.
+            if !source.vocabulary.is_empty() {
+                record.text(&mut source.vocabulary);
+            }
         }
         let offset = head.put(&record)?.offset;
         table.push([edge.position, edge.point, edge.words, edge.elements, edge.line_ends, offset])?;
@@ -173,7 +180,12 @@ impl<'a> Documents<'a> {
 
     pub(crate) fn source(&self, index: u64) -> Result<Source<Extent>> {
         let mut source = Source::default();
-        source.code(&mut self.record(index)?).ok_or_else(|| self.head.malformed("document record"))?;
+        let mut record = self.record(index)?;
+        let malformed = || self.head.malformed("document record");
+        source.code(&mut record).ok_or_else(malformed)?;
+        if !record.is_empty() {
+            record.text(&mut source.vocabulary).ok_or_else(malformed)?;
+        }
         Ok(source)
     }
 

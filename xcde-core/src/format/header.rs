@@ -4,12 +4,14 @@
 use super::body::BodyDirectory;
 use super::coder::Coder;
 use super::dictionary::DictionaryDirectory;
-use super::layout::Counts;
+use super::knots::KnotDirectory;
+use super::layout::{Counts, FORMAT_1_KINDS, KINDS};
 use super::part::{BuildId, Extent, Part, PartWriter};
 use super::table::Table;
 use crate::codec::{bits, cb, zlib};
 use crate::error::{Error, Result};
 use crate::text::sort_key::SortOrder;
+use crate::text::words::WordRules;
 
 /// The high byte and the line ends catch a copy made in text mode.
 const MAGIC: [u8; 8] = *b"\x89XCDE\r\n\x1a";
@@ -62,15 +64,25 @@ pub(crate) fn check_preamble(bytes: &[u8], path: &std::path::Path) -> Result<Ver
 pub(crate) struct Settings {
     pub has_proximity: bool,
     pub has_tagstruct: bool,
-    /// The word rules, as a configuration file.
+    /// The general part of the word rules, as a configuration file.
     pub rules: String,
+    /// Their sections, as a zlib stream or nothing.
+    pub vocabularies: Vec<u8>,
 }
 
 impl Settings {
-    pub(super) fn code(&mut self, coder: &mut impl Coder) -> Option<()> {
+    pub(crate) fn word_rules(&self) -> Result<WordRules> {
+        WordRules::from_stored(&self.rules, &self.vocabularies)
+    }
+
+    pub(super) fn code(&mut self, coder: &mut impl Coder, version: Version) -> Option<()> {
         coder.flag(&mut self.has_proximity)?;
         coder.flag(&mut self.has_tagstruct)?;
-        coder.text(&mut self.rules)
+        coder.text(&mut self.rules)?;
+        if version >= Version::Two {
+            coder.bytes(&mut self.vocabularies)?;
+        }
+        Some(())
     }
 }
 
@@ -96,6 +108,7 @@ pub(crate) struct Header {
     pub word_map: Table<2>,
     pub shifts: Table<2>,
     pub windows: Table<2>,
+    pub knots: KnotDirectory,
     /// In the order of [`IndexFile::PARTS`](super::files::IndexFile::PARTS).
     pub parts: [PartRecord; 6],
     /// A hash of the header before the summary, so that the build id covers that too.
@@ -104,9 +117,10 @@ pub(crate) struct Header {
 
 impl Header {
     fn code(&mut self, coder: &mut impl Coder) -> Option<()> {
-        self.settings.code(coder)?;
+        self.settings.code(coder, self.version)?;
         coder.table(&mut self.documents)?;
-        for count in self.counts.as_flattened_mut() {
+        let kinds = if self.version == Version::One { FORMAT_1_KINDS } else { KINDS };
+        for count in self.counts.0.iter_mut().flat_map(|level| &mut level[..kinds]) {
             coder.int(count)?;
         }
         coder.int(&mut self.body.len)?;
@@ -120,6 +134,9 @@ impl Header {
         coder.table(&mut self.word_map)?;
         coder.table(&mut self.shifts)?;
         coder.table(&mut self.windows)?;
+        if self.version >= Version::Two {
+            self.knots.code(coder)?;
+        }
         for part in &mut self.parts {
             coder.int(&mut part.len)?;
             coder.int(&mut part.checksums)?;

@@ -43,13 +43,36 @@ pub(crate) enum Kind {
     Alias,
     /// A reference whose expansion takes displacements.
     Entity,
+    /// Letters that are part of the words which marks stand for.
+    Piece,
+
+    // The rest are silent: no part of the source, nor of the XML that it stands for.
+    /// Stands for a word. Its hidden text says which pieces spell it.
+    WordMark,
+    /// The text of an attribute as it is read: a whole word, a piece, and other characters.
+    AttributeWord,
+    AttributePiece,
+    AttributeSeparator,
+    /// These brackets have no text. They need not nest with the elements.
+    KnotStart,
+    KnotEnd,
+    AsideStart,
+    AsideEnd,
+    /// A place holds its readings, of which one is preferred.
+    PlaceStart,
+    PlaceEnd,
+    PreferredStart,
+    OtherStart,
+    ReadingEnd,
 }
 
 pub(crate) const KINDS: usize = Kind::ALL.len();
+/// Format 1 has only the first of them.
+pub(crate) const FORMAT_1_KINDS: usize = Kind::Entity as usize + 1;
 
 impl Kind {
     /// In the order of their stored numbers.
-    pub(crate) const ALL: [Self; 19] = {
+    pub(crate) const ALL: [Self; 33] = {
         use Kind::*;
         [
             Tag,
@@ -71,6 +94,20 @@ impl Kind {
             Prolog,
             Alias,
             Entity,
+            Piece,
+            WordMark,
+            AttributeWord,
+            AttributePiece,
+            AttributeSeparator,
+            KnotStart,
+            KnotEnd,
+            AsideStart,
+            AsideEnd,
+            PlaceStart,
+            PlaceEnd,
+            PreferredStart,
+            OtherStart,
+            ReadingEnd,
         ]
     };
 
@@ -97,9 +134,39 @@ impl Kind {
         self.is_searchable() || self.expands()
     }
 
+    /// It takes the next word number.
     #[inline]
     pub(crate) fn starts_word(self) -> bool {
-        matches!(self, Self::Word | Self::WordHead)
+        self == Self::Word || self.needs_spelling()
+    }
+
+    /// It stands for a word, and only the lists say which.
+    #[inline]
+    pub(crate) fn needs_spelling(self) -> bool {
+        matches!(self, Self::WordHead | Self::WordMark | Self::AttributeWord)
+    }
+
+    /// A mark counts it as one piece, together with any tails.
+    #[inline]
+    pub(crate) fn is_piece(self) -> bool {
+        matches!(self, Self::Word | Self::WordHead | Self::Piece | Self::AttributeWord | Self::AttributePiece)
+    }
+
+    #[inline]
+    pub(crate) fn is_silent(self) -> bool {
+        self >= Self::WordMark
+    }
+
+    #[inline]
+    pub(crate) fn is_bracket(self) -> bool {
+        self >= Self::KnotStart
+    }
+
+    /// Character data, or the text of an attribute.
+    #[inline]
+    pub(crate) fn is_read(self) -> bool {
+        self.is_text()
+            || matches!(self, Self::AttributeWord | Self::AttributePiece | Self::AttributeSeparator)
     }
 
     #[inline]
@@ -116,7 +183,7 @@ impl Kind {
     /// Character data.
     #[inline]
     pub(crate) fn is_text(self) -> bool {
-        matches!(self, Self::Word | Self::WordHead | Self::WordTail | Self::Separator)
+        matches!(self, Self::Word | Self::WordHead | Self::WordTail | Self::Piece | Self::Separator)
     }
 
     /// The `>` or `/>` of a start tag.
@@ -139,7 +206,14 @@ impl Kind {
 }
 
 /// The number of tokens by level (one-byte codewords first) and kind.
-pub(crate) type Counts = [[u32; KINDS]; LEVELS];
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counts(pub [[u32; KINDS]; LEVELS]);
+
+impl Default for Counts {
+    fn default() -> Self {
+        Self([[0; KINDS]; LEVELS])
+    }
+}
 
 /// The tokens of one level and kind, which have consecutive ranks, entries and lists.
 #[derive(Clone, Debug)]
@@ -183,7 +257,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// `None` if no code has these counts.
-    pub(crate) fn new(counts: &Counts) -> Option<Self> {
+    pub(crate) fn new(Counts(counts): &Counts) -> Option<Self> {
         let mut level_totals = [0u32; LEVELS];
         for (total, level) in level_totals.iter_mut().zip(counts) {
             *total = level.iter().try_fold(0u32, |sum, &count| sum.checked_add(count))?;

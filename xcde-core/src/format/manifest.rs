@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::coder::Coder;
 use super::files::{STAGING_SUFFIX, sync_folder, with_suffix, write_new};
-use super::header::{self, PREAMBLE_LEN, Settings};
+use super::header::{self, PREAMBLE_LEN, Settings, Version};
 use super::part::BuildId;
 use crate::codec::cb;
 use crate::error::{Error, Result};
@@ -52,18 +52,19 @@ impl Manifest {
     pub(crate) fn read(mut file: &File, path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(Error::io(path))?;
-        header::check_preamble(&bytes, path)?;
+        let version = header::check_preamble(&bytes, path)?;
         let content = match bytes.split_last_chunk() {
             Some((content, &hash)) if xxh3_128(content) == u128::from_le_bytes(hash) => content,
             _ => return Err(Error::damaged(path, "it fails its checksum")),
         };
-        let manifest = content.get(PREAMBLE_LEN..).and_then(|fields| Self::parse(cb::Reader(fields)));
+        let manifest =
+            content.get(PREAMBLE_LEN..).and_then(|fields| Self::parse(cb::Reader(fields), version));
         manifest.ok_or_else(|| Error::damaged(path, "malformed manifest"))
     }
 
-    fn parse(mut reader: cb::Reader<'_>) -> Option<Self> {
+    fn parse(mut reader: cb::Reader<'_>, version: Version) -> Option<Self> {
         let mut manifest = Self::default();
-        manifest.settings.code(&mut reader)?;
+        manifest.settings.code(&mut reader, version)?;
         manifest.next_number = reader.u64().filter(|&number| number < MAX_SEGMENT_NUMBER)?;
         while !reader.is_empty() {
             let mut segment = SegmentRecord { number: reader.u64()?, ..Default::default() };
@@ -80,7 +81,7 @@ impl Manifest {
 
     fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = header::preamble();
-        self.settings.clone().code(&mut bytes);
+        self.settings.clone().code(&mut bytes, Version::NEWEST);
         cb::put(&mut bytes, self.next_number);
         for segment in &self.segments {
             cb::put(&mut bytes, segment.number);

@@ -11,6 +11,7 @@ pub(crate) mod dictionary;
 pub(crate) mod documents;
 pub(crate) mod files;
 pub(crate) mod header;
+pub(crate) mod knots;
 #[cfg(test)]
 mod large;
 pub(crate) mod layout;

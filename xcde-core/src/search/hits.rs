@@ -8,7 +8,8 @@ use super::sweep::Sweep;
 use crate::console::{self, Document};
 use crate::error::Result;
 use crate::format::layout::Kind;
-use crate::units::Span;
+use crate::snippet::Hit;
+use crate::units::{PointSpan, Span};
 
 /// The hits of a query, in document order, found as they are asked for. It stops after an error.
 pub struct Hits<'a> {
@@ -30,15 +31,25 @@ impl<'a> Hits<'a> {
         Ok(Self { document, sweep: Some(sweep) })
     }
 
+    /// The same hits, each with the reading in which it matched, for [`Document::hit_concordance`].
+    pub fn detailed(mut self) -> impl Iterator<Item = Result<Hit>> + 'a {
+        std::iter::from_fn(move || {
+            self.next_as(|document, sweep, points| sweep.take_matched().in_document(document, points))
+        })
+    }
+
     #[inline]
-    fn advance(&mut self) -> Result<Option<Span>> {
-        let Some(sweep) = &mut self.sweep else { return Ok(None) };
-        match sweep.next()? {
-            Some(points) if points.end < self.document.edges().end.point => {
-                self.document.span(points).map(Some)
-            }
-            _ => Ok(None),
+    fn next_as<T>(
+        &mut self,
+        make: impl FnOnce(&Document, &mut Sweep<'_>, PointSpan) -> Result<T>,
+    ) -> Option<Result<T>> {
+        let sweep = self.sweep.as_mut()?;
+        let points = sweep.next_before(self.document.edges().end.point).transpose();
+        let hit = points.map(|points| make(self.document, sweep, points?));
+        if !matches!(hit, Some(Ok(_))) {
+            self.sweep = None;
         }
+        hit
     }
 }
 
@@ -46,11 +57,7 @@ impl Iterator for Hits<'_> {
     type Item = Result<Span>;
 
     fn next(&mut self) -> Option<Result<Span>> {
-        let hit = self.advance().transpose();
-        if !matches!(hit, Some(Ok(_))) {
-            self.sweep = None;
-        }
-        hit
+        self.next_as(|document, _, points| document.span(points))
     }
 }
 
@@ -66,7 +73,7 @@ pub(crate) fn count(document: &Document, query: &Query) -> Result<u64> {
 }
 
 /// The number of hits, if it can be had without reading a list. Each occurrence of a lone word is a hit,
-/// so the lengths of its lists are enough, unless other documents share them.
+/// so the lengths of its lists are enough, unless other documents share them or two are readings of one place.
 pub(crate) fn count_from_lengths(document: &Document, query: &Query) -> Result<Option<u64>> {
     if !document.fills_index() {
         return Ok(None);
@@ -74,8 +81,13 @@ pub(crate) fn count_from_lengths(document: &Document, query: &Query) -> Result<O
     let Some(term) = query.lone_term() else { return Ok(None) };
     let words = term.words(document)?;
     let [word] = &words[..] else { return Ok(None) };
+    let ranks = console::matching(document, Kind::Word, word)?;
+    let store = document.store();
+    if store.header.knots.may_have_rivals(&store.head, &ranks)? {
+        return Ok(None);
+    }
     let mut count: u64 = 0;
-    for rank in console::matching(document, Kind::Word, word)? {
+    for rank in ranks {
         count = count.saturating_add(document.list(rank)?.key_count()?);
     }
     Ok(Some(count))

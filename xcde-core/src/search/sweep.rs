@@ -1,96 +1,163 @@
 //! The join of a query's words and its tags, in which each makes the other skip.
 
+use std::collections::VecDeque;
+
 use super::query::Query;
+use super::rivals;
 use super::scope::Scope;
-use super::windows::{MinimalWindows, WordWindow};
-use crate::console::Document;
+use super::window::WordWindow;
+use super::windows::MinimalWindows;
+use crate::budget;
+use crate::console::{Document, Knots};
 use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::format::lists::Element;
-use crate::units::PointSpan;
+use crate::snippet::Hit;
+use crate::units::{Point, PointSpan, WordKey};
 
 /// When the next element is more than this many points ahead, a look-up in the word map costs less
 /// than trying the windows in between.
 const WORTH_SKIPPING: u64 = 256;
 
-/// The hits in a whole index, as points. A window may run from one document into the next.
+/// The hits in a whole index, as points, in the order of their starts. A window may run from one
+/// document into the next, and a phrase around an aside ends after one inside it.
 pub(crate) struct Sweep<'a> {
     document: &'a Document,
     cursors: Cursors<'a>,
+    /// The keys of the words that the last hit matched, if it touches a knot.
+    matched: Vec<u64>,
 }
 
-/// One for each shape of query.
 enum Cursors<'a> {
     /// Some word is not in the index at all.
     Nothing,
     Elements(Scope<'a>),
-    Words(MinimalWindows<'a>),
-    WordsInElements(ScopedWindows<'a>),
+    Words(Box<Words<'a>>),
 }
 
-struct ScopedWindows<'a> {
+struct Words<'a> {
     windows: MinimalWindows<'a>,
+    holders: Option<Holders<'a>>,
+    /// `None` if rival readings are all to be reported.
+    knots: Option<Knots<'a>>,
+    /// Hits that have been compared with their rivals, and the one that was read beyond their knot.
+    distinct: VecDeque<WordWindow>,
+    beyond: Option<WordWindow>,
+}
+
+/// The matching elements, as far as they have started.
+struct Holders<'a> {
     scope: Scope<'a>,
-    /// The first matching element that reaches the end of the last window.
-    element: Option<Element>,
+    /// The greatest end among those that have.
+    reach: Option<Point>,
+    /// The first that has not.
+    upcoming: Option<Element>,
+    /// The points of the last window that one held.
+    points: PointSpan,
 }
 
 impl<'a> Sweep<'a> {
+    /// Readings that match at one place give one hit.
     pub(crate) fn new(document: &'a Document, query: &Query) -> Result<Self> {
+        Self::start(document, query, document.has_knots().then(|| Knots::new(document)))
+    }
+
+    /// Each reading gives its own hits, for a caller that asks which elements hold one.
+    pub(crate) fn with_rivals(document: &'a Document, query: &Query) -> Result<Self> {
+        Self::start(document, query, None)
+    }
+
+    fn start(document: &'a Document, query: &Query, knots: Option<Knots<'a>>) -> Result<Self> {
         if query.proximity.is_some() {
             document.expect_proximity()?;
         }
         let cursors = if query.terms.is_empty() {
             Cursors::Elements(Scope::new(document, &query.tags)?)
-        } else {
-            match MinimalWindows::new(document, &query.terms, query.proximity)? {
-                None => Cursors::Nothing,
-                Some(windows) if query.tags.is_empty() => Cursors::Words(windows),
-                Some(windows) => {
-                    let scope = Scope::new(document, &query.tags)?;
-                    Cursors::WordsInElements(ScopedWindows { windows, scope, element: None })
-                }
+        } else if let Some(windows) = MinimalWindows::new(document, &query.terms, query.proximity)? {
+            let mut holders = None;
+            if !query.tags.is_empty() {
+                let scope = Scope::new(document, &query.tags)?;
+                holders = Some(Holders {
+                    scope,
+                    reach: None,
+                    upcoming: None,
+                    points: PointSpan { start: 0, end: 0 },
+                });
             }
+            Cursors::Words(Box::new(Words {
+                windows,
+                holders,
+                knots,
+                distinct: VecDeque::new(),
+                beyond: None,
+            }))
+        } else {
+            Cursors::Nothing
         };
-        Ok(Self { document, cursors })
+        Ok(Self { document, cursors, matched: Vec::new() })
     }
 
     /// Passes over the hits that start before the edge of a document.
     pub(crate) fn skip_to(&mut self, edge: Edge) {
-        let key = self.document.word_key(edge);
         match &mut self.cursors {
             Cursors::Nothing => {}
             Cursors::Elements(scope) => scope.skip_to(edge.point),
-            Cursors::Words(windows) => windows.skip_to(key),
-            Cursors::WordsInElements(scoped) => {
-                scoped.windows.skip_to(key);
-                scoped.scope.skip_to(edge.point);
+            Cursors::Words(words) => {
+                let key = self.document.word_key(edge);
+                words.windows.skip_to(key);
+                words.distinct.retain(|window| window.first >= key);
+                words.beyond.take_if(|window| window.first < key);
+                if let Some(holders) = &mut words.holders {
+                    holders.scope.skip_to(edge.point);
+                }
             }
         }
     }
 
     pub(crate) fn next(&mut self) -> Result<Option<PointSpan>> {
-        match &mut self.cursors {
-            Cursors::Nothing => Ok(None),
-            Cursors::Elements(scope) => Ok(scope.next(0)?.map(Element::span)),
-            Cursors::Words(windows) => {
-                windows.next()?.map(|window| points_of(self.document, window)).transpose()
+        let words = match &mut self.cursors {
+            Cursors::Nothing => return Ok(None),
+            Cursors::Elements(scope) => return Ok(scope.next(0)?.map(Element::span)),
+            Cursors::Words(words) => words,
+        };
+        let Some(window) = words.next(self.document)? else { return Ok(None) };
+        let points = match &words.holders {
+            // Unless others have been read beyond it, this is the window whose points were found last.
+            Some(holders) if words.beyond.is_none() && window.words.is_empty() => holders.points,
+            _ => points_of(self.document, &window)?,
+        };
+        self.matched = window.words;
+        Ok(Some(points))
+    }
+
+    /// The next hit that ends before the edge of a document.
+    #[inline]
+    pub(crate) fn next_before(&mut self, edge: Point) -> Result<Option<PointSpan>> {
+        while let Some(points) = self.next()?.filter(|points| points.start < edge) {
+            if points.end < edge {
+                return Ok(Some(points));
             }
-            Cursors::WordsInElements(scoped) => scoped.next(self.document),
         }
+        Ok(None)
+    }
+
+    /// What the last hit matched, for [`Matched::in_document`].
+    pub(crate) fn take_matched(&mut self) -> Matched {
+        let is_lone = matches!(&self.cursors, Cursors::Words(words) if words.windows.is_lone());
+        Matched { keys: std::mem::take(&mut self.matched), is_lone }
     }
 
     /// The number of hits from here to the edge of a document.
     pub(super) fn count_up_to(mut self, edge: Edge) -> Result<u64> {
         let mut count = 0;
-        if let Cursors::Words(windows) = &mut self.cursors {
-            // With no element to hold them, the windows need not be turned into points.
+        if let Cursors::Words(words) = &mut self.cursors {
+            // The windows need not be turned into points.
             let end = self.document.word_key(edge);
-            while windows.next()?.is_some_and(|window| window.last < end) {
-                count += 1;
+            while let Some(window) = words.next(self.document)?.filter(|window| window.first < end) {
+                count += u64::from(window.last < end);
             }
         } else {
-            while self.next()?.is_some_and(|points| points.end < edge.point) {
+            while self.next_before(edge.point)?.is_some() {
                 count += 1;
             }
         }
@@ -98,19 +165,67 @@ impl<'a> Sweep<'a> {
     }
 }
 
-impl ScopedWindows<'_> {
-    #[inline]
-    fn next(&mut self, document: &Document) -> Result<Option<PointSpan>> {
+/// The words that a hit matched, where its span alone does not tell.
+#[derive(Default)]
+pub(crate) struct Matched {
+    keys: Vec<u64>,
+    is_lone: bool,
+}
+
+impl Matched {
+    pub(crate) fn in_document(&self, document: &Document, points: PointSpan) -> Result<Hit> {
+        let location = |&key: &u64| document.location(document.word_point(WordKey(key))?);
+        let words = self.keys.iter().map(location).collect::<Result<_>>()?;
+        Ok(Hit::new(document.span(points)?, words, self.is_lone))
+    }
+}
+
+impl Words<'_> {
+    #[inline(always)]
+    fn next(&mut self, document: &Document) -> Result<Option<WordWindow>> {
+        if !self.distinct.is_empty() {
+            return Ok(self.distinct.pop_front());
+        }
+        let window = if self.beyond.is_some() { self.beyond.take() } else { self.next_held(document)? };
+        match window {
+            Some(window) if !window.words.is_empty() => self.compare_rivals(window, document),
+            _ => Ok(window),
+        }
+    }
+
+    /// Reads all the hits that start in the same knot as this one, and gives the first that is kept.
+    #[inline(never)]
+    fn compare_rivals(&mut self, window: WordWindow, document: &Document) -> Result<Option<WordWindow>> {
+        let Some(knots) = &mut self.knots else { return Ok(Some(window)) };
+        let Some(knot) = knots.holding(window.first.0)? else { return Ok(Some(window)) };
+        let mut hits = vec![window];
+        while let Some(next) = self.next_held(document)? {
+            if next.first.0 >= knot.keys.end {
+                self.beyond = Some(next);
+                break;
+            }
+            hits.push(next);
+            budget::afford(size_of_val(&hits[..]))?;
+        }
+        rivals::keep_one_each(&knot, &mut hits);
+        self.distinct = hits.into();
+        Ok(self.distinct.pop_front())
+    }
+
+    /// The next window that a matching element holds, if the query has tags.
+    #[inline(always)]
+    fn next_held(&mut self, document: &Document) -> Result<Option<WordWindow>> {
+        let Some(holders) = &mut self.holders else { return self.windows.next() };
         while let Some(window) = self.windows.next()? {
-            let points = points_of(document, window)?;
-            if self.element.is_none_or(|element| element.end < points.end) {
-                self.element = self.scope.next(points.end)?;
+            let points = points_of(document, &window)?;
+            if holders.hold(points)? {
+                return Ok(Some(window));
             }
-            // Any other element that reaches this far starts later still.
-            let Some(element) = self.element else { break };
-            if element.start <= points.start {
-                return Ok(Some(points));
+            // A later window may end sooner, in an element that has started.
+            if holders.reach >= Some(points.start) {
+                continue;
             }
+            let Some(element) = holders.upcoming else { break };
             if element.start - points.start > WORTH_SKIPPING {
                 self.windows.skip_to(document.word_key_at(element.start)?);
             }
@@ -119,8 +234,26 @@ impl ScopedWindows<'_> {
     }
 }
 
+impl Holders<'_> {
+    /// Whether some element holds a window. The windows' starts must not decrease.
+    #[inline(always)]
+    fn hold(&mut self, points: PointSpan) -> Result<bool> {
+        while self.reach < Some(points.end) {
+            if self.upcoming.is_none_or(|element| element.end < points.start) {
+                self.upcoming = self.scope.next(points.start)?;
+            }
+            let Some(element) = self.upcoming.take_if(|element| element.start <= points.start) else {
+                return Ok(false);
+            };
+            self.reach = self.reach.max(Some(element.end));
+        }
+        self.points = points;
+        Ok(true)
+    }
+}
+
 #[inline(always)]
-fn points_of(document: &Document, window: WordWindow) -> Result<PointSpan> {
+fn points_of(document: &Document, window: &WordWindow) -> Result<PointSpan> {
     let start = document.word_point(window.first)?;
     let end = if window.last == window.first { start } else { document.word_point(window.last)? };
     Ok(PointSpan { start, end })

@@ -83,6 +83,20 @@ impl<'a> KeyUnion<'a> {
         Ok(keys)
     }
 
+    /// Goes back over the last keys that it passed, which are given in order.
+    pub(super) fn give_back(&mut self, keys: &[u64]) {
+        let Some(&first) = keys.first() else { return };
+        // They go before the short lists' keys, with room to spare so that this is seldom a move.
+        if self.passed < keys.len() {
+            let room = keys.len() + self.merged.len();
+            self.merged.splice(..0, std::iter::repeat_n(0, room));
+            self.passed += room;
+        }
+        self.passed -= keys.len();
+        self.merged[self.passed..][..keys.len()].copy_from_slice(keys);
+        self.current = first;
+    }
+
     /// Gives the greatest key that it passed. There must be one.
     fn seek_merged(&mut self, key: u64) -> u64 {
         let rest = &self.merged[self.passed..];

@@ -2,37 +2,36 @@
 //!
 //! From a floor, the first match of every term fixes the earliest possible end. The last match of
 //! every term up to that end then fixes the latest start. Both steps are seeks, so a rare word beside
-//! a common one costs what the rare one costs.
+//! a common one costs what the rare one costs. Where a proximity reaches into a knot, `nearness` takes
+//! over until the lists can skip again.
 
+use super::matches::{Matches, Wanted};
+use super::nearness::Nearness;
 use super::query::Term;
 use super::union::KeyUnion;
+use super::window::WordWindow;
 use crate::budget;
-use crate::console::{self, Document};
+use crate::console::{self, Document, Knots};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::format::lists::END;
 use crate::units::WordKey;
 
-/// The first and last word of a hit.
-#[derive(Clone, Copy)]
-pub(super) struct WordWindow {
-    pub first: WordKey,
-    pub last: WordKey,
-}
-
 pub(super) struct MinimalWindows<'a> {
     terms: Vec<Matches<'a>>,
-    proximity: u64,
+    proximity: Option<u64>,
     /// No window starts before this key.
     floor: u64,
+    knots: Knots<'a>,
+    nearness: Option<Box<Nearness>>,
 }
 
-/// A cursor over the matches of one term, each known by the key of its first word.
-struct Matches<'a> {
-    /// One for each word of a phrase.
-    words: Vec<KeyUnion<'a>>,
-    /// The match that counts for the window being formed. No match lies between it and the cursor.
-    held: u64,
+/// How far the sweep got.
+enum Reach {
+    /// Every term has a whole match from the floor up to this key, within the proximity.
+    End(u64),
+    Knot,
+    Exhausted,
 }
 
 impl<'a> MinimalWindows<'a> {
@@ -44,6 +43,8 @@ impl<'a> MinimalWindows<'a> {
     ) -> Result<Option<Self>> {
         // All are split first, so that an error does not depend on which words the document has.
         let split = terms.iter().map(|term| term.words(document)).collect::<Result<Vec<_>>>()?;
+        let knots = Knots::new(document);
+        let wanted = if terms.len() > 1 && proximity.is_none() { Wanted::Innermost } else { Wanted::All };
         let mut terms = Vec::with_capacity(split.len());
         let mut weight = 0;
         for matchers in split {
@@ -54,36 +55,69 @@ impl<'a> MinimalWindows<'a> {
                 budget::afford(weight)?;
                 words.push(word);
             }
-            if words.is_empty() || words.iter().any(|word| word.current == END) {
+            let is_too_long =
+                proximity.is_some_and(|proximity| words.len() as u64 > proximity.saturating_add(1));
+            if words.is_empty() || is_too_long || words.iter().any(|word| word.current == END) {
                 return Ok(None);
             }
-            let mut matches = Matches { words, held: 0 };
-            matches.held = matches.first_from(0)?;
-            terms.push(matches);
+            terms.push(Matches::new(words, knots.clone(), wanted)?);
         }
-        Ok(Some(Self { terms, proximity: proximity.unwrap_or(u64::MAX), floor: 0 }))
+        Ok(Some(Self { terms, proximity, floor: 0, knots, nearness: None }))
     }
 
     pub(super) fn skip_to(&mut self, key: WordKey) {
         self.floor = self.floor.max(key.0);
     }
 
-    #[inline]
-    pub(super) fn next(&mut self) -> Result<Option<WordWindow>> {
-        let Some(last) = self.earliest_end()? else { return Ok(None) };
-        let mut first = END;
-        for term in &mut self.terms {
-            term.hold_last_up_to(last - term.extra())?;
-            first = first.min(term.held);
-        }
-        // A window that started here again would contain this one.
-        self.floor = self.floor.max(first) + 1;
-        Ok(Some(WordWindow { first: WordKey(first), last: WordKey(last) }))
+    /// Whether each window is one match of one term, with no other word in it.
+    pub(super) fn is_lone(&self) -> bool {
+        self.terms.len() == 1
     }
 
-    /// The least key by which every term has a whole match that is within the proximity.
+    /// Windows come in the order of their first words.
+    #[inline]
+    pub(super) fn next(&mut self) -> Result<Option<WordWindow>> {
+        if let [term] = &mut self.terms[..] {
+            if term.held < self.floor {
+                term.hold_first_from(self.floor)?;
+            }
+            let first = term.held;
+            let last = term.held_end();
+            return if first == END { Ok(None) } else { self.held_window(first, last).map(Some) };
+        }
+        loop {
+            if let Some(nearness) = &mut self.nearness {
+                if let Some(window) = nearness.next(&mut self.terms, &mut self.knots, &mut self.floor)? {
+                    return Ok(Some(window));
+                }
+                self.nearness = None;
+            }
+            let reach = match self.proximity {
+                Some(proximity) => self.earliest_end_within(proximity)?,
+                None => self.earliest_end()?,
+            };
+            match reach {
+                Reach::End(last) => return self.shortest_up_to(last).map(Some),
+                Reach::Knot => self.enter_knots()?,
+                Reach::Exhausted => return Ok(None),
+            }
+        }
+    }
+
     #[inline(always)]
-    fn earliest_end(&mut self) -> Result<Option<u64>> {
+    fn earliest_end(&mut self) -> Result<Reach> {
+        let mut last = 0;
+        for term in &mut self.terms {
+            if term.held < self.floor {
+                term.hold_first_from(self.floor)?;
+            }
+            last = last.max(term.held_end());
+        }
+        Ok(if last == END { Reach::Exhausted } else { Reach::End(last) })
+    }
+
+    #[inline(always)]
+    fn earliest_end_within(&mut self, proximity: u64) -> Result<Reach> {
         let mut last = 0;
         // Round and round the terms until none of them has had to move the floor.
         let mut settled = 0;
@@ -91,13 +125,16 @@ impl<'a> MinimalWindows<'a> {
         while settled < self.terms.len() {
             let term = &mut self.terms[index];
             if term.held < self.floor {
-                term.held = term.first_from(self.floor)?;
+                term.hold_first_from(self.floor)?;
             }
             last = last.max(term.held.saturating_add(term.extra()));
             if last == END {
-                return Ok(None);
+                return Ok(Reach::Exhausted);
             }
-            let reachable = last.saturating_sub(self.proximity);
+            let reachable = last.saturating_sub(proximity);
+            if !self.knots.are_clear(reachable.max(self.floor).min(last), last)? {
+                return Ok(Reach::Knot);
+            }
             if reachable > self.floor {
                 // The others must be looked at again, and so must this one if it is too long.
                 self.floor = reachable;
@@ -107,62 +144,41 @@ impl<'a> MinimalWindows<'a> {
             }
             index = if index + 1 == self.terms.len() { 0 } else { index + 1 };
         }
-        Ok(Some(last))
-    }
-}
-
-impl Matches<'_> {
-    /// How many words a match has after its first.
-    #[inline]
-    fn extra(&self) -> u64 {
-        self.words.len() as u64 - 1
+        Ok(Reach::End(last))
     }
 
-    /// The first match at `start` or later, or [`END`].
-    #[inline(always)]
-    fn first_from(&mut self, start: u64) -> Result<u64> {
-        if let [word] = &mut self.words[..] {
-            word.seek(start)?;
-            return Ok(word.current);
+    #[inline(never)]
+    fn enter_knots(&mut self) -> Result<()> {
+        for term in self.terms.iter_mut().filter(|term| term.held < self.floor) {
+            term.hold_first_from(self.floor)?;
         }
-        self.first_phrase_from(start)
-    }
-
-    /// Each word in turn moves the start up to where it would fit, until all in a row have agreed.
-    fn first_phrase_from(&mut self, mut start: u64) -> Result<u64> {
-        let mut agreed = 0;
-        for index in (0..self.words.len()).cycle() {
-            let word = &mut self.words[index];
-            let wanted = start.saturating_add(index as u64);
-            word.seek(wanted)?;
-            if word.current == END {
-                return Ok(END);
-            }
-            agreed = if word.current == wanted { agreed + 1 } else { 1 };
-            start = word.current - index as u64;
-            if agreed == self.words.len() {
-                break;
-            }
-        }
-        Ok(start)
-    }
-
-    /// Holds the last match that starts at `limit` or before.
-    #[inline]
-    fn hold_last_up_to(&mut self, limit: u64) -> Result<()> {
-        if let [word] = &mut self.words[..] {
-            if let Some(passed) = word.seek(limit + 1)? {
-                self.held = passed;
-            }
-            return Ok(());
-        }
-        while self.held < limit {
-            let next = self.first_from(self.held + 1)?;
-            if next > limit {
-                break;
-            }
-            self.held = next;
-        }
+        let proximity = self.proximity.unwrap_or(u64::MAX);
+        self.nearness =
+            Some(Box::new(Nearness::new(self.terms.len(), proximity, self.floor, &mut self.knots)?));
         Ok(())
+    }
+
+    #[inline(always)]
+    fn shortest_up_to(&mut self, last: u64) -> Result<WordWindow> {
+        let mut first = END;
+        for term in &mut self.terms {
+            term.hold_last_up_to(last)?;
+            first = first.min(term.held);
+        }
+        self.held_window(first, last)
+    }
+
+    /// The window of the matches that are held.
+    #[inline(always)]
+    fn held_window(&mut self, first: u64, last: u64) -> Result<WordWindow> {
+        // A window that started here again would contain this one.
+        self.floor = self.floor.max(first) + 1;
+        let mut window = WordWindow::plain(first, last);
+        if !self.knots.are_clear(first, last)? {
+            for term in &self.terms {
+                term.add_held_to(&mut window.words);
+            }
+        }
+        Ok(window)
     }
 }

@@ -1,72 +1,27 @@
 //! A span as plain text in its context.
 
+use super::hit::Hit;
+use super::line::{Concordance, Line, side_of};
+use super::signs::Signs;
 use super::stretch::Stretch;
+use super::{reading, spacing};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::Span;
 
-/// The text of a span and of the words around it, without markup.
-///
-/// The three parts read on from one another. Each run of white space is one space, and so is a tag
-/// that stands between two words.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Concordance {
-    /// What comes before the span.
-    pub left: String,
-    /// The span itself.
-    pub text: String,
-    /// What comes after it.
-    pub right: String,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Column {
-    Left,
-    Text,
-    Right,
-}
-
-/// A concordance being written.
-#[derive(Default)]
-struct Line {
-    columns: Concordance,
-    /// The one that took the last character.
-    latest: Option<Column>,
-    /// A space is written only once something follows it.
-    owes_space: bool,
-}
-
-impl Line {
-    fn column(&mut self, column: Column) -> &mut String {
-        match column {
-            Column::Left => &mut self.columns.left,
-            Column::Text => &mut self.columns.text,
-            Column::Right => &mut self.columns.right,
-        }
+pub(crate) fn concordance(document: &Document, hit: &Hit, context: u64) -> Result<Concordance> {
+    let rules = document.word_rules();
+    if !rules.has_readings() {
+        return all_the_text(document, hit.span, context);
     }
-
-    fn push(&mut self, column: Column, c: char) {
-        // The controls among these would move a terminal's cursor.
-        if c == ' ' || c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
-            self.owes_space = true;
-            return;
-        }
-        if self.owes_space
-            && let Some(latest) = self.latest
-        {
-            // A space at an edge of the span belongs to the context.
-            let owner = if latest == Column::Left { Column::Left } else { column };
-            self.column(owner).push(' ');
-        }
-        self.column(column).push(c);
-        self.latest = Some(column);
-        self.owes_space = false;
-    }
+    let mut signs = Signs::new(document);
+    let reading = reading::read(document, hit, context, &mut signs)?;
+    Ok(spacing::line(&reading, &signs, rules, context, hit.is_exact))
 }
 
-pub(crate) fn concordance(document: &Document, span: Span, context: u64) -> Result<Concordance> {
+/// Under rules without roles, no text is left out.
+fn all_the_text(document: &Document, span: Span, context: u64) -> Result<Concordance> {
     let mut stretch = Stretch::new(document, span, context)?;
     let mut line = Line::default();
     let mut is_after_markup = false;
@@ -79,19 +34,13 @@ pub(crate) fn concordance(document: &Document, span: Span, context: u64) -> Resu
             continue;
         }
         if is_after_markup && item.kind.starts_word() {
-            line.owes_space = true;
+            line.owe_space();
         }
         is_after_markup = false;
-        let column = if item.place < stretch.hit.start {
-            Column::Left
-        } else if item.place < stretch.hit.end {
-            Column::Text
-        } else {
-            Column::Right
-        };
+        let side = side_of(item.place, &stretch.hit);
         for c in stretch.walker.text(item)?.chars() {
-            line.push(column, c);
+            line.push(side, c);
         }
     }
-    Ok(line.columns)
+    Ok(line.finish())
 }

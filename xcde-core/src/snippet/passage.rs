@@ -2,20 +2,24 @@
 
 use std::ops::Range;
 
-use super::stretch::{Stretch, open_before};
-use crate::console::{Document, Item, Place, Walker};
+use super::layers::{Layer, Layers};
+use super::stretch::{self, Stretch, View, open_before};
+use crate::console::{Document, Place, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::{Location, Position, Rank, Span};
 use crate::xml::split_attribute;
 
 /// Some of a document's logical view, inside the elements that enclose it. Starts and ends balance.
-/// Comments, processing instructions and namespace declarations are left out.
+/// Comments, processing instructions and namespace declarations are left out. Text that the word rules
+/// read in an attribute is the first text of its element.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Passage {
     /// The events, in document order.
     pub events: Vec<PassageEvent>,
+    /// The layer of each event. An element has that of the aside or reading which it is, and its end has `Main`.
+    pub layers: Vec<Layer>,
     /// This many of the first events start elements that began before the passage.
     pub reopened: usize,
     /// This many of the last events end elements that go on after it.
@@ -41,7 +45,7 @@ pub(crate) fn passage(document: &Document, range: Range<Position>, mark: Option<
     let end = go_to_cut(&mut walker, range.end)?;
     go_to_cut(&mut walker, range.start)?;
     let hit = match mark {
-        Some(span) => Stretch::new(document, span, 0)?.hit,
+        Some(span) => stretch::bounds(&mut Walker::new(document), span, View::Reading)?.places,
         None => end..end,
     };
     read(document, Stretch { walker, hit, end })
@@ -57,7 +61,10 @@ fn go_to_cut(walker: &mut Walker, position: Position) -> Result<Place> {
 }
 
 pub(crate) fn passage_around(document: &Document, span: Span, context: u64) -> Result<Passage> {
-    read(document, Stretch::new(document, span, context)?)
+    let mut stretch = Stretch::new(document, span, context)?;
+    // Of the text in an attribute, only the hit's own words are marked.
+    stretch.hit = stretch::bounds(&mut Walker::new(document), span, View::Reading)?.places;
+    read(document, stretch)
 }
 
 pub(crate) fn attributes_at(document: &Document, start: Location) -> Result<Vec<(String, String)>> {
@@ -72,20 +79,55 @@ pub(crate) fn attributes_at(document: &Document, start: Location) -> Result<Vec<
 fn read(document: &Document, mut stretch: Stretch) -> Result<Passage> {
     let mut events = reopen(document, &mut stretch.walker)?;
     let reopened = events.len();
+    let mut layers = vec![Layer::Main; reopened];
+    let mut sorter = None;
+    if document.word_rules().has_readings() {
+        sorter = Some(Layers::new(document, &mut stretch.walker)?);
+    }
     let mut depth = reopened;
-    while let Some(item) = stretch.next()? {
+    while let Some(item) = stretch.next_any()? {
+        if let Some(sorter) = &mut sorter {
+            sorter.pass(item, &mut stretch.walker, &mut layers)?;
+        }
         if item.kind == Kind::Open {
+            // The tokens of the tag are passed again, with the silent ones among them.
+            let here = stretch.walker.cursor.clone();
             events.push(StartTag::read(&mut stretch.walker)?.into_event());
+            layers.push(sorter.as_ref().map_or(Layer::Main, Layers::of_element));
+            stretch.walker.cursor = here;
             depth += 1;
         } else if item.kind.ends_element() {
             depth = depth.checked_sub(1).ok_or_else(|| document.store().body.malformed("nesting"))?;
             events.push(PassageEvent::End);
-        } else if item.kind.is_text() {
-            push_text(&mut events, &mut stretch, item)?;
+            layers.push(Layer::Main);
+        } else if item.kind.is_read() {
+            let text = stretch.walker.read_text(item)?.into_owned();
+            let is_marked = stretch.hit.contains(&item.place);
+            events.push(if is_marked { PassageEvent::Marked(text) } else { PassageEvent::Text(text) });
+            layers.push(sorter.as_ref().map_or(Layer::Main, Layers::of_text));
         }
     }
-    events.extend(std::iter::repeat_n(PassageEvent::End, depth));
-    Ok(Passage { events, reopened, unfinished: depth })
+    let mut passage = Passage { events: Vec::new(), layers: Vec::new(), reopened, unfinished: depth };
+    let endings = std::iter::repeat_n((PassageEvent::End, Layer::Main), depth);
+    for (event, layer) in events.into_iter().zip(layers).chain(endings) {
+        passage.push(event, layer);
+    }
+    Ok(passage)
+}
+
+impl Passage {
+    /// Adds to the last event if both are text of the same sort.
+    fn push(&mut self, event: PassageEvent, layer: Layer) {
+        let is_same_layer = self.layers.last() == Some(&layer);
+        match (self.events.last_mut().filter(|_| is_same_layer), event) {
+            (Some(PassageEvent::Text(text)), PassageEvent::Text(more))
+            | (Some(PassageEvent::Marked(text)), PassageEvent::Marked(more)) => *text += &more,
+            (_, event) => {
+                self.events.push(event);
+                self.layers.push(layer);
+            }
+        }
+    }
 }
 
 /// The starts of the elements that are open where the walker stands. It is left there.
@@ -99,19 +141,6 @@ fn reopen(document: &Document, walker: &mut Walker) -> Result<Vec<PassageEvent>>
     }
     walker.cursor = here;
     Ok(events)
-}
-
-/// Adds to the last event if that is text of the same sort.
-fn push_text(events: &mut Vec<PassageEvent>, stretch: &mut Stretch, item: Item) -> Result<()> {
-    let is_marked = stretch.hit.contains(&item.place);
-    let more = stretch.walker.text(item)?;
-    match events.last_mut() {
-        Some(PassageEvent::Marked(text)) if is_marked => *text += &more,
-        Some(PassageEvent::Text(text)) if !is_marked => *text += &more,
-        _ if is_marked => events.push(PassageEvent::Marked(more.into())),
-        _ => events.push(PassageEvent::Text(more.into())),
-    }
-    Ok(())
 }
 
 #[derive(Default)]

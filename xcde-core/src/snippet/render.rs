@@ -176,5 +176,5 @@ impl Renderer<'_> {
 
 /// The next token that shows in a snippet.
 fn next_content(walker: &mut Walker) -> Result<Option<Item>> {
-    walker.find_next(|kind| kind != Kind::CdataMarker)
+    walker.find_next(|kind| kind != Kind::CdataMarker && !kind.is_silent())
 }

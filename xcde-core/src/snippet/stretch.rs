@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::console::{Document, Item, Place, Walker};
+use super::pieces::SilentWord;
+use crate::console::{Cursor, Document, Item, Place, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::{Location, Span};
@@ -19,42 +20,109 @@ impl Stretch {
     /// With `words` of context on each side.
     pub(super) fn new(document: &Document, span: Span, words: u64) -> Result<Self> {
         let mut walker = Walker::new(document);
-        walker.seek(span.start)?;
-        let start = walker.cursor.clone();
-        walker.seek(span.end)?;
-        if is_reversed(span) {
-            let reason = format!("the end is before the start, {}", span.start.position);
-            return Err(document.bad_position(span.end.position, reason));
-        }
-
-        pass_end(&mut walker, span.end)?;
-        let hit_end = walker.place();
+        let Bounds { start, end, places } = bounds(&mut walker, span, View::Xml)?;
+        walker.cursor = end;
         for _ in 0..words {
-            let Some(word) = walker.find_next(Kind::starts_word)? else { break };
+            let Some(word) = walker.find_next(Kind::is_piece)? else { break };
             finish_construct(&mut walker, word.kind)?;
         }
+        leave_tag(&mut walker)?;
         let end = walker.place();
 
         walker.cursor = start;
-        back_to_construct(&mut walker, span.start)?;
-        let hit = walker.place()..hit_end;
         for _ in 0..words {
-            if walker.find_previous(Kind::starts_word)?.is_none() {
+            if walker.find_previous(Kind::is_piece)?.is_none() {
                 break;
             }
         }
-        Ok(Self { walker, hit, end })
+        back_to_tag(&mut walker)?;
+        Ok(Self { walker, hit: places, end })
     }
 
     /// The next token, up to the end of the context.
     pub(super) fn next(&mut self) -> Result<Option<Item>> {
-        let item = self.walker.next()?;
+        while let Some(item) = self.next_any()? {
+            if !item.kind.is_silent() {
+                return Ok(Some(item));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The same, silent or not.
+    #[inline]
+    pub(super) fn next_any(&mut self) -> Result<Option<Item>> {
+        let item = self.walker.next_any()?;
         if item.is_some_and(|item| item.place >= self.end) {
-            self.walker.previous()?;
+            self.walker.previous_any()?;
             return Ok(None);
         }
         Ok(item)
     }
+}
+
+/// What is to be shown of a span.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum View {
+    /// A word in an attribute takes its whole tag with it.
+    Xml,
+    Reading,
+}
+
+/// A span widened to whole tags and whole words.
+pub(super) struct Bounds {
+    pub start: Cursor,
+    pub end: Cursor,
+    pub places: Range<Place>,
+}
+
+pub(super) fn bounds(walker: &mut Walker, span: Span, view: View) -> Result<Bounds> {
+    walker.seek(span.start)?;
+    let before_start = walker.cursor.clone();
+    walker.seek(span.end)?;
+    if is_reversed(span) {
+        let reason = format!("the end is before the start, {}", span.start.position);
+        return Err(walker.reader.document().bad_position(span.end.position, reason));
+    }
+    match SilentWord::ahead_of(walker)? {
+        Some(word) => walker.cursor = word.cursors.end,
+        None => pass_end(walker, span.end)?,
+    }
+    if view == View::Xml {
+        leave_tag(walker)?;
+    }
+    let end = walker.cursor.clone();
+    let end_place = walker.place();
+
+    walker.cursor = before_start;
+    match SilentWord::ahead_of(walker)? {
+        Some(word) => walker.cursor = word.cursors.start,
+        None => back_to_construct(walker, span.start)?,
+    }
+    if view == View::Xml {
+        back_to_tag(walker)?;
+    }
+    Ok(Bounds { start: walker.cursor.clone(), end, places: walker.place()..end_place })
+}
+
+/// Whether it stands in a start tag, as it does after any text in an attribute.
+fn is_in_tag(walker: &mut Walker) -> Result<bool> {
+    Ok(walker.reader.document().word_rules().has_readings()
+        && walker.peek()?.is_some_and(|item| item.kind.continues_tag()))
+}
+
+fn leave_tag(walker: &mut Walker) -> Result<()> {
+    if is_in_tag(walker)? {
+        walker.find_next(Kind::closes_tag)?;
+    }
+    Ok(())
+}
+
+fn back_to_tag(walker: &mut Walker) -> Result<()> {
+    if is_in_tag(walker)? {
+        walker.find_previous(|kind| kind == Kind::Open)?;
+    }
+    Ok(())
 }
 
 /// The starts of the elements that are open just before a location, outermost first.
@@ -106,7 +174,7 @@ fn back_to_construct(walker: &mut Walker, start: Location) -> Result<()> {
 fn finish_construct(walker: &mut Walker, passed: Kind) -> Result<()> {
     if matches!(passed, Kind::WordHead | Kind::WordTail) {
         // Markup and a hyphen may stand between the pieces, but no other word.
-        let is_piece = |kind: Kind| kind == Kind::WordTail || kind.starts_word();
+        let is_piece = |kind: Kind| kind == Kind::WordTail || kind.is_piece();
         let mut end = walker.cursor.clone();
         while walker.find_next(is_piece)?.is_some_and(|item| item.kind == Kind::WordTail) {
             end = walker.cursor.clone();

@@ -366,8 +366,14 @@ impl Reading<'_, '_> {
             name = wrapper.name;
             depth -= 1;
         }
-        let word_numbers = element.first_word_number..self.next_word_number;
-        let keys = if self.document.has_proximity() { word_numbers } else { start..end };
+        let keys = if !self.document.has_proximity() {
+            start..end
+        } else if self.document.word_rules().has_readings() {
+            // The walker passes over the words that silent tokens stand for.
+            self.document.word_key_at(start)?.0..self.document.word_key_at(end)?.0
+        } else {
+            element.first_word_number..self.next_word_number
+        };
         let is_flat = self.stamped.len() == element.stamped_before;
         let row = NodeRow { element_start: start, element_end: end, depth, start, end, is_flat, lifetime: 0 };
         self.nodes.push(ListedNode { name, keys, row });

@@ -89,7 +89,7 @@ impl<'a> Listed<'a> {
             for word in wanted.words {
                 query = query.word(word);
             }
-            search = Some(Sweep::new(index, &query.build()?)?);
+            search = Some(Sweep::with_rivals(index, &query.build()?)?);
         }
         let elements = ElementUnion::new(index, &wanted.name_ranks)?;
         Ok(Self { elements, ahead: None, keyword_tests: wanted.keyword_tests, search, latest_hit: None })

@@ -47,14 +47,12 @@ impl WordRules {
     }
 
     /// The general part as text, and the packed sections, which are empty if there are none.
-    #[allow(dead_code)]
     pub(crate) fn to_stored(&self) -> (String, Vec<u8>) {
         (self.directives.to_string(), self.vocabularies.packed().to_vec())
     }
 
     /// Reads what [`WordRules::to_stored`] gave. The sections are not looked at until they are needed,
     /// and count as none if they are damaged, which [`WordRules::is_intact`] tells.
-    #[allow(dead_code)]
     pub(crate) fn from_stored(general: &str, packed: &[u8]) -> Result<Self> {
         let parse = || {
             let mut parser = Parser::read(general)?;
@@ -68,7 +66,6 @@ impl WordRules {
     }
 
     /// Whether stored sections can all be read.
-    #[allow(dead_code)]
     pub(crate) fn is_intact(&self) -> bool {
         self.vocabularies.is_intact()
     }

@@ -8,11 +8,11 @@ mod element_rules;
 mod entities;
 mod fields;
 pub(crate) mod fold;
+pub(crate) mod gap;
 pub(crate) mod key_range;
 pub(crate) mod matcher;
 pub(crate) mod pattern;
 mod regex;
-#[allow(dead_code)]
 pub(crate) mod roles;
 mod same_letters;
 mod section;

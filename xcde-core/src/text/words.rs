@@ -143,7 +143,6 @@ fn is_unspaced_letter(c: char, category: GeneralCategory) -> bool {
 }
 
 /// What rules with readings add.
-#[allow(dead_code)]
 impl WordRules {
     /// Whether the rules say more than separators, `%unicode`, `%word`, `%inline` and `%join` can.
     pub(crate) fn has_readings(&self) -> bool {

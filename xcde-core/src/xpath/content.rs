@@ -7,7 +7,7 @@ use crate::console::{Item, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::lines::normalize_line_ends;
-use crate::units::{Dictionary, Position, Rank};
+use crate::units::{Dictionary, Location, Position, Rank};
 use crate::xml::split_attribute;
 
 /// A container whose text is being read.
@@ -69,7 +69,7 @@ impl Tree<'_> {
         let mut found: Vec<Node> = Vec::new();
         let mut is_in_text = false;
         for container in containers {
-            self.walk(container, |_, item, depth| {
+            self.walk(container, |walker, item, depth| {
                 // A text node runs on across the markers of a CDATA section.
                 if item.kind == Kind::CdataMarker {
                     return Ok(());
@@ -80,7 +80,7 @@ impl Tree<'_> {
                     text.end = document.point(item.location)?;
                 } else if let Some(kind) = leaf_kind(item.kind) {
                     budget::afford(size_of_val(&found[..]))?;
-                    let start = document.point(item.location)?;
+                    let start = document.point(start_with_marks(item, walker)?)?;
                     found.push(Node::leaf(kind, start, item.place.index, depth + 1, item.rank));
                 }
                 Ok(())
@@ -208,6 +208,21 @@ impl Tree<'_> {
         }
         Ok(())
     }
+}
+
+/// Where the token just passed starts, with the words that lie at it. Their marks come just before it.
+#[inline]
+fn start_with_marks(item: Item, walker: &mut Walker) -> Result<Location> {
+    let mut start = item.location;
+    if item.kind == Kind::Piece {
+        let here = walker.cursor.clone();
+        walker.previous_any()?;
+        while let Some(mark) = walker.previous_any()?.filter(|before| before.kind == Kind::WordMark) {
+            start = mark.location;
+        }
+        walker.cursor = here;
+    }
+    Ok(start)
 }
 
 /// The kind of leaf that a token starts, if any.

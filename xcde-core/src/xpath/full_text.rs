@@ -52,7 +52,8 @@ impl Evaluator<'_> {
 
     /// `None` if nothing can match: the text has no words, or the distance is negative or NaN.
     fn text_query(&self, test: FullText, text: &str, distance: Option<f64>) -> Result<Option<Query>> {
-        let words = self.tree.document.word_rules().words(text);
+        let rules = self.tree.document.word_rules();
+        let words = rules.words(text);
         let can_match = !words.is_empty() && distance.is_none_or(|distance| distance >= 0.0);
         if !can_match {
             return Ok(None);
@@ -60,6 +61,14 @@ impl Evaluator<'_> {
         let mut query = Query::builder();
         match test {
             FullText::Phrase => query = query.phrase(Pattern::loose(text)),
+            // Where each letter is a word, only the spaces tell which of them belong together.
+            FullText::Contains | FullText::Near
+                if rules.splits_unspaced() && self.tree.document.has_proximity() =>
+            {
+                for chunk in text.split_whitespace().filter(|chunk| !rules.words(chunk).is_empty()) {
+                    query = query.word(Pattern::loose(chunk));
+                }
+            }
             FullText::Contains | FullText::Near => {
                 for word in words {
                     query = query.word(Pattern::loose(word));
@@ -76,14 +85,14 @@ impl Evaluator<'_> {
         let document = self.tree.document;
         // The lists cover every document of a segment, so the sweep is held to this one at both ends.
         let first_edge = document.edges().first;
-        let mut sweep = Sweep::new(document, query)?;
+        let mut sweep = Sweep::with_rivals(document, query)?;
         sweep.skip_to(first_edge);
         let mut hits = Vec::new();
-        while let Some(PointSpan { start, end }) = sweep.next()?
-            && end < self.tree.root.end
-        {
+        while let Some(PointSpan { start, end }) = sweep.next_before(self.tree.root.end)? {
             self.kept_bytes += size_of::<TextHit>();
             self.charge(0, 0)?;
+            // A phrase that runs around an aside adds nothing if the aside has it too.
+            while hits.pop_if(|outer: &mut TextHit| outer.end >= end).is_some() {}
             hits.push(TextHit { start, end });
         }
         Ok(hits)

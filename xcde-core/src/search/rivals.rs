@@ -1,0 +1,48 @@
+//! Two readings that match at one place are one hit.
+
+use super::window::WordWindow;
+use crate::format::knots::{Knot, KnotWord};
+
+/// A hit is compared with this many of the places before it in its knot, which keeps the work linear.
+/// A rival of an earlier one is a hit of its own.
+const MAX_COMPARED: usize = 256;
+
+/// The hits at one place.
+struct Place<'a> {
+    /// The first word of the latest.
+    latest: &'a KnotWord,
+    /// The one to report, by its place among the hits, and whether it is of the preferred reading.
+    chosen: usize,
+    is_preferred: bool,
+}
+
+/// Keeps one hit for each place, of hits in order whose first words are all in one knot.
+///
+/// A hit joins the first place whose latest hit is its rival. So two hits of one reading stay two, and each
+/// can stand for one hit of every other reading.
+pub(super) fn keep_one_each(knot: &Knot, hits: &mut Vec<WordWindow>) {
+    if hits.len() < 2 {
+        return;
+    }
+    let mut places: Vec<Place<'_>> = Vec::new();
+    let mut is_kept = vec![true; hits.len()];
+    for (at, hit) in hits.iter().enumerate() {
+        let Some(word) = knot.word(hit.first.0) else { continue };
+        let recent = places.len().saturating_sub(MAX_COMPARED);
+        let Some(place) = places[recent..].iter_mut().find(|place| knot.are_rivals(place.latest, word))
+        else {
+            places.push(Place { latest: word, chosen: at, is_preferred: word.is_preferred });
+            continue;
+        };
+        place.latest = word;
+        if word.is_preferred && !place.is_preferred {
+            is_kept[place.chosen] = false;
+            place.chosen = at;
+            place.is_preferred = true;
+        } else {
+            is_kept[at] = false;
+        }
+    }
+    let mut is_kept = is_kept.into_iter();
+    hits.retain(|_| is_kept.next().unwrap_or(true));
+}

@@ -1,0 +1,290 @@
+//! The tokens of one reading around a hit: the preferred one, except where the hit is in another.
+//!
+//! The walk goes back over the context, and then forwards once. A [`Selection`] keeps each aside and
+//! reading apart until its end, when it is known whether the hit lies in it.
+
+use std::ops::Range;
+
+use super::hit::Hit;
+use super::line::{Side, side_of};
+use super::pieces::SilentWord;
+use super::signs::Signs;
+use super::stretch::{self, Bounds};
+use crate::console::{Document, Item, Place, Walker};
+use crate::error::Result;
+use crate::format::knots::Mark;
+use crate::format::layout::Kind;
+use crate::text::gap::Sign;
+
+/// Each side of a hit is read for at most this many tokens and this many more for each word of context.
+/// It bounds the cost of a hit beside a vast aside, or among thousands of readings.
+const MAX_TOKENS: u64 = 20_000;
+const MAX_TOKENS_PER_WORD: u64 = 100;
+
+pub(super) enum Bit {
+    Letters {
+        /// In [`Reading::text`].
+        text: Range<usize>,
+        side: Side,
+        is_tail: bool,
+        /// Which of the matched words it is a piece of.
+        word: Option<usize>,
+    },
+    Separators {
+        text: Range<usize>,
+        side: Side,
+    },
+    Sign(Sign),
+}
+
+pub(super) struct Reading {
+    pub bits: Vec<Bit>,
+    pub text: String,
+}
+
+/// The bits of a stretch that is read through.
+#[derive(Default)]
+struct Strand {
+    bits: Vec<Bit>,
+    /// It holds a matched word or an end of the hit, and so must be shown.
+    is_needed: bool,
+    /// No more than the words that it has after the hit.
+    words_after: u64,
+}
+
+enum Frame {
+    Aside(Strand),
+    Reading {
+        strand: Strand,
+        is_preferred: bool,
+    },
+    /// With what has been chosen of it so far.
+    Place {
+        chosen: Strand,
+    },
+}
+
+#[derive(Default)]
+struct Selection {
+    main: Strand,
+    frames: Vec<Frame>,
+    /// The reading in which the walk began has ended, and its place has not.
+    is_in_first_place: bool,
+}
+
+impl Strand {
+    fn append(&mut self, mut other: Self) {
+        self.bits.append(&mut other.bits);
+        self.is_needed |= other.is_needed;
+        self.words_after += other.words_after;
+    }
+}
+
+impl Selection {
+    /// Where text goes now. Between the readings of a place it is not read.
+    fn strand(&mut self) -> Option<&mut Strand> {
+        match self.frames.last_mut() {
+            Some(Frame::Aside(strand) | Frame::Reading { strand, .. }) => Some(strand),
+            Some(Frame::Place { .. }) => None,
+            None => (!self.is_in_first_place).then_some(&mut self.main),
+        }
+    }
+
+    /// Takes a bracket. Tells whether it ends an aside that holds the hit or a part of it.
+    fn bracket(&mut self, kind: Kind) -> bool {
+        match kind {
+            Kind::AsideStart => self.frames.push(Frame::Aside(Strand::default())),
+            Kind::PlaceStart => self.frames.push(Frame::Place { chosen: Strand::default() }),
+            Kind::PreferredStart | Kind::OtherStart => {
+                self.frames.push(Frame::Reading {
+                    strand: Strand::default(),
+                    is_preferred: kind == Kind::PreferredStart,
+                });
+            }
+            Kind::AsideEnd | Kind::PlaceEnd | Kind::ReadingEnd => {
+                if let Some(frame) = self.frames.pop() {
+                    return self.close(frame);
+                }
+                self.is_in_first_place = kind == Kind::ReadingEnd;
+                if kind == Kind::AsideEnd {
+                    self.main.bits.push(Bit::Sign(Sign::Stop));
+                    return true;
+                }
+            }
+            _ => {}
+        }
+        false
+    }
+
+    fn close(&mut self, frame: Frame) -> bool {
+        match frame {
+            Frame::Aside(mut strand) if strand.is_needed => {
+                strand.bits.insert(0, Bit::Sign(Sign::Stop));
+                strand.bits.push(Bit::Sign(Sign::Stop));
+                self.outer().append(strand);
+                return true;
+            }
+            Frame::Aside(_) => {}
+            Frame::Place { chosen } => self.outer().append(chosen),
+            Frame::Reading { mut strand, is_preferred } => {
+                let is_first_place = self.frames.is_empty();
+                let chosen = self.outer();
+                if strand.is_needed && (chosen.is_needed || is_first_place) {
+                    // Terms without a proximity can match in two readings.
+                    strand.bits.insert(0, Bit::Sign(Sign::Stop));
+                    chosen.append(strand);
+                } else if !is_first_place && (strand.is_needed || (is_preferred && !chosen.is_needed)) {
+                    *chosen = strand;
+                }
+            }
+        }
+        false
+    }
+
+    fn outer(&mut self) -> &mut Strand {
+        match self.frames.last_mut() {
+            Some(Frame::Aside(strand) | Frame::Reading { strand, .. } | Frame::Place { chosen: strand }) => {
+                strand
+            }
+            None => &mut self.main,
+        }
+    }
+
+    /// Whether more than this many words after the hit are sure to be shown.
+    fn has_words_after(&self, words: u64) -> bool {
+        match self.frames.last() {
+            None => self.main.words_after > words,
+            Some(Frame::Aside(strand) | Frame::Reading { strand, .. }) => {
+                strand.is_needed && strand.words_after > words
+            }
+            Some(Frame::Place { .. }) => false,
+        }
+    }
+
+    fn finish(mut self) -> Vec<Bit> {
+        while let Some(frame) = self.frames.pop() {
+            self.close(frame);
+        }
+        self.main.bits
+    }
+}
+
+/// The reading with at least `context` words on each side of a hit, if the text has them.
+pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Signs<'_>) -> Result<Reading> {
+    let mut walker = Walker::new(document);
+    let matched = matched_pieces(&mut walker, hit)?;
+    let Bounds { start, places, .. } = stretch::bounds(&mut walker, hit.span, stretch::View::Reading)?;
+    walker.cursor = start;
+    let most_tokens = MAX_TOKENS.saturating_add(MAX_TOKENS_PER_WORD.saturating_mul(context));
+    go_back(&mut walker, context, most_tokens)?;
+
+    let mut selection = Selection::default();
+    let mut text = String::new();
+    let mut tokens_after = 0;
+    let mut has_begun = false;
+    while let Some(item) = walker.next_any()? {
+        let side = side_of(item.place, &places);
+        if side == Side::After {
+            tokens_after += 1;
+            if tokens_after > most_tokens || selection.has_words_after(context) {
+                break;
+            }
+        }
+        // The context of a hit in an aside ends with the aside.
+        if selection.bracket(item.kind) && side == Side::After {
+            break;
+        }
+        let sign = signs.of_markup(item, &mut walker)?;
+        let Some(strand) = selection.strand() else { continue };
+        let word =
+            matched.binary_search_by_key(&item.place, |&(place, _)| place).ok().map(|at| matched[at].1);
+        let is_first =
+            side == Side::Inside && !item.kind.is_bracket() && !std::mem::replace(&mut has_begun, true);
+        strand.is_needed |= word.is_some() || is_first;
+        strand.words_after += u64::from(side == Side::After && counts_as_word(item, &mut walker)?);
+        if let Some(sign) = sign {
+            strand.bits.push(Bit::Sign(sign));
+        } else if item.kind.is_read() {
+            let start = text.len();
+            text += &walker.read_text(item)?;
+            let text = start..text.len();
+            strand.bits.push(match item.kind {
+                Kind::Separator | Kind::AttributeSeparator => Bit::Separators { text, side },
+                kind => Bit::Letters { text, side, is_tail: kind == Kind::WordTail, word },
+            });
+        }
+    }
+    Ok(Reading { bits: selection.finish(), text })
+}
+
+/// The place of each piece of the words that a hit is known to have matched, with the number of its word.
+fn matched_pieces(walker: &mut Walker, hit: &Hit) -> Result<Vec<(Place, usize)>> {
+    let ends = [hit.span.start, hit.span.end];
+    let words = if hit.words.is_empty() { &ends[..] } else { &hit.words };
+    let mut pieces = Vec::new();
+    for (number, &location) in words.iter().enumerate() {
+        walker.seek(location)?;
+        if let Some(word) = SilentWord::ahead_of(walker)? {
+            pieces.extend(word.pieces.into_iter().map(|place| (place, number)));
+        } else if let Some(item) = walker.next_any()?.filter(|item| item.kind.starts_word()) {
+            pieces.push((item.place, number));
+        }
+    }
+    pieces.sort();
+    pieces.dedup_by_key(|&mut (place, _)| place);
+    Ok(pieces)
+}
+
+/// Whether a token stands for a word of its own reading. Of the words that share a piece, one does.
+fn counts_as_word(item: Item, walker: &mut Walker) -> Result<bool> {
+    if item.kind == Kind::WordMark {
+        return Ok(Mark::is_counted(walker.reader.stored_text(item.rank)?));
+    }
+    Ok(item.kind.starts_word())
+}
+
+/// Goes back until more than `words` words will be shown, or to the start of the aside that it is in.
+fn go_back(walker: &mut Walker, words: u64, most_tokens: u64) -> Result<()> {
+    // The words in each group that has been entered from its end, and first those outside any.
+    let mut counts = vec![0];
+    // It has left the reading in which it began, and the others of that place will not be shown.
+    let mut is_in_first_place = false;
+    let mut outside = walker.cursor.clone();
+    for _ in 0..most_tokens {
+        let Some(item) = walker.previous_any()? else { return Ok(()) };
+        match item.kind {
+            Kind::AsideEnd | Kind::PlaceEnd | Kind::ReadingEnd => counts.push(0),
+            Kind::AsideStart if counts.len() == 1 => {
+                walker.next_any()?;
+                return Ok(());
+            }
+            Kind::PlaceStart if counts.len() == 1 => is_in_first_place = false,
+            Kind::PreferredStart | Kind::OtherStart if counts.len() == 1 => is_in_first_place = true,
+            Kind::AsideStart | Kind::OtherStart => {
+                counts.pop();
+            }
+            Kind::PlaceStart | Kind::PreferredStart => {
+                let inner = counts.pop().unwrap_or(0);
+                if let Some(outer) = counts.last_mut().filter(|_| !is_in_first_place) {
+                    *outer += inner;
+                }
+            }
+            _ => {
+                if counts_as_word(item, walker)?
+                    && let Some(count) = counts.last_mut()
+                {
+                    *count += 1;
+                }
+            }
+        }
+        if counts.len() == 1 && !is_in_first_place {
+            // The word at which it stops may lack its first pieces, so there is one to spare.
+            if counts[0] > words {
+                return Ok(());
+            }
+            outside = walker.cursor.clone();
+        }
+    }
+    walker.cursor = outside;
+    Ok(())
+}

@@ -1,0 +1,223 @@
+//! A reading as a line of text: which pieces are one word, and what is shown between two.
+
+use super::line::{Concordance, Line, Side};
+use super::reading::{Bit, Reading};
+use super::signs::Signs;
+use crate::text::gap::{Gap, Junction, SOFT_HYPHEN, Sign, can_join};
+use crate::text::roles::Edge;
+use crate::text::words::WordRules;
+
+/// No space is added for a tag before one of these, or after one of the next.
+const CLOSING: &str = ".,;:!?)]}%…’”»、。，」』－-‐—־׃";
+const OPENING: &str = "([{‘’'“„«¿¡「『-‐—־";
+
+/// A run of letters, with all that stands between it and the run before.
+struct Part<'a> {
+    between: &'a [Bit],
+    text: &'a str,
+    side: Side,
+    word: Option<usize>,
+    junction: Junction,
+    is_hyphenated: bool,
+    is_shown: bool,
+}
+
+/// `is_exact` tells that the hit holds only the words that are known to have matched.
+pub(super) fn line(
+    reading: &Reading,
+    signs: &Signs<'_>,
+    rules: &WordRules,
+    context: u64,
+    is_exact: bool,
+) -> Concordance {
+    let (mut parts, trailing) = parts(reading, signs, rules);
+    hide_strays(&mut parts, is_exact);
+    let before = parts.partition_point(|part| part.side == Side::Before);
+    let after = parts.partition_point(|part| part.side != Side::After);
+    let starts_word = |&at: &usize| at == 0 || !parts[at].junction.prefers_joined();
+
+    // The rest of a word that the hit ends or begins in is no word of context.
+    let is_cut = before < parts.len() && !starts_word(&before);
+    let wanted = context.saturating_add(u64::from(is_cut && context > 0));
+    let mut earlier = (0..before).rev().filter(starts_word);
+    let first = if wanted == 0 { Some(before) } else { earlier.nth((wanted - 1) as usize) };
+    let end = if context == 0 {
+        Some(after)
+    } else {
+        (after..parts.len()).filter(starts_word).nth(context as usize)
+    };
+
+    let mut writer = Writer { line: Line::default(), text: &reading.text, signs, last: None };
+    for (at, part) in parts.iter().enumerate().take(end.unwrap_or(parts.len())).skip(first.unwrap_or(0)) {
+        // Context that is cut starts and ends with a word.
+        let sides = if first == Some(at) { Side::Inside..=Side::Inside } else { Side::Before..=Side::After };
+        let touches_match =
+            part.word.is_some() || at.checked_sub(1).is_some_and(|previous| parts[previous].word.is_some());
+        let is_one_match = at > 0 && part.word.is_some() && part.word == parts[at - 1].word;
+        if part.is_hyphenated && !is_one_match && (touches_match || !part.junction.prefers_joined()) {
+            writer.hyphen(part, &sides);
+        } else if !part.junction.prefers_joined() {
+            writer.between(part.between, part.is_shown.then_some(part), &sides);
+        }
+        if part.is_shown {
+            writer.write(part.side, part.text);
+        }
+    }
+    match end {
+        Some(end) => writer.between(
+            parts.get(end).map_or(trailing, |part| part.between),
+            None,
+            &(Side::Inside..=Side::Inside),
+        ),
+        None => writer.between(trailing, None, &(Side::Before..=Side::After)),
+    }
+    writer.line.finish()
+}
+
+/// The runs of letters, and what comes after the last.
+fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec<Part<'a>>, &'a [Bit]) {
+    let mut parts: Vec<Part<'a>> = Vec::new();
+    let mut gap = Gap::default();
+    let mut gap_start = 0;
+    for (at, bit) in reading.bits.iter().enumerate() {
+        match *bit {
+            Bit::Sign(sign) => gap.push(sign),
+            Bit::Separators { ref text, .. } => {
+                for sign in reading.text[text.clone()].chars().filter_map(|c| signs.of_separator(c)) {
+                    gap.push(sign);
+                }
+            }
+            Bit::Letters { ref text, side, is_tail, mut word } => {
+                let text = &reading.text[text.clone()];
+                let junction = match parts.last() {
+                    Some(last) if is_tail => {
+                        word = last.word;
+                        Junction::Joined
+                    }
+                    Some(last) if word.is_some() && word == last.word => Junction::Joined,
+                    Some(last) if can_join(rules, last.text, text) => gap.between(last.text, text),
+                    _ => Junction::Apart,
+                };
+                let is_hyphenated = junction != Junction::Joined && gap.is_hyphenation();
+                parts.push(Part {
+                    between: &reading.bits[gap_start..at],
+                    text,
+                    side,
+                    word,
+                    junction,
+                    is_hyphenated,
+                    is_shown: true,
+                });
+                gap = Gap::default();
+                if text.ends_with(SOFT_HYPHEN) {
+                    gap.push(Sign::SoftHyphen);
+                }
+                gap_start = at + 1;
+            }
+        }
+    }
+    (parts, &reading.bits[gap_start..])
+}
+
+/// Hides the letters of the preferred reading that the matched words go without, as `D M` does in
+/// `D(is) M(anibus)`.
+fn hide_strays(parts: &mut [Part<'_>], is_exact: bool) {
+    for word in parts.chunk_by_mut(|_, next| next.junction == Junction::Joined) {
+        let has_match = word.iter().any(|part| part.word.is_some());
+        for part in word.iter_mut().filter(|part| part.word.is_none()) {
+            part.is_shown = !(has_match || (is_exact && part.side == Side::Inside));
+        }
+    }
+    // With those gone, a matched word may meet another piece of its own.
+    let mut last_word = None;
+    let mut run_start = 0;
+    for at in 0..parts.len() {
+        if !parts[at].is_shown {
+            continue;
+        }
+        if parts[at].word.is_some() && parts[at].word == last_word {
+            for part in &mut parts[run_start..=at] {
+                part.junction = Junction::Joined;
+                part.is_hyphenated = false;
+            }
+        }
+        last_word = parts[at].word;
+        run_start = at + 1;
+    }
+}
+
+struct Writer<'a> {
+    line: Line,
+    text: &'a str,
+    signs: &'a Signs<'a>,
+    last: Option<char>,
+}
+
+type Sides = std::ops::RangeInclusive<Side>;
+
+impl Writer<'_> {
+    fn write(&mut self, side: Side, text: &str) {
+        for c in text.chars().filter(|&c| c != SOFT_HYPHEN) {
+            self.line.push(side, c);
+            self.last = Some(c);
+        }
+    }
+
+    /// Shows a hyphen at a line's end as one in the middle of a line.
+    fn hyphen(&mut self, part: &Part<'_>, sides: &Sides) {
+        let written = part.between.iter().find_map(|bit| match bit {
+            Bit::Separators { side, .. } => Some(*side),
+            _ => None,
+        });
+        let side = written.or(self.line.latest()).unwrap_or(part.side);
+        if sides.contains(&side) {
+            self.write(side, "-");
+        }
+    }
+
+    /// Shows what stands between two words, with a space for a tag that parts them.
+    fn between(&mut self, bits: &[Bit], next: Option<&Part<'_>>, sides: &Sides) {
+        let mut has_tag = false;
+        let mut has_text = false;
+        for bit in bits {
+            match bit {
+                Bit::Sign(sign) => has_tag |= parts_words(*sign),
+                Bit::Separators { text, side } if sides.contains(side) => {
+                    let text = &self.text[text.clone()];
+                    if text.chars().all(|c| self.signs.of_separator(c).is_none()) {
+                        continue;
+                    }
+                    if std::mem::take(&mut has_tag) {
+                        self.space_before(text);
+                    }
+                    self.write(*side, text);
+                    has_text = true;
+                }
+                Bit::Separators { .. } | Bit::Letters { .. } => {}
+            }
+        }
+        // Two words that only loose markup parts need a space too. Two ideographs need none.
+        if let Some(next) = next
+            && (has_tag || (!has_text && next.junction == Junction::MostlyApart))
+        {
+            self.space_before(next.text);
+        }
+    }
+
+    fn space_before(&mut self, text: &str) {
+        if !text.starts_with(|c| CLOSING.contains(c)) && self.last.is_some_and(|last| !OPENING.contains(last))
+        {
+            self.line.owe_space();
+        }
+    }
+}
+
+fn parts_words(sign: Sign) -> bool {
+    match sign {
+        Sign::StartTag(edge) | Sign::EndTag(edge) => {
+            matches!(edge, Edge::Boundary | Edge::Break | Edge::Line)
+        }
+        Sign::Space | Sign::Stop => true,
+        Sign::LineFeed | Sign::Hyphen | Sign::SoftHyphen | Sign::LooseCharacter => false,
+    }
+}
