@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde_json::Value;
-use xcde_core::{Document, SnippetOptions, Span};
+use xcde_core::{Document, Hit, SnippetOptions};
 use xcde_serve::table::{FIELDS, csv_row};
 
 use crate::hit_line::quote;
@@ -47,10 +47,16 @@ impl Printer {
         Ok(Self { out, form, tally: None })
     }
 
-    pub(crate) fn print(&mut self, document: &Document, hit: Span, context: u64) -> Result<()> {
+    pub(crate) fn print(&mut self, document: &Document, hit: &Hit, context: u64) -> Result<()> {
         match &self.form {
             Form::Positions => {
-                writeln!(self.out, "{} {} {}", quote(document.path()), hit.start.position, hit.end.position)?;
+                writeln!(
+                    self.out,
+                    "{} {} {}",
+                    quote(document.path()),
+                    hit.span.start.position,
+                    hit.span.end.position
+                )?;
             }
             Form::Counts => self.count(document)?,
             Form::Kwic(layout) => layout.print(document, hit, context, &mut self.out)?,
@@ -58,7 +64,7 @@ impl Printer {
                 let mut options = SnippetOptions::default();
                 options.context = context;
                 options.mark = flags.mark;
-                document.write_snippet(hit, &options, &mut self.out)?;
+                document.write_snippet(hit.span, &options, &mut self.out)?;
             }
             Form::Jsonl => writeln!(self.out, "{}", record(document, hit, context)?)?,
             Form::Csv => {
@@ -107,14 +113,14 @@ impl Printer {
 }
 
 /// A hit as a JSON object.
-pub(crate) fn record(document: &Document, hit: Span, context: u64) -> Result<Value> {
+pub(crate) fn record(document: &Document, hit: &Hit, context: u64) -> Result<Value> {
     let values = field_values(document, hit, context)?;
     Ok(FIELDS.into_iter().zip(values).collect())
 }
 
 /// The values of [`FIELDS`].
-fn field_values(document: &Document, hit: Span, context: u64) -> Result<[Value; FIELDS.len()]> {
-    let line = document.concordance(hit, context)?;
+fn field_values(document: &Document, hit: &Hit, context: u64) -> Result<[Value; FIELDS.len()]> {
+    let line = document.hit_concordance(hit, context)?;
     // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
     let name = match document.path().to_str() {
         Some(name) => name.into(),
@@ -122,10 +128,10 @@ fn field_values(document: &Document, hit: Span, context: u64) -> Result<[Value; 
     };
     Ok([
         name.into(),
-        hit.start.position.0.into(),
-        hit.end.position.0.into(),
-        document.line(hit.start.position)?.into(),
-        document.element_path(hit.start)?.into(),
+        hit.span.start.position.0.into(),
+        hit.span.end.position.0.into(),
+        document.line(hit.span.start.position)?.into(),
+        document.element_path(hit.span.start)?.into(),
         line.left.into(),
         line.text.into(),
         line.right.into(),

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-use xcde_core::{Document, Span};
+use xcde_core::{Document, Hit};
 
 use crate::hit_line::quote;
 use crate::report::Result;
@@ -43,8 +43,8 @@ impl KwicLayout {
         Self { name_width, palette }
     }
 
-    pub(crate) fn print(&self, document: &Document, hit: Span, context: u64, out: &mut Stdout) -> Result<()> {
-        let line = document.concordance(hit, context)?;
+    pub(crate) fn print(&self, document: &Document, hit: &Hit, context: u64, out: &mut Stdout) -> Result<()> {
+        let line = document.hit_concordance(hit, context)?;
         let name = quote(document.path());
         let left_width = context.saturating_mul(CELLS_PER_WORD).min(MAX_LEFT_CELLS) as usize;
         // The left context loses its start, so it is fitted backwards.

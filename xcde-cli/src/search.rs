@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::LazyLock;
 
 use rayon::prelude::*;
-use xcde_core::{Document, Query, Span};
+use xcde_core::{Document, Hit, Query};
 
 use crate::build;
 use crate::document_args::DocumentArgs;
@@ -172,8 +172,8 @@ fn list(targets: &[Target], query: &Query, args: &Args, status: &mut Status) -> 
                 break;
             }
             let remaining = limit - hits;
-            let print = |document: &Document, hit: Span| {
-                printer.print(document, hit, context)?;
+            let print = |document: &Document, hit: Hit| {
+                printer.print(document, &hit, context)?;
                 hits += 1;
                 Ok(())
             };
@@ -194,7 +194,7 @@ fn list(targets: &[Target], query: &Query, args: &Args, status: &mut Status) -> 
 /// What is done for a target ahead of its turn to be printed.
 enum Started {
     /// A document with few hits, and all of those.
-    Searched(Document, Vec<Span>),
+    Searched(Document, Vec<Hit>),
     /// Anything else, whose hits are streamed.
     Unsearched(Opened),
 }
@@ -205,8 +205,8 @@ impl Started {
             Opened::Document(document) => document,
             collection => return Ok(Self::Unsearched(collection)),
         };
-        let first_hits = at_most(limit.min(FEW_HITS), document.search(query)?);
-        let found: Vec<Span> = first_hits.collect::<xcde_core::Result<_>>()?;
+        let first_hits = at_most(limit.min(FEW_HITS), document.search(query)?.detailed());
+        let found: Vec<Hit> = first_hits.collect::<xcde_core::Result<_>>()?;
         if found.len() as u64 == FEW_HITS {
             return Ok(Self::Unsearched(Opened::Document(document)));
         }
@@ -217,7 +217,7 @@ impl Started {
         self,
         query: &Query,
         limit: u64,
-        mut visit: impl FnMut(&Document, Span) -> Result<()>,
+        mut visit: impl FnMut(&Document, Hit) -> Result<()>,
     ) -> Result<()> {
         match self {
             Self::Searched(document, found) => {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use globset::GlobSet;
-use xcde_core::{Collection, Dictionary, Document, Query, Span};
+use xcde_core::{Collection, Dictionary, Document, Hit, Query};
 
 use crate::hit_line::quote;
 use crate::report::{self, Result};
@@ -86,18 +86,18 @@ impl Opened {
         &self,
         query: &Query,
         limit: u64,
-        mut visit: impl FnMut(&Document, Span) -> Result<()>,
+        mut visit: impl FnMut(&Document, Hit) -> Result<()>,
     ) -> Result<()> {
         match self {
             Self::Document(document) => {
-                for hit in at_most(limit, document.search(query)?) {
+                for hit in at_most(limit, document.search(query)?.detailed()) {
                     visit(document, hit?)?;
                 }
             }
             Self::Collection(collection) => {
-                for hit in at_most(limit, collection.search(query)?) {
-                    let (document, span) = hit?;
-                    visit(&document, span)?;
+                for hit in at_most(limit, collection.search(query)?.detailed()) {
+                    let (document, hit) = hit?;
+                    visit(&document, hit)?;
                 }
             }
         }

@@ -48,7 +48,7 @@ impl<'a> TimedPrinter<'a> {
                 // Further boxes line up under the first.
                 let times = self.boxes(hit).join("\n     ");
                 writeln!(self.printer.out, "<!-- {times} -->")?;
-                self.printer.print(document, hit.span, self.context)?;
+                self.printer.print(document, &hit.span.into(), self.context)?;
             }
             TimedForm::Jsonl => {
                 let record = self.record(document, hit)?;
@@ -76,7 +76,7 @@ impl<'a> TimedPrinter<'a> {
     }
 
     fn record(&self, document: &Document, hit: &TemporalHit) -> Result<Value> {
-        let mut record = hit_output::record(document, hit.span, self.context)?;
+        let mut record = hit_output::record(document, &hit.span.into(), self.context)?;
         let attributes = attributes_json(document, hit)?;
         let path = document.element_path(hit.element.start)?;
         record["name"] = path.rsplit('/').next().into();

@@ -5,7 +5,7 @@
 //! - **The three things that it does:** `search` picks the documents worth a join for a `query`, `slice`
 //!   writes a document as it stood, and `index` stores the times.
 //! - **The join:** `join` carries times along a twig. It takes its `nodes` from `sources`, and tests them
-//!   with `attributes`, `words` and `proximity`.
+//!   with `attributes` and `words`. Those leave phrases to `proximity` or `readings`, which measure `distances`.
 //! - **A document's times:** the `historian` reads them with a `vocabulary`, and gives a `history`. A
 //!   `record` is its compact form, and a `timeline` looks things up in that.
 //! - **Time itself:** a `profile` says where the times are written. A lifetime is a `region` of `days`;
@@ -15,6 +15,7 @@ mod attributes;
 mod bounds;
 mod date;
 mod days;
+mod distances;
 mod historian;
 mod history;
 mod index;
@@ -23,6 +24,7 @@ mod nodes;
 mod profile;
 mod proximity;
 mod query;
+mod readings;
 mod record;
 mod region;
 mod search;

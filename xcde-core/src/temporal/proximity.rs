@@ -5,8 +5,7 @@
 //! [`Match`]es. The window's length is not one number: it has some distance at some moments, and another at
 //! others.
 
-use std::collections::BTreeMap;
-
+use super::distances::Distances;
 use super::nodes::{CountsFor, Found, Gatherer};
 use super::region::Region;
 use super::timeline::Timeline;
@@ -24,16 +23,16 @@ pub(super) struct Match {
 }
 
 /// All the matches of one word of the document. There is at least one.
-type MatchedWord<'a> = &'a [Match];
+pub(super) type MatchedWord<'a> = &'a [Match];
 
 pub(super) struct WindowFinder<'a, 't> {
-    index: &'a Document,
-    timeline: &'a Timeline<'t>,
-    pattern_count: usize,
+    pub index: &'a Document,
+    pub timeline: &'a Timeline<'t>,
+    pub pattern_count: usize,
     /// Each pattern must match at the distance that is its place in the test.
-    is_phrase: bool,
+    pub is_phrase: bool,
     /// In words, from the first of a window to the last.
-    max_distance: u64,
+    pub max_distance: u64,
 }
 
 impl<'a, 't> WindowFinder<'a, 't> {
@@ -51,9 +50,9 @@ impl<'a, 't> WindowFinder<'a, 't> {
         Self { index, timeline, pattern_count, is_phrase: false, max_distance }
     }
 
-    /// Gives each window that has all the patterns to a gatherer, with the moments at which it does.
-    pub(super) fn find_all(&self, matches: &[Match], gatherer: &mut Gatherer<'_>) -> Result<()> {
-        let words: Vec<MatchedWord<'_>> = matches.chunk_by(|a, b| a.word_number == b.word_number).collect();
+    /// Gives each window that has all the patterns to a gatherer, with the moments at which it does. There
+    /// must be no knot among the words.
+    pub(super) fn find_all(&self, words: &[MatchedWord<'_>], gatherer: &mut Gatherer<'_>) -> Result<()> {
         for (first, word) in words.iter().enumerate() {
             if !self.is_phrase || word[0].pattern == 0 {
                 self.find_from(&words[first..], gatherer)?;
@@ -74,7 +73,7 @@ impl<'a, 't> WindowFinder<'a, 't> {
             let word_lifetime = self.timeline.lifetime_at(last.point)?;
             // Where the first pattern comes again, a window from there is smaller and is found from there.
             if place > 0 && !self.is_phrase && last.pattern == first.pattern {
-                window.drop_moments(word_lifetime)?;
+                window.distances.drop_moments(word_lifetime)?;
             }
             if window.distances.is_empty() {
                 break;
@@ -90,7 +89,7 @@ impl<'a, 't> WindowFinder<'a, 't> {
             }
             if !complete.is_empty() {
                 // At these moments, a longer window from the same word would add nothing.
-                window.drop_moments(&complete)?;
+                window.distances.drop_moments(&complete)?;
                 let counts_for = CountsFor::Ancestors;
                 gatherer.add(Found { start: first.point, end: last.point, counts_for, time: complete })?;
             }
@@ -113,7 +112,7 @@ impl<'a, 't> WindowFinder<'a, 't> {
             }
             if last_in_run > window.last_word_number {
                 let count = last_in_run - window.last_word_number;
-                window.add_words(count, self.timeline.lifetime(lifetime)?, self.max_distance)?;
+                window.distances.add_words(count, self.timeline.lifetime(lifetime)?, self.max_distance)?;
                 window.last_word_number = last_in_run;
             }
         }
@@ -123,9 +122,9 @@ impl<'a, 't> WindowFinder<'a, 't> {
     /// The moments at which a window's last word is at a distance where a pattern may match.
     fn moments_fitting(&self, window: &Window, pattern: usize) -> Result<Region> {
         if self.is_phrase {
-            return Ok(window.distances.get(&(pattern as u64)).cloned().unwrap_or_default());
+            return Ok(window.distances.at(pattern as u64));
         }
-        Region::union(window.distances.values().cloned().collect())
+        window.distances.at_any()
     }
 }
 
@@ -134,9 +133,7 @@ struct Window {
     last_word_number: u64,
     /// The run of the timeline that its end has reached.
     run: usize,
-    /// By how many of its words after the first are there, the moments at which it is so. A moment that is
-    /// under no distance is no longer of interest, and no region here is empty once the window has grown.
-    distances: BTreeMap<u64, Region>,
+    distances: Distances,
 }
 
 impl Window {
@@ -144,37 +141,7 @@ impl Window {
         Ok(Self {
             last_word_number: first.word_number,
             run: timeline.run_at(first.point),
-            distances: BTreeMap::from([(0, timeline.lifetime_at(first.point)?.clone())]),
+            distances: Distances::at_start(timeline.lifetime_at(first.point)?),
         })
-    }
-
-    /// Adds some words that are there during `lifetime`. The window is longer at those moments, and as it was
-    /// at the others.
-    fn add_words(&mut self, count: u64, lifetime: &Region, max_distance: u64) -> Result<()> {
-        for (distance, time) in std::mem::take(&mut self.distances) {
-            self.include(distance, &time.minus(lifetime)?)?;
-            let longer = distance.saturating_add(count);
-            let while_there = time.and(lifetime)?;
-            if longer <= max_distance {
-                self.include(longer, &while_there)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn include(&mut self, distance: u64, moments: &Region) -> Result<()> {
-        if !moments.is_empty() {
-            let known = self.distances.entry(distance).or_default();
-            *known = std::mem::take(known).or(moments)?;
-        }
-        Ok(())
-    }
-
-    fn drop_moments(&mut self, moments: &Region) -> Result<()> {
-        for time in self.distances.values_mut() {
-            *time = time.minus(moments)?;
-        }
-        self.distances.retain(|_, time| !time.is_empty());
-        Ok(())
     }
 }

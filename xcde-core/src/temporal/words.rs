@@ -6,10 +6,11 @@
 use std::ops::Range;
 
 use super::nodes::{CountsFor, Found, Gatherer, Node};
-use super::proximity::{Match, WindowFinder};
+use super::proximity::{Match, MatchedWord, WindowFinder};
+use super::readings;
 use super::region::Region;
 use super::timeline::{Scene, Timeline};
-use crate::console::{self, Document};
+use crate::console::{self, Document, Knots};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::search::KeyUnion;
@@ -99,7 +100,15 @@ impl<'a> Words<'a> {
             Order::Within(distance) => WindowFinder::within(self.index, timeline, pattern_count, distance),
         };
         let mut gatherer = Gatherer::new(nodes);
-        finder.find_all(&self.matches(nodes), &mut gatherer)?;
+        let matches = self.matches(nodes);
+        let words: Vec<MatchedWord<'_>> = matches.chunk_by(|a, b| a.word_number == b.word_number).collect();
+        let first = matches.first().map_or(0, |found| found.word_number);
+        let last = matches.last().map_or(0, |found| found.word_number);
+        if Knots::new(self.index).are_clear(first, last)? {
+            finder.find_all(&words, &mut gatherer)?;
+        } else {
+            readings::find_all(&finder, &words, &mut gatherer)?;
+        }
         gatherer.finish()
     }
 

@@ -99,8 +99,13 @@ impl Knot {
         later.first <= earlier.last || !self.share_a_reading(earlier.last, later.first)
     }
 
+    /// The step that ends the innermost group around a step, or else the knot.
+    pub(crate) fn end_of_group_around(&self, step: usize) -> usize {
+        self.nesting[step].group.map_or(self.steps.len(), |start| self.nesting[start as usize].end as usize)
+    }
+
     /// Whether the innermost group around two steps is anything but a place.
-    pub(crate) fn share_a_reading(&self, earlier: usize, later: usize) -> bool {
+    fn share_a_reading(&self, earlier: usize, later: usize) -> bool {
         let mut group = self.nesting[earlier].group;
         while let Some(start) = group
             && (self.nesting[start as usize].end as usize) < later
