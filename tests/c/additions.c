@@ -38,6 +38,22 @@ static int drain(XCDE_Cursor_Type *cursor, XCDE_Hit_Type *hit)
     return count;
 }
 
+static int hits_across_a_note(const char *configuration)
+{
+    XCDE_Console_Type console;
+    XCDE_Cursor_Type *cursor;
+    XCDE_Hit_Type hit;
+    int count;
+
+    write_file("noted.xml", "<TEI>the stone<note>Rebuilt.</note> bridge</TEI>");
+    OK(XCDE_Build("noted.xml", NULL, configuration, NULL, 0, NULL));
+    OK(XCDE_Init_Console("noted.xml", &console));
+    OK(XCDE_Search("--phrase \"stone bridge\"", &cursor, &console));
+    count = drain(cursor, &hit);
+    OK(XCDE_Finalize_Console(&console));
+    return count;
+}
+
 static void building(void)
 {
     XCDE_Console_Type console;
@@ -65,6 +81,9 @@ static void building(void)
     FAILS(XCDE_Search("--phrase outside", &cursor, &console), "need word numbers");
     FAILS(XCDE_Get_Snippet(&hit, 1, 0, &text, &console), "tagstruct");
     OK(XCDE_Finalize_Console(&console));
+
+    CHECK(hits_across_a_note(NULL) == 0);
+    CHECK(hits_across_a_note("auto") == 1);
 }
 
 static void searching(void)

@@ -99,7 +99,8 @@ fn records_carry_the_line_the_path_and_the_context() {
 fn users_text_stays_text_in_csv_and_xml() {
     let folder = Folder::new();
     folder.write("=a<&\u{1}.xml", "<a><f>=SUM(1,\"2\")</f>+1 x</a>");
-    let table = folder.ok("xcde search --build . --tag f --format csv");
+    folder.ok("xcde build -c plain .");
+    let table = folder.ok("xcde search . --tag f --format csv");
     assert!(table.ends_with(",/a/f,,\"'=SUM(1,\"\"2\"\")\",'+1 x\n"), "{table}");
     let snippets = folder.ok("xcde search . --word 1 --snippets --wrap --mark");
     let parsed = roxmltree::Document::parse(&snippets).unwrap();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use xcde_core::{BuildOptions, Collection, CollectionWriter};
+use xcde_core::{BuildOptions, Collection, CollectionWriter, WordRules};
 
 use crate::build::{self, IndexArgs};
 use crate::hit_line::quote;
@@ -29,7 +29,7 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 enum Action {
     /// Add documents, replacing those of the same name. It creates the collection
-    #[command(after_help = "Examples:\n  xcde collection add library novels/ extra.xml -c conf/tei.conf")]
+    #[command(after_help = "Examples:\n  xcde collection add library novels/ extra.xml")]
     Add {
         collection: PathBuf,
         /// XML files, named by their file name, and folders, whose files are named by their path below it
@@ -79,8 +79,11 @@ fn add(collection: &Path, paths: &[PathBuf], index: &IndexArgs) -> Outcome {
         }
     }
     let mut writer = CollectionWriter::open_or_create(collection)?;
-    let mut options =
-        if writer.is_new() { index.options()? } else { index.applied_to(writer.build_options())? };
+    let mut options = if writer.is_new() {
+        index.options(WordRules::auto())?
+    } else {
+        index.applied_to(writer.build_options())?
+    };
     let total_size = sources.iter().map(|(_, source)| build::size_of_file(source)).sum();
     let bar = terminal::progress_bar("adding", total_size);
     build::show_progress(&mut options, &bar);
@@ -99,9 +102,9 @@ fn add(collection: &Path, paths: &[PathBuf], index: &IndexArgs) -> Outcome {
     }
     let is_on_terminal = !bar.is_hidden();
     if is_on_terminal {
-        let summary =
+        let counts =
             format!("{} added, {} replaced, {} unchanged", done.added, done.replaced, done.unchanged);
-        report::note(summary);
+        report::note(counts + &build::vocabularies_met(&done.vocabularies));
     }
     Ok(status)
 }

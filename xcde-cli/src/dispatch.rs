@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use xcde_core::QueryBuilder;
 
+use crate::build::UsualRules;
 use crate::classic::Classic;
 use crate::report::{Failure, Outcome, Status};
 use crate::{
@@ -69,7 +70,7 @@ pub(crate) fn run(classic: Option<Classic>) -> Outcome {
         (QueryBuilder::default(), arguments.iter().collect())
     };
     match parse(cli, others) {
-        Ok(command) => execute(command, query),
+        Ok(command) => execute(command, query, classic),
         Err(error) => usage(&error),
     }
 }
@@ -87,9 +88,10 @@ fn parse(cli: clap::Command, arguments: Vec<&OsString>) -> Result<Command, clap:
     Ok(Cli::from_arg_matches(&matches)?.command)
 }
 
-fn execute(command: Command, query: QueryBuilder) -> Outcome {
+fn execute(command: Command, query: QueryBuilder, classic: Option<Classic>) -> Outcome {
     match command {
-        Command::Build(args) => build::run(&args),
+        Command::Build(args) if classic.is_some() => build::run(&args, UsualRules::Plain),
+        Command::Build(args) => build::run(&args, UsualRules::KeptOrAuto),
         Command::Search(args) => search::run(&args, &query.build()?),
         Command::Xpath(args) => xpath::run(&args),
         Command::View(args) => view::run(&args),

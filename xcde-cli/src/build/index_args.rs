@@ -14,7 +14,8 @@ const LOCAL_CONFIGURATION: &str = "xcde_build.conf";
 /// The flags that `build` and `collection add` share.
 #[derive(Default, clap::Args)]
 pub(crate) struct IndexArgs {
-    /// Word rules [default: xcde_build.conf in the current folder, else the built-in ones]
+    /// Word rules: a file, or a set that `xcde rules` lists [default: xcde_build.conf in the current
+    /// folder, else those that the index has, else auto; xcde_build takes plain for the last two]
     #[arg(short, long, value_name = "CONF")]
     config: Option<PathBuf>,
     /// Leave out word numbers: a smaller index with no --proximity or --phrase
@@ -44,14 +45,17 @@ pub(crate) struct IndexArgs {
 }
 
 impl IndexArgs {
-    /// The options for a new index or collection.
-    pub(crate) fn options(&self) -> Result<BuildOptions> {
+    /// The options for a new index or collection. It has the rules `usual` unless the user chose others.
+    pub(crate) fn options(&self, usual: WordRules) -> Result<BuildOptions> {
         let mut options = BuildOptions::default();
-        let local = Path::new(LOCAL_CONFIGURATION);
-        if self.config.is_none() && local.exists() {
-            options.rules = WordRules::read(local)?;
-        }
+        let is_local = self.config.is_none() && self.chooses_rules();
+        options.rules = if is_local { WordRules::read(LOCAL_CONFIGURATION)? } else { usual };
         self.applied_to(options)
+    }
+
+    /// Whether the user chose rules, by the flag or by a file in the current folder.
+    pub(super) fn chooses_rules(&self) -> bool {
+        self.config.is_some() || Path::new(LOCAL_CONFIGURATION).exists()
     }
 
     /// Some options as the flags change them. The configuration in the current folder does not count.

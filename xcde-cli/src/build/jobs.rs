@@ -5,14 +5,15 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use indicatif::ProgressBar;
-use xcde_core::{BuildOptions, Error};
+use xcde_core::{BuildOptions, Document, Error, WordRules};
 
 use super::debug_files;
+use super::summary::Summary;
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Result, Status};
 use crate::terminal;
@@ -38,6 +39,8 @@ pub(super) struct Schedule {
     pub threads: Option<NonZeroUsize>,
     /// Whether to print figures and write the debug files.
     pub verbose: bool,
+    /// Whether a job takes the word rules of the index that it replaces, if that can be opened.
+    pub keeps_rules: bool,
 }
 
 impl Schedule {
@@ -61,15 +64,24 @@ impl Schedule {
             job.options.threads = NonZeroUsize::new(deserved.max(1));
         }
         let bar = terminal::progress_bar("building", total_size);
-        status.max(self.build_all(&jobs, at_once, &bar))
+        let summary = Mutex::default();
+        status.worsen(self.build_all(&jobs, at_once, &bar, &summary));
+        bar.finish_and_clear();
+        let is_on_terminal = !bar.is_hidden();
+        if is_on_terminal
+            && let Some(line) = summary.into_inner().unwrap_or_else(PoisonError::into_inner).line()
+        {
+            report::note(line);
+        }
+        status
     }
 
-    fn build_all(&self, jobs: &[Job], at_once: usize, bar: &ProgressBar) -> Status {
+    fn build_all(&self, jobs: &[Job], at_once: usize, bar: &ProgressBar, summary: &Mutex<Summary>) -> Status {
         let next = AtomicUsize::new(0);
         let has_failed = AtomicBool::new(false);
         let work = || {
             while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let Err(failure) = self.build(job, bar) else { continue };
+                let Err(failure) = self.build(job, bar, summary) else { continue };
                 bar.suspend(|| report::error(&failure));
                 has_failed.store(true, Ordering::Relaxed);
                 if matches!(failure, Failure::Engine(Error::UnknownEncoding(_))) {
@@ -88,8 +100,15 @@ impl Schedule {
         if has_failed.into_inner() { Status::Error } else { Status::Success }
     }
 
-    fn build(&self, job: &Job, bar: &ProgressBar) -> Result<()> {
+    fn build(&self, job: &Job, bar: &ProgressBar, summary: &Mutex<Summary>) -> Result<()> {
         let mut options = job.options.clone();
+        let mut kept_plain = false;
+        if self.keeps_rules
+            && let Ok(replaced) = Document::open(options.document_path(&job.source))
+        {
+            options.rules = replaced.word_rules().clone();
+            kept_plain = options.rules == WordRules::default();
+        }
         show_progress(&mut options, bar);
         let built = xcde_core::build(&job.source, &options)?;
         for warning in &built.warnings {
@@ -99,6 +118,7 @@ impl Schedule {
             let figures = debug_files::write(&built)?;
             bar.suspend(|| report::note(figures.trim_end()));
         }
+        summary.lock().unwrap_or_else(PoisonError::into_inner).count(built.vocabulary, kept_plain);
         Ok(())
     }
 }

@@ -1,20 +1,22 @@
 //! `xcde build`, and the building that other commands do.
 //!
 //! `index_args` turns flags into options. This command and `refresh` each make a list of `jobs`, which are
-//! run side by side.
+//! run side by side and end in a `summary`.
 
 mod debug_files;
 mod index_args;
 mod jobs;
 mod refresh;
+mod summary;
 
 use std::path::{Path, PathBuf};
 
-use xcde_core::BuildOptions;
+use xcde_core::{BuildOptions, WordRules};
 
 pub(crate) use index_args::IndexArgs;
 pub(crate) use jobs::{show_progress, size_of_file};
 pub(crate) use refresh::refresh;
+pub(crate) use summary::vocabularies_met;
 
 use crate::folder;
 use crate::report::{Outcome, Result, Status};
@@ -28,7 +30,7 @@ use jobs::{Job, Schedule};
 #[command(after_help = "\
 Examples:
   xcde build play.xml
-  xcde build -c conf/tei.conf -o index/ corpus/
+  xcde build -c tei -o index/ corpus/
   xcde build --encoding windows-1252 --load-dtd old.xml.gz")]
 pub(crate) struct Args {
     /// XML files, gzipped or not, and folders to search for *.xml and *.xml.gz
@@ -44,8 +46,20 @@ pub(crate) struct Args {
     verbose: bool,
 }
 
-pub(crate) fn run(args: &Args) -> Outcome {
-    let mut options = args.index.options()?;
+/// The word rules of a build for which the user chose none.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum UsualRules {
+    /// Those of the index that it replaces, or else `auto`.
+    KeptOrAuto,
+    /// What the scripts that call `xcde_build` expect.
+    Plain,
+}
+
+pub(crate) fn run(args: &Args, usual: UsualRules) -> Outcome {
+    let mut options = args.index.options(match usual {
+        UsualRules::KeptOrAuto => WordRules::auto(),
+        UsualRules::Plain => WordRules::default(),
+    })?;
     options.output_folder.clone_from(&args.output);
     let mut jobs = Vec::new();
     let mut status = Status::Success;
@@ -54,7 +68,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
             jobs.append(&mut more);
         }
     }
-    let schedule = Schedule { threads: options.threads, verbose: args.verbose };
+    let keeps_rules = usual == UsualRules::KeptOrAuto && !args.index.chooses_rules();
+    let schedule = Schedule { threads: options.threads, verbose: args.verbose, keeps_rules };
     Ok(status.max(schedule.run(jobs)))
 }
 

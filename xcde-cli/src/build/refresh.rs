@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use xcde_core::{BuildOptions, Document, Error};
+use xcde_core::{BuildOptions, Document, Error, WordRules};
 
 use super::index_args::IndexArgs;
 use super::jobs::{Job, Schedule};
@@ -11,7 +11,7 @@ use crate::report::{Failure, Outcome, Result, Status};
 
 /// Builds the indexes that are missing or stale. A stale one keeps the options it was built with.
 pub(crate) fn refresh(paths: &[PathBuf]) -> Outcome {
-    let defaults = IndexArgs::default().options()?;
+    let defaults = IndexArgs::default().options(WordRules::auto())?;
     let mut jobs = Vec::new();
     let mut status = Status::Success;
     for source in existing_sources(paths)? {

@@ -40,6 +40,7 @@ pub(super) fn of_document(document: &Document) -> Value {
             "word_rules": document.word_rules().to_string(),
             "built_in_rules": document.word_rules().built_in().map(|set| set.name()),
         },
+        "vocabulary": document.vocabulary(),
         "elements": info.elements,
         "words": document.word_count(),
         "size": size,

@@ -18,6 +18,9 @@ pub(crate) fn describe_document(document: &Document, out: &mut impl Write) -> io
     writeln!(out, "  Proximity         {}", yes_or_no(document.has_proximity()))?;
     writeln!(out, "  Tagstruct         {}", yes_or_no(document.has_tagstruct()))?;
     writeln!(out, "  Word rules        {}", kind_of_rules(document.word_rules()))?;
+    if let Some(vocabulary) = document.vocabulary() {
+        writeln!(out, "  Vocabulary        {}", quote(vocabulary.as_ref()))?;
+    }
     writeln!(out, "  External DTD      {}", if info.loaded_dtd { "read, if any" } else { "not read" })?;
     writeln!(out, "  Longest codeword  {} bytes", document.longest_codeword())?;
     writeln!(out)?;

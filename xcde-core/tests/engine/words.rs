@@ -4,9 +4,9 @@ use xcde_core::{Mode, Pattern, WordRules};
 
 use crate::support::{Built, build, found, hits, inner, options, snippet, try_build};
 
-/// A paragraph, indexed under the rules for TEI.
+/// A paragraph, indexed under rules for TEI that have no readings.
 fn tei(text: &str) -> Built {
-    let rules = WordRules::parse(include_str!("../../conf/tei.conf")).unwrap();
+    let rules = WordRules::parse("%inline hi c sic\n%join lb break=no\n%join pb break=no").unwrap();
     try_build(format!("<p>{text}</p>"), &options(|options| options.rules = rules)).unwrap()
 }
 
