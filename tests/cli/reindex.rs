@@ -70,6 +70,30 @@ fn flags_change_what_they_name_and_nothing_else() {
 }
 
 #[test]
+fn an_edition_gains_its_readings_and_loses_them_again() {
+    let folder = Folder::new();
+    folder.write(
+        "editions/tei.xml",
+        "<TEI><p>the <choice><sic>grene</sic><corr>green</corr></choice><note>so</note> sea</p></TEI>",
+    );
+    folder.write("editions/alto.xml", "<alto><String CONTENT='green'/><SP/><String CONTENT='sea'/></alto>");
+    folder.ok("xcde build -c plain -o alone editions");
+    folder.ok("xcde collection add shelf -c plain editions");
+    for (rules, hits) in [("auto", "4\n"), ("plain", "0\n")] {
+        folder.ok(&format!("xcde reindex -c {rules} alone shelf"));
+        assert_eq!(folder.run("xcde search alone shelf --phrase 'green sea' --count").text(), hits);
+        folder.ok(&format!("xcde build -c {rules} -o alone-{rules} editions"));
+        folder.ok(&format!("xcde collection add shelf-{rules} -c {rules} editions"));
+        for (place, name) in [("alone", "tei.xml"), ("alone", "alto.xml"), ("shelf", "tei.xml")] {
+            assert_eq!(
+                id(&folder, &format!("{place}/{name}")),
+                id(&folder, &format!("{place}-{rules}/{name}"))
+            );
+        }
+    }
+}
+
+#[test]
 fn one_failure_does_not_stop_the_others() {
     let folder = Folder::with_sample();
     folder.fails("xcde reindex -p absent.xml play.xml", "absent.xml: no index found");

@@ -84,6 +84,10 @@ impl<'a, S: Sink> Teller<'a, S> {
     /// Takes a token that stands for itself, in the body or in an entity.
     #[inline]
     fn token(&mut self, kind: Kind, text: &str) -> Result<()> {
+        // These record the readings of the old rules, and are no part of the document.
+        if kind.is_silent() {
+            return Ok(());
+        }
         if kind.continues_tag() != self.is_in_tag {
             return Err(self.malformed("start tag"));
         }

@@ -19,8 +19,13 @@ use crate::support::{build, extract, file_bytes, folder, options, try_build};
 const INPUT_WINDOW: usize = 128 << 10;
 
 /// Rules that differ in what they make of tags, and agree on the characters.
-const RULES: [&str; 3] =
-    ["%unicode", "%unicode\n%inline a b\n%join p", "%unicode\n%inline div\n%join b kind=x"];
+const RULES: [&str; 5] = [
+    "%unicode",
+    "%unicode\n%inline a b\n%join p",
+    "%unicode\n%inline div\n%join b kind=x",
+    "%unicode\n%loose a\n%aside b\n%alternatives div\n%optional P\n%text p k kind",
+    "%unicode\n%inline b\n%revision a p\n%break P\n%text div kind\n%edited-text div k",
+];
 /// Under these an apostrophe is a letter, and the letter `l` a separator.
 const OTHER_CHARACTERS: &str = "%unicode\n%word 39\n108";
 
@@ -42,20 +47,24 @@ fn assert_is_as_built(source: &str, first: &BuildOptions, second: &BuildOptions,
 
 #[test]
 fn generated_documents_get_the_bytes_of_a_fresh_build() {
-    for seed in 0..270 {
+    for seed in 0..300 {
         let source = generate::document(seed as u64, seed).source;
-        let mut first = with_rules(RULES[seed % 3]);
+        let mut first = with_rules(RULES[seed % RULES.len()]);
         first.proximity = seed % 2 == 0;
-        let mut second = with_rules(RULES[seed / 3 % 3]);
-        second.tagstruct = seed % 5 > 0;
+        let mut second = with_rules(RULES[seed / RULES.len() % RULES.len()]);
+        second.tagstruct = seed % 7 > 0;
         assert_is_as_built(&source, &first, &second, seed);
     }
 }
 
 #[test]
 fn other_characters_give_the_words_of_a_fresh_build_and_outside_entities_its_bytes() {
-    let other = with_rules(OTHER_CHARACTERS);
     for seed in 0..100 {
+        let other = if seed % 2 == 0 {
+            with_rules(OTHER_CHARACTERS)
+        } else {
+            options(|options| options.rules = WordRules::auto())
+        };
         let source = generate::document(seed as u64, seed).source;
         let built = build(&source);
         let document = reindexed(&built, &other);
@@ -99,7 +108,8 @@ fn long_documents_texts_and_tags_get_the_bytes_of_a_fresh_build() {
         let mut second = with_rules(RULES[1]);
         second.memory = 64 << 10;
         assert_is_as_built(source, &with_rules(RULES[2]), &second, case);
-        assert_is_as_built(source, &second, &with_rules(RULES[0]), case);
+        assert_is_as_built(source, &second, &with_rules(RULES[3]), case);
+        assert_is_as_built(source, &with_rules(RULES[4]), &with_rules(RULES[0]), case);
     }
 }
 
