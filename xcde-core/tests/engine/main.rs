@@ -14,6 +14,7 @@ mod passages;
 mod patterns;
 mod plain;
 mod queries;
+mod readings_in_time;
 mod reference;
 mod reindex;
 mod round_trip;
