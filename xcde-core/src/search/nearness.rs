@@ -3,7 +3,8 @@
 //! [`Nearness`] reads forwards with a clock that ticks at each word, and remembers for each term the
 //! matches that are still near. Each reading of a place starts from what was remembered before it. After
 //! the place, the clock has moved by its preferred reading, and a match inside any reading is as far back
-//! as it was from that reading's end. An aside is a reading beside an empty preferred one.
+//! as it was from that reading's end. An aside is a reading beside an empty preferred one. One that stands
+//! between the readings of a place comes after those before it, and before those after it.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -46,6 +47,10 @@ struct Memory {
 }
 
 impl Memory {
+    fn new(terms: usize) -> Self {
+        Self { clock: 0, near: vec![Vec::new(); terms] }
+    }
+
     fn add(&mut self, passed: Passed) {
         let beats =
             |one: &Passed, other: &Passed| one.found.start >= other.found.start && one.time >= other.time;
@@ -69,10 +74,11 @@ struct Fork {
     before: Memory,
     first_serial: u64,
     /// The matches inside its readings, with their times counted from their reading's end.
-    inside: Vec<Passed>,
-    /// The words of its preferred reading.
-    length: i64,
+    inside: Memory,
+    /// The words of its preferred reading, once that has been read.
+    length: Option<i64>,
     is_in_preferred: bool,
+    is_between_readings: bool,
 }
 
 pub(super) struct Nearness {
@@ -94,7 +100,7 @@ impl Nearness {
         Ok(Self {
             proximity,
             at: knots.holding(floor)?.map_or(floor, |knot| knot.keys.start),
-            memory: Memory { clock: 0, near: vec![Vec::new(); terms] },
+            memory: Memory::new(terms),
             begun: Vec::new(),
             serial: 0,
             ready: VecDeque::new(),
@@ -228,22 +234,36 @@ impl Nearness {
                         self.pass(matches);
                     }
                 }
-                Step::AsideStart | Step::PlaceStart => forks.push(self.fork(floor)),
+                Step::PlaceStart => forks.push(Fork { is_between_readings: true, ..self.fork(floor) }),
+                Step::AsideStart => {
+                    if let Some(place) = forks.last().filter(|fork| fork.is_between_readings) {
+                        self.join(place);
+                    }
+                    forks.push(self.fork(floor));
+                }
                 Step::ReadingStart { is_preferred } => {
                     if let Some(place) = forks.last_mut() {
                         place.is_in_preferred = is_preferred;
+                        place.is_between_readings = false;
                     }
                 }
                 Step::ReadingEnd => {
                     if let Some(place) = forks.last_mut() {
                         self.end_reading(place, floor);
+                        place.is_between_readings = true;
                     }
                 }
-                Step::AsideEnd | Step::PlaceEnd => {
-                    if let Some(mut fork) = forks.pop() {
-                        fork.is_in_preferred = false;
-                        self.end_reading(&mut fork, floor);
-                        self.join(fork);
+                Step::PlaceEnd => {
+                    if let Some(place) = forks.pop() {
+                        self.join(&place);
+                    }
+                }
+                Step::AsideEnd => {
+                    let Some(mut aside) = forks.pop() else { continue };
+                    self.end_reading(&mut aside, floor);
+                    match forks.last_mut().filter(|fork| fork.is_between_readings) {
+                        Some(place) => self.join_between_readings(aside, place),
+                        None => self.join(&aside),
                     }
                 }
             }
@@ -253,8 +273,14 @@ impl Nearness {
 
     fn fork(&mut self, floor: u64) -> Fork {
         self.memory.forget(floor, self.proximity);
-        let before = self.memory.clone();
-        Fork { before, first_serial: self.serial, inside: Vec::new(), length: 0, is_in_preferred: false }
+        Fork {
+            before: self.memory.clone(),
+            first_serial: self.serial,
+            inside: Memory::new(self.memory.near.len()),
+            length: None,
+            is_in_preferred: false,
+            is_between_readings: false,
+        }
     }
 
     /// Keeps what a reading has added, and goes back to its start.
@@ -262,18 +288,33 @@ impl Nearness {
         self.memory.forget(floor, self.proximity);
         let clock = self.memory.clock;
         if fork.is_in_preferred {
-            fork.length = clock - fork.before.clock;
+            fork.length = Some(clock - fork.before.clock);
         }
         let added = self.memory.near.iter().flatten().filter(|passed| passed.serial >= fork.first_serial);
-        fork.inside.extend(added.map(|passed| Passed { time: passed.time - clock, ..passed.clone() }));
+        for passed in added {
+            fork.inside.add(Passed { time: passed.time - clock, ..passed.clone() });
+        }
         self.memory.clone_from(&fork.before);
     }
 
-    fn join(&mut self, fork: Fork) {
-        self.memory.clock += fork.length;
-        for passed in fork.inside {
-            self.memory.add(Passed { time: passed.time + self.memory.clock, ..passed });
+    /// Goes from the start of a group to its end.
+    fn join(&mut self, fork: &Fork) {
+        self.memory.clock += fork.length.unwrap_or(0);
+        for passed in fork.inside.near.iter().flatten() {
+            self.memory.add(Passed { time: passed.time + self.memory.clock, ..passed.clone() });
         }
+    }
+
+    /// Puts the matches of an aside before the readings that follow it, and goes back to their start.
+    fn join_between_readings(&mut self, aside: Fork, place: &mut Fork) {
+        for passed in aside.inside.near.into_iter().flatten() {
+            if place.length.is_some() {
+                place.inside.add(passed.clone());
+            }
+            place.before.add(Passed { time: passed.time + place.before.clock, ..passed });
+        }
+        place.first_serial = self.serial;
+        self.memory.clone_from(&place.before);
     }
 
     /// Remembers the matches that end at the word just read.
@@ -291,8 +332,10 @@ impl Nearness {
         let mut chosen = Vec::with_capacity(self.memory.near.len());
         for (term, near) in self.memory.near.iter().enumerate() {
             let own = ending.iter().rfind(|found| found.term == term && found.extra <= self.proximity);
-            let still_near =
-                near.iter().filter(|passed| self.memory.clock.abs_diff(passed.time) <= self.proximity);
+            // The clock stands still between the parts of a loose word, which are two words all the same.
+            let distance =
+                |passed: &Passed| self.memory.clock.abs_diff(passed.time).max(passed.found.extra + 1);
+            let still_near = near.iter().filter(|passed| distance(passed) <= self.proximity);
             let latest =
                 own.or_else(|| still_near.map(|passed| &passed.found).max_by_key(|found| found.start));
             let Some(found) = latest.filter(|found| found.start >= floor) else { return };

@@ -11,15 +11,15 @@ const MAX_COMPARED: usize = 256;
 struct Place<'a> {
     /// The first word of the latest.
     latest: &'a KnotWord,
-    /// The one to report, by its place among the hits, and whether it is of the preferred reading.
+    /// The one to report, by its place among the hits, and its first word.
     chosen: usize,
-    is_preferred: bool,
+    chosen_word: &'a KnotWord,
 }
 
 /// Keeps one hit for each place, of hits in order whose first words are all in one knot.
 ///
-/// A hit joins the first place whose latest hit is its rival. So two hits of one reading stay two, and each
-/// can stand for one hit of every other reading.
+/// A hit joins the first place whose latest and chosen hits are both its rivals. So two hits of one reading
+/// stay two, even where a third overlaps both, and each can stand for one hit of every other reading.
 pub(super) fn keep_one_each(knot: &Knot, hits: &mut Vec<WordWindow>) {
     if hits.len() < 2 {
         return;
@@ -29,16 +29,18 @@ pub(super) fn keep_one_each(knot: &Knot, hits: &mut Vec<WordWindow>) {
     for (at, hit) in hits.iter().enumerate() {
         let Some(word) = knot.word(hit.first.0) else { continue };
         let recent = places.len().saturating_sub(MAX_COMPARED);
-        let Some(place) = places[recent..].iter_mut().find(|place| knot.are_rivals(place.latest, word))
-        else {
-            places.push(Place { latest: word, chosen: at, is_preferred: word.is_preferred });
+        let is_rival = |place: &Place<'_>| {
+            knot.are_rivals(place.latest, word) && knot.are_rivals(place.chosen_word, word)
+        };
+        let Some(place) = places[recent..].iter_mut().find(|place| is_rival(place)) else {
+            places.push(Place { latest: word, chosen: at, chosen_word: word });
             continue;
         };
         place.latest = word;
-        if word.is_preferred && !place.is_preferred {
+        if word.is_preferred && !place.chosen_word.is_preferred {
             is_kept[place.chosen] = false;
             place.chosen = at;
-            place.is_preferred = true;
+            place.chosen_word = word;
         } else {
             is_kept[at] = false;
         }

@@ -26,7 +26,9 @@ pub(super) enum Bit {
         /// In [`Reading::text`].
         text: Range<usize>,
         side: Side,
-        is_tail: bool,
+        kind: Kind,
+        /// It is inside a reading or an aside.
+        is_in_group: bool,
         /// Which of the matched words it is a piece of.
         word: Option<usize>,
     },
@@ -195,6 +197,7 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
             break;
         }
         let sign = signs.of_markup(item, &mut walker)?;
+        let is_in_group = !selection.frames.is_empty();
         let Some(strand) = selection.strand() else { continue };
         let word =
             matched.binary_search_by_key(&item.place, |&(place, _)| place).ok().map(|at| matched[at].1);
@@ -210,7 +213,7 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
             let text = start..text.len();
             strand.bits.push(match item.kind {
                 Kind::Separator | Kind::AttributeSeparator => Bit::Separators { text, side },
-                kind => Bit::Letters { text, side, is_tail: kind == Kind::WordTail, word },
+                kind => Bit::Letters { text, side, kind, is_in_group, word },
             });
         }
     }

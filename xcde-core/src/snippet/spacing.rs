@@ -3,6 +3,7 @@
 use super::line::{Concordance, Line, Side};
 use super::reading::{Bit, Reading};
 use super::signs::Signs;
+use crate::format::layout::Kind;
 use crate::text::gap::{Gap, Junction, SOFT_HYPHEN, Sign, can_join};
 use crate::text::roles::Edge;
 use crate::text::words::WordRules;
@@ -17,6 +18,9 @@ struct Part<'a> {
     text: &'a str,
     side: Side,
     word: Option<usize>,
+    /// The index has it in more than one word, or in a word with other readings.
+    is_shared: bool,
+    is_in_group: bool,
     junction: Junction,
     is_hyphenated: bool,
     is_shown: bool,
@@ -87,15 +91,18 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
                     gap.push(sign);
                 }
             }
-            Bit::Letters { ref text, side, is_tail, mut word } => {
+            Bit::Letters { ref text, side, kind, is_in_group, mut word } => {
+                let is_shared = matches!(kind, Kind::Piece | Kind::AttributePiece);
                 let text = &reading.text[text.clone()];
                 let junction = match parts.last() {
-                    Some(last) if is_tail => {
+                    Some(last) if kind == Kind::WordTail => {
                         word = last.word;
                         Junction::Joined
                     }
                     Some(last) if word.is_some() && word == last.word => Junction::Joined,
-                    Some(last) if can_join(rules, last.text, text) => gap.between(last.text, text),
+                    Some(last) if is_shared && last.is_shared && can_join(rules, last.text, text) => {
+                        gap.between(last.text, text)
+                    }
                     _ => Junction::Apart,
                 };
                 let is_hyphenated = junction != Junction::Joined && gap.is_hyphenation();
@@ -104,6 +111,8 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
                     text,
                     side,
                     word,
+                    is_shared,
+                    is_in_group,
                     junction,
                     is_hyphenated,
                     is_shown: true,
@@ -125,24 +134,30 @@ fn hide_strays(parts: &mut [Part<'_>], is_exact: bool) {
     for word in parts.chunk_by_mut(|_, next| next.junction == Junction::Joined) {
         let has_match = word.iter().any(|part| part.word.is_some());
         for part in word.iter_mut().filter(|part| part.word.is_none()) {
-            part.is_shown = !(has_match || (is_exact && part.side == Side::Inside));
+            let is_inside = part.side == Side::Inside;
+            // Outside any reading they are context, which some other reading parts from the match.
+            let is_stray = has_match && (is_inside || part.is_in_group);
+            part.is_shown = !(is_stray || (is_exact && is_inside));
         }
-    }
-    // With those gone, a matched word may meet another piece of its own.
-    let mut last_word = None;
-    let mut run_start = 0;
-    for at in 0..parts.len() {
-        if !parts[at].is_shown {
-            continue;
-        }
-        if parts[at].word.is_some() && parts[at].word == last_word {
-            for part in &mut parts[run_start..=at] {
-                part.junction = Junction::Joined;
-                part.is_hyphenated = false;
+        let mut follows_match = None;
+        for part in word.iter_mut().filter(|part| part.is_shown) {
+            let is_match = part.word.is_some();
+            if follows_match.replace(is_match) == Some(!is_match) {
+                part.junction = Junction::MostlyApart;
             }
         }
-        last_word = parts[at].word;
-        run_start = at + 1;
+    }
+    // Nothing is shown between two pieces of a matched word.
+    let matched: Vec<usize> = (0..parts.len()).filter(|&at| parts[at].word.is_some()).collect();
+    for pair in matched.windows(2) {
+        if parts[pair[0]].word != parts[pair[1]].word {
+            continue;
+        }
+        for part in &mut parts[pair[0] + 1..=pair[1]] {
+            part.is_shown = part.word.is_some();
+            part.junction = Junction::Joined;
+            part.is_hyphenated = false;
+        }
     }
 }
 

@@ -197,6 +197,16 @@ impl<'a> ReadingTokenizer<'a> {
         }
     }
 
+    /// Character data ends a place that was left open for a partner or a second part.
+    #[inline]
+    fn before_text(&mut self, text: &str) {
+        self.stop_waiting();
+        if self.groups.is_in_first_part() && !text.trim_ascii().is_empty() {
+            self.groups.close_first_part(&mut self.queue, self.origin);
+            self.after_groups();
+        }
+    }
+
     fn sign_of(&self, c: char) -> Sign {
         Sign::of(c, self.rules, |c| self.roles.is_loose_character(c, self.groups.has_loose_characters()))
     }
@@ -345,6 +355,7 @@ impl<'a> ReadingTokenizer<'a> {
             self.groups.expect_content(&mut self.queue, self.origin);
             self.groups.open_edited_text(&mut self.queue, self.origin);
             self.read_text(edited, Source::Attribute);
+            self.sign(Sign::Space);
             self.groups.open_source_text(&mut self.queue, self.origin);
             self.touching = None;
         }
@@ -477,17 +488,19 @@ impl Sink for ReadingTokenizer<'_> {
     }
 
     fn text(&mut self, text: &str) {
-        self.stop_waiting();
+        self.before_text(text);
         self.read_text(text, Source::Content);
     }
 
     fn character(&mut self, raw: &str, c: char) {
         // Groups open and close outside the reference, which has no place for them.
-        self.stop_waiting();
+        let mut buffer = [0; 4];
+        let text = c.encode_utf8(&mut buffer);
+        self.before_text(text);
         if !c.is_whitespace() {
             self.groups.expect_content(&mut self.queue, self.origin);
         }
-        self.alias(Kind::Alias, raw, |this| this.read_text(c.encode_utf8(&mut [0; 4]), Source::Content));
+        self.alias(Kind::Alias, raw, |this| this.read_text(text, Source::Content));
     }
 
     fn entity_start(&mut self) {
