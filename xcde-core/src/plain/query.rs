@@ -6,7 +6,7 @@ use super::syntax;
 use super::term::PlainTerm;
 use crate::error::{Error, Result};
 use crate::search::Query;
-use crate::text::pattern::{Mode, Pattern};
+use crate::text::pattern::Pattern;
 use crate::text::words::WordRules;
 
 /// Several terms must lie within this many words of each other.
@@ -47,21 +47,13 @@ impl PlainQuery {
     }
 
     /// How far apart the first and last word of a hit may be, if there are several terms. It leaves
-    /// room for the words of each phrase.
+    /// room for the words of each phrase, and of each term that word rules may split, such as `l'anim*`.
     pub fn proximity(&self) -> Option<u64> {
         if self.terms.len() < 2 {
             return None;
         }
-        // A query is good for any document, so no document's own rules can count the words.
-        let rules = WordRules::default();
-        let mut proximity = NEAR;
-        for term in &self.terms {
-            // Without quotes too, an exact term such as `l'anima` is searched as a phrase.
-            if term.mode() == Mode::Exact {
-                proximity += rules.words(term.text()).len().saturating_sub(1) as u64;
-            }
-        }
-        Some(proximity)
+        let further_words: usize = self.terms.iter().map(|term| most_words(term).saturating_sub(1)).sum();
+        Some(NEAR + further_words as u64)
     }
 
     /// The query to search with. It fails if there is no term, or if a limit on queries is passed.
@@ -79,6 +71,15 @@ impl PlainQuery {
         }
         query.build()
     }
+}
+
+/// A query is good for any document, so no document's own rules can count the words of a term. The `auto`
+/// rules split most, but they drop a few characters at which the plain rules split.
+fn most_words(term: &PlainTerm) -> usize {
+    let pattern = Pattern::new(term.mode(), term.text());
+    let under_auto = pattern.words(&WordRules::auto()).len();
+    let under_plain = pattern.words(&WordRules::default()).len();
+    under_auto.max(under_plain)
 }
 
 impl FromStr for PlainQuery {

@@ -25,11 +25,16 @@ pub(super) fn terms(text: &str) -> Vec<PlainTerm> {
 }
 
 fn push_word(word: &str, terms: &mut Vec<PlainTerm>) {
-    if word.contains('*') {
-        // A pattern is tested on single words, so `l'anim*` is two terms.
+    if !word.contains('*') {
+        terms.push(PlainTerm::word(Mode::Exact, word));
+        return;
+    }
+    let word = word.trim_matches(ends_pattern);
+    if word.trim_matches('*').contains('*') {
+        // A regular expression is tested on single words, so `l'an*ma` is two terms.
         terms.extend(word.split(ends_pattern).map(pattern));
     } else {
-        terms.push(PlainTerm::word(Mode::Exact, word));
+        terms.push(pattern(word));
     }
 }
 
@@ -37,7 +42,7 @@ fn ends_pattern(c: char) -> bool {
     (c.is_ascii_punctuation() && c != '*') || c == '’'
 }
 
-/// The word has no ASCII punctuation but `*`, so nothing else in it is special to a regular expression.
+/// A word with an inner `*` has no other ASCII punctuation, so nothing else is special to a regular expression.
 fn pattern(word: &str) -> PlainTerm {
     let letters = word.trim_matches('*');
     if letters.contains('*') {

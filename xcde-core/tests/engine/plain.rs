@@ -1,8 +1,8 @@
 //! What is typed in a search box.
 
-use xcde_core::{Document, Error, PlainQuery};
+use xcde_core::{BuildOptions, Document, Error, PlainQuery, WordRules};
 
-use crate::support::build;
+use crate::support::{build, try_build};
 
 fn typed(text: &str) -> PlainQuery {
     text.parse().unwrap()
@@ -30,10 +30,26 @@ fn quotes_of_any_language_and_stars_are_understood() {
         terms("  bell, \"dear sir\" - „zwei Worte“ «a b"),
         "Exact:bell,|Phrase:dear sir|Phrase:zwei Worte|Phrase:a b"
     );
-    assert_eq!(
-        terms("l’anim* *ly, *ell* b*l * \"\""),
-        "Exact:l|Prefix:anim|Suffix:ly|Contained:ell|Regex:b.*l"
-    );
+    assert_eq!(terms("l’anim* *ly, *ell* b*l * \"\""), "Prefix:l’anim|Suffix:ly|Contained:ell|Regex:b.*l");
+}
+
+#[test]
+fn a_pattern_is_one_term_unless_it_has_an_inner_star() {
+    assert_eq!(terms("(B-5*), l'an*ma a*,b*"), "Prefix:B-5|Exact:l|Regex:an.*ma|Prefix:a|Prefix:b");
+    let document = build("<a>B-52, then 5 B-17</a>");
+    assert_eq!(matches(&document, "b-5*"), ["B-52"]);
+}
+
+#[test]
+fn words_that_the_rules_split_do_not_use_up_the_proximity() {
+    assert_eq!(typed("B-5* *日本 x").proximity(), Some(12));
+    let mut options = BuildOptions::default();
+    options.rules = WordRules::auto();
+    let document = try_build("<a>กรุงเทพมหานคร และ ประเทศไทย</a>", &options).unwrap();
+    for text in ["กรุงเทพมหานคร ประเทศไทย", "กรุงเทพมหา* *เทศไทย"]
+    {
+        assert_eq!(document.count(&typed(text).compile().unwrap()).unwrap(), 1, "{text}");
+    }
 }
 
 #[test]
