@@ -124,6 +124,58 @@ static void searching(void)
     CHECK(drain(cursor, &hit) == 5);
 }
 
+/* Checks that the tokens of the classic walk spell a source. */
+static void check_walk(const char *source, XCDE_Console_Type *console)
+{
+    int position = 0, codeword, length;
+    unsigned char at_end;
+    char *token;
+
+    for (;; position += length) {
+        OK(XCDE_Body_Eof(position, &at_end, console));
+        if (at_end)
+            break;
+        OK(XCDE_Get_Body_Forward_Codeword(position, &codeword, &length, console));
+        OK(XCDE_Codeword2Token(codeword, length, &token, console));
+        CHECK(strncmp(source, token, strlen(token)) == 0);
+        source += strlen(token);
+        free(token);
+    }
+    CHECK(*source == '\0');
+}
+
+/* Builds a source with the auto rules, and checks its one hit and its walk. */
+static void check_reading(const char *source, const char *query, const char *marked)
+{
+    XCDE_Console_Type console;
+    XCDE_Cursor_Type *cursor;
+    XCDE_Hit_Type hit;
+    char *text;
+
+    write_file("edition.xml", source);
+    OK(XCDE_Build("edition.xml", NULL, "auto", NULL, 0, NULL));
+    OK(XCDE_Init_Console("edition.xml", &console));
+    OK(XCDE_Search(query, &cursor, &console));
+    CHECK(drain(cursor, &hit) == 1);
+    OK(XCDE_Get_Snippet(&hit, 0, XCDE_SNIPPET_MARK, &text, &console));
+    CHECK(strstr(text, marked) != NULL);
+    free(text);
+    check_walk(source, &console);
+    OK(XCDE_Finalize_Console(&console));
+}
+
+static void reading(void)
+{
+    static const char tei[] = "<TEI><p><hi>T</hi>he <choice><sic>grene</sic><corr>green</corr></choice>"
+                              "<note>So the print.</note> tree</p></TEI>";
+    static const char alto[] = "<alto><TextLine><String CONTENT='fog'/><SP/><String CONTENT='bell'/></TextLine></alto>";
+
+    check_reading(tei, "--phrase 'The green tree'", "<xml_hit>green</xml_hit>");
+    check_reading(tei, "--phrase 'grene tree'", "<xml_hit>grene</xml_hit>");
+    check_reading(tei, "--phrase 'the print'", "<xml_hit>the print</xml_hit>");
+    check_reading(alto, "--phrase 'fog bell'", "bell");
+}
+
 static void extracting(void)
 {
     XCDE_Console_Type console;
@@ -209,6 +261,7 @@ int main(void)
     FAILS(XCDE_Get_Version(NULL), "null");
     building();
     searching();
+    reading();
     extracting();
     collecting();
     evaluating();
