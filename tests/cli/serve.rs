@@ -119,6 +119,48 @@ fn strings(values: &Value, key: &str) -> Vec<String> {
     values.as_array().unwrap().iter().map(|value| value[key].as_str().unwrap().to_owned()).collect()
 }
 
+/// A server for one TEI paragraph under the `auto` rules.
+fn edition(folder: &Folder, paragraph: &str) -> Server {
+    folder.write("edition.xml", format!("<TEI><p>{paragraph}</p></TEI>"));
+    folder.ok("xcde build -c auto edition.xml");
+    Server::start(folder, "edition.xml")
+}
+
+#[test]
+fn rows_are_in_the_reading_that_matched_and_only_their_own_words_make_them_long() {
+    let folder = Folder::new();
+    let note = "gloss ".repeat(500);
+    let filler = "and so on ".repeat(30);
+    let choice = "<choice><sic>grene</sic><corr>green</corr></choice>";
+    let server = edition(&folder, &format!("<s>The {choice}<note>{note}</note> tree</s> {filler}ends"));
+    let matches = |pairs: &[(&str, &str)]| strings(&server.json("search", pairs)["hits"], "match");
+
+    assert_eq!(matches(&[("q", "\"the grene tree\"")]), ["The grene tree"]);
+    assert_eq!(matches(&[("q", "\"the green tree\"")]), ["The green tree"]);
+    assert_eq!(matches(&[("tag", "s")]), ["The green tree"]);
+    assert_eq!(matches(&[("xpath", "//s")]), ["The green tree"]);
+    let ends = "tree and so on and so on … and so on and so on ends";
+    assert_eq!(matches(&[("word", "tree"), ("word", "ends")]), [ends]);
+    let export = server.get(&encode("export", &[("q", "\"the grene tree\"")]));
+    assert!(String::from_utf8(export.body).unwrap().contains(",The grene tree,"));
+    assert_eq!(server.json("corpus", &[])["documents"][0]["words"], 94);
+}
+
+#[test]
+fn a_passage_tells_the_layer_of_all_but_the_main_text() {
+    let folder = Folder::new();
+    let server = edition(&folder, "a <choice><sic>b</sic> <corr>c</corr></choice><note>d</note>");
+    let piece = server.json("piece", &[("doc", "edition.xml")]);
+    let mut layered = Vec::new();
+    for event in piece["passage"]["events"].as_array().unwrap() {
+        if let Some(layer) = event["layer"].as_str() {
+            let content = event["start"].as_str().or(event["text"].as_str()).unwrap();
+            layered.push(format!("{layer}:{content}"));
+        }
+    }
+    assert_eq!(layered, ["other:sic", "other:b", "unread: ", "aside:note", "aside:d"]);
+}
+
 #[test]
 fn the_command_that_is_shown_finds_the_same_hits_page_by_page() {
     let folder = corpus();

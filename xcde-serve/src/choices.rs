@@ -69,7 +69,7 @@ pub(crate) fn attributes(corpus: &Corpus, params: &Params) -> Answer<Value> {
             is_complete = false;
             return Ok(ControlFlow::Break(()));
         }
-        census.add_element(document.attributes_at(element.start)?);
+        census.add_element(document.attributes_at(element.span.start)?);
         Ok(ControlFlow::Continue(()))
     })?;
     Ok(json!({ "attributes": census.into_json(), "complete": is_complete }))

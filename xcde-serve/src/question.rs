@@ -16,6 +16,8 @@ const MAX_NAMED_DOCUMENTS: usize = 200;
 
 pub(crate) struct Question {
     pub compiled: Compiled,
+    /// Its hits are words, and not nodes.
+    pub has_words: bool,
     /// The proximity that applies.
     pub near: Option<u64>,
     /// What follows the documents in the command.
@@ -95,7 +97,7 @@ impl Question {
         }
         let query = Query::parse(&arguments)?;
         arguments.push("--kwic".into());
-        Ok(Self { compiled: Compiled::Search(query), near, arguments })
+        Ok(Self { compiled: Compiled::Search(query), has_words, near, arguments })
     }
 
     fn of_xpath(corpus: &Corpus, expression: &str) -> Answer<Self> {
@@ -114,7 +116,7 @@ impl Question {
             arguments.push("--".into());
         }
         arguments.push(expression.into());
-        Ok(Self { compiled: Compiled::XPath(xpath), near: None, arguments })
+        Ok(Self { compiled: Compiled::XPath(xpath), has_words: false, near: None, arguments })
     }
 
     /// The same question for a POSIX shell, in the folder where the server was started.

@@ -1,7 +1,7 @@
 //! A hit in its context, and a document piece by piece.
 
 use serde_json::{Value, json};
-use xcde_core::{Document, Passage, PassageEvent, Position, SnippetOptions, Span};
+use xcde_core::{Document, Layer, Passage, PassageEvent, Position, SnippetOptions, Span};
 
 use crate::corpus::Corpus;
 use crate::params::{Key, Params};
@@ -58,13 +58,31 @@ pub(crate) fn piece(corpus: &Corpus, params: &Params) -> Answer<Value> {
 }
 
 fn passage_json(passage: Passage) -> Value {
-    let events: Value = passage.events.into_iter().filter_map(event_json).collect();
+    let mut events = Vec::with_capacity(passage.events.len());
+    for (event, layer) in passage.events.into_iter().zip(passage.layers) {
+        let Some(mut event) = event_json(event) else { continue };
+        if let Some(name) = layer_name(layer) {
+            event["layer"] = name.into();
+        }
+        events.push(event);
+    }
     // Unlike `json!`, this moves the events and does not copy them.
     Value::from_iter([
-        ("events", events),
+        ("events", Value::Array(events)),
         ("reopened", passage.reopened.into()),
         ("unfinished", passage.unfinished.into()),
     ])
+}
+
+/// The main text has none.
+fn layer_name(layer: Layer) -> Option<&'static str> {
+    match layer {
+        Layer::Aside => Some("aside"),
+        Layer::OtherReading => Some("other"),
+        Layer::Unread => Some("unread"),
+        // The enum is open, and text of a new layer is better shown than lost.
+        _ => None,
+    }
 }
 
 fn event_json(event: PassageEvent) -> Option<Value> {

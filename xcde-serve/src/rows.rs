@@ -5,7 +5,7 @@
 use std::ops::{ControlFlow, Range};
 
 use xcde_core::{
-    CatalogEntry, CatalogSelection, Document, NodeKind, NodeSet, Query, Span, XPath, XPathValue,
+    CatalogEntry, CatalogSelection, Document, Hit, NodeKind, NodeSet, Query, Span, XPath, XPathValue,
 };
 
 use crate::params::{Key, Params};
@@ -17,6 +17,10 @@ const MAX_CONTEXT: u64 = 50;
 const DEFAULT_CONTEXT: u64 = 10;
 /// A hit that spans more positions than this, about 40 words, shows only its two ends.
 const LONG_HIT: u64 = 120;
+/// Where the text has asides and readings, positions may hold few words of the hit, so these are counted.
+const LONG_HIT_WORDS: usize = 40;
+/// A node of more positions than this is long without a count, or a page of hits could read many whole books.
+const VAST_NODE: u64 = 20_000;
 /// The words that are shown next to each end of such a hit.
 const END_WORDS: u64 = 6;
 /// Even one word can be of any length, so each text of a row is cut to this.
@@ -40,12 +44,24 @@ impl Row {
         Self::new(span, String::new(), text, String::new())
     }
 
-    fn of_span(document: &Document, span: Span, context: u64) -> Answer<Self> {
-        if span.end.position.0 - span.start.position.0 > LONG_HIT {
+    fn of_hit(document: &Document, hit: &Hit, context: u64) -> Answer<Self> {
+        let rules = document.word_rules();
+        let may_be_long = positions_in(hit.span) > LONG_HIT;
+        if may_be_long && !rules.has_readings() {
+            return Self::of_long_span(document, hit.span, context);
+        }
+        let line = document.hit_concordance(hit, context)?;
+        if may_be_long && rules.words(&line.text).len() > LONG_HIT_WORDS {
+            return Self::of_long_span(document, hit.span, context);
+        }
+        Ok(Self::new(Some(hit.span), line.left, line.text, line.right))
+    }
+
+    fn of_node_span(document: &Document, span: Span, context: u64) -> Answer<Self> {
+        if positions_in(span) > VAST_NODE {
             return Self::of_long_span(document, span, context);
         }
-        let line = document.concordance(span, context)?;
-        Ok(Self::new(Some(span), line.left, line.text, line.right))
+        Self::of_hit(document, &span.into(), context)
     }
 
     fn of_long_span(document: &Document, span: Span, context: u64) -> Answer<Self> {
@@ -63,11 +79,15 @@ impl Row {
         let span = nodes.span(index)?;
         let is_in_the_text = matches!(nodes.kind(index), NodeKind::Root | NodeKind::Element | NodeKind::Text);
         if is_in_the_text {
-            Self::of_span(document, span, context)
+            Self::of_node_span(document, span, context)
         } else {
             Ok(Self::without_context(Some(span), nodes.text(index)?))
         }
     }
+}
+
+fn positions_in(span: Span) -> u64 {
+    span.end.position.0 - span.start.position.0
 }
 
 fn keep_start(mut text: String) -> String {
@@ -140,12 +160,17 @@ impl Scan<'_> {
         }
 
         let mut remaining = self.wanted.end - self.wanted.start;
-        self.chosen.clone().with_ids(listed)?.each_hit(query, |entry, document, span| -> Answer<_> {
+        self.chosen.clone().with_ids(listed)?.each_hit(query, |entry, document, hit| -> Answer<_> {
             if to_skip > 0 {
                 to_skip -= 1;
                 return Ok(ControlFlow::Continue(()));
             }
-            visit(entry, document, Row::of_span(document, span, self.context)?)?;
+            let row = if self.question.has_words {
+                Row::of_hit(document, &hit, self.context)?
+            } else {
+                Row::of_node_span(document, hit.span, self.context)?
+            };
+            visit(entry, document, row)?;
             remaining -= 1;
             Ok(if remaining == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;

@@ -53,7 +53,7 @@ impl CatalogEntry {
         &self.description
     }
 
-    /// As [`Document::word_count`].
+    /// As [`Document::preferred_word_count`].
     pub fn word_count(&self) -> u64 {
         self.word_count
     }

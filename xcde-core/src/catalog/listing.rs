@@ -1,7 +1,6 @@
 //! The catalog itself: its entries, and the element names that they have.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::convert::Infallible;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use super::config::CatalogConfig;
@@ -57,6 +56,7 @@ struct Findings {
     description: Description,
     warnings: Vec<CatalogWarning>,
     root: Option<String>,
+    word_count: u64,
 }
 
 impl Catalog {
@@ -84,7 +84,7 @@ impl Catalog {
     /// Only the first 1,024 indexes stay open. For more, a collection is far quicker.
     pub fn add_document(&mut self, document: Document) -> Result<Vec<CatalogWarning>> {
         let tags = document.frequencies(Dictionary::Tags)?;
-        let findings = self.examine(&document);
+        let findings = self.examine(&document)?;
         let stays_open = self.index_count < KEPT_OPEN;
         let access = if stays_open { Access::Open(document.clone()) } else { Access::Closed };
         self.count_index(tags);
@@ -96,7 +96,7 @@ impl Catalog {
     pub fn add_collection(&mut self, collection: Collection) -> Result<Vec<CatalogWarning>> {
         let documents: Vec<Document> = collection.documents()?.collect::<Result<_>>()?;
         let tags = collection.frequencies(Dictionary::Tags)?;
-        let all_findings = self.examine_each(&documents);
+        let all_findings = self.examine_each(&documents)?;
         let mut warnings = Vec::new();
         for (document, findings) in documents.iter().zip(all_findings) {
             let access = Access::Member { collection: self.collections.len(), document: document.clone() };
@@ -144,21 +144,21 @@ impl Catalog {
         &self.collections[index]
     }
 
-    fn examine(&self, document: &Document) -> Findings {
+    fn examine(&self, document: &Document) -> Result<Findings> {
         let (description, warnings) = self.config.describe(document);
         let root = document.xpath(&self.root_name).and_then(|mut name| name.string()).ok();
-        Findings { description, warnings, root }
+        Ok(Findings { description, warnings, root, word_count: document.preferred_word_count()? })
     }
 
-    fn examine_each(&self, documents: &[Document]) -> Vec<Findings> {
+    fn examine_each(&self, documents: &[Document]) -> Result<Vec<Findings>> {
         let mut all = Vec::with_capacity(documents.len());
         let examine = |index: usize| self.examine(&documents[index]);
-        let keep = |findings: Findings| {
-            all.push(findings);
-            Ok::<(), Infallible>(())
+        let keep = |findings: Result<Findings>| -> Result<()> {
+            all.push(findings?);
+            Ok(())
         };
-        let Ok(()) = Threads::new(None).ordered(documents.len(), examine, keep);
-        all
+        Threads::new(None).ordered(documents.len(), examine, keep)?;
+        Ok(all)
     }
 
     fn count_index(&mut self, tags: HashMap<String, u64>) {
@@ -177,7 +177,7 @@ impl Catalog {
             title: findings.description.title().map_or(name, str::to_owned),
             path: document.path().to_owned(),
             description: findings.description,
-            word_count: document.word_count(),
+            word_count: findings.word_count,
             source_size: document.info().source_size,
             access,
         });

@@ -11,7 +11,7 @@ use crate::collection::Collection;
 use crate::console::Document;
 use crate::error::{Error, Result};
 use crate::search::Query;
-use crate::units::Span;
+use crate::snippet::Hit;
 
 /// Some of the documents of a [`Catalog`], which are searched as one. It starts with all of them, and
 /// each condition narrows it.
@@ -101,10 +101,11 @@ impl<'a> CatalogSelection<'a> {
     }
 
     /// Visits the hits, by entry and then in document order, until `visit` breaks or fails.
+    /// [`Document::hit_concordance`] shows each in the reading that matched.
     pub fn each_hit<E: From<Error>>(
         &self,
         query: &Query,
-        mut visit: impl FnMut(&'a CatalogEntry, &Document, Span) -> Result<ControlFlow<()>, E>,
+        mut visit: impl FnMut(&'a CatalogEntry, &Document, Hit) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
         for group in self.groups() {
             if group.each_hit(query, &mut visit)?.is_break() {
@@ -149,12 +150,12 @@ impl<'a> Group<'a> {
     fn each_hit<E: From<Error>>(
         self,
         query: &Query,
-        visit: &mut impl FnMut(&'a CatalogEntry, &Document, Span) -> Result<ControlFlow<()>, E>,
+        visit: &mut impl FnMut(&'a CatalogEntry, &Document, Hit) -> Result<ControlFlow<()>, E>,
     ) -> Result<ControlFlow<()>, E> {
         match self {
             Self::Lone(entry) => {
                 let document = entry.document()?;
-                for hit in document.search(query)? {
+                for hit in document.search(query)?.detailed() {
                     if visit(entry, &document, hit?)?.is_break() {
                         return Ok(ControlFlow::Break(()));
                     }
@@ -163,13 +164,13 @@ impl<'a> Group<'a> {
             Self::Members(collection, members) => {
                 // Hits come in the order of the members, so one pass over those finds each hit's entry.
                 let mut members = members.into_iter().peekable();
-                for hit in collection.search(query)? {
-                    let (document, span) = hit?;
+                for found in collection.search(query)?.detailed() {
+                    let (document, hit) = found?;
                     while members.peek().is_some_and(|(_, member)| member.number() != document.number()) {
                         members.next();
                     }
                     if let Some(&(entry, member)) = members.peek()
-                        && visit(entry, member, span)?.is_break()
+                        && visit(entry, member, hit)?.is_break()
                     {
                         return Ok(ControlFlow::Break(()));
                     }

@@ -144,8 +144,9 @@ fn is_unspaced_letter(c: char, category: GeneralCategory) -> bool {
 
 /// What rules with readings add.
 impl WordRules {
-    /// Whether the rules say more than separators, `%unicode`, `%word`, `%inline` and `%join` can.
-    pub(crate) fn has_readings(&self) -> bool {
+    /// Whether the rules say more than separators, `%unicode`, `%word`, `%inline` and `%join` can. Only
+    /// then can a text have asides and other readings.
+    pub fn has_readings(&self) -> bool {
         self.directives.has_readings
     }
 

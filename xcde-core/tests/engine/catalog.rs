@@ -207,7 +207,7 @@ fn every_selection_finds_what_its_documents_find_one_by_one() {
         for limit in [2, usize::MAX] {
             let mut found = Vec::new();
             let outcome: Result<(), Error> = chosen.each_hit(&query, |entry, _, hit| {
-                found.push((entry.id(), hit));
+                found.push((entry.id(), hit.span));
                 Ok(if found.len() == limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
             });
             outcome.unwrap();
