@@ -3,7 +3,9 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 
-import { ATTACK, DAYS, SOURCES, XCDE, day, downloaded, scenario, shows, site } from "./support.js";
+import { ATTACK, DAYS, SOURCES, XCDE, day, downloaded, scenario, serve, shows, site } from "./support.js";
+
+serve(SOURCES);
 
 const link = (page, name) => page.getByRole("link", { name, exact: true });
 const button = (page, name) => page.getByRole("button", { name, exact: true });

@@ -23,7 +23,7 @@ export function day(n) {
   return `Day d${n} begins with wind and the keeper ${deed} until e${n}.`;
 }
 
-function tei({ title, author, date, genre, body }) {
+export function tei({ title, author, date, genre, body }) {
   return `<TEI xmlns="http://www.tei-c.org/ns/1.0"><teiHeader><fileDesc><titleStmt><title>${title}</title>
     <author>${author}</author></titleStmt></fileDesc><profileDesc><creation><date when="${date}"/></creation>
     <textClass><keywords><term>${genre}</term></keywords></textClass></profileDesc></teiHeader>
@@ -67,12 +67,12 @@ export const SOURCES = {
   }),
 };
 
-/** What all tests share, once it has started: `folder`, `server`, its `address`, and `browser`. */
+/** What the tests of a file share, once it has started: `folder`, `server`, its `address`, and `browser`. */
 export const site = {};
 
-function writeCorpus(folder) {
+function writeCorpus(folder, sources) {
   mkdirSync(folder);
-  for (const [name, text] of Object.entries(SOURCES)) {
+  for (const [name, text] of Object.entries(sources)) {
     writeFileSync(join(folder, name), text);
   }
 }
@@ -91,20 +91,23 @@ function launchChromium() {
   });
 }
 
-before(async () => {
-  site.folder = mkdtempSync(join(tmpdir(), "xcde-"));
-  writeCorpus(join(site.folder, "texts"));
-  const options = { cwd: site.folder, stdio: ["ignore", "pipe", "inherit"] };
-  site.server = spawn(XCDE, ["serve", "--build", "texts", "--port", "0"], options);
-  site.address = await firstLine(site.server.stdout);
-  site.browser = await launchChromium();
-});
+/** Serves some sources to the tests of the file that calls it. */
+export function serve(sources) {
+  before(async () => {
+    site.folder = mkdtempSync(join(tmpdir(), "xcde-"));
+    writeCorpus(join(site.folder, "texts"), sources);
+    const options = { cwd: site.folder, stdio: ["ignore", "pipe", "inherit"] };
+    site.server = spawn(XCDE, ["serve", "--build", "texts", "--port", "0"], options);
+    site.address = await firstLine(site.server.stdout);
+    site.browser = await launchChromium();
+  });
 
-after(async () => {
-  site.server?.kill();
-  await site.browser?.close();
-  rmSync(site.folder, { recursive: true });
-});
+  after(async () => {
+    site.server?.kill();
+    await site.browser?.close();
+    rmSync(site.folder, { recursive: true });
+  });
+}
 
 /** A list that grows with each script error, breach of the policy, and request to elsewhere. */
 function watchForFaults(page) {

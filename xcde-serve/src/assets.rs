@@ -31,6 +31,7 @@ static ASSETS: &[Asset] = assets! {
         "dom.js",
         "draft.js",
         "filters.js",
+        "folds.js",
         "guided.js",
         "library.js",
         "passage.js",

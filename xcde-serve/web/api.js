@@ -42,6 +42,7 @@
  *   end?: true,
  *   text?: string,
  *   marked?: true,
+ *   layer?: "aside" | "other" | "unread",
  * }} PassageEvent
  * @typedef {{events: PassageEvent[], reopened: number, unfinished: number}} Passage
  */

@@ -22,6 +22,11 @@ const SHOWN_FOLDED = 6;
 const SHOWN_UNFOLDED = 300;
 /** Where search.css puts the panel beside the results. Elsewhere it is above them, and starts closed. */
 const WIDE_SCREEN = "(width > 56rem)";
+/**
+ * The marks that a reader takes for accents: the general ones, Hebrew points, and the vowel marks of Arabic and Syriac.
+ * Others, such as Indic vowel signs and kana voicing, are parts of letters.
+ */
+const ACCENTS = /(?=\p{M})(?:[\u0300-\u08ff]|[\u1ab0-\u1aff]|[\u1dc0-\u1dff])/gu;
 
 /** The group that has each document as a value. @type {Group} */
 const TITLES = { key: "doc", label: "Title", isChronological: false, values: (entry) => [entry.id] };
@@ -154,9 +159,9 @@ function ticked(group) {
   return new Set(pairs.map(([, value]) => value));
 }
 
-/** Without case and accents. @param {string} text */
+/** Without case and accents. It is composed again, or か would be found at the start of が. @param {string} text */
 function simplified(text) {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  return text.normalize("NFKD").replace(ACCENTS, "").normalize("NFC").toLowerCase();
 }
 
 /**

@@ -5,6 +5,7 @@
 /** @import {Laid} from "./passage.js" */
 import { Latest, address } from "./api.js";
 import { button, byId, control, downloadLink, failure, fill, h, hint, loading } from "./dom.js";
+import { allFoldsToggle } from "./folds.js";
 import { byline } from "./library.js";
 import { join, layOut } from "./passage.js";
 import * as state from "./state.js";
@@ -92,6 +93,7 @@ export class Reader {
       state.link(state.without(state.READER), { class: "button" }, back),
       heading,
       this.#slider,
+      allFoldsToggle(),
       this.corpus.parts.includes("header") && this.#headerToggle(),
       downloadLink("Download XML", address("original", [["doc", id]])),
     );
@@ -223,6 +225,8 @@ export class Reader {
     if (!this.#run || byId("reader").hidden) return;
     let current = this.#run.first;
     for (const [piece, anchor] of this.#anchors) {
+      // One that is folded away has no place.
+      if (!anchor.checkVisibility()) continue;
       if (anchor.getBoundingClientRect().top < innerHeight / 2) current = Math.max(current, piece);
     }
     if (String(current) === this.#slider.value) return;

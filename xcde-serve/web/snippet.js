@@ -3,6 +3,7 @@
 /** @import {Corpus, Hit, Pairs, Routes} from "./api.js" */
 import { Latest, address } from "./api.js";
 import { button, counted, downloadLink, failure, fill, h, hint, loading, number, switcher } from "./dom.js";
+import { allFoldsToggle } from "./folds.js";
 import { layOut } from "./passage.js";
 import * as state from "./state.js";
 
@@ -89,6 +90,7 @@ export class Snippet {
       resizer("Narrower", this.widths[step - 1]),
       resizer("Wider", this.widths[step + 1]),
       h("span", { class: "hint" }, `${counted(width, "word")} each side`),
+      allFoldsToggle(),
       state.link(inReader, { class: "button", "data-key": "read" }, "Read on"),
       downloadLink("Download XML", address("original", [["doc", hit.document]])),
     );
