@@ -152,6 +152,12 @@ impl Kind {
         matches!(self, Self::Word | Self::WordHead | Self::Piece | Self::AttributeWord | Self::AttributePiece)
     }
 
+    /// It is a piece of words that marks stand for.
+    #[inline]
+    pub(crate) fn is_shared_piece(self) -> bool {
+        matches!(self, Self::Piece | Self::AttributePiece)
+    }
+
     #[inline]
     pub(crate) fn is_silent(self) -> bool {
         self >= Self::WordMark

@@ -9,10 +9,9 @@ use super::hit::Hit;
 use super::line::{Side, side_of};
 use super::pieces::SilentWord;
 use super::signs::Signs;
-use super::stretch::{self, Bounds};
-use crate::console::{Document, Item, Place, Walker};
+use super::stretch::{self, Bounds, counts_as_word};
+use crate::console::{Document, Place, Walker};
 use crate::error::Result;
-use crate::format::knots::Mark;
 use crate::format::layout::Kind;
 use crate::text::gap::Sign;
 
@@ -236,14 +235,6 @@ fn matched_pieces(walker: &mut Walker, hit: &Hit) -> Result<Vec<(Place, usize)>>
     pieces.sort();
     pieces.dedup_by_key(|&mut (place, _)| place);
     Ok(pieces)
-}
-
-/// Whether a token stands for a word of its own reading. Of the words that share a piece, one does.
-fn counts_as_word(item: Item, walker: &mut Walker) -> Result<bool> {
-    if item.kind == Kind::WordMark {
-        return Ok(Mark::is_counted(walker.reader.stored_text(item.rank)?));
-    }
-    Ok(item.kind.starts_word())
 }
 
 /// Goes back until more than `words` words will be shown, or to the start of the aside that it is in.

@@ -18,7 +18,8 @@ const OMISSION: &str = " ... ";
 pub struct SnippetOptions {
     /// Words to show on each side of the span. The default is 10.
     pub context: u64,
-    /// Wrap the span's text in `<xml_hit>`, in pieces where it crosses tags.
+    /// Wrap the span's text in `<xml_hit>`, in pieces where it crosses tags. An empty element whose
+    /// attributes are read as text is wrapped whole.
     pub mark: bool,
 }
 
@@ -67,6 +68,7 @@ impl Renderer<'_> {
         self.xml.raw("</xml_filename>\n<xml_text>\n")?;
         self.reopen(&mut stretch.walker)?;
         let mut is_marking = false;
+        let mut is_in_read_tag = false;
         while let Some(item) = stretch.next()? {
             let in_hit = stretch.hit.contains(&item.place);
             // Context does not run on into the comments around the root.
@@ -75,7 +77,11 @@ impl Renderer<'_> {
             if item.kind == Kind::CdataMarker || (is_around_root && !in_hit) {
                 continue;
             }
-            let should_mark = options.mark && in_hit && item.kind.is_text();
+            if item.kind == Kind::Open {
+                is_in_read_tag = options.mark && in_hit && is_empty_with_words(&mut stretch.walker)?;
+            }
+            let should_mark = options.mark && in_hit && (item.kind.is_text() || is_in_read_tag);
+            is_in_read_tag &= item.kind != Kind::EmptyClose;
             if should_mark != is_marking {
                 self.xml.raw(if should_mark { "<xml_hit>" } else { "</xml_hit>" })?;
                 is_marking = should_mark;
@@ -172,6 +178,21 @@ impl Renderer<'_> {
         walker.next()?;
         Ok(())
     }
+}
+
+/// Whether the tag just opened is an empty element with text in its attributes. The walker stays.
+fn is_empty_with_words(walker: &mut Walker) -> Result<bool> {
+    if !walker.reader.document().word_rules().has_readings() {
+        return Ok(false);
+    }
+    let here = walker.cursor.clone();
+    let has_words = walker
+        .find_next(|kind| kind.is_piece() || kind.closes_tag())?
+        .is_some_and(|item| item.kind.is_piece());
+    let is_empty =
+        has_words && walker.find_next(Kind::closes_tag)?.is_some_and(|item| item.kind == Kind::EmptyClose);
+    walker.cursor = here;
+    Ok(is_empty)
 }
 
 /// The next token that shows in a snippet.

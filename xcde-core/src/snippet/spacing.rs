@@ -11,6 +11,8 @@ use crate::text::words::WordRules;
 /// No space is added for a tag before one of these, or after one of the next.
 const CLOSING: &str = ".,;:!?)]}%…’”»、。，」』－-‐—־׃";
 const OPENING: &str = "([{‘’'“„«¿¡「『-‐—־";
+/// Those that close something in every language.
+const STOPS: &str = ".,;:!?)]}…";
 
 /// A run of letters, with all that stands between it and the run before.
 struct Part<'a> {
@@ -92,7 +94,7 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
                 }
             }
             Bit::Letters { ref text, side, kind, is_in_group, mut word } => {
-                let is_shared = matches!(kind, Kind::Piece | Kind::AttributePiece);
+                let is_shared = kind.is_shared_piece();
                 let text = &reading.text[text.clone()];
                 let junction = match parts.last() {
                     Some(last) if kind == Kind::WordTail => {
@@ -194,9 +196,10 @@ impl Writer<'_> {
     fn between(&mut self, bits: &[Bit], next: Option<&Part<'_>>, sides: &Sides) {
         let mut has_tag = false;
         let mut has_text = false;
-        for bit in bits {
+        for (at, bit) in bits.iter().enumerate() {
             match bit {
                 Bit::Sign(sign) => has_tag |= parts_words(*sign),
+                Bit::Separators { .. } if self.is_layout(bits, at) => {}
                 Bit::Separators { text, side } if sides.contains(side) => {
                     let text = &self.text[text.clone()];
                     if text.chars().all(|c| self.signs.of_separator(c).is_none()) {
@@ -217,6 +220,26 @@ impl Writer<'_> {
         {
             self.space_before(next.text);
         }
+    }
+
+    /// Whether this is white space beside an element that is only a stop or a bracket, on the side where
+    /// print has none. A tokenized text puts each such element on a line of its own.
+    fn is_layout(&self, bits: &[Bit], at: usize) -> bool {
+        let text_of = |bit: &Bit| match bit {
+            Bit::Separators { text, .. } => &self.text[text.clone()],
+            _ => "",
+        };
+        let is_element_of = |element: Option<&[Bit]>, marks: &str| match element {
+            Some([Bit::Sign(Sign::StartTag(_)), content, Bit::Sign(Sign::EndTag(_))]) => {
+                text_of(content).starts_with(|c| marks.contains(c))
+            }
+            _ => false,
+        };
+        let space = text_of(&bits[at]);
+        space.contains('\n')
+            && space.trim_ascii().is_empty()
+            && (is_element_of(bits.get(at + 1..at + 4), STOPS)
+                || is_element_of(bits.get(at.saturating_sub(3)..at), "([{"))
     }
 
     fn space_before(&mut self, text: &str) {

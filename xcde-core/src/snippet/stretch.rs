@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::pieces::SilentWord;
 use crate::console::{Cursor, Document, Item, Place, Walker};
 use crate::error::Result;
+use crate::format::knots::Mark;
 use crate::format::layout::Kind;
 use crate::units::{Location, Span};
 
@@ -24,6 +25,9 @@ impl Stretch {
         walker.cursor = end;
         for _ in 0..words {
             let Some(word) = walker.find_next(Kind::is_piece)? else { break };
+            if word.kind.is_shared_piece() {
+                finish_shared_word(&mut walker)?;
+            }
             finish_construct(&mut walker, word.kind)?;
         }
         leave_tag(&mut walker)?;
@@ -31,8 +35,9 @@ impl Stretch {
 
         walker.cursor = start;
         for _ in 0..words {
-            if walker.find_previous(Kind::is_piece)?.is_none() {
-                break;
+            let Some(word) = walker.find_previous(Kind::is_piece)? else { break };
+            if word.kind.is_shared_piece() {
+                back_to_shared_word(&mut walker)?;
             }
         }
         back_to_tag(&mut walker)?;
@@ -103,6 +108,44 @@ pub(super) fn bounds(walker: &mut Walker, span: Span, view: View) -> Result<Boun
         back_to_tag(walker)?;
     }
     Ok(Bounds { start: walker.cursor.clone(), end, places: walker.place()..end_place })
+}
+
+/// Whether a token stands for a word of its own reading. Of the words that share a piece, one does.
+pub(super) fn counts_as_word(item: Item, walker: &mut Walker) -> Result<bool> {
+    if item.kind == Kind::WordMark {
+        return Ok(Mark::is_counted(walker.reader.stored_text(item.rank)?));
+    }
+    Ok(item.kind.starts_word())
+}
+
+/// From just after a piece, moves past the others of its word in the same reading.
+fn finish_shared_word(walker: &mut Walker) -> Result<()> {
+    let mut end = walker.cursor.clone();
+    while let Some(item) = walker.next_any()? {
+        if item.kind.is_bracket() || counts_as_word(item, walker)? {
+            break;
+        }
+        if item.kind.is_shared_piece() {
+            end = walker.cursor.clone();
+        }
+    }
+    walker.cursor = end;
+    Ok(())
+}
+
+/// The same, backwards from just before it.
+fn back_to_shared_word(walker: &mut Walker) -> Result<()> {
+    let mut start = walker.cursor.clone();
+    while let Some(item) = walker.previous_any()? {
+        if item.kind.is_bracket() || counts_as_word(item, walker)? {
+            break;
+        }
+        if item.kind.is_shared_piece() {
+            start = walker.cursor.clone();
+        }
+    }
+    walker.cursor = start;
+    Ok(())
 }
 
 /// Whether it stands in a start tag, as it does after any text in an attribute.

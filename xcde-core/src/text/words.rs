@@ -26,6 +26,8 @@ const FIRST_IDEOGRAPH: char = '\u{2e80}';
 const FIRST_UNSPACED: char = '\u{e01}';
 /// The first combining mark.
 const FIRST_MARK: char = '\u{300}';
+/// Unicode calls these letters, but they belong to the kana before them.
+const HALF_WIDTH_VOICING: [char; 2] = ['\u{ff9e}', '\u{ff9f}'];
 const ZERO_WIDTH_JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
 
 /// The rules that cut text into words and attribute values into tokens.
@@ -118,7 +120,8 @@ impl Directives {
             return Class::Letter;
         }
         let category = CodePointMapData::<GeneralCategory>::new().get(c);
-        if GeneralCategoryGroup::Mark.contains(category) || ZERO_WIDTH_JOINERS.contains(&c) {
+        let is_voicing = self.splits_unspaced && HALF_WIDTH_VOICING.contains(&c);
+        if GeneralCategoryGroup::Mark.contains(category) || ZERO_WIDTH_JOINERS.contains(&c) || is_voicing {
             Class::Mark
         } else if is_ideograph(c) || (self.splits_unspaced && is_unspaced_letter(c, category)) {
             Class::Ideograph
