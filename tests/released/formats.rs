@@ -95,6 +95,36 @@ fn a_collection_hides_its_removed_and_replaced_documents() {
     }
 }
 
+#[test]
+fn format_2_is_restored_and_searched_in_every_reading() {
+    let document = Document::open(tests_path("formats/2-variants/readings.xml")).unwrap();
+    assert_eq!(document.info().format_version, 2);
+    document.verify().unwrap();
+    let mut restored = Vec::new();
+    document.extract(&mut restored).unwrap();
+    assert!(restored == source("readings.xml"));
+
+    let count = |phrase: &str| document.count(&format!("--phrase '{phrase}'").parse().unwrap()).unwrap();
+    for found in [
+        "Winter came",
+        "stone bridge fell",
+        "stone brigde fell",
+        "Rebuilt in oak",
+        "a cold day",
+        "a bitter day",
+        "Ottos copper bell was unrung",
+        "s old cop per",
+        "great harvest was",
+        "har vest was",
+    ] {
+        assert_eq!(count(found), 1, "{found}");
+    }
+    for absent in ["inter", "stone Rebuilt", "brigde bridge", "cold bitter", "harvest vest"] {
+        assert_eq!(count(absent), 0, "{absent}");
+    }
+    Collection::open(tests_path("formats/2-variants/library")).unwrap().verify().unwrap();
+}
+
 /// Checks a collection of the library's documents and the lighthouse, and the format of each part.
 #[track_caller]
 fn assert_holds_both(folder: &Path, library_format: u32, lighthouse_format: u32) {

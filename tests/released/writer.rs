@@ -9,7 +9,7 @@ use crate::support::{Programs, Sandbox, copy_folder, files_in, tests_path};
 const STORED: &str = "formats/2-variants";
 
 /// Every line names its word rules, so that none depends on the default.
-const RECIPE: [&str; 12] = [
+const RECIPE: [&str; 15] = [
     "xcde build -o made -c sources/unicode.conf sources/windows-1252.xml --encoding windows-1252",
     "xcde build -o made -c sources/unicode.conf sources/shift-jis.xml",
     "xcde build -o made -c sources/unicode.conf sources/iso-2022-jp.xml",
@@ -19,6 +19,9 @@ const RECIPE: [&str; 12] = [
     "xcde build -o made -c sources/unicode.conf sources/external.xml --load-dtd",
     "xcde build -o made -c sources/unicode.conf sources/ledger.xml",
     "xcde build -o made -c sources/tei.conf sources/tei.xml",
+    "xcde build -o made -c sources/readings.conf sources/readings.xml",
+    "xcde build -o made -c sources/unicode.conf sources/harbour-act.xml",
+    "xcde temporal index made/harbour-act.xml",
     "xcde collection add made/library -c sources/unicode.conf sources/library",
     "xcde collection add made/library -c sources/unicode.conf sources/revised",
     "xcde collection remove made/library rumour.xml",
@@ -42,24 +45,12 @@ fn assert_files_are_stored(made: &Path, stored: &Path) {
 }
 
 #[test]
-#[ignore = "format 2 is not recorded yet"]
 fn every_variant_is_written_as_released() {
     let sandbox = follow_recipe(&Programs::todays());
     let made = sandbox.path("made");
     let stored = tests_path(STORED);
     assert_eq!(files_in(&made), files_in(&stored));
     assert_files_are_stored(&made, &stored);
-}
-
-#[test]
-#[ignore = "format 2 is not recorded yet"]
-fn the_samples_and_a_time_index_are_written_as_released() {
-    let sandbox = Sandbox::new(&Programs::todays());
-    sandbox
-        .output("xcde build -o made -c sources/unicode.conf sources/lighthouse.xml sources/harbour-act.xml");
-    sandbox.output("xcde temporal index made/harbour-act.xml");
-    assert!(sandbox.path("made/harbour-act.xml.time").exists());
-    assert_files_are_stored(&sandbox.path("made"), &tests_path("formats/2"));
 }
 
 #[test]
