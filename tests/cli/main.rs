@@ -10,6 +10,7 @@ mod crashes;
 mod files;
 #[cfg(target_os = "linux")]
 mod limits;
+mod reading;
 mod reindex;
 mod rules;
 mod schema;
