@@ -32,6 +32,12 @@ fn the_novels_come_back_are_small_and_give_the_known_counts() {
     let (documents, share) = build_and_extract(&folder, "eltec-ita");
     assert!(documents == 70 && share <= 0.66, "{documents} {share}");
     gives_the_known_counts(&folder, "index");
+
+    let mut build = folder.command("xcde", ["build", "-c", "plain", "-o", "plain"]);
+    assert!(build.arg(suites().join("eltec-ita")).status().unwrap().success());
+    gives_the_known_counts(&folder, "plain");
+    let growth = size(&files_under(&folder.path("index"))) / size(&files_under(&folder.path("plain")));
+    assert!(growth <= 1.01, "{growth}");
 }
 
 fn gives_the_known_counts(folder: &Folder, index: &str) {

@@ -37,10 +37,7 @@ fn all_the_text(document: &Document, span: Span, context: u64) -> Result<Concord
             line.owe_space();
         }
         is_after_markup = false;
-        let side = side_of(item.place, &stretch.hit);
-        for c in stretch.walker.text(item)?.chars() {
-            line.push(side, c);
-        }
+        line.push_all(side_of(item.place, &stretch.hit), &stretch.walker.text(item)?);
     }
     Ok(line.finish())
 }

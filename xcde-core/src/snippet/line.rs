@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::console::Place;
 
+/// Room for a few words, so that a part seldom has to grow.
+const USUAL_PART: usize = 64;
+
 /// The text of a span and of the words around it, without markup.
 ///
 /// The three parts read on from one another. Each run of white space is one space, and so is a tag
@@ -65,12 +68,32 @@ impl Line {
         self.owes_space = true;
     }
 
-    pub(super) fn push(&mut self, side: Side, c: char) {
+    fn push(&mut self, side: Side, c: char) {
         // The controls among these would move a terminal's cursor.
         if c == ' ' || c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
             self.owes_space = true;
             return;
         }
+        self.begin(side).push(c);
+    }
+
+    /// Pushes each character of a token, or all at once if they are printable ASCII.
+    #[inline]
+    pub(super) fn push_all(&mut self, side: Side, text: &str) {
+        if text == " " {
+            self.owe_space();
+        } else if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_graphic()) {
+            self.begin(side).push_str(text);
+        } else {
+            for c in text.chars() {
+                self.push(side, c);
+            }
+        }
+    }
+
+    /// Writes the space that is owed, and gives the part that takes the next character.
+    #[inline]
+    fn begin(&mut self, side: Side) -> &mut String {
         if self.owes_space
             && let Some(latest) = self.latest
         {
@@ -78,9 +101,13 @@ impl Line {
             let owner = if latest == Side::Before { Side::Before } else { side };
             self.part(owner).push(' ');
         }
-        self.part(side).push(c);
         self.latest = Some(side);
         self.owes_space = false;
+        let part = self.part(side);
+        if part.is_empty() {
+            part.reserve(USUAL_PART);
+        }
+        part
     }
 
     pub(super) fn finish(self) -> Concordance {

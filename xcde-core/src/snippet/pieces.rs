@@ -18,6 +18,9 @@ pub(super) struct SilentWord {
 impl SilentWord {
     /// The word just ahead of a walker, if that is a mark or a word in an attribute. The walker stays.
     pub(super) fn ahead_of(walker: &mut Walker) -> Result<Option<Self>> {
+        if !walker.reader.document().word_rules().has_readings() {
+            return Ok(None);
+        }
         let here = walker.cursor.clone();
         let word = Self::read(walker);
         walker.cursor = here;

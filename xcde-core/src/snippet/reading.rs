@@ -19,6 +19,8 @@ use crate::text::gap::Sign;
 /// It bounds the cost of a hit beside a vast aside, or among thousands of readings.
 const MAX_TOKENS: u64 = 20_000;
 const MAX_TOKENS_PER_WORD: u64 = 100;
+/// Room for the usual context, so that the buffers seldom have to grow.
+const USUAL_TOKENS: usize = 32;
 
 pub(super) enum Bit {
     Letters {
@@ -180,7 +182,8 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
     go_back(&mut walker, context, most_tokens)?;
 
     let mut selection = Selection::default();
-    let mut text = String::new();
+    selection.main.bits.reserve(USUAL_TOKENS);
+    let mut text = String::with_capacity(4 * USUAL_TOKENS);
     let mut tokens_after = 0;
     let mut has_begun = false;
     while let Some(item) = walker.next_any()? {
@@ -192,7 +195,7 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
             }
         }
         // The context of a hit in an aside ends with the aside.
-        if selection.bracket(item.kind) && side == Side::After {
+        if item.kind.is_bracket() && selection.bracket(item.kind) && side == Side::After {
             break;
         }
         let sign = signs.of_markup(item, &mut walker)?;
@@ -222,7 +225,8 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
 /// The place of each piece of the words that a hit is known to have matched, with the number of its word.
 fn matched_pieces(walker: &mut Walker, hit: &Hit) -> Result<Vec<(Place, usize)>> {
     let ends = [hit.span.start, hit.span.end];
-    let words = if hit.words.is_empty() { &ends[..] } else { &hit.words };
+    let ends = if ends[0] == ends[1] { &ends[..1] } else { &ends };
+    let words = if hit.words.is_empty() { ends } else { &hit.words };
     let mut pieces = Vec::new();
     for (number, &location) in words.iter().enumerate() {
         walker.seek(location)?;

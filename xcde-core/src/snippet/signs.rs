@@ -32,6 +32,7 @@ impl<'a> Signs<'a> {
     }
 
     /// The sign of a token that has just been passed, if it is markup that has one.
+    #[inline]
     pub(super) fn of_markup(&mut self, item: Item, walker: &mut Walker) -> Result<Option<Sign>> {
         Ok(match item.kind {
             Kind::Tag => Some(self.start(item, walker)?.map_or(Sign::Space, Sign::StartTag)),
@@ -44,7 +45,11 @@ impl<'a> Signs<'a> {
     }
 
     /// The sign of a character among separators, unless it is one that words drop.
+    #[inline]
     pub(super) fn of_separator(&self, c: char) -> Option<Sign> {
+        if c == ' ' {
+            return Some(Sign::Space);
+        }
         if c == SOFT_HYPHEN && self.rules.is_line_hyphen(c) {
             return Some(Sign::SoftHyphen);
         }

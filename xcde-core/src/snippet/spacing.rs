@@ -38,6 +38,7 @@ pub(super) fn line(
 ) -> Concordance {
     let (mut parts, trailing) = parts(reading, signs, rules);
     hide_strays(&mut parts, is_exact);
+    join_matched_pieces(&mut parts);
     let before = parts.partition_point(|part| part.side == Side::Before);
     let after = parts.partition_point(|part| part.side != Side::After);
     let starts_word = |&at: &usize| at == 0 || !parts[at].junction.prefers_joined();
@@ -82,7 +83,7 @@ pub(super) fn line(
 
 /// The runs of letters, and what comes after the last.
 fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec<Part<'a>>, &'a [Bit]) {
-    let mut parts: Vec<Part<'a>> = Vec::new();
+    let mut parts: Vec<Part<'a>> = Vec::with_capacity(reading.bits.len() / 2 + 1);
     let mut gap = Gap::default();
     let mut gap_start = 0;
     for (at, bit) in reading.bits.iter().enumerate() {
@@ -149,13 +150,17 @@ fn hide_strays(parts: &mut [Part<'_>], is_exact: bool) {
             }
         }
     }
-    // Nothing is shown between two pieces of a matched word.
-    let matched: Vec<usize> = (0..parts.len()).filter(|&at| parts[at].word.is_some()).collect();
-    for pair in matched.windows(2) {
-        if parts[pair[0]].word != parts[pair[1]].word {
+}
+
+/// Hides whatever stands between two pieces of a matched word.
+fn join_matched_pieces(parts: &mut [Part<'_>]) {
+    let mut latest = None;
+    for at in 0..parts.len() {
+        let Some(word) = parts[at].word else { continue };
+        let Some((before, _)) = latest.replace((at, word)).filter(|&(_, earlier)| earlier == word) else {
             continue;
-        }
-        for part in &mut parts[pair[0] + 1..=pair[1]] {
+        };
+        for part in &mut parts[before + 1..=at] {
             part.is_shown = part.word.is_some();
             part.junction = Junction::Joined;
             part.is_hyphenated = false;
@@ -174,10 +179,11 @@ type Sides = std::ops::RangeInclusive<Side>;
 
 impl Writer<'_> {
     fn write(&mut self, side: Side, text: &str) {
-        for c in text.chars().filter(|&c| c != SOFT_HYPHEN) {
-            self.line.push(side, c);
-            self.last = Some(c);
+        if !text.is_ascii() && text.contains(SOFT_HYPHEN) {
+            return self.write(side, &text.replace(SOFT_HYPHEN, ""));
         }
+        self.line.push_all(side, text);
+        self.last = text.chars().next_back().or(self.last);
     }
 
     /// Shows a hyphen at a line's end as one in the middle of a line.
@@ -194,6 +200,15 @@ impl Writer<'_> {
 
     /// Shows what stands between two words, with a space for a tag that parts them.
     fn between(&mut self, bits: &[Bit], next: Option<&Part<'_>>, sides: &Sides) {
+        if let [Bit::Separators { text, side }] = bits
+            && &self.text[text.clone()] == " "
+        {
+            if sides.contains(side) {
+                self.line.owe_space();
+                self.last = Some(' ');
+            }
+            return;
+        }
         let mut has_tag = false;
         let mut has_text = false;
         for (at, bit) in bits.iter().enumerate() {

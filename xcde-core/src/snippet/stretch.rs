@@ -111,6 +111,7 @@ pub(super) fn bounds(walker: &mut Walker, span: Span, view: View) -> Result<Boun
 }
 
 /// Whether a token stands for a word of its own reading. Of the words that share a piece, one does.
+#[inline]
 pub(super) fn counts_as_word(item: Item, walker: &mut Walker) -> Result<bool> {
     if item.kind == Kind::WordMark {
         return Ok(Mark::is_counted(walker.reader.stored_text(item.rank)?));
