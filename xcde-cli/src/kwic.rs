@@ -47,13 +47,14 @@ impl KwicLayout {
         let line = document.hit_concordance(hit, context)?;
         let name = quote(document.path());
         let left_width = context.saturating_mul(CELLS_PER_WORD).min(MAX_LEFT_CELLS) as usize;
-        // The left context loses its start, so it is fitted backwards.
-        let left: String = fit(line.left.chars().rev(), left_width).chars().rev().collect();
-        let text = fit(line.text.chars(), MAX_MATCH_CELLS);
+        // The left context loses its start, so it is cut backwards.
+        let cut_left = cut(line.left.chars().rev(), left_width).map(|cut| cut.chars().rev().collect());
+        let left = cut_left.unwrap_or(line.left);
+        let text = cut(line.text.chars(), MAX_MATCH_CELLS).unwrap_or(line.text);
         let padding = (self.name_width + GAP + left_width).saturating_sub(name.width() + left.width());
 
         let Palette { name: name_colour, hit: hit_colour, reset } = self.palette;
-        write!(out, "{name_colour}{name}{reset}{:padding$}", "")?;
+        write!(out, "{name_colour}{name}{reset}{}", " ".repeat(padding))?;
         writeln!(out, "{left}[{hit_colour}{text}{reset}]{}", line.right)?;
         Ok(())
     }
@@ -70,11 +71,11 @@ fn widest_name(target: &Target) -> usize {
     quote(target.path()).width()
 }
 
-/// The characters that fit in `cells`, ending in an ellipsis if some did not.
-fn fit(characters: impl Iterator<Item = char> + Clone, cells: usize) -> String {
+/// The characters that fit in `cells` with an ellipsis after them, or `None` if they all fit.
+fn cut(characters: impl Iterator<Item = char> + Clone, cells: usize) -> Option<String> {
     let width = |c: char| c.width().unwrap_or(0);
     if characters.clone().map(width).sum::<usize>() <= cells {
-        return characters.collect();
+        return None;
     }
     // One cell is kept for the ellipsis.
     let room = cells.saturating_sub(1);
@@ -88,5 +89,5 @@ fn fit(characters: impl Iterator<Item = char> + Clone, cells: usize) -> String {
         fitted.push(c);
     }
     fitted.push('…');
-    fitted
+    Some(fitted)
 }

@@ -221,6 +221,7 @@ impl Nearness {
         by_last.sort_by_key(|(word, _)| word.last);
         let mut by_first = by_first.into_iter().peekable();
         let mut by_last = by_last.into_iter().peekable();
+        let running_on = readings_that_run_on(knot);
         let mut forks: Vec<Fork> = Vec::new();
         for (at, &step) in knot.steps.iter().enumerate() {
             budget::spend(self.memory.near.len())?;
@@ -249,7 +250,7 @@ impl Nearness {
                 }
                 Step::ReadingEnd => {
                     if let Some(place) = forks.last_mut() {
-                        self.end_reading(place, floor);
+                        self.end_reading(place, floor, running_on.binary_search(&at).is_ok());
                         place.is_between_readings = true;
                     }
                 }
@@ -260,7 +261,7 @@ impl Nearness {
                 }
                 Step::AsideEnd => {
                     let Some(mut aside) = forks.pop() else { continue };
-                    self.end_reading(&mut aside, floor);
+                    self.end_reading(&mut aside, floor, false);
                     match forks.last_mut().filter(|fork| fork.is_between_readings) {
                         Some(place) => self.join_between_readings(aside, place),
                         None => self.join(&aside),
@@ -283,8 +284,9 @@ impl Nearness {
         }
     }
 
-    /// Keeps what a reading has added, and goes back to its start.
-    fn end_reading(&mut self, fork: &mut Fork, floor: u64) {
+    /// Keeps what a reading has added, and goes back to its start. If its last word `runs_on`, the clock
+    /// will tick for that word again.
+    fn end_reading(&mut self, fork: &mut Fork, floor: u64, runs_on: bool) {
         self.memory.forget(floor, self.proximity);
         let clock = self.memory.clock;
         if fork.is_in_preferred {
@@ -292,7 +294,8 @@ impl Nearness {
         }
         let added = self.memory.near.iter().flatten().filter(|passed| passed.serial >= fork.first_serial);
         for passed in added {
-            fork.inside.add(Passed { time: passed.time - clock, ..passed.clone() });
+            let time = (passed.time - clock + i64::from(runs_on)).min(0);
+            fork.inside.add(Passed { time, ..passed.clone() });
         }
         self.memory.clone_from(&fork.before);
     }
@@ -351,4 +354,15 @@ impl Nearness {
         let first = words.iter().copied().min().unwrap_or(last);
         windows.push(WordWindow { words, ..WordWindow::plain(first, last) });
     }
+}
+
+/// The steps that end a reading whose last word goes on into a piece at which another word is counted.
+fn readings_that_run_on(knot: &Knot) -> Vec<usize> {
+    let running_on = knot.words.iter().filter_map(|word| {
+        let end = knot.end_of_group_around(word.first);
+        (end < word.last && knot.steps[word.last] == Step::Piece { is_counted: true }).then_some(end)
+    });
+    let mut ends: Vec<usize> = running_on.collect();
+    ends.sort_unstable();
+    ends
 }

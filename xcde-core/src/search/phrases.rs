@@ -57,7 +57,9 @@ impl Zone {
         let mut settled = None;
         // Each solid unit takes a word of the phrase at least.
         let mut solid = 0;
-        while solid < length {
+        // A long phrase settles many starts at once, or each would read nearly the same zone again.
+        let starts = length / 4 + 1;
+        while solid < starts + length - 1 {
             if let Some(knot) = next_knot.take_if(|knot| knot.keys.start <= key) {
                 key = knot.keys.end;
                 solid += usize::from(knot.is_solid);
@@ -68,7 +70,7 @@ impl Zone {
                 key += 1;
                 solid += 1;
             }
-            if solid > 0 {
+            if solid >= starts {
                 settled.get_or_insert(key);
             }
         }

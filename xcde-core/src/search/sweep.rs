@@ -207,6 +207,9 @@ impl Words<'_> {
             hits.push(next);
             budget::afford(size_of_val(&hits[..]))?;
         }
+        if hits.len() > 1 {
+            drop_overruns(document, &mut hits)?;
+        }
         rivals::keep_one_each(&knot, &mut hits);
         self.distinct = hits.into();
         Ok(self.distinct.pop_front())
@@ -250,6 +253,21 @@ impl Holders<'_> {
         self.points = points;
         Ok(true)
     }
+}
+
+/// Of hits that start in one document, drops those that run into the next, so that none stands for a true
+/// hit. If all do, they are left for the caller to drop.
+fn drop_overruns(document: &Document, hits: &mut Vec<WordWindow>) -> Result<()> {
+    let documents = document.documents();
+    if documents.len() < 2 {
+        return Ok(());
+    }
+    let index = documents.at_point(document.word_point(hits[0].first)?, 0)?;
+    let end = document.word_key(documents.edge(index + 1)?);
+    if hits.iter().any(|hit| hit.last < end) {
+        hits.retain(|hit| hit.last < end);
+    }
+    Ok(())
 }
 
 #[inline(always)]

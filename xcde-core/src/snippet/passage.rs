@@ -135,7 +135,7 @@ fn reopen(document: &Document, walker: &mut Walker) -> Result<Vec<PassageEvent>>
     let mut events = Vec::new();
     let Some(first) = walker.peek()? else { return Ok(events) };
     let here = walker.cursor.clone();
-    for start in open_before(document, first.location)? {
+    for start in open_before(document, first, walker)? {
         walker.seek(start)?;
         events.push(StartTag::read(walker)?.into_event());
     }

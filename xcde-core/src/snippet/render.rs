@@ -127,7 +127,7 @@ impl Renderer<'_> {
         };
         // Where the content of the last element written starts.
         let mut content = None;
-        for start in open_before(self.document, first.location)? {
+        for start in open_before(self.document, first, walker)? {
             walker.seek(start)?;
             if content.is_some_and(|content| content < walker.place()) {
                 self.xml.raw(OMISSION)?;

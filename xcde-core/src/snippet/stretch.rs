@@ -169,9 +169,16 @@ fn back_to_tag(walker: &mut Walker) -> Result<()> {
     Ok(())
 }
 
-/// The starts of the elements that are open just before a location, outermost first.
-pub(super) fn open_before(document: &Document, location: Location) -> Result<Vec<Location>> {
-    let point = document.point(location)?;
+/// The starts of the elements that are open before a token, outermost first. The walker stands before
+/// that token, and stays.
+pub(super) fn open_before(document: &Document, mut next: Item, walker: &mut Walker) -> Result<Vec<Location>> {
+    // In an entity, other tokens share the location of what came before them, which may be a tag.
+    if next.place.index != 0 && !next.kind.is_item() {
+        let here = walker.cursor.clone();
+        next = walker.find_next(Kind::is_item)?.unwrap_or(next);
+        walker.cursor = here;
+    }
+    let point = document.point(next.location)?;
     // An element encloses its own start, and is not open before it.
     let open = document.ancestors(point)?.into_iter().filter(|ancestor| ancestor.start < point);
     open.map(|ancestor| document.location(ancestor.start)).collect()

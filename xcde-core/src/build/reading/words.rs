@@ -16,6 +16,8 @@ use crate::text::words::Run;
 /// Loose gaps cut a run of letters into parts, and up to this many neighbours are a word together. A
 /// Hebrew word has up to five morphemes.
 const MAX_PARTS: usize = 6;
+/// A word that is preferably read as one may have more, as a chemical formula does.
+const MAX_COUNTED_PARTS: usize = 64;
 /// How far a reading's walk goes into the text on each side, in pieces and in nodes. Without a bound, a
 /// word with thousands of variants would cost their square.
 const MAX_OUTER_PIECES: usize = 64;
@@ -167,21 +169,27 @@ impl Words {
         self.links = links;
     }
 
-    /// Adds every stretch of up to [`MAX_PARTS`] parts.
+    /// Adds every stretch of up to [`MAX_PARTS`] parts, and the words that the run is preferably read as.
     fn add_run(&mut self, run: &[Link], may_repeat: bool) {
         let starts_part = |at: usize| at == 0 || at == run.len() || run[at].junction != Junction::Joined;
+        let ends_after = |start: usize| (start + 1..=run.len()).filter(|&at| starts_part(at));
         // Where the last counted word ended.
         let mut counted_end = 0;
         for start in (0..run.len()).filter(|&at| starts_part(at)) {
-            let ends = (start + 1..=run.len()).filter(|&at| starts_part(at)).take(MAX_PARTS);
-            for (parts, end) in (1..).zip(ends) {
+            let is_counted = start == counted_end;
+            if is_counted {
+                let mut ends = (1..).zip(ends_after(start));
+                let is_last = |&(parts, end): &(usize, usize)| {
+                    parts == MAX_COUNTED_PARTS
+                        || run.get(end).is_none_or(|next| !next.junction.prefers_joined())
+                };
+                counted_end = ends.find(is_last).map_or(run.len(), |(_, end)| end);
+            }
+            let shorter = ends_after(start).take(MAX_PARTS);
+            let is_longer = is_counted && shorter.clone().all(|end| end < counted_end);
+            for end in shorter.chain(is_longer.then_some(counted_end)) {
                 let word = self.add(&run[start..end], may_repeat);
-                let ends_counted =
-                    parts == MAX_PARTS || run.get(end).is_none_or(|next| !next.junction.prefers_joined());
-                if start >= counted_end && ends_counted {
-                    self.words[word].is_counted |= run[start].is_new;
-                    counted_end = end;
-                }
+                self.words[word].is_counted |= is_counted && end == counted_end && run[start].is_new;
             }
         }
     }
