@@ -10,14 +10,28 @@ use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::units::Span;
 
+/// After this many choices of readings, the letters that clash with the hit are simply left out.
+const MAX_TRIES: usize = 4;
+
 pub(crate) fn concordance(document: &Document, hit: &Hit, context: u64) -> Result<Concordance> {
     let rules = document.word_rules();
     if !rules.has_readings() {
         return all_the_text(document, hit.span, context);
     }
-    let mut signs = Signs::new(document);
-    let reading = reading::read(document, hit, context, &mut signs)?;
-    Ok(spacing::line(&reading, &signs, rules, context, hit.is_exact))
+    // A hit can depend on a reading in which it has no letters, and only a try at another shows that.
+    let mut avoided = Vec::new();
+    let mut tries = 1;
+    loop {
+        let mut signs = Signs::new(document);
+        let reading = reading::read(document, hit, context, &avoided, &mut signs)?;
+        let (line, clashing) = spacing::line(&reading, &signs, rules, context, hit.is_exact);
+        if clashing.is_empty() || tries == MAX_TRIES {
+            return Ok(line);
+        }
+        tries += 1;
+        avoided.extend(clashing);
+        avoided.sort_unstable();
+    }
 }
 
 /// Under rules without roles, no text is left out.

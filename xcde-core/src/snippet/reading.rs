@@ -10,7 +10,7 @@ use super::line::{Side, side_of};
 use super::pieces::SilentWord;
 use super::signs::Signs;
 use super::stretch::{self, Bounds, counts_as_word};
-use crate::console::{Document, Place, Walker};
+use crate::console::{Document, Item, Place, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
 use crate::text::gap::Sign;
@@ -28,8 +28,8 @@ pub(super) enum Bit {
         text: Range<usize>,
         side: Side,
         kind: Kind,
-        /// It is inside a reading or an aside.
-        is_in_group: bool,
+        /// The bracket that starts the innermost reading around it.
+        reading: Option<Place>,
         /// Which of the matched words it is a piece of.
         word: Option<usize>,
     },
@@ -59,12 +59,24 @@ enum Frame {
     Aside(Strand),
     Reading {
         strand: Strand,
-        is_preferred: bool,
+        start: Place,
+        rank: Preference,
     },
-    /// With what has been chosen of it so far.
     Place {
+        /// What has been chosen of it so far, and how good a choice that is.
         chosen: Strand,
+        rank: Option<Preference>,
+        /// The sign of its element's end tag.
+        end: Option<Sign>,
     },
+}
+
+/// Of the readings of a place that the hit is not in, the first of the best is shown.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Preference {
+    Avoided,
+    Other,
+    Preferred,
 }
 
 #[derive(Default)]
@@ -94,15 +106,20 @@ impl Selection {
     }
 
     /// Takes a bracket. Tells whether it ends an aside that holds the hit or a part of it.
-    fn bracket(&mut self, kind: Kind) -> bool {
+    fn bracket(&mut self, item: Item, avoided: &[Place]) -> bool {
+        let kind = item.kind;
         match kind {
             Kind::AsideStart => self.frames.push(Frame::Aside(Strand::default())),
-            Kind::PlaceStart => self.frames.push(Frame::Place { chosen: Strand::default() }),
+            Kind::PlaceStart => {
+                self.frames.push(Frame::Place { chosen: Strand::default(), rank: None, end: None })
+            }
             Kind::PreferredStart | Kind::OtherStart => {
-                self.frames.push(Frame::Reading {
-                    strand: Strand::default(),
-                    is_preferred: kind == Kind::PreferredStart,
-                });
+                let rank = match kind {
+                    _ if avoided.binary_search(&item.place).is_ok() => Preference::Avoided,
+                    Kind::PreferredStart => Preference::Preferred,
+                    _ => Preference::Other,
+                };
+                self.frames.push(Frame::Reading { strand: Strand::default(), start: item.place, rank });
             }
             Kind::AsideEnd | Kind::PlaceEnd | Kind::ReadingEnd => {
                 if let Some(frame) = self.frames.pop() {
@@ -128,15 +145,23 @@ impl Selection {
                 return true;
             }
             Frame::Aside(_) => {}
-            Frame::Place { chosen } => self.outer().append(chosen),
-            Frame::Reading { mut strand, is_preferred } => {
+            Frame::Place { mut chosen, end, .. } => {
+                chosen.bits.extend(end.map(Bit::Sign));
+                self.outer().append(chosen);
+            }
+            Frame::Reading { mut strand, rank, .. } => {
                 let is_first_place = self.frames.is_empty();
+                let mut is_best = false;
+                if let Some(Frame::Place { rank: best, .. }) = self.frames.last_mut() {
+                    is_best = *best < Some(rank);
+                    *best = Some(rank).max(*best);
+                }
                 let chosen = self.outer();
                 if strand.is_needed && (chosen.is_needed || is_first_place) {
                     // Terms without a proximity can match in two readings.
                     strand.bits.insert(0, Bit::Sign(Sign::Stop));
                     chosen.append(strand);
-                } else if !is_first_place && (strand.is_needed || (is_preferred && !chosen.is_needed)) {
+                } else if !is_first_place && (strand.is_needed || (is_best && !chosen.is_needed)) {
                     *chosen = strand;
                 }
             }
@@ -144,11 +169,29 @@ impl Selection {
         false
     }
 
+    /// Takes a sign from between the readings of a place. Only the tags of its own element stand there.
+    fn sign_of_place(&mut self, sign: Sign) {
+        let Some(mut place) = self.frames.pop() else { return };
+        match (sign, &mut place) {
+            (Sign::StartTag(_), _) => self.outer().bits.push(Bit::Sign(sign)),
+            (Sign::EndTag(_), Frame::Place { end, .. }) => *end = Some(sign),
+            _ => {}
+        }
+        self.frames.push(place);
+    }
+
+    fn innermost_reading(&self) -> Option<Place> {
+        match self.frames.last() {
+            Some(Frame::Reading { start, .. }) => Some(*start),
+            _ => None,
+        }
+    }
+
     fn outer(&mut self) -> &mut Strand {
         match self.frames.last_mut() {
-            Some(Frame::Aside(strand) | Frame::Reading { strand, .. } | Frame::Place { chosen: strand }) => {
-                strand
-            }
+            Some(
+                Frame::Aside(strand) | Frame::Reading { strand, .. } | Frame::Place { chosen: strand, .. },
+            ) => strand,
             None => &mut self.main,
         }
     }
@@ -172,8 +215,15 @@ impl Selection {
     }
 }
 
-/// The reading with at least `context` words on each side of a hit, if the text has them.
-pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Signs<'_>) -> Result<Reading> {
+/// The reading with at least `context` words on each side of a hit, if the text has them. It takes another
+/// reading in place of those that start at the `avoided` brackets, which are in order.
+pub(super) fn read(
+    document: &Document,
+    hit: &Hit,
+    context: u64,
+    avoided: &[Place],
+    signs: &mut Signs<'_>,
+) -> Result<Reading> {
     let mut walker = Walker::new(document);
     let matched = matched_pieces(&mut walker, hit)?;
     let Bounds { start, places, .. } = stretch::bounds(&mut walker, hit.span, stretch::View::Reading)?;
@@ -195,12 +245,17 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
             }
         }
         // The context of a hit in an aside ends with the aside.
-        if item.kind.is_bracket() && selection.bracket(item.kind) && side == Side::After {
+        if item.kind.is_bracket() && selection.bracket(item, avoided) && side == Side::After {
             break;
         }
         let sign = signs.of_markup(item, &mut walker)?;
-        let is_in_group = !selection.frames.is_empty();
-        let Some(strand) = selection.strand() else { continue };
+        let reading = selection.innermost_reading();
+        let Some(strand) = selection.strand() else {
+            if let Some(sign) = sign {
+                selection.sign_of_place(sign);
+            }
+            continue;
+        };
         let word =
             matched.binary_search_by_key(&item.place, |&(place, _)| place).ok().map(|at| matched[at].1);
         let is_first =
@@ -215,7 +270,7 @@ pub(super) fn read(document: &Document, hit: &Hit, context: u64, signs: &mut Sig
             let text = start..text.len();
             strand.bits.push(match item.kind {
                 Kind::Separator | Kind::AttributeSeparator => Bit::Separators { text, side },
-                kind => Bit::Letters { text, side, kind, is_in_group, word },
+                kind => Bit::Letters { text, side, kind, reading, word },
             });
         }
     }

@@ -3,6 +3,7 @@
 use super::line::{Concordance, Line, Side};
 use super::reading::{Bit, Reading};
 use super::signs::Signs;
+use crate::console::Place;
 use crate::format::layout::Kind;
 use crate::text::gap::{Gap, Junction, SOFT_HYPHEN, Sign, can_join};
 use crate::text::roles::Edge;
@@ -22,22 +23,23 @@ struct Part<'a> {
     word: Option<usize>,
     /// The index has it in more than one word, or in a word with other readings.
     is_shared: bool,
-    is_in_group: bool,
+    reading: Option<Place>,
     junction: Junction,
     is_hyphenated: bool,
     is_shown: bool,
 }
 
-/// `is_exact` tells that the hit holds only the words that are known to have matched.
+/// `is_exact` tells that the hit holds only the words that are known to have matched. It also gives the
+/// readings that cannot be the hit's, since they would make other words of it.
 pub(super) fn line(
     reading: &Reading,
     signs: &Signs<'_>,
     rules: &WordRules,
     context: u64,
     is_exact: bool,
-) -> Concordance {
+) -> (Concordance, Vec<Place>) {
     let (mut parts, trailing) = parts(reading, signs, rules);
-    hide_strays(&mut parts, is_exact);
+    let clashing = hide_strays(&mut parts, is_exact);
     join_matched_pieces(&mut parts);
     let before = parts.partition_point(|part| part.side == Side::Before);
     let after = parts.partition_point(|part| part.side != Side::After);
@@ -78,7 +80,7 @@ pub(super) fn line(
         ),
         None => writer.between(trailing, None, &(Side::Before..=Side::After)),
     }
-    writer.line.finish()
+    (writer.line.finish(), clashing)
 }
 
 /// The runs of letters, and what comes after the last.
@@ -94,7 +96,7 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
                     gap.push(sign);
                 }
             }
-            Bit::Letters { ref text, side, kind, is_in_group, mut word } => {
+            Bit::Letters { ref text, side, kind, reading: around, mut word } => {
                 let is_shared = kind.is_shared_piece();
                 let text = &reading.text[text.clone()];
                 let junction = match parts.last() {
@@ -115,7 +117,7 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
                     side,
                     word,
                     is_shared,
-                    is_in_group,
+                    reading: around,
                     junction,
                     is_hyphenated,
                     is_shown: true,
@@ -132,15 +134,18 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
 }
 
 /// Hides the letters of the preferred reading that the matched words go without, as `D M` does in
-/// `D(is) M(anibus)`.
-fn hide_strays(parts: &mut [Part<'_>], is_exact: bool) {
+/// `D(is) M(anibus)`. Gives the readings that they are in.
+fn hide_strays(parts: &mut [Part<'_>], is_exact: bool) -> Vec<Place> {
+    let mut readings = Vec::new();
     for word in parts.chunk_by_mut(|_, next| next.junction == Junction::Joined) {
-        let has_match = word.iter().any(|part| part.word.is_some());
+        let own_reading = word.iter().find(|part| part.word.is_some()).map(|part| part.reading);
         for part in word.iter_mut().filter(|part| part.word.is_none()) {
             let is_inside = part.side == Side::Inside;
-            // Outside any reading they are context, which some other reading parts from the match.
-            let is_stray = has_match && (is_inside || part.is_in_group);
+            // Those that are read whenever the match is are context, which some reading parts from it.
+            let is_avoidable = part.reading.is_some() && Some(part.reading) != own_reading;
+            let is_stray = own_reading.is_some() && (is_inside || is_avoidable);
             part.is_shown = !(is_stray || (is_exact && is_inside));
+            readings.extend(part.reading.filter(|_| is_stray));
         }
         let mut follows_match = None;
         for part in word.iter_mut().filter(|part| part.is_shown) {
@@ -150,6 +155,7 @@ fn hide_strays(parts: &mut [Part<'_>], is_exact: bool) {
             }
         }
     }
+    readings
 }
 
 /// Hides whatever stands between two pieces of a matched word.
