@@ -170,6 +170,13 @@ fn snippets_are_well_formed_and_mark_the_whole_hit() {
     }
 }
 
+#[test]
+fn concordances_show_the_reading_that_matched() {
+    for sample in [SMALL, WITHOUT_PROXIMITY] {
+        sample.check_random_questions(|subject, question| subject.concordances(question));
+    }
+}
+
 /// The documents that a collection should hold, by name.
 type Members = BTreeMap<String, Written>;
 
