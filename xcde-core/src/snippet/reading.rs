@@ -150,6 +150,12 @@ impl Selection {
                 self.outer().append(chosen);
             }
             Frame::Reading { mut strand, rank, .. } => {
+                // The text of an attribute ends like a space, but its tag goes on in the next reading.
+                if let Some(Bit::Letters { kind: Kind::AttributeWord | Kind::AttributePiece, .. }) =
+                    strand.bits.last()
+                {
+                    strand.bits.push(Bit::Sign(Sign::Space));
+                }
                 let is_first_place = self.frames.is_empty();
                 let mut is_best = false;
                 if let Some(Frame::Place { rank: best, .. }) = self.frames.last_mut() {
