@@ -236,7 +236,9 @@ impl<'a> Subject<'a> {
         let shown = letters(text);
         let has_phrase = window.matches.iter().any(|words| words.len() > 1);
         let has_ends = [window.first, window.last].iter().all(|end| shown.contains(word(end)));
-        has_ends || has_aside || has_phrase || question.proximity.is_none()
+        // Each term is in one reading with the last, so of three, two may be rivals that cannot both be whole.
+        let may_have_rivals = window.matches.len() > 2;
+        has_ends || has_aside || has_phrase || may_have_rivals || question.proximity.is_none()
     }
 
     /// Each word is whole. Two may run together only if some reading prefers them so.
