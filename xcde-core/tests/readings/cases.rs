@@ -1,6 +1,6 @@
 //! Small documents that only some seeds come upon, with their answers worked out from the rules.
 
-use xcde_core::{Collection, CollectionWriter};
+use xcde_core::{Collection, CollectionWriter, WordRules};
 
 use crate::generate::build_options;
 use crate::support::{Built, folder, hits, snippet, try_build};
@@ -62,4 +62,75 @@ fn a_match_in_the_next_document_hides_no_window() {
     let collection = Collection::open(home.path()).unwrap();
     assert_eq!(hits(&build(first), query).len(), 1);
     assert_eq!(collection.count(&query.parse().unwrap()).unwrap(), 1);
+}
+
+/// The first hit in a document under the built-in rules, with `context` words on each side.
+fn line(source: &str, query: &str, context: u64) -> String {
+    let built = build_auto(source);
+    let query = query.parse().unwrap();
+    let hit = built.search(&query).unwrap().detailed().next().unwrap().unwrap();
+    let line = built.hit_concordance(&hit, context).unwrap();
+    format!("{}[{}]{}", line.left, line.text, line.right)
+}
+
+fn build_auto(source: &str) -> Built {
+    let mut options = build_options(true);
+    options.rules = WordRules::auto();
+    try_build(source, &options).unwrap()
+}
+
+#[test]
+fn a_joined_word_hides_neither_of_its_preferred_parts() {
+    assert_eq!(count("old<lb/>mill", "--word --xml_contained l"), 2);
+}
+
+#[test]
+fn an_aside_among_readings_is_near_them() {
+    let query = "--word a --word b --proximity 1";
+    assert_eq!(count("<choice><corr>a</corr><note>b</note></choice>", query), 1);
+    assert_eq!(count("<choice><note>b</note><corr>a</corr></choice>", query), 1);
+}
+
+#[test]
+fn the_parts_of_a_loose_word_are_a_word_apart() {
+    assert_eq!(count("a-\nb", "--word a --word b --proximity 0"), 0);
+    assert_eq!(count("a-\nb", "--word a --word b --proximity 1"), 1);
+}
+
+#[test]
+fn half_width_kana_keep_their_voicing() {
+    let built = build_auto("<doc>ｶﾞｶ</doc>");
+    assert_eq!(hits(&built, "--word ｶ").len(), 1);
+    assert_eq!(hits(&built, "--word ガ --xml_noaccent").len(), 1);
+}
+
+#[test]
+fn a_concordance_closes_up_tokenized_stops() {
+    let source = "<TEI><s><w>snow</w>\n<pc>,</pc>\n<pc>(</pc>\n<w>which</w>\n<w>fell</w></s></TEI>";
+    assert_eq!(line(source, "--word snow", 2), "[snow], (which fell");
+}
+
+#[test]
+fn a_concordance_keeps_a_slash_where_it_is_not_loose() {
+    assert_eq!(line("<osis><p>salt and/or meal</p></osis>", "--word salt", 3), "[salt] and/or meal");
+}
+
+#[test]
+fn a_concordance_takes_the_reading_that_parts_a_hit_from_its_neighbour() {
+    let source = "<TEI><p>so <choice><sic>a </sic><corr>an</corr></choice>other day</p></TEI>";
+    assert_eq!(line(source, "--word other", 2), "so a [other] day");
+}
+
+#[test]
+fn a_snippet_has_whole_words_of_context() {
+    let built = build_auto("<osis><w>aa/bb</w> <w>cc</w> <w>dd/ee</w></osis>");
+    let shown = snippet(&built, hits(&built, "--word cc")[0], 1, false);
+    assert!(shown.contains("aa/bb") && shown.contains("dd/ee"), "{shown}");
+}
+
+#[test]
+fn a_hit_in_an_attribute_is_marked_with_its_element() {
+    let built = build_auto("<alto><String CONTENT='salt'/><String CONTENT='meal'/></alto>");
+    let shown = snippet(&built, hits(&built, "--word salt")[0], 1, true);
+    assert!(shown.contains("<xml_hit><String CONTENT=\"salt\"/></xml_hit><String"), "{shown}");
 }
