@@ -2,9 +2,10 @@
 //! The set for one vocabulary is cut from the text of `auto`.
 
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::section::HEADING;
+use super::vocabularies::Vocabularies;
 use super::words::WordRules;
 use crate::error::Result;
 
@@ -106,7 +107,13 @@ impl BuiltInRules {
     /// The set, ready for a build.
     pub fn rules(&self) -> WordRules {
         static AUTO_RULES: LazyLock<WordRules> = LazyLock::new(|| parse(AUTO));
-        if self.origin == Origin::Auto { AUTO_RULES.clone() } else { parse(&self.text()) }
+        if self.origin != Origin::Auto {
+            return parse(&self.text());
+        }
+        // The caches are the caller's own. A hash table that outlived it would be a leak to valgrind.
+        let mut rules = AUTO_RULES.clone();
+        rules.vocabularies = Arc::new(Vocabularies::from_text(rules.vocabularies.text().to_owned()));
+        rules
     }
 }
 
