@@ -19,15 +19,14 @@ pub(crate) fn assignment(text: &str) -> std::result::Result<(String, String), &'
 pub(crate) struct Extras {
     citations: Option<CatalogConfig>,
     fields: Vec<(String, HitField)>,
-    /// That of the hit to be printed next, if hits are ranked.
-    pub score: Option<f64>,
+    has_score: bool,
 }
 
 impl Extras {
     /// Each field is a name and an expression.
     pub(crate) fn new(config: CatalogConfig, cites: bool, fields: &[(String, String)]) -> Result<Self> {
         let options = config.xpath_options();
-        let mut extras = Self { citations: cites.then_some(config), fields: Vec::new(), score: None };
+        let mut extras = Self { citations: cites.then_some(config), fields: Vec::new(), has_score: false };
         for (name, expression) in fields {
             if name.is_empty()
                 || FIELDS.into_iter().chain([SCORE]).chain(extras.names()).any(|taken| taken == name)
@@ -42,12 +41,12 @@ impl Extras {
     }
 
     pub(crate) fn with_score(self) -> Self {
-        Self { score: Some(0.0), ..self }
+        Self { has_score: true, ..self }
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         let fields = self.fields.iter().map(|(name, _)| name.as_str());
-        self.citations.iter().map(|_| CITATION).chain(self.score.map(|_| SCORE)).chain(fields)
+        self.citations.iter().map(|_| CITATION).chain(self.has_score.then_some(SCORE)).chain(fields)
     }
 
     /// `None` if none was asked for. It is empty if the document or its index cannot say.
@@ -58,9 +57,9 @@ impl Extras {
     }
 
     /// One for each of the names.
-    pub(crate) fn values(&self, document: &Document, hit: &Hit) -> Result<Vec<Value>> {
+    pub(crate) fn values(&self, document: &Document, hit: &Hit, score: Option<f64>) -> Result<Vec<Value>> {
         let mut values = Vec::from_iter(self.citation(document, hit)?.map(Value::from));
-        values.extend(self.score.map(Value::from));
+        values.extend(score.map(Value::from));
         for (_, field) in &self.fields {
             values.push(field.value(document, hit.span.start)?.into());
         }

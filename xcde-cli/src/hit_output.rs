@@ -1,44 +1,38 @@
-//! The forms in which a hit is printed. A [`Printer`] writes all the hits of a command in one [`Form`].
+//! A [`Printer`] writes all the hits of a command in one [`Form`], in order and on all cores.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use serde_json::Value;
-use xcde_core::{Document, Hit, SnippetOptions};
-use xcde_serve::table::{FIELDS, delimited_row};
+use xcde_core::{Document, Hit};
 
 use crate::hit_fields::Extras;
+use crate::hit_format::{Form, HitFormat, Shown};
 use crate::hit_line::quote;
-use crate::kwic::KwicLayout;
-use crate::report::Result;
-use crate::snippet_args::SnippetArgs;
+use crate::in_order::InOrder;
+use crate::progress;
+use crate::report::{Result, Status};
 use crate::targets::Target;
 use crate::terminal::{self, Stdout};
 
-pub(crate) enum Form {
-    Positions,
-    Counts,
-    /// Of the documents that have hits.
-    Names,
-    Kwic(KwicLayout),
-    Snippets(SnippetArgs),
-    Jsonl,
-    Csv,
-    Tsv,
-}
-
-impl Form {
-    fn delimiter(&self) -> u8 {
-        if let Self::Tsv = self { b'\t' } else { b',' }
-    }
-}
+/// A job has this many hits at first, so that a short list is shared out too.
+const FIRST_BATCH: usize = 16;
+/// Later ones have a share of all those so far, up to the most.
+const BATCHES_SO_FAR: usize = 8;
+const MAX_BATCH: usize = 1024;
 
 pub(crate) struct Printer {
     pub out: Stdout,
-    form: Form,
-    pub extras: Extras,
+    format: Arc<HitFormat>,
     /// For [`Form::Counts`] and [`Form::Names`], the count that is not yet printed.
     tally: Option<Tally>,
+    jobs: InOrder<()>,
+    /// The hits that are in no job yet, and the number of all that were queued.
+    batch: Vec<(Document, Shown)>,
+    queued: usize,
+    /// The number of the target that hits are coming from.
+    target: usize,
+    /// Of the jobs so far.
+    status: Status,
 }
 
 /// The hits so far in one document.
@@ -53,79 +47,87 @@ impl Printer {
     }
 
     pub(crate) fn with_extras(form: Form, extras: Extras) -> Result<Self> {
+        let format = Arc::new(HitFormat { form, extras });
         let mut out = terminal::stdout();
-        match form {
-            Form::Snippets(SnippetArgs { wrap: true, .. }) => writeln!(out, "<xml_snippets>")?,
-            Form::Csv | Form::Tsv => {
-                out.write_all(&delimited_row(FIELDS.into_iter().chain(extras.names()), form.delimiter())?)?
-            }
-            _ => {}
-        }
-        Ok(Self { out, form, extras, tally: None })
+        format.write_start(&mut out)?;
+        Ok(Self {
+            out,
+            format,
+            tally: None,
+            jobs: InOrder::new(),
+            batch: Vec::new(),
+            queued: 0,
+            target: 0,
+            status: Status::Success,
+        })
     }
 
-    pub(crate) fn print(&mut self, document: &Document, hit: &Hit, context: u64) -> Result<()> {
-        match &self.form {
-            Form::Positions => {
-                let citation = self.extras.citation(document, hit)?;
-                write!(
-                    self.out,
-                    "{} {} {}",
-                    quote(document.path()),
-                    hit.span.start.position,
-                    hit.span.end.position
-                )?;
-                match citation {
-                    Some(citation) => writeln!(self.out, "\t{citation}")?,
-                    None => writeln!(self.out)?,
-                }
-            }
-            Form::Counts | Form::Names => self.count(document)?,
-            Form::Kwic(layout) => {
-                layout.print(document, hit, self.extras.citation(document, hit)?, context, &mut self.out)?
-            }
-            Form::Snippets(flags) => {
-                if let Some(citation) = self.extras.citation(document, hit)? {
-                    // A comment cannot hold two hyphens in a row.
-                    writeln!(self.out, "<!-- {} -->", citation.replace("--", "–"))?;
-                }
-                let mut options = SnippetOptions::default();
-                options.context = context;
-                options.mark = flags.mark;
-                document.write_snippet(hit.span, &options, &mut self.out)?;
-            }
-            Form::Jsonl => {
-                let mut record = record(document, hit, context)?;
-                for (name, value) in self.extras.names().zip(self.extras.values(document, hit)?) {
-                    record[name] = value;
-                }
-                writeln!(self.out, "{record}")?;
-            }
-            Form::Csv | Form::Tsv => {
-                let values = field_values(document, hit, context)?;
-                let more = self.extras.values(document, hit)?;
-                self.out.write_all(&delimited_row(
-                    values.iter().chain(&more).map(cell_text),
-                    self.form.delimiter(),
-                )?)?;
-            }
+    /// At once. Nothing must be queued.
+    pub(crate) fn print(&mut self, document: &Document, hit: Hit, context: u64) -> Result<()> {
+        self.format.write(document, &Shown { hit, context, score: None }, &mut self.out)
+    }
+
+    /// The hit is printed in its turn. If that fails, the printer reports it, and drops the rest of the target's hits.
+    pub(crate) fn queue(&mut self, document: &Document, shown: Shown) -> Result<()> {
+        progress::advance(1);
+        if let Form::Counts | Form::Names = self.format.form {
+            return Ok(self.count(document)?);
+        }
+        if self.format.is_trivial() {
+            return self.format.write(document, &shown, &mut self.out);
+        }
+        self.batch.push((document.clone(), shown));
+        self.queued += 1;
+        if self.batch.len() >= (self.queued / BATCHES_SO_FAR).clamp(FIRST_BATCH, MAX_BATCH) {
+            self.submit()?;
         }
         Ok(())
     }
 
-    /// After an error, a count in progress may be incomplete and is not printed.
-    pub(crate) fn abandon(&mut self, target: &Target) {
-        if self.tally.as_ref().is_some_and(|tally| tally.document.path().starts_with(target.path())) {
-            self.tally = None;
+    /// After a failure, all before it is printed, but not a count in progress, which may be incomplete.
+    pub(crate) fn end_target(&mut self, target: &Target, has_failed: bool) -> Result<()> {
+        self.submit()?;
+        self.target += 1;
+        if has_failed {
+            self.tally.take_if(|tally| tally.document.path().starts_with(target.path()));
+            self.wait()?;
         }
+        Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> Result<()> {
+    /// Gives the status of the queued hits.
+    pub(crate) fn finish(mut self) -> Result<Status> {
+        self.submit()?;
+        self.wait()?;
         self.print_tally()?;
-        if let Form::Snippets(SnippetArgs { wrap: true, .. }) = self.form {
-            writeln!(self.out, "</xml_snippets>")?;
+        self.format.write_end(&mut self.out)?;
+        self.out.flush()?;
+        Ok(self.status)
+    }
+
+    fn submit(&mut self) -> Result<()> {
+        if self.batch.is_empty() {
+            return Ok(());
         }
-        Ok(self.out.flush()?)
+        let batch = std::mem::take(&mut self.batch);
+        let format = self.format.clone();
+        let job = move |out: &mut dyn Write| {
+            batch.iter().try_for_each(|(document, shown)| format.write(document, shown, out))
+        };
+        self.jobs.add(self.target, job, &mut self.out)?;
+        self.report()
+    }
+
+    fn wait(&mut self) -> Result<()> {
+        self.jobs.finish(&mut self.out)?;
+        self.report()
+    }
+
+    fn report(&mut self) -> Result<()> {
+        for outcome in self.jobs.outcomes.drain(..) {
+            self.status.carry_on(outcome)?;
+        }
+        Ok(())
     }
 
     /// The hits of a document come together, so its count is complete when another's first hit comes.
@@ -144,44 +146,11 @@ impl Printer {
 
     fn print_tally(&mut self) -> io::Result<()> {
         if let Some(Tally { document, hits }) = self.tally.take() {
-            if let Form::Counts = self.form {
+            if let Form::Counts = self.format.form {
                 write!(self.out, "{hits}\t")?;
             }
             writeln!(self.out, "{}", quote(document.path()))?;
         }
         Ok(())
-    }
-}
-
-/// A hit as a JSON object.
-pub(crate) fn record(document: &Document, hit: &Hit, context: u64) -> Result<Value> {
-    let values = field_values(document, hit, context)?;
-    Ok(FIELDS.into_iter().zip(values).collect())
-}
-
-/// The values of [`FIELDS`].
-fn field_values(document: &Document, hit: &Hit, context: u64) -> Result<[Value; FIELDS.len()]> {
-    let line = document.hit_concordance(hit, context)?;
-    // JSON and CSV have their own quoting, and need ours only for a name that is not UTF-8.
-    let name = match document.path().to_str() {
-        Some(name) => name.into(),
-        None => quote(document.path()),
-    };
-    Ok([
-        name.into(),
-        hit.span.start.position.0.into(),
-        hit.span.end.position.0.into(),
-        document.line(hit.span.start.position)?.into(),
-        document.element_path(hit.span.start)?.into(),
-        line.left.into(),
-        line.text.into(),
-        line.right.into(),
-    ])
-}
-
-fn cell_text(value: &Value) -> Cow<'_, str> {
-    match value {
-        Value::String(text) => text.into(),
-        number => number.to_string().into(),
     }
 }

@@ -8,7 +8,7 @@ use xcde_core::{Document, Hit};
 use crate::hit_line::quote;
 use crate::report::Result;
 use crate::targets::{Opened, Target};
-use crate::terminal::{Colour, Stdout};
+use crate::terminal::Colour;
 
 /// The left column has this many cells for each word of context.
 const CELLS_PER_WORD: u64 = 9;
@@ -57,7 +57,7 @@ impl KwicLayout {
         hit: &Hit,
         citation: Option<String>,
         context: u64,
-        out: &mut Stdout,
+        out: &mut dyn Write,
     ) -> Result<()> {
         let line = document.hit_concordance(hit, context)?;
         let mut name = quote(document.path());

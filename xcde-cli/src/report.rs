@@ -153,7 +153,9 @@ impl Failure {
 
 /// Prints a line. Unlike `eprintln!`, it does not panic when standard error is closed.
 pub(crate) fn note(message: impl Display) {
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    crate::progress::suspend(|| {
+        let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    });
 }
 
 pub(crate) fn warning(message: impl Display) {

@@ -9,21 +9,35 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 /// As much as a pipe holds on Linux.
 const OUTPUT_BUFFER: usize = 64 << 10;
 /// Often enough for the eye, however often the work reports.
-const REDRAWS_PER_SECOND: u8 = 8;
+pub(crate) const REDRAWS_PER_SECOND: u8 = 8;
 /// The spinner and the clock move this often even while the work reports nothing.
-const TICK: Duration = Duration::from_millis(200);
+pub(crate) const TICK: Duration = Duration::from_millis(200);
 
 /// Buffered standard output. A reader that has gone, such as `head`, never fails a flush, so a command that has
 /// come to its end keeps its status.
 pub(crate) struct Stdout {
-    out: BufWriter<StdoutLock<'static>>,
+    out: BufWriter<Screen>,
     /// Such a reader fails no write either.
     is_for_verdict: bool,
     is_closed: bool,
 }
 
+/// Standard output itself, which shares no line with a search's progress.
+struct Screen(StdoutLock<'static>);
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        crate::progress::give_way_to_output();
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
 pub(crate) fn stdout() -> Stdout {
-    let out = BufWriter::with_capacity(OUTPUT_BUFFER, io::stdout().lock());
+    let out = BufWriter::with_capacity(OUTPUT_BUFFER, Screen(io::stdout().lock()));
     Stdout { out, is_for_verdict: false, is_closed: false }
 }
 

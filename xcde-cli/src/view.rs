@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use xcde_core::{Collection, Document, Position, Span};
 
-use crate::hit_output::{Form, Printer};
+use crate::hit_format::Form;
+use crate::hit_output::Printer;
 use crate::report::{Failure, Outcome, Result, Status};
 use crate::snippet_args::SnippetArgs;
 use crate::{hit_line, targets};
@@ -47,7 +48,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let document = targets::open_document(&args.document)?;
     with_printer(args, |printer| {
         for &[start, end, words] in ranges {
-            printer.print(&document, &Span::new(Position(start), Position(end)).into(), words)?;
+            printer.print(&document, Span::new(Position(start), Position(end)).into(), words)?;
         }
         Ok(Status::Success)
     })
@@ -78,7 +79,7 @@ fn view_lines(printer: &mut Printer, context: u64) -> Outcome {
             continue;
         }
         let (path, span) = hit_line::parse(line).ok_or_else(|| refuse("expected DOC START END"))?;
-        printer.print(recent.document(&path)?, &span.into(), context)?;
+        printer.print(recent.document(&path)?, span.into(), context)?;
         has_hits = true;
     }
     Ok(Status::success_if(has_hits))

@@ -24,6 +24,10 @@ impl Threads {
         Self(wanted.map_or_else(cores, usize::from))
     }
 
+    pub(crate) fn count(self) -> usize {
+        self.0
+    }
+
     /// Runs `here` on this thread, and `beside` on another if there may be one.
     pub(crate) fn join<A, B: Send>(
         self,

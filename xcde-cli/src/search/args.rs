@@ -9,7 +9,7 @@ use crate::any_file::AnyFileArgs;
 use crate::counting::{CountingArgs, Format};
 use crate::document_args::DocumentArgs;
 use crate::hit_fields::{Extras, assignment};
-use crate::hit_output::Form;
+use crate::hit_format::Form;
 use crate::kwic::KwicLayout;
 use crate::report::{Failure, Result};
 use crate::snippet_args::SnippetArgs;

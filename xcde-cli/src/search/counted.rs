@@ -3,6 +3,7 @@
 use super::args::Args;
 use super::plain::Request;
 use crate::counting::Counting;
+use crate::hit_format::Shown;
 use crate::hit_output::Printer;
 use crate::report::{Failure, Result, Status};
 use crate::targets::Target;
@@ -39,8 +40,12 @@ pub(super) fn run(targets: &[Target], request: &Request, args: &Args, status: &m
             return Ok(());
         }
         hits += 1;
-        printer.as_mut().map_or(Ok(()), |printer| printer.print(document, &hit, args.context(is_plain)))
+        printer.as_mut().map_or(Ok(()), |printer| {
+            printer.queue(document, Shown { hit, context: args.context(is_plain), score: None })
+        })
     })?;
-    printer.map_or(Ok(()), Printer::finish)?;
+    if let Some(printer) = printer {
+        status.worsen(printer.finish()?);
+    }
     Ok(hits)
 }

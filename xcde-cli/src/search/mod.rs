@@ -12,10 +12,11 @@ use xcde_core::{Dictionary, Document, Hit, Query, QueryBuilder, Spellings};
 
 pub(crate) use args::Args;
 
+use crate::hit_format::Shown;
 use crate::hit_output::Printer;
 use crate::report::{self, Outcome, Result, Status};
 use crate::targets::{Opened, Target, at_most, side_by_side};
-use crate::{counting, facets, terminal};
+use crate::{counting, facets, progress, terminal};
 use plain::Request;
 
 /// Documents that are opened and searched side by side before their hits are printed.
@@ -27,6 +28,7 @@ pub(crate) fn run(args: &Args, classic: QueryBuilder) -> Outcome {
     let classic = if args.ignores_case { classic.ignoring_case_and_accents() } else { classic };
     let mut request = args.plain.request(&args.documents, classic, &args.counting.tokens.token)?;
     let (mut targets, mut status) = args.any_file.targets(&request.documents)?;
+    let _progress = progress::start("hits");
     if !args.facet.is_empty() {
         targets = facets::narrow(targets, args.config()?, &args.facet, &mut status)?;
     }
@@ -134,21 +136,19 @@ fn list(targets: &[Target], request: &Request, args: &Args, status: &mut Status)
             }
             let remaining = limit - hits;
             let print = |document: &Document, hit: Hit| {
-                printer.print(document, &hit, context)?;
+                printer.queue(document, Shown { hit, context, score: None })?;
                 hits += 1;
                 Ok(())
             };
             let outcome = started.and_then(|started| started.each_hit(query, remaining, print));
-            if outcome.is_err() {
-                printer.abandon(target);
-            }
+            printer.end_target(target, outcome.is_err())?;
             status.carry_on(outcome)?;
         }
         if hits == limit {
             break;
         }
     }
-    printer.finish()?;
+    status.worsen(printer.finish()?);
     Ok(hits)
 }
 

@@ -3,6 +3,7 @@
 use xcde_core::Ranking;
 
 use super::args::Args;
+use crate::hit_format::Shown;
 use crate::hit_output::Printer;
 use crate::report::{Result, Status};
 use crate::targets::{Opened, Target};
@@ -23,11 +24,13 @@ pub(super) fn run(mut ranking: Ranking, targets: &[Target], args: &Args, status:
     let mut printed = 0;
     for unit in ranking.best(limit.try_into().unwrap_or(usize::MAX))? {
         let (document, passage) = unit.passage()?;
-        printer.extras.score = Some(unit.score());
-        printer.print(&document, &passage, args.context(is_plain))?;
+        printer.queue(
+            &document,
+            Shown { hit: passage, context: args.context(is_plain), score: Some(unit.score()) },
+        )?;
         printed += 1;
     }
-    printer.finish()?;
+    status.worsen(printer.finish()?);
     Ok(printed)
 }
 

@@ -5,8 +5,9 @@ use std::io::Write;
 use serde_json::{Map, Value, json};
 use xcde_core::{Document, Period, TemporalHit, TimeBox, TimeProfile};
 
+use crate::hit_format::{self, Form};
 use crate::hit_line::quote;
-use crate::hit_output::{self, Form, Printer};
+use crate::hit_output::Printer;
 use crate::report::Result;
 use crate::snippet_args::SnippetArgs;
 
@@ -48,7 +49,7 @@ impl<'a> TimedPrinter<'a> {
                 // Further boxes line up under the first.
                 let times = self.boxes(hit).join("\n     ");
                 writeln!(self.printer.out, "<!-- {times} -->")?;
-                self.printer.print(document, &hit.span.into(), self.context)?;
+                self.printer.print(document, hit.span.into(), self.context)?;
             }
             TimedForm::Jsonl => {
                 let record = self.record(document, hit)?;
@@ -76,7 +77,7 @@ impl<'a> TimedPrinter<'a> {
     }
 
     fn record(&self, document: &Document, hit: &TemporalHit) -> Result<Value> {
-        let mut record = hit_output::record(document, &hit.span.into(), self.context)?;
+        let mut record = hit_format::record(document, &hit.span.into(), self.context)?;
         let attributes = attributes_json(document, hit)?;
         let path = document.element_path(hit.element.start)?;
         record["name"] = path.rsplit('/').next().into();

@@ -5,7 +5,8 @@ use xcde_core::{CatalogConfig, XPath, XPathBatch};
 use super::args::Args;
 use crate::counting::{Counting, Format, Visit};
 use crate::hit_fields::Extras;
-use crate::hit_output::{Form, Printer};
+use crate::hit_format::{Form, Shown};
+use crate::hit_output::Printer;
 use crate::kwic::KwicLayout;
 use crate::report::{Outcome, Result, Status};
 use crate::targets::{Opened, Target};
@@ -39,8 +40,8 @@ pub(super) fn run(args: &Args, xpath: &XPath, targets: &[Target], mut status: St
             return Ok(());
         }
         hits += 1;
-        printer.print(document, &hit, args.context)
+        printer.queue(document, Shown { hit, context: args.context, score: None })
     })?;
-    printer.finish()?;
+    status.worsen(printer.finish()?);
     Ok(status.max(Status::success_if(hits > 0)))
 }

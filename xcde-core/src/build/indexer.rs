@@ -9,7 +9,7 @@ use super::stream::{Entry, Origin};
 use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::format::files::IndexFile;
-use crate::format::header::{Header, Settings};
+use crate::format::header::{Header, Settings, Version};
 use crate::format::knots::{KnotsWriter, Mark};
 use crate::format::layout::{Kind, Layout};
 use crate::format::lists::{Element, ListsWriter};
@@ -80,7 +80,7 @@ pub(super) fn index(replay: &Replay<'_>, head: &mut PartWriter, header: &mut Hea
 
 /// The entries of all the lists, in the order of the document.
 struct Occurrences {
-    /// Of words and attributes, by rank.
+    /// Of all but the tags, by rank.
     keys: Postings<1>,
     /// By entry in the tag dictionary: start, length and depth.
     elements: Postings<3>,
@@ -100,7 +100,9 @@ impl Occurrences {
             }
             Element { start, end: start + length, depth }
         };
-        for section in replay.ranking.layout.sections.iter().filter(|section| section.kind.has_list()) {
+        for section in
+            replay.ranking.layout.sections.iter().filter(|section| section.kind.has_list(Version::NEWEST))
+        {
             for rank in section.ranks.clone() {
                 if section.kind == Kind::Tag {
                     elements.each(section.entry(rank), |record| lists.push_element(element(record)))?;
@@ -223,15 +225,24 @@ impl<'a> Indexer<'a> {
                 // A word in pieces is listed when its spelling comes.
                 if token.kind == Kind::Word {
                     self.list_word(token)?;
+                } else if token.kind == Kind::WordHead {
+                    self.occurrences.keys.push(token.rank, [point])?;
                 }
             }
             Kind::Open => self.tag_start = point,
-            Kind::Attribute => {
+            Kind::Attribute | Kind::Namespace => {
                 self.occurrences.keys.push(token.rank, [self.tag_start])?;
             }
             Kind::Tag => self.open_element(token.rank)?,
             Kind::EndTag | Kind::EmptyClose => self.close_element(point)?,
-            kind if kind >= Kind::Piece => self.knots.plain(kind)?,
+            Kind::WordTail => {
+                self.occurrences.keys.push(token.rank, [point])?;
+            }
+            Kind::Piece => {
+                self.occurrences.keys.push(token.rank, [point])?;
+                self.knots.plain(Kind::Piece)?;
+            }
+            kind if kind.is_silent() => self.knots.plain(kind)?,
             _ => {}
         }
         Ok(())

@@ -11,6 +11,7 @@ mod feed;
 mod indexer;
 mod interner;
 mod options;
+mod packing;
 mod postings;
 mod prose;
 mod ranking;

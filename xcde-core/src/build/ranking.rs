@@ -4,8 +4,11 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::interner::Tokens;
+use super::packing;
 use crate::codec::bits::load;
 use crate::codec::huffman::{self, LEVELS};
+use crate::format::body::Packing;
+use crate::format::header::Version;
 use crate::format::layout::{Counts, KINDS, Kind, Layout};
 use crate::parallel::Threads;
 use crate::text::sort_key::SortOrder;
@@ -15,6 +18,7 @@ pub(super) struct Ranking {
     pub layout: Layout,
     /// The id of each rank.
     pub ids: Vec<u32>,
+    pub packing: Packing,
 }
 
 /// The ids of one level's tokens, by kind.
@@ -35,10 +39,11 @@ impl Ranking {
         threads.join(|| sort_levels([one, three]), || sort_levels([two, four]));
 
         let counts = Counts(levels.each_ref().map(|level| level.each_ref().map(|group| group.len() as u32)));
-        let layout = Layout::new(&counts).expect("the level counts are those of a code");
+        let layout = Layout::new(&counts, Version::NEWEST).expect("the level counts are those of a code");
         // Ranks start with the longest codewords.
-        let ids = levels.into_iter().rev().flatten().flatten().collect();
-        Self { counts, layout, ids }
+        let ids: Vec<u32> = levels.into_iter().rev().flatten().flatten().collect();
+        let packing = packing::choose(tokens, frequencies, &layout, &ids);
+        Self { counts, layout, ids, packing }
     }
 }
 

@@ -77,7 +77,11 @@ impl Replay<'_> {
     /// Also gives the number of line ends up to the end of each document.
     pub(super) fn write_body(&self) -> Result<(BodyWriter, Vec<u64>)> {
         let table = self.by_id(BodyToken::default(), |_, rank| self.body_token(rank));
-        let mut body = BodyWriter::new(self.destination.create(IndexFile::Body)?, self.workspace);
+        let mut body = BodyWriter::new(
+            self.destination.create(IndexFile::Body)?,
+            self.ranking.packing.clone(),
+            self.workspace,
+        );
         let mut line_ends = Vec::new();
         self.run(|slice| {
             let entries = slice.entries.iter().map(Entry::load);

@@ -1,7 +1,7 @@
 //! What is said of one hit: its citation, and any other [`HitField`].
 
 use super::field::{texts, tidied};
-use super::landmarks::{Landmark, Place};
+use super::landmarks::{Landmark, Notes, Place};
 use crate::console::Document;
 use crate::error::Result;
 use crate::search::Vocabulary;
@@ -32,13 +32,22 @@ pub(super) fn cite(
     document: &Document,
     location: Location,
 ) -> Result<Option<String>> {
+    document.index().with_notes(|notes| cite_with(rules, document, location, notes))
+}
+
+fn cite_with(
+    rules: &[CitationRule],
+    document: &Document,
+    location: Location,
+    notes: &mut Notes,
+) -> Result<Option<String>> {
     let known = Vocabulary::of(document)?.name;
-    let is_own =
-        |name: &str| name == known || document.source().vocabulary.split('+').any(|stored| stored == name);
-    let mut place = Place::new(document, location)?;
+    let stored = Vec::from_iter(document.source().vocabulary.split('+'));
+    let is_own = |name: &str| name == known || stored.contains(&name);
+    let place = Place::new(document, location)?;
     for rule in rules.iter().filter(|rule| rule.vocabulary.as_deref().is_none_or(is_own)) {
         let texts = match &rule.way {
-            Way::Parts(parts) => values_of(parts, &rule.joiner, &mut place)?,
+            Way::Parts(parts) => values_of(parts, &rule.joiner, &place, notes)?,
             Way::Expression(expression) => texts(document, expression, Focus::Text(location))?,
         };
         let parts: Vec<String> = texts.iter().filter_map(|text| tidied(text)).collect();
@@ -49,16 +58,16 @@ pub(super) fn cite(
     Ok(None)
 }
 
-fn values_of(parts: &[Landmark], joiner: &str, place: &mut Place<'_>) -> Result<Vec<String>> {
+fn values_of(parts: &[Landmark], joiner: &str, place: &Place<'_>, notes: &mut Notes) -> Result<Vec<String>> {
     let Some((last, earlier)) = parts.split_last() else { return Ok(Vec::new()) };
-    let mut ending = place.values(last)?;
+    let mut ending = place.values(last, notes)?;
     // A line may have its whole number, as in 1.2.30.
     if ending.is_empty() || ending.iter().any(|value| value.contains(joiner)) {
         return Ok(ending);
     }
     let mut values = Vec::new();
     for part in earlier {
-        values.append(&mut place.values(part)?);
+        values.append(&mut place.values(part, notes)?);
     }
     values.append(&mut ending);
     Ok(values)

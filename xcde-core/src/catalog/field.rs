@@ -78,6 +78,9 @@ fn names(document: &Document, expression: &XPath) -> Result<Vec<String>> {
 
 /// A text as one short line, unless it is blank.
 pub(super) fn tidied(text: &str) -> Option<String> {
+    if (1..=MAX_CHARACTERS).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Some(text.to_owned());
+    }
     let words: Vec<&str> = text.split_whitespace().collect();
     if words.is_empty() {
         return None;

@@ -30,9 +30,14 @@ pub(crate) fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
 /// the result is nonsense, though harmless, if the block has more integers than that.
 #[inline]
 pub(crate) fn sums<const N: usize>(bytes: &[u8], base: u64, out: &mut [u64; N]) -> usize {
-    let mut sum = base;
+    let (count, done) = super::cb_vectors::sums(bytes, base, out);
+    sums_after(&bytes[done..], count, out.get(count.wrapping_sub(1)).copied().unwrap_or(base), out)
+}
+
+/// The same one byte at a time, for the integers after the first `count`.
+#[inline]
+fn sums_after<const N: usize>(bytes: &[u8], mut count: usize, mut sum: u64, out: &mut [u64; N]) -> usize {
     let mut scale = 1u64;
-    let mut count = 0;
     for &byte in bytes {
         let is_last = byte < MORE;
         sum = sum.wrapping_add(u64::from(byte & !MORE).wrapping_mul(scale));

@@ -133,9 +133,24 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Codeword> {
     };
     // The bytes before the first that is marked as last.
     let extra = (word & u32::from_be_bytes([LAST; LEVELS])).leading_zeros() / 8;
-    // The low seven bits of all four bytes, side by side. The shift below drops those of later codewords.
-    let packed = word & 0x7f | word >> 1 & 0x7f << 7 | word >> 2 & 0x7f << 14 | word >> 3 & 0x7f << 21;
-    (extra < LEVELS as u32).then(|| Codeword { value: packed >> (21 - 7 * extra), length: extra as u8 + 1 })
+    // The shift drops the bits of later codewords.
+    (extra < LEVELS as u32)
+        .then(|| Codeword { value: packed(word) >> (21 - 7 * extra), length: extra as u8 + 1 })
+}
+
+/// The codeword that ends with the last of these bytes.
+#[inline]
+pub(crate) fn from_last_bytes(bytes: [u8; LEVELS]) -> Codeword {
+    let word = u32::from_be_bytes(bytes);
+    // The bytes after the previous one that is marked as last.
+    let length = (word & u32::from_be_bytes([LAST, LAST, LAST, 0])).trailing_zeros() / 8;
+    Codeword { value: packed(word) & ((1 << (7 * length)) - 1), length: length as u8 }
+}
+
+/// The low seven bits of four bytes, side by side.
+#[inline(always)]
+fn packed(word: u32) -> u32 {
+    word & 0x7f | word >> 1 & 0x7f << 7 | word >> 2 & 0x7f << 14 | word >> 3 & 0x7f << 21
 }
 
 /// Splits bytes into codewords with no branch on their lengths. Each goes to `out` under a leading 1

@@ -2,6 +2,8 @@
 
 pub(crate) mod bits;
 pub(crate) mod cb;
+mod cb_vectors;
 pub(crate) mod elias_fano;
 pub(crate) mod huffman;
+pub(crate) mod planes;
 pub(crate) mod zlib;

@@ -5,12 +5,14 @@ use std::cell::RefCell;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
-/// Codewords repeat little. Level 9 saves only 2% of the body on prose and 17% on records.
-const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 2 };
+/// On records it saves a seventh of the body over level 2, and on prose it takes no longer. Higher ones save under 1%.
+const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 5 };
 /// A fuzzer must be able to change the bytes inside a block, so it gets them bare and with no sum.
 const BLOCK_WRAPPER: Wrapper = if cfg!(fuzzing) { Wrapper::None } else { Wrapper::Zlib };
 /// A gzip member's header with no name, time or platform, so that output is reproducible.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+/// What stands before the deflate data of a block.
+pub(crate) const BLOCK_HEADER_LEN: u64 = if cfg!(fuzzing) { 0 } else { 2 };
 /// A CRC-32 and the length.
 const GZIP_TRAILER_LEN: usize = 8;
 /// Room for headers, so that even a block that does not shrink is usually done in one call.
@@ -33,31 +35,47 @@ thread_local! {
     static INFLATER: RefCell<Option<Decompress>> = const { RefCell::new(None) };
 }
 
-fn deflate(data: &[u8], wrapper: Wrapper, out: &mut Vec<u8>) {
+fn with_deflater(wrapper: Wrapper, work: impl FnOnce(&mut Compress)) {
     DEFLATERS.with_borrow_mut(|coders| {
         let new_coder = || Compress::new(Compression::new(LEVEL), wrapper == Wrapper::Zlib);
         let coder = coders[wrapper as usize].get_or_insert_with(new_coder);
         coder.reset();
-        deflate_with(coder, data, out);
+        work(coder);
     });
 }
 
-fn deflate_with(coder: &mut Compress, data: &[u8], out: &mut Vec<u8>) {
+fn deflate(data: &[u8], wrapper: Wrapper, out: &mut Vec<u8>) {
+    with_deflater(wrapper, |coder| deflate_with(coder, data, FlushCompress::Finish, out));
+}
+
+fn deflate_with(coder: &mut Compress, data: &[u8], flush: FlushCompress, out: &mut Vec<u8>) {
+    let taken_before = coder.total_in();
     loop {
-        let rest = &data[coder.total_in() as usize..];
+        let rest = &data[(coder.total_in() - taken_before) as usize..];
         out.reserve(rest.len() + DEFLATE_SLACK);
-        let status = coder.compress_vec(rest, out, FlushCompress::Finish);
-        if status.expect("deflate accepts any bytes") == Status::StreamEnd {
+        let status = coder.compress_vec(rest, out, flush).expect("deflate accepts any bytes");
+        let is_flushed = flush != FlushCompress::Finish && out.len() < out.capacity();
+        if status == Status::StreamEnd || is_flushed {
             return;
         }
     }
 }
 
-/// `expected` only sizes the first allocation; more than `limit` bytes is a failure.
-fn inflate(data: &[u8], wrapper: Wrapper, expected: usize, limit: usize) -> Option<Vec<u8>> {
+fn with_inflater<T>(wrapper: Wrapper, work: impl Fn(&mut Decompress) -> T) -> T {
     let is_zlib = wrapper == Wrapper::Zlib;
     let run = |coder: &mut Decompress| {
         coder.reset(is_zlib);
+        work(coder)
+    };
+    INFLATER
+        .try_with(|coder| run(coder.borrow_mut().get_or_insert_with(|| Decompress::new(is_zlib))))
+        // A C program may read from an exit handler, after this thread's storage is gone.
+        .unwrap_or_else(|_| run(&mut Decompress::new(is_zlib)))
+}
+
+/// `expected` only sizes the first allocation; more than `limit` bytes is a failure.
+fn inflate(data: &[u8], wrapper: Wrapper, expected: usize, limit: usize) -> Option<Vec<u8>> {
+    with_inflater(wrapper, |coder| {
         let mut out = Vec::with_capacity(expected + INFLATE_SLACK);
         loop {
             let rest = &data[coder.total_in() as usize..];
@@ -74,11 +92,40 @@ fn inflate(data: &[u8], wrapper: Wrapper, expected: usize, limit: usize) -> Opti
             }
             out.reserve(out.len());
         }
-    };
-    INFLATER
-        .try_with(|coder| run(coder.borrow_mut().get_or_insert_with(|| Decompress::new(is_zlib))))
-        // A C program may read from an exit handler, after this thread's storage is gone.
-        .unwrap_or_else(|_| run(&mut Decompress::new(is_zlib)))
+    })
+}
+
+/// One zlib stream, and the offsets in it at which inflation can start.
+pub(crate) struct Restartable {
+    pub bytes: Vec<u8>,
+    pub starts: Vec<usize>,
+}
+
+/// Each piece can be inflated by itself. Its two parts get Huffman codes of their own.
+pub(crate) fn compress_pieces(pieces: &[[Vec<u8>; 2]]) -> Restartable {
+    let mut bytes = Vec::new();
+    let mut starts = Vec::new();
+    with_deflater(BLOCK_WRAPPER, |coder| {
+        for (index, [first, second]) in pieces.iter().enumerate() {
+            starts.push(bytes.len().max(BLOCK_HEADER_LEN as usize));
+            if !second.is_empty() {
+                deflate_with(coder, first, FlushCompress::Partial, &mut bytes);
+            }
+            let last = if second.is_empty() { first } else { second };
+            let flush = if index + 1 == pieces.len() { FlushCompress::Finish } else { FlushCompress::Full };
+            deflate_with(coder, last, flush, &mut bytes);
+        }
+    });
+    Restartable { bytes, starts }
+}
+
+/// Inflates from a start in a stream to the end of `data` or of the stream. The result may exceed `usual` by a little.
+pub(crate) fn decompress_piece(data: &[u8], usual: usize) -> Option<Vec<u8>> {
+    with_inflater(Wrapper::None, |coder| {
+        let mut out = Vec::with_capacity(usual + INFLATE_SLACK);
+        coder.decompress_vec(data, &mut out, FlushDecompress::Finish).ok()?;
+        Some(out)
+    })
 }
 
 pub(crate) fn compress(data: &[u8]) -> Vec<u8> {
@@ -91,7 +138,12 @@ pub(crate) fn compress(data: &[u8]) -> Vec<u8> {
 pub(crate) fn compress_tightly(data: &[u8]) -> Vec<u8> {
     let level = if cfg!(fuzzing) { Compression::none() } else { Compression::best() };
     let mut out = Vec::new();
-    deflate_with(&mut Compress::new(level, BLOCK_WRAPPER == Wrapper::Zlib), data, &mut out);
+    deflate_with(
+        &mut Compress::new(level, BLOCK_WRAPPER == Wrapper::Zlib),
+        data,
+        FlushCompress::Finish,
+        &mut out,
+    );
     out
 }
 
@@ -127,6 +179,21 @@ mod tests {
         assert_eq!(decompress(&packed, 0, data.len()).unwrap(), data);
         assert_eq!(decompress(&packed, 0, data.len() - 1), None);
         assert_eq!(decompress(&packed[..packed.len() / 2], 0, data.len()), None);
+    }
+
+    #[test]
+    fn pieces_inflate_alone_and_as_one_stream() {
+        let pieces = [
+            [b"abab".to_vec(), b"c".to_vec()],
+            [b"abab".to_vec(), Vec::new()],
+            [b"ab".to_vec(), b"ab".to_vec()],
+        ];
+        let Restartable { bytes, mut starts } = compress_pieces(&pieces);
+        assert_eq!(decompress(&bytes, 0, 100).unwrap(), b"ababcabababab");
+        starts.push(bytes.len());
+        for (piece, bounds) in pieces.iter().zip(starts.windows(2)) {
+            assert_eq!(decompress_piece(&bytes[bounds[0]..bounds[1]], 10).unwrap(), piece.concat());
+        }
     }
 
     #[test]

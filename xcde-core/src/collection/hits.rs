@@ -91,7 +91,7 @@ impl Collection {
         let mut count: u64 = 0;
         for (segment, whole) in self.snapshot.segments.iter().enumerate() {
             let shows_all = self.filter.is_none() && self.snapshot.removed(segment).is_empty();
-            if shows_all && let Some(known) = search::count_from_lengths(whole, query)? {
+            if shows_all && let Some(known) = search::count_whole(whole, query)? {
                 count = count.saturating_add(known);
                 continue;
             }

@@ -31,12 +31,20 @@ impl<K: Hash + Eq, V> Cache<K, V> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn has(&self, key: &K) -> bool {
+        self.lock().entries.as_ref().is_some_and(|entries| entries.contains(key))
+    }
+
     /// `load` runs unlocked. Two threads may both run it, which is better than either waiting.
     pub(super) fn get(&self, key: K, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
         if let Some(value) = self.lock().entries.as_mut().and_then(|entries| entries.get(&key)) {
             return Ok(value.clone());
         }
-        let value = Arc::new(load()?);
+        Ok(self.put(key, load()?))
+    }
+
+    pub(super) fn put(&self, key: K, value: V) -> Arc<V> {
+        let value = Arc::new(value);
         let cost = |value: &V| (self.weigh)(value) + OVERHEAD;
         let State { entries, weight } = &mut *self.lock();
         let entries = entries.get_or_insert_with(|| LruCache::unbounded_with_hasher(Default::default()));
@@ -51,7 +59,7 @@ impl<K: Hash + Eq, V> Cache<K, V> {
         {
             *weight -= cost(&oldest);
         }
-        Ok(value)
+        value
     }
 }
 

@@ -116,7 +116,11 @@ fn decode_block(document: &Document, vocabulary: &Vocabulary, index: u64) -> Res
     let Store { head, header, body, .. } = document.store();
     let Edges { first, end } = *document.edges();
     let offset = index * BLOCK as u64;
-    let mut block = header.body.block(head, body, index)?;
+    let mut block = Vec::with_capacity(BLOCK);
+    let slab_len = header.body.slab_len();
+    for slab in offset / slab_len..end.position.min(offset + BLOCK as u64).div_ceil(slab_len) {
+        block.append(&mut header.body.slab(header.version, head, body, slab)?);
+    }
     // In a segment, the first and last blocks are shared with other documents.
     block.truncate((end.position - offset).min(BLOCK as u64) as usize);
     block.drain(..block.len().min(first.position.saturating_sub(offset) as usize));

@@ -18,12 +18,13 @@ use crate::format::tagstruct::{self, Window};
 use crate::format::word_map::WordMap;
 use crate::parallel::Threads;
 use crate::source::name_path;
+use crate::text::roles::Roles;
 use crate::units::{Dictionary, Location, Point, PointSpan, Position, Span, WordKey};
 
 /// An indexed document, open for reading.
 ///
 /// Opening takes the same short time for any size: the files are mapped, and each part is checked
-/// and inflated when it is first used. Caches stay under about 96 MiB. Clones share everything, and
+/// and inflated when it is first used. Caches stay under about 112 MiB, and 12 MiB more for each core. Clones share everything, and
 /// any number of threads may read at once. A rebuild does not disturb an open document, which keeps
 /// the index it was opened on.
 #[derive(Clone)]
@@ -43,6 +44,9 @@ pub(crate) struct Portion {
     pub number: u64,
     /// Made on demand, since a search of a collection may meet thousands of documents.
     paths: OnceLock<Paths>,
+    roles: OnceLock<Arc<Roles>>,
+    /// The place of its vocabulary among those that searches know.
+    pub vocabulary: OnceLock<usize>,
 }
 
 pub(crate) struct Paths {
@@ -52,6 +56,7 @@ pub(crate) struct Paths {
 }
 
 /// An element that encloses a point.
+#[derive(Clone, Copy)]
 pub(crate) struct Enclosing {
     /// Of its name.
     pub rank: u32,
@@ -66,7 +71,14 @@ impl fmt::Debug for Document {
 
 impl Portion {
     fn new(edges: Edges, source: Source<Extent>, number: u64) -> Arc<Self> {
-        Arc::new(Self { edges, source, number, paths: OnceLock::new() })
+        Arc::new(Self {
+            edges,
+            source,
+            number,
+            paths: OnceLock::new(),
+            roles: OnceLock::new(),
+            vocabulary: OnceLock::new(),
+        })
     }
 }
 
@@ -155,6 +167,11 @@ impl Document {
         Threads::new(self.threads)
     }
 
+    /// Those of its own vocabulary.
+    pub(crate) fn roles(&self) -> &Roles {
+        self.portion.roles.get_or_init(|| self.index.rules.roles(&self.source().vocabulary))
+    }
+
     pub(crate) fn paths(&self) -> &Paths {
         self.portion.paths.get_or_init(|| {
             let name = name_path(&self.source().name).into_owned();
@@ -174,7 +191,7 @@ impl Document {
     /// The list of a token whose kind has one.
     pub(crate) fn list(&self, rank: u32) -> Result<List<'_>> {
         let Store { head, header, lists, .. } = self.store();
-        List::find(head, &header.lists, lists, self.section(rank)?.list(rank))
+        List::find(head, &header.lists, lists, self.section(rank)?.list(rank), header.version)
     }
 
     /// The tokens that a token of an expanding kind stands for.
@@ -193,14 +210,20 @@ impl Document {
 
     /// The elements that enclose a point, outermost first.
     pub(crate) fn ancestors(&self, point: Point) -> Result<Vec<Enclosing>> {
-        let (window, _) = self.window(point)?;
         let Store { head, tagstruct, .. } = self.store();
-        let ranked = |ancestor: tagstruct::Ancestor| {
+        let ranked = |ancestor: &tagstruct::Ancestor| {
             let rank = self.layout().rank_of_entry(Dictionary::Tags, ancestor.entry);
             let rank = rank.ok_or_else(|| tagstruct.as_ref().unwrap_or(head).malformed("window"))?;
             Ok(Enclosing { rank, start: ancestor.start })
         };
-        window.stab(point).into_iter().map(ranked).collect()
+        self.index.lineages.with(|lineage| {
+            let open = lineage.around(self, point)?;
+            let mut ancestors = Vec::with_capacity(open.len());
+            for ancestor in open {
+                ancestors.push(ranked(ancestor)?);
+            }
+            Ok(ancestors)
+        })
     }
 }
 

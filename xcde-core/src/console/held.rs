@@ -1,106 +1,133 @@
-//! The dictionary members that a reader has used, and where its latest tokens are in them.
+//! The texts of the tokens that a reader has used, side by side and found by rank in one step.
 
 use std::sync::Arc;
 
 use crate::format::dictionary::Member;
+use crate::format::layout::Kind;
 use crate::units::Dictionary;
 
-/// The members are let go when they weigh more than this.
-const MAX_WEIGHT: usize = 4 << 20;
-/// The number of tokens whose place a busy reader remembers.
-const RECENT: usize = 4096;
-/// A reader is busy after this many look-ups. One that shows a single hit never pays for the table.
-const BUSY: usize = RECENT / 8;
+/// All is let go when the texts have more bytes than this.
+const MAX_TEXT: usize = 2 << 20;
+/// The table starts small, since a reader may show a single hit, and grows with its use.
+const FIRST_SLOTS: usize = 256;
+const MAX_SLOTS: usize = 1 << 18;
+const GROWTH: usize = 4;
+/// A token up to this long is copied with one move.
+const SHORT: usize = 16;
 
-/// Where the text of a token is.
+/// What is known of a token, and where its text is.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(crate) struct Found {
     rank: u32,
-    /// Its place in [`Held::members`].
-    member: u32,
     start: u32,
-    end: u32,
+    len: u32,
+    pub kind: Kind,
+    /// Its line ends must be normalised.
+    pub has_return: bool,
+    /// It has no white space, control or soft hyphen, so a line of text shows it as it is.
+    pub is_graphic: bool,
+    /// It is one space of character data.
+    pub is_space: bool,
 }
 
 impl Found {
-    pub(super) fn emptied(self) -> Self {
-        Self { end: self.start, ..self }
+    /// No token has its rank.
+    const NONE: Self = Self {
+        rank: u32::MAX,
+        start: 0,
+        len: 0,
+        kind: Kind::Word,
+        has_return: false,
+        is_graphic: false,
+        is_space: false,
+    };
+
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.len as usize
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Held {
-    /// In the order of their first use, so that their places do not change.
-    members: Vec<Arc<Member>>,
-    /// The same in the order of the dictionaries.
-    sorted: Vec<HeldMember>,
-    weight: usize,
-    /// By the low bits of the rank. It stays empty until the reader has seen some use.
-    recent: Vec<Found>,
-    look_ups: usize,
-}
-
-#[derive(Clone, Copy)]
-struct HeldMember {
-    dictionary: Dictionary,
-    first_entry: u32,
-    place: u32,
+    /// By the low bits of the rank. Their number is 0 or a power of two.
+    slots: Vec<Found>,
+    text: String,
+    /// Since the table last grew.
+    added: usize,
+    /// The one used last, for a reader that goes through a dictionary in order.
+    pub member: Option<(Dictionary, Arc<Member>)>,
+    /// The slab of the body that was used last, and its position in the index.
+    pub slab: Option<(u64, Arc<Vec<u8>>)>,
+    /// A buffer for runs of tokens.
+    pub run: Vec<u8>,
 }
 
 impl Held {
-    pub(super) fn is_empty(&self) -> bool {
-        self.members.is_empty()
-    }
-
     #[inline]
     pub(super) fn text(&self, found: Found) -> &str {
-        &self.members[found.member as usize].text[found.start as usize..found.end as usize]
+        &self.text[found.start as usize..][..found.len()]
     }
 
-    #[inline]
+    /// Writes a token at an offset of [`Held::run`], which grows as it must. What follows it there is left spoilt.
+    #[inline(always)]
+    pub(super) fn copy_to_run(&mut self, found: Found, offset: usize) {
+        let from = &self.text.as_bytes()[found.start as usize..];
+        if let (Some(short), Some(to)) = (from.first_chunk::<SHORT>(), self.run[offset..].first_chunk_mut())
+            && found.len() <= SHORT
+        {
+            *to = *short;
+            return;
+        }
+        self.run.resize(self.run.len().max(2 * (offset + found.len()) + SHORT), 0);
+        self.run[offset..][..found.len()].copy_from_slice(&from[..found.len()]);
+    }
+
+    #[inline(always)]
     pub(super) fn recall(&self, rank: u32) -> Option<Found> {
-        self.recent.get(rank as usize % RECENT).copied().filter(|found| found.rank == rank)
+        let found = self.slots.get(rank as usize & self.slots.len().wrapping_sub(1))?;
+        (found.rank == rank && rank != Found::NONE.rank).then_some(*found)
     }
 
-    pub(super) fn remember(&mut self, found: Found) {
-        self.look_ups += 1;
-        if self.look_ups > BUSY {
-            // Any true entry will do to fill the table, since its rank is checked.
-            self.recent.resize(RECENT, found);
-            self.recent[found.rank as usize % RECENT] = found;
+    /// What was found before may no longer hold.
+    pub(super) fn add(&mut self, rank: u32, kind: Kind, token: &str) -> Found {
+        if self.text.len() > MAX_TEXT {
+            self.text = String::new();
+            self.slots.fill(Found::NONE);
         }
-    }
-
-    /// The token of a rank, which is this entry of the member at this place.
-    pub(super) fn locate(&self, rank: u32, member: u32, entry: u32) -> Found {
-        let bounds = self.members[member as usize].bounds(entry);
-        Found { rank, member, start: bounds.start, end: bounds.end }
-    }
-
-    /// The place of the member that has an entry.
-    pub(super) fn find(&self, dictionary: Dictionary, entry: u32) -> Option<u32> {
-        let held = self.sorted[..self.begun(dictionary, entry)].last()?;
-        let has_entry =
-            held.dictionary == dictionary && self.members[held.place as usize].entries.contains(&entry);
-        has_entry.then_some(held.place)
-    }
-
-    /// Gives its place. Those given before may no longer hold.
-    pub(super) fn add(&mut self, dictionary: Dictionary, member: Arc<Member>) -> u32 {
-        if self.weight > MAX_WEIGHT {
-            *self = Self::default();
+        self.added += 1;
+        if self.added > self.slots.len() / 2 && self.slots.len() < MAX_SLOTS {
+            self.grow();
         }
-        let place = self.members.len() as u32;
-        let first_entry = member.entries.start;
-        self.sorted
-            .insert(self.begun(dictionary, first_entry), HeldMember { dictionary, first_entry, place });
-        self.weight += member.weight();
-        self.members.push(member);
-        place
+        let is_graphic =
+            |c: char| c != ' ' && !c.is_control() && !matches!(c, '\u{ad}' | '\u{2028}' | '\u{2029}');
+        let is_graphic = !token.is_empty() && token.chars().all(is_graphic);
+        let has_return = !is_graphic && token.contains('\r');
+        let found = Found {
+            rank,
+            start: self.text.len() as u32,
+            len: token.len() as u32,
+            kind,
+            has_return,
+            is_graphic,
+            is_space: kind == Kind::Separator && token == " ",
+        };
+        self.text.push_str(token);
+        self.place(found);
+        found
     }
 
-    /// How many members begin at an entry or before it.
-    fn begun(&self, dictionary: Dictionary, entry: u32) -> usize {
-        self.sorted.partition_point(|held| (held.dictionary, held.first_entry) <= (dictionary, entry))
+    fn grow(&mut self) {
+        let len = (GROWTH * self.slots.len()).max(FIRST_SLOTS);
+        let old = std::mem::replace(&mut self.slots, vec![Found::NONE; len]);
+        for found in old.into_iter().filter(|found| found.rank != Found::NONE.rank) {
+            self.place(found);
+        }
+        self.added = 0;
+    }
+
+    fn place(&mut self, found: Found) {
+        let index = found.rank as usize & (self.slots.len() - 1);
+        self.slots[index] = found;
     }
 }

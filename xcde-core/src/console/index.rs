@@ -1,10 +1,15 @@
 //! The files of one index, and the caches of what has been inflated from them.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, OnceLock};
 
 use super::cache::Cache;
 use super::held::Held;
+use super::line_numbers::{LineEnds, LineNote};
+use super::lineage::Lineage;
+use super::shelf::Shelf;
+use super::substrings::Places;
 use super::unit_table::{Postings, PostingsKey, UnitTable};
 use crate::error::{Error, Result};
 use crate::format::dictionary::Member;
@@ -19,13 +24,18 @@ use crate::text::words::WordRules;
 use crate::units::Dictionary;
 
 // The capacities of the caches, in bytes. The documentation of `Document` promises their sum.
-const BLOCKS_CAPACITY: usize = 16 << 20;
+const SLABS_CAPACITY: usize = 16 << 20;
 const MEMBERS_CAPACITY: usize = 16 << 20;
 const WINDOWS_CAPACITY: usize = 8 << 20;
 const EXPANSIONS_CAPACITY: usize = 8 << 20;
 const UNITS_CAPACITY: usize = 8 << 20;
 const POSTINGS_CAPACITY: usize = 24 << 20;
 const KNOTS_CAPACITY: usize = 16 << 20;
+const LOOKUPS_CAPACITY: usize = 4 << 20;
+const PLACES_CAPACITY: usize = 12 << 20;
+
+/// A look-up with a longer description is not kept.
+const MAX_DESCRIPTION: usize = 1024;
 
 /// What an index belongs to.
 pub(crate) enum Home {
@@ -44,6 +54,8 @@ struct MemberKey {
     folding: Option<Folding>,
 }
 
+/// It is aligned so that its count of handles, which all threads write, shares a cache line with nothing that they read.
+#[repr(align(128))]
 pub(crate) struct OpenIndex {
     pub home: Home,
     /// Around all its documents.
@@ -51,7 +63,7 @@ pub(crate) struct OpenIndex {
     pub store: Store,
     pub layout: Layout,
     pub rules: WordRules,
-    blocks: Cache<u64, Vec<u8>>,
+    slabs: Cache<u64, Vec<u8>>,
     members: Cache<MemberKey, Member>,
     windows: Cache<u64, Window>,
     expansions: Cache<u32, Expansion>,
@@ -59,8 +71,16 @@ pub(crate) struct OpenIndex {
     /// By the names of the units.
     unit_tables: Cache<Vec<String>, UnitTable>,
     postings: Cache<PostingsKey, Postings>,
-    /// What the last reader to end was holding.
-    left: Mutex<Held>,
+    /// The ranks that a look-up found, and the points of a search for text, by a description of each. They spare
+    /// the documents of a segment from asking again.
+    lookups: Cache<String, Vec<u32>>,
+    places: Cache<String, Places>,
+    pub(super) line_ends: OnceLock<Box<LineEnds>>,
+    pub(super) held: Shelf<Held>,
+    pub(super) line_notes: Shelf<LineNote>,
+    pub(super) lineages: Shelf<Lineage>,
+    /// Of a module above this one.
+    notes: Shelf<Option<Box<dyn Any + Send>>>,
 }
 
 impl OpenIndex {
@@ -76,7 +96,7 @@ impl OpenIndex {
         {
             return Err(Error::collection(path, "this is a segment of a collection, not one document", None));
         }
-        let layout = Layout::new(&header.counts).ok_or_else(|| head.malformed("code"))?;
+        let layout = Layout::new(&header.counts, header.version).ok_or_else(|| head.malformed("code"))?;
         let rules = header.settings.word_rules().map_err(|_| head.malformed("word rules"))?;
         Ok(Self {
             home,
@@ -84,7 +104,7 @@ impl OpenIndex {
             store,
             layout,
             rules,
-            blocks: Cache::new(BLOCKS_CAPACITY, Vec::len),
+            slabs: Cache::new(SLABS_CAPACITY, Vec::len),
             members: Cache::new(MEMBERS_CAPACITY, Member::weight),
             windows: Cache::new(WINDOWS_CAPACITY, Window::weight),
             expansions: Cache::new(EXPANSIONS_CAPACITY, |expansion| {
@@ -93,7 +113,13 @@ impl OpenIndex {
             knots: Cache::new(KNOTS_CAPACITY, |knots| knots.iter().map(|knot| knot.weight()).sum()),
             unit_tables: Cache::new(UNITS_CAPACITY, UnitTable::weight),
             postings: Cache::new(POSTINGS_CAPACITY, Postings::weight),
-            left: Mutex::default(),
+            lookups: Cache::new(LOOKUPS_CAPACITY, |ranks| size_of_val(&ranks[..]) + MAX_DESCRIPTION),
+            places: Cache::new(PLACES_CAPACITY, Places::weight),
+            line_ends: OnceLock::new(),
+            held: Shelf::new(),
+            line_notes: Shelf::new(),
+            lineages: Shelf::new(),
+            notes: Shelf::new(),
         })
     }
 
@@ -113,17 +139,31 @@ impl OpenIndex {
         self.postings.get(key, make)
     }
 
-    /// What an earlier reader has left for the next. It only saves time, so no thread waits for it.
-    pub(super) fn take_held(&self) -> Held {
-        self.left.try_lock().map(|mut left| std::mem::take(&mut *left)).unwrap_or_default()
+    /// What `find` gives, which must depend on nothing but the index and what the description says.
+    pub(crate) fn lookup(
+        &self,
+        description: String,
+        find: impl FnOnce() -> Result<Vec<u32>>,
+    ) -> Result<Arc<Vec<u32>>> {
+        if description.len() > MAX_DESCRIPTION {
+            find().map(Arc::new)
+        } else {
+            self.lookups.get(description, find)
+        }
     }
 
-    pub(super) fn leave_held(&self, held: Held) {
-        if !held.is_empty()
-            && let Ok(mut left) = self.left.try_lock()
-        {
-            *left = held;
-        }
+    /// Lends what the thread's last call noted, if that was of the same type.
+    pub(crate) fn with_notes<T: Default + Send + 'static, R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        self.notes.with(|slot| {
+            let mut notes = slot.take().and_then(|notes| notes.downcast::<T>().ok()).unwrap_or_default();
+            let result = work(&mut notes);
+            *slot = Some(notes);
+            result
+        })
+    }
+
+    pub(super) fn places(&self) -> &Cache<String, Places> {
+        &self.places
     }
 
     pub(crate) fn collection_path(&self) -> Option<&Path> {
@@ -133,10 +173,10 @@ impl OpenIndex {
         }
     }
 
-    /// One block of the body.
-    pub(super) fn block(&self, index: u64) -> Result<Arc<Vec<u8>>> {
+    /// One slab of the body.
+    pub(super) fn slab(&self, index: u64) -> Result<Arc<Vec<u8>>> {
         let Store { head, header, body, .. } = &self.store;
-        self.blocks.get(index, || header.body.block(head, body, index))
+        self.slabs.get(index, || header.body.slab(header.version, head, body, index))
     }
 
     /// The member that holds an entry, with its tokens folded if a folding is given.
@@ -146,21 +186,35 @@ impl OpenIndex {
         entry: u32,
         folding: Option<Folding>,
     ) -> Result<Arc<Member>> {
-        let Store { head, header, dictionaries, .. } = &self.store;
-        let directory = &header.dictionaries[dictionary as usize];
-        let part = &dictionaries[dictionary as usize];
-        let index = directory.member_of(head, entry)?;
-        let member = self.members.get(MemberKey { dictionary, index, folding }, || {
-            let plain = directory.member(head, part, index)?;
-            match folding {
-                Some(folding) => plain.folded(folding).ok_or_else(|| part.malformed("member")),
-                None => Ok(plain),
-            }
-        })?;
+        let Store { head, header, .. } = &self.store;
+        let index = header.dictionaries[dictionary as usize].member_of(head, entry)?;
+        let member = self.member_at(dictionary, index, folding)?;
         if !member.entries.contains(&entry) {
             return Err(head.malformed("dictionary directory"));
         }
         Ok(member)
+    }
+
+    /// The same by its number.
+    pub(super) fn member_at(
+        &self,
+        dictionary: Dictionary,
+        index: u64,
+        folding: Option<Folding>,
+    ) -> Result<Arc<Member>> {
+        let Store { head, header, dictionaries, .. } = &self.store;
+        let part = &dictionaries[dictionary as usize];
+        self.members.get(MemberKey { dictionary, index, folding }, || {
+            let plain = header.dictionaries[dictionary as usize].member(head, part, index)?;
+            match folding {
+                Some(folding) => plain.folded(folding).ok_or_else(|| part.malformed("member")),
+                None => Ok(plain),
+            }
+        })
+    }
+
+    pub(super) fn has_inflated(&self, dictionary: Dictionary, index: u64, folding: Option<Folding>) -> bool {
+        self.members.has(&MemberKey { dictionary, index, folding })
     }
 
     /// One window of the tagstruct, which is `part`.

@@ -1,22 +1,20 @@
 //! Finding tokens in the dictionaries.
 
 use std::ops::{ControlFlow, Range};
-
-use memchr::memmem::Finder;
+use std::sync::Arc;
 
 use super::handle::Document;
+use super::scan::{self, MEMBER_WORK};
 use crate::budget;
 use crate::error::Result;
 use crate::format::dictionary::Member;
 use crate::format::layout::{Kind, Section};
 use crate::format::table;
-use crate::text::fold::Folding;
+
 use crate::text::key_range::{KeyRange, Probe, Stretch};
 use crate::text::matcher::{Buffers, Matcher};
 use crate::text::sort_key::SortOrder;
 
-/// What fetching a member counts for in a query's budget.
-const MEMBER_WORK: usize = 64;
 /// The leaps that a probe may make in any section, however small.
 const MIN_LEAPS: usize = 64;
 /// It may make one more for this many entries. A leap takes several binary searches, so past that it is as
@@ -26,43 +24,18 @@ const ENTRIES_PER_LEAP: usize = 32;
 /// The ranks, in order, of the tokens of a searchable kind that match.
 pub(crate) fn matching(document: &Document, kind: Kind, matcher: &Matcher) -> Result<Vec<u32>> {
     let range = matcher.key_range();
-    if range.is_all()
-        && let Some((folding, needles)) = matcher.needles()
-    {
-        return scan(document, kind, matcher, folding, needles);
+    let find_all = || {
+        if range.is_all() {
+            return scan::matching(document, kind, matcher);
+        }
+        let mut buffers = Buffers::default();
+        find(document, kind, range, |token| matcher.matches(token, &mut buffers))
+    };
+    if document.fills_index() {
+        return find_all();
     }
-    let mut buffers = Buffers::default();
-    find(document, kind, range, |token| matcher.matches(token, &mut buffers))
-}
-
-/// Seeks the needles in whole members at once, and tests only the tokens that hold one.
-fn scan(
-    document: &Document,
-    kind: Kind,
-    matcher: &Matcher,
-    folding: Folding,
-    needles: &[Finder<'_>],
-) -> Result<Vec<u32>> {
-    // Even the empty folding composes, but words are in NFC as they stand.
-    let is_folded_already = kind == Kind::Word && folding == Folding::default();
-    let folding = (!is_folded_already).then_some(folding);
-    let mut buffers = Buffers::default();
-    let mut found = Vec::new();
-    for section in document.layout().of_kind(kind) {
-        each_member(document, section, section.entries(), folding, |member, entries| {
-            for offset in needles.iter().flat_map(|needle| needle.find_iter(member.text.as_bytes())) {
-                let entry = member.entry_at(offset);
-                if entries.contains(&entry) && matcher.matches_folded(member.token(entry), &mut buffers) {
-                    found.push(section.rank(entry));
-                }
-            }
-            Ok(ControlFlow::Continue(()))
-        })?;
-    }
-    // A token may hold several needles.
-    found.sort_unstable();
-    found.dedup();
-    Ok(found)
+    // The other documents of the segment are likely to be asked the same.
+    Ok(document.index().lookup(format!("{kind:?} {}", matcher.id()), find_all)?.to_vec())
 }
 
 /// The ranks, in order, of the tokens of a searchable kind that lie in `range` and pass `test`.
@@ -123,7 +96,7 @@ impl<T: FnMut(&str) -> bool> Lookup<'_, T> {
         let directory = &store.header.dictionaries[section.kind.dictionary() as usize];
         let is_below = |key: &[u8]| key < stretch.least();
         let mut past = directory.narrow(&store.head, entries.clone(), is_below)?;
-        each_member(self.document, section, past..entries.end, None, |member, share| {
+        each_member(self.document, section, past..entries.end, |member, share| {
             let end = u64::from(share.end);
             let first =
                 table::partition(share.start.into()..end, |entry| Ok(is_below(self.key_of(member, entry))))?;
@@ -155,12 +128,11 @@ fn each_member(
     document: &Document,
     section: &Section,
     mut entries: Range<u32>,
-    folding: Option<Folding>,
     mut visit: impl FnMut(&Member, Range<u32>) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     while !entries.is_empty() {
         budget::spend(MEMBER_WORK)?;
-        let member = document.index().member(section.kind.dictionary(), entries.start, folding)?;
+        let member = document.index().member(section.kind.dictionary(), entries.start, None)?;
         let share_end = entries.end.min(member.entries.end);
         if visit(&member, entries.start..share_end)?.is_break() {
             break;
@@ -168,4 +140,13 @@ fn each_member(
         entries.start = share_end;
     }
     Ok(())
+}
+
+/// The ranks, in order, of the element names that pass a test. `description` must tell the test from every other.
+pub(crate) fn tags_where(
+    document: &Document,
+    description: String,
+    test: impl FnMut(&str) -> bool,
+) -> Result<Arc<Vec<u32>>> {
+    document.index().lookup(description, || find(document, Kind::Tag, &KeyRange::ALL, test))
 }

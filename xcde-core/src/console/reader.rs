@@ -7,8 +7,7 @@ use super::handle::Document;
 use super::held::{Found, Held};
 use crate::codec::huffman::{self, LAST, LEVELS};
 use crate::error::Result;
-use crate::format::body::BLOCK;
-use crate::format::layout::Kind;
+
 use crate::units::{Codeword, Position, Rank};
 
 /// Reads the physical view of a document: the codeword at a position, and the text of a token.
@@ -28,12 +27,11 @@ use crate::units::{Codeword, Position, Rank};
 /// }
 /// # Ok::<(), xcde_core::Error>(())
 /// ```
-#[derive(Clone)]
 pub struct Reader {
     pub(super) document: Document,
-    block: Arc<Vec<u8>>,
-    /// The position of the block's first byte. It wraps around if that is before the document.
-    block_start: u64,
+    slab: Option<Arc<Vec<u8>>>,
+    /// The position of that slab's first byte. It wraps around if that is before the document.
+    slab_start: u64,
     /// Of the document.
     end: u64,
     held: Held,
@@ -42,7 +40,15 @@ pub struct Reader {
 /// Each hit is shown by a reader of its own, and the next will want mostly the same tokens.
 impl Drop for Reader {
     fn drop(&mut self) {
-        self.document.index().leave_held(std::mem::take(&mut self.held));
+        let start = self.slab_start.wrapping_add(self.document.edges().first.position);
+        self.held.slab = self.slab.take().map(|slab| (start, slab));
+        self.document.index().held.leave(std::mem::take(&mut self.held));
+    }
+}
+
+impl Clone for Reader {
+    fn clone(&self) -> Self {
+        Self::new(&self.document)
     }
 }
 
@@ -54,13 +60,15 @@ impl fmt::Debug for Reader {
 
 impl Reader {
     pub(crate) fn new(document: &Document) -> Self {
-        Self {
-            document: document.clone(),
-            block: Arc::default(),
-            block_start: 0,
-            end: document.end().0,
-            held: document.index().take_held(),
-        }
+        let mut held = document.index().held.take();
+        let (start, slab) = held.slab.take().unzip();
+        let slab_start = start.unwrap_or(0).wrapping_sub(document.edges().first.position);
+        Self { document: document.clone(), slab, slab_start, end: document.end().0, held }
+    }
+
+    #[inline(always)]
+    fn slab(&self) -> &[u8] {
+        self.slab.as_ref().map_or(&[], |slab| slab)
     }
 
     /// The document being read.
@@ -71,9 +79,9 @@ impl Reader {
     /// The codeword that starts at a position. It is an error if none does.
     #[inline]
     pub fn codeword_at(&mut self, position: Position) -> Result<Codeword> {
-        // The usual case: the codeword, and the last byte of the one before, are in the block at hand.
-        let offset = position.0.wrapping_sub(self.block_start) as usize;
-        if let Some([before, rest @ ..]) = self.block.get(offset.wrapping_sub(1)..)
+        // The usual case: the codeword, and the last byte of the one before, are in the slab at hand.
+        let offset = position.0.wrapping_sub(self.slab_start) as usize;
+        if let Some([before, rest @ ..]) = self.slab().get(offset.wrapping_sub(1)..)
             && position.0 < self.end
             && before & LAST != 0
             && let Some(codeword) = huffman::from_bytes(rest)
@@ -105,36 +113,92 @@ impl Reader {
     /// with which some word rules record readings.
     #[inline]
     pub fn token(&mut self, rank: Rank) -> Result<&str> {
-        let found = match self.held.recall(rank.0) {
-            Some(found) => found,
-            None => self.look_up(rank.0)?,
-        };
-        Ok(self.held.text(found))
+        let found = self.found(rank.0)?;
+        Ok(if found.kind.is_silent() { "" } else { self.held.text(found) })
     }
 
     /// The same, but that a silent token gives its hidden text.
+    #[inline]
     pub(crate) fn stored_text(&mut self, rank: u32) -> Result<&str> {
-        let (found, _) = self.locate(rank)?;
+        let found = self.found(rank)?;
         Ok(self.held.text(found))
     }
 
-    /// Where a token's stored text is, and its kind.
-    fn locate(&mut self, rank: u32) -> Result<(Found, Kind)> {
+    #[inline(always)]
+    pub(crate) fn found(&mut self, rank: u32) -> Result<Found> {
+        match self.held.recall(rank) {
+            Some(found) => Ok(found),
+            None => self.look_up(rank),
+        }
+    }
+
+    /// The stored text of the token that was found last.
+    #[inline]
+    pub(crate) fn text_of(&self, found: Found) -> &str {
+        self.held.text(found)
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, rank: u32) -> Result<Found> {
         let section = self.document.section(rank)?;
         let dictionary = section.kind.dictionary();
         let entry = section.entry(rank);
-        let member = match self.held.find(dictionary, entry) {
-            Some(place) => place,
-            None => self.held.add(dictionary, self.document.index().member(dictionary, entry, None)?),
+        let member = match self.held.member.take() {
+            Some((held, member)) if held == dictionary && member.entries.contains(&entry) => member,
+            _ => self.document.index().member(dictionary, entry, None)?,
         };
-        Ok((self.held.locate(rank, member, entry), section.kind))
+        let found = self.held.add(rank, section.kind, member.token(entry));
+        self.held.member = Some((dictionary, member));
+        Ok(found)
     }
 
-    fn look_up(&mut self, rank: u32) -> Result<Found> {
-        let (stored, kind) = self.locate(rank)?;
-        let found = if kind.is_silent() { stored.emptied() } else { stored };
-        self.held.remember(found);
-        Ok(found)
+    /// The rank and length of the codeword that starts at a position, if the slab at hand has all of it.
+    #[inline(always)]
+    pub(super) fn rank_at_hand(&self, position: u64) -> Option<(u32, u64)> {
+        let bytes: &[u8; LEVELS] =
+            self.slab().get(position.wrapping_sub(self.slab_start) as usize..)?.first_chunk()?;
+        let codeword = huffman::from_bytes(bytes).filter(|_| position < self.end)?;
+        Some((self.document.layout().code.rank(codeword)?, codeword.length.into()))
+    }
+
+    /// The same for the codeword that ends just before a position, which is not the document's first.
+    #[inline(always)]
+    pub(super) fn rank_before_at_hand(&self, position: u64) -> Option<(u32, u64)> {
+        let bytes: &[u8; LEVELS] =
+            self.slab().get(..position.wrapping_sub(self.slab_start) as usize)?.last_chunk()?;
+        let codeword = huffman::from_last_bytes(*bytes);
+        let length = u64::from(codeword.length);
+        Some((self.document.layout().code.rank(codeword).filter(|_| length <= position)?, length))
+    }
+
+    /// The text of the character data from a position on, which moves past it. It may stop at any token, and does
+    /// stop once it has more than `room` bytes.
+    #[inline]
+    pub(super) fn text_run(&mut self, position: &mut u64, room: usize) -> Result<&str> {
+        let mut len = 0;
+        let mut at = *position;
+        while let Some((rank, length)) = self.rank_at_hand(at).filter(|_| len <= room) {
+            let found = match self.held.recall(rank) {
+                Some(found) => found,
+                None if self.document.section(rank)?.kind.is_text() => self.look_up(rank)?,
+                None => break,
+            };
+            if !found.kind.is_text() || found.has_return {
+                break;
+            }
+            self.held.copy_to_run(found, len);
+            len += found.len();
+            at += length;
+        }
+        *position = at;
+        simdutf8::basic::from_utf8(&self.held.run[..len])
+            .map_err(|_| self.document.store().body.malformed("token"))
+    }
+
+    /// The bytes of the stream from a position to the end of its slab. There is one at least.
+    pub(super) fn bytes_from(&mut self, position: u64) -> Result<&[u8]> {
+        self.byte(position)?;
+        Ok(&self.slab()[position.wrapping_sub(self.slab_start) as usize..])
     }
 
     /// The rank and length of the codeword at a position that is known to start one.
@@ -160,7 +224,7 @@ impl Reader {
         Ok(position == 0 || self.byte(position - 1)? & LAST != 0)
     }
 
-    /// Reads a codeword byte by byte, since it may straddle two blocks.
+    /// Reads a codeword byte by byte, since it may straddle two slabs.
     fn decode(&mut self, start: u64) -> Result<Codeword> {
         let mut bytes = [0; LEVELS];
         for (byte, position) in bytes.iter_mut().zip(start..self.document.end().0) {
@@ -175,13 +239,14 @@ impl Reader {
     /// A byte of the stream, which must be before its end.
     #[inline]
     fn byte(&mut self, position: u64) -> Result<u8> {
-        if let Some(&byte) = self.block.get(position.wrapping_sub(self.block_start) as usize) {
+        if let Some(&byte) = self.slab().get(position.wrapping_sub(self.slab_start) as usize) {
             return Ok(byte);
         }
         let absolute = self.document.edges().first.position + position;
-        self.block = self.document.index().block(absolute / BLOCK as u64)?;
-        self.block_start = position.wrapping_sub(absolute % BLOCK as u64);
-        let byte = self.block.get((absolute % BLOCK as u64) as usize).copied();
+        let slab_len = self.document.store().header.body.slab_len();
+        self.slab = Some(self.document.index().slab(absolute / slab_len)?);
+        self.slab_start = position.wrapping_sub(absolute % slab_len);
+        let byte = self.slab().get((absolute % slab_len) as usize).copied();
         byte.ok_or_else(|| self.document.store().body.malformed("block"))
     }
 }

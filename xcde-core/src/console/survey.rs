@@ -21,9 +21,10 @@ pub(super) enum Sighting {
         name: u32,
         start: Point,
     },
-    Attribute {
+    /// An attribute or a declaration with the start of its element, or a fragment with its own point.
+    Placed {
         rank: u32,
-        element: Point,
+        point: Point,
     },
     End(Point),
     /// It has no rank if it is written in pieces.
@@ -53,6 +54,8 @@ pub(super) struct Survey<'a> {
     pieced: BitVec,
     tag_start: Point,
     latest: Option<Point>,
+    /// A fragment whose place has been told, and whose part in a word is still to be.
+    again: Option<Item>,
 }
 
 impl<'a> Survey<'a> {
@@ -65,19 +68,33 @@ impl<'a> Survey<'a> {
             pieced: BitVec::new(),
             tag_start: 0,
             latest: None,
+            again: None,
         }
     }
 
     #[inline]
     pub(super) fn next(&mut self) -> Result<Option<Sighting>> {
-        while let Some(item) = self.walker.next_any()? {
+        let version = self.index.store().header.version;
+        loop {
+            let again = self.again.take();
+            let item = if again.is_some() { again } else { self.walker.next_any()? };
+            let Some(item) = item else { return Ok(None) };
             let sighting = match item.kind {
+                kind if kind.is_fragment() && again.is_none() && kind.has_list(version) => {
+                    self.again = Some(item);
+                    let point = self.index.point(item.location);
+                    let point =
+                        point.map_err(|_| disagrees(&self.index.store().head, "the table of entities"))?;
+                    Sighting::Placed { rank: item.rank, point }
+                }
                 Kind::Open => {
                     self.tag_start = self.point(item)?;
                     continue;
                 }
                 Kind::Tag => Sighting::Start { name: item.rank, start: self.tag_start },
-                Kind::Attribute => Sighting::Attribute { rank: item.rank, element: self.tag_start },
+                Kind::Attribute | Kind::Namespace if item.kind.has_list(version) => {
+                    Sighting::Placed { rank: item.rank, point: self.tag_start }
+                }
                 Kind::EndTag | Kind::EmptyClose => Sighting::End(self.point(item)?),
                 kind if kind.starts_word() => self.word(item)?,
                 kind if kind >= Kind::Piece => Sighting::Knotted(kind),
@@ -85,7 +102,6 @@ impl<'a> Survey<'a> {
             };
             return Ok(Some(sighting));
         }
-        Ok(None)
     }
 
     /// The point of an item, which must be after those of all the others so far.

@@ -106,7 +106,9 @@ fn tally_lists(index: &Document, survey: &Survey<'_>, tally: &mut Tally) -> Resu
             tally.add_element(name, element);
         }
     }
-    for rank in ranks_of(Kind::Attribute) {
+    let placed = [Kind::Attribute, Kind::Namespace, Kind::WordHead, Kind::WordTail, Kind::Piece];
+    let version = index.store().header.version;
+    for rank in placed.into_iter().filter(|kind| kind.has_list(version)).flat_map(ranks_of) {
         let mut keys = index.list(rank)?.keys()?;
         while keys.current != END {
             tally.add_key(rank, keys.current);
@@ -132,7 +134,7 @@ fn tally_body(index: &Document, survey: &mut Survey<'_>, tally: &mut Tally) -> R
                 names.push(name);
                 windows.expect(store, Event::opening(element), &open)?;
             }
-            Sighting::Attribute { rank, element } => tally.add_key(rank, element),
+            Sighting::Placed { rank, point } => tally.add_key(rank, point),
             Sighting::End(end) => {
                 let depth = open.len() as u64;
                 let (element, name) =

@@ -15,6 +15,11 @@ use crate::lines::normalize_line_ends;
 use crate::units::{Displacement, Location, Position, Rank};
 use crate::xml::{XmlWriter, split_attribute};
 
+/// A run of text is kept short enough to stay in the nearest cache.
+const MAX_RUN: usize = 8 << 10;
+/// What a run counts for in a query's budget.
+const BYTES_PER_UNIT: usize = 4;
+
 /// Orders all the tokens of the logical view, even those that share a location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
@@ -132,9 +137,31 @@ impl Walker {
         self.find_previous(|kind| !kind.is_silent())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_any(&mut self) -> Result<Option<Item>> {
         budget::spend(1)?;
+        let position = self.cursor.position;
+        if self.cursor.inside.is_none()
+            && let Some((rank, len)) = self.reader.rank_at_hand(position)
+            && let Some(item) = self.plain_item(rank, position)
+        {
+            self.cursor.position += len;
+            return Ok(Some(item));
+        }
+        self.next_anywhere()
+    }
+
+    /// `None` if the token expands.
+    #[inline(always)]
+    fn plain_item(&self, rank: u32, position: u64) -> Option<Item> {
+        let kind = self.reader.document.layout().section(rank)?.kind;
+        let item =
+            Item { kind, rank, place: Place { position, index: 0 }, location: Position(position).into() };
+        (!kind.expands()).then_some(item)
+    }
+
+    #[inline(never)]
+    fn next_anywhere(&mut self) -> Result<Option<Item>> {
         // Entering or leaving an expansion gives no token, and takes another round.
         loop {
             let position = self.cursor.position;
@@ -155,8 +182,21 @@ impl Walker {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn previous_any(&mut self) -> Result<Option<Item>> {
         budget::spend(1)?;
+        if self.cursor.inside.is_none()
+            && let Some((rank, len)) = self.reader.rank_before_at_hand(self.cursor.position)
+            && let Some(item) = self.plain_item(rank, self.cursor.position - len)
+        {
+            self.cursor.position -= len;
+            return Ok(Some(item));
+        }
+        self.previous_anywhere()
+    }
+
+    #[inline(never)]
+    fn previous_anywhere(&mut self) -> Result<Option<Item>> {
         loop {
             let position = self.cursor.position;
             if let Some(inside) = &mut self.cursor.inside {
@@ -219,13 +259,11 @@ impl Walker {
     #[inline]
     fn enter(&mut self, position: u64, side: Side) -> Result<Option<(Item, u64)>> {
         let (rank, codeword_len) = self.reader.rank_at(position)?;
-        let document = &self.reader.document;
-        let kind = document.section(rank)?.kind;
-        if !kind.expands() {
-            let place = Place { position, index: 0 };
-            let item = Item { kind, rank, place, location: Position(position).into() };
+        if let Some(item) = self.plain_item(rank, position) {
             return Ok(Some((item, codeword_len)));
         }
+        let document = &self.reader.document;
+        let kind = document.section(rank)?.kind;
         let expansion = document.expansion(rank)?;
         let mut inside =
             Inside { expansion, codeword_len, is_entity: kind == Kind::Entity, passed: 0, displacement: 0 };
@@ -235,6 +273,18 @@ impl Walker {
         }
         self.cursor.inside = Some(inside);
         Ok(None)
+    }
+
+    /// Passes some of the character data ahead, far quicker than token by token, and gives its text. It may be none of
+    /// it, and is little more than `room` bytes at most.
+    #[inline]
+    pub(crate) fn text_run(&mut self, room: usize) -> Result<&str> {
+        if self.cursor.inside.is_some() {
+            return Ok("");
+        }
+        let text = self.reader.text_run(&mut self.cursor.position, room.min(MAX_RUN))?;
+        budget::spend(text.len() / BYTES_PER_UNIT)?;
+        Ok(text)
     }
 
     /// Writes a token as XML. Markers, the prolog and the spacing inside tags are dropped.
@@ -249,7 +299,7 @@ impl Walker {
                 xml.raw(" ")?;
                 xml.attribute(name, value)
             }
-            Kind::EndTag => {
+            Kind::EndTag if !self.reader.found(item.rank)?.is_graphic => {
                 for piece in self.text(item)?.split([' ', '\t', '\n']) {
                     xml.raw(piece)?;
                 }
@@ -261,6 +311,7 @@ impl Walker {
     }
 
     /// The same as [`Walker::text`], and for the text of an attribute too.
+    #[inline(always)]
     pub(crate) fn read_text(&mut self, item: Item) -> Result<Cow<'_, str>> {
         if item.kind.is_silent() {
             self.reader.stored_text(item.rank).map(Cow::from)
@@ -270,9 +321,11 @@ impl Walker {
     }
 
     /// A token's text as an XML processor reports it.
+    #[inline(always)]
     pub(crate) fn text(&mut self, item: Item) -> Result<Cow<'_, str>> {
-        let text = self.reader.token(Rank(item.rank))?;
+        let found = self.reader.found(item.rank)?;
+        let text = if item.kind.is_silent() { "" } else { self.reader.text_of(found) };
         // A carriage return in an expansion was written as a reference, and stays.
-        Ok(if item.place.index == 0 { normalize_line_ends(text) } else { text.into() })
+        Ok(if found.has_return && item.place.index == 0 { normalize_line_ends(text) } else { text.into() })
     }
 }

@@ -1,27 +1,60 @@
 //! The `.body` file: the stream of codewords in zlib blocks, and line numbers along it.
+//!
+//! A block is one or more slabs, each of which can be inflated alone.
 
+use super::header::Version;
 use super::part::{Part, PartWriter};
 use super::spool::Workspace;
 use super::table::{Table, TableWriter};
 use crate::codec::huffman::{self, LEVELS};
+use crate::codec::planes::Planes;
 use crate::codec::zlib;
 use crate::error::Result;
 use crate::parallel::Threads;
 use crate::units::Codeword;
 
-/// Bytes of codewords in one zlib stream, which is what reading any one of them inflates.
+/// Bytes of codewords in one zlib stream.
 pub(crate) const BLOCK: usize = 64 << 10;
+/// Prose repeats so little that slabs this small cost it 1% of its source. Records need the whole block to shrink,
+/// and inflate quickly when they do.
+const PROSE_SLAB: usize = 8 << 10;
 /// The line count is noted at each multiple of this position, so finding a line reads no more than this.
 pub(crate) const LINE_STEP: u64 = 4096;
 /// Blocks gathered before they are compressed, in parallel.
 const BATCH: usize = 32 * BLOCK;
 
-#[derive(Clone, Copy, Debug, Default)]
+/// How the codewords are arranged in the blocks.
+#[derive(Clone, Debug)]
+pub(crate) struct Packing {
+    /// Bytes of codewords in a slab, which is what reading any one of them inflates.
+    pub slab: u32,
+    /// As [`Planes::new`] takes it.
+    pub spacing: Vec<u8>,
+}
+
+impl Default for Packing {
+    fn default() -> Self {
+        Self { slab: BLOCK as u32, spacing: Vec::new() }
+    }
+}
+
+impl Packing {
+    pub(crate) fn new(is_prose: bool, spacing: Vec<u8>) -> Self {
+        Self { slab: if is_prose { PROSE_SLAB } else { BLOCK } as u32, spacing }
+    }
+
+    pub(super) fn is_sound(&self) -> bool {
+        self.slab.is_power_of_two() && self.slab as usize <= BLOCK
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct BodyDirectory {
     /// Of the stream before zlib.
     pub len: u64,
-    /// The offset of each block, and of the end.
-    pub blocks: Table<1>,
+    pub packing: Packing,
+    /// The offset of each slab, and of the end.
+    pub slabs: Table<1>,
     /// For each multiple of [`LINE_STEP`], the line ends in the tokens that start before it.
     pub lines: Table<1>,
 }
@@ -54,6 +87,7 @@ impl BodyToken {
 
 pub(crate) struct BodyWriter {
     threads: Threads,
+    packing: Packing,
     part: PartWriter,
     /// Codewords that have not been compressed yet.
     pending: Vec<u8>,
@@ -61,20 +95,21 @@ pub(crate) struct BodyWriter {
     line_ends: u64,
     /// The position for which the line count is noted next.
     next_note: u64,
-    blocks: TableWriter<1>,
+    slabs: TableWriter<1>,
     lines: TableWriter<1>,
 }
 
 impl BodyWriter {
-    pub(crate) fn new(part: PartWriter, workspace: &Workspace) -> Self {
+    pub(crate) fn new(part: PartWriter, packing: Packing, workspace: &Workspace) -> Self {
         Self {
             threads: workspace.threads,
+            packing,
             part,
             pending: Vec::new(),
             position: 0,
             line_ends: 0,
             next_note: 0,
-            blocks: TableWriter::new(workspace),
+            slabs: TableWriter::new(workspace),
             lines: TableWriter::new(workspace),
         }
     }
@@ -120,33 +155,44 @@ impl BodyWriter {
 
     fn compress(&mut self, len: usize) -> Result<()> {
         let blocks: Vec<&[u8]> = self.pending[..len].chunks(BLOCK).collect();
-        self.threads.ordered(
-            blocks.len(),
-            |index| zlib::compress(blocks[index]),
-            |block| {
-                let stored = self.part.put(&block)?;
-                self.blocks.push([stored.offset])
-            },
-        )?;
+        let planes = Planes::new(&self.packing.spacing);
+        let compress = |index: usize| {
+            let slabs = blocks[index].chunks(self.packing.slab as usize);
+            zlib::compress_pieces(&Vec::from_iter(slabs.map(|slab| planes.split(slab))))
+        };
+        self.threads.ordered(blocks.len(), compress, |block| {
+            let stored = self.part.put(&block.bytes)?;
+            block.starts.iter().try_for_each(|&start| self.slabs.push([stored.offset + start as u64]))
+        })?;
         self.pending.drain(..len);
         Ok(())
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, BodyDirectory)> {
-        self.blocks.push([self.part.len()])?;
-        let blocks = self.blocks.finish(head)?;
+        self.slabs.push([self.part.len()])?;
+        let slabs = self.slabs.finish(head)?;
         let lines = self.lines.finish(head)?;
-        Ok((self.part, BodyDirectory { len: self.position, blocks, lines }))
+        Ok((self.part, BodyDirectory { len: self.position, packing: self.packing, slabs, lines }))
     }
 }
 
 impl BodyDirectory {
-    /// Inflates one block.
-    pub(crate) fn block(&self, head: &Part, body: &Part, index: u64) -> Result<Vec<u8>> {
-        let ([start], [end]) = self.blocks.pair(head, index)?;
-        let first_position = index.saturating_mul(BLOCK as u64);
-        let len = self.len.saturating_sub(first_position).min(BLOCK as u64) as usize;
-        let block = zlib::decompress(body.get(start..end)?, len, len);
-        block.filter(|block| block.len() == len).ok_or_else(|| body.malformed("block"))
+    pub(crate) fn slab_len(&self) -> u64 {
+        self.packing.slab.into()
+    }
+
+    /// Inflates one slab.
+    pub(crate) fn slab(&self, version: Version, head: &Part, body: &Part, index: u64) -> Result<Vec<u8>> {
+        let ([start], [end]) = self.slabs.pair(head, index)?;
+        let first_position = index.saturating_mul(self.slab_len());
+        let len = self.len.saturating_sub(first_position).min(self.slab_len()) as usize;
+        let packed = body.get(start..end)?;
+        let slab = match version {
+            Version::One => zlib::decompress(packed, len, len).filter(|block| block.len() == len),
+            // Words with nothing between them are stored with a space.
+            Version::Two => zlib::decompress_piece(packed, 2 * len)
+                .and_then(|planes| Planes::new(&self.packing.spacing).join(planes, len)),
+        };
+        slab.ok_or_else(|| body.malformed("block"))
     }
 }

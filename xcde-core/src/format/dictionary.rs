@@ -12,16 +12,18 @@ use crate::codec::zlib;
 use crate::error::Result;
 use crate::parallel::Threads;
 use crate::text::fold::Folding;
-use crate::text::sort_key::{SortOrder, common_prefix_len};
+use crate::text::sort_key::{self, SortOrder, common_prefix_len};
 use crate::xml::MAX_MARKUP;
 
-/// A member ends with the token that takes it to this many bytes. A look-up inflates one, so
-/// it is small; eight times the size would save only 5% of the dictionary.
-const MEMBER: usize = 2 << 10;
+/// A member ends with the token that takes it to this many bytes that do not repeat the start of the token before. In
+/// prose that is about 2 KiB of text. A look-up inflates one, so it is small; eight times the size would save only 5%.
+const NEW_BYTES: usize = 700;
+/// It also ends at this size, which numbered identifiers can reach.
+const MAX_MEMBER: usize = 16 << 10;
 /// Text gathered before it is compressed, in parallel.
 const BATCH: usize = 1 << 20;
-/// Room for the token that takes a member past its size, so that few drafts have to grow.
-const OVERSHOOT: usize = 64;
+/// Enough that few drafts have to grow.
+const USUAL_MEMBER: usize = 3 << 10;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct DictionaryDirectory {
@@ -29,12 +31,15 @@ pub(crate) struct DictionaryDirectory {
     pub members: Table<3>,
     /// Where the keys start in the header.
     pub keys: u64,
+    /// In order, the members that have a word which is not [even](sort_key::is_even). Format 1 does not say.
+    pub uneven: Table<1>,
 }
 
 pub(crate) struct DictionaryWriter {
     part: PartWriter,
     members: TableWriter<3>,
     keys: Spool,
+    uneven: TableWriter<1>,
 }
 
 /// A member waiting to be compressed.
@@ -42,6 +47,8 @@ struct Draft {
     first_entry: u64,
     key: Vec<u8>,
     text: Vec<u8>,
+    new_bytes: usize,
+    is_even: bool,
 }
 
 impl DictionaryWriter {
@@ -51,13 +58,21 @@ impl DictionaryWriter {
         tokens: impl Iterator<Item = (Kind, &'a [u8])>,
         workspace: &Workspace,
     ) -> Result<Self> {
-        let mut writer = Self { part, members: TableWriter::new(workspace), keys: Spool::new(workspace) };
+        let mut writer = Self {
+            part,
+            members: TableWriter::new(workspace),
+            keys: Spool::new(workspace),
+            uneven: TableWriter::new(workspace),
+        };
         let mut drafts: Vec<Draft> = Vec::new();
         let mut entries = 0;
         let mut gathered = 0;
         let mut previous = &b""[..];
         for (kind, token) in tokens {
-            if drafts.last().is_none_or(|draft| draft.text.len() >= MEMBER) {
+            if drafts
+                .last()
+                .is_none_or(|draft| draft.new_bytes >= NEW_BYTES || draft.text.len() >= MAX_MEMBER)
+            {
                 if gathered >= BATCH {
                     writer.flush(&std::mem::take(&mut drafts), workspace.threads)?;
                     gathered = 0;
@@ -66,12 +81,18 @@ impl DictionaryWriter {
                 drafts.push(Draft {
                     first_entry: entries,
                     key,
-                    text: Vec::with_capacity(MEMBER + OVERSHOOT),
+                    text: Vec::with_capacity(USUAL_MEMBER),
+                    new_bytes: 0,
+                    is_even: true,
                 });
             }
             if let Some(draft) = drafts.last_mut() {
                 draft.text.extend_from_slice(token);
                 draft.text.push(0);
+                draft.new_bytes += 1 + token.len() - common_prefix_len(previous, token);
+                draft.is_even &= kind != Kind::Word
+                    || token.is_ascii()
+                    || sort_key::is_even(&String::from_utf8_lossy(token));
             }
             entries += 1;
             gathered += token.len();
@@ -86,6 +107,9 @@ impl DictionaryWriter {
         let compress = |index: usize| (&drafts[index], zlib::gzip(&drafts[index].text));
         threads.ordered(drafts.len(), compress, |(draft, member)| {
             let stored = self.part.put(&member)?;
+            if !draft.is_even {
+                self.uneven.push([self.members.rows()])?;
+            }
             self.members.push([draft.first_entry, stored.offset, self.keys.len()])?;
             self.keys.tail.extend_from_slice(&draft.key);
             self.keys.settle()
@@ -93,7 +117,9 @@ impl DictionaryWriter {
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, DictionaryDirectory)> {
-        let directory = DictionaryDirectory { members: self.members.finish(head)?, keys: head.len() };
+        let members = self.members.finish(head)?;
+        let uneven = self.uneven.finish(head)?;
+        let directory = DictionaryDirectory { members, uneven, keys: head.len() };
         self.keys.drain(1, |keys| head.write(keys))?;
         Ok((self.part, directory))
     }
@@ -210,12 +236,17 @@ impl DictionaryDirectory {
         let packed = part.get(start..end)?;
         let read = || {
             // The longest member is one that was nearly full, and then took the longest token and its NUL.
-            let bytes = zlib::gunzip(packed, MEMBER + MAX_MARKUP + 1)?;
+            let bytes = zlib::gunzip(packed, MAX_MEMBER + MAX_MARKUP + 1)?;
             let text = simdutf8::basic::from_utf8(&bytes).ok()?.to_owned();
             let entries = u32::try_from(first).ok()?..u32::try_from(next).ok()?;
             Member::new(entries, text).filter(|member| member.text.ends_with('\0'))
         };
         read().ok_or_else(|| part.malformed("member"))
+    }
+
+    pub(crate) fn key<'a>(&self, head: &'a Part, member: u64) -> Result<&'a [u8]> {
+        let ([_, _, start], [_, _, end]) = self.members.pair(head, member)?;
+        head.get(self.keys.saturating_add(start)..self.keys.saturating_add(end))
     }
 
     /// Where, in a sorted range of entries, to start looking for the first whose key fails `before`.
@@ -227,11 +258,7 @@ impl DictionaryDirectory {
     ) -> Result<u32> {
         // Only these members start inside the range, so only their keys are in order.
         let inner = self.member_of(head, entries.start)? + 1..self.member_of(head, entries.end - 1)? + 1;
-        let after = table::partition(inner, |index| {
-            let ([_, _, start], [_, _, end]) = self.members.pair(head, index)?;
-            let key = head.get(self.keys.saturating_add(start)..self.keys.saturating_add(end))?;
-            Ok(before(key))
-        })?;
+        let after = table::partition(inner, |index| Ok(before(self.key(head, index)?)))?;
         let [first_entry, ..] = self.members.get(head, after - 1)?;
         Ok(first_entry.clamp(entries.start.into(), entries.end.into()) as u32)
     }

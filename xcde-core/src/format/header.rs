@@ -124,11 +124,19 @@ impl Header {
             coder.int(count)?;
         }
         coder.int(&mut self.body.len)?;
-        coder.table(&mut self.body.blocks)?;
+        if self.version >= Version::Two {
+            coder.int(&mut self.body.packing.slab)?;
+            coder.bytes(&mut self.body.packing.spacing)?;
+            self.body.packing.is_sound().then_some(())?;
+        }
+        coder.table(&mut self.body.slabs)?;
         coder.table(&mut self.body.lines)?;
         for dictionary in &mut self.dictionaries {
             coder.table(&mut dictionary.members)?;
             coder.int(&mut dictionary.keys)?;
+            if self.version >= Version::Two {
+                coder.table(&mut dictionary.uneven)?;
+            }
         }
         coder.table(&mut self.lists)?;
         coder.table(&mut self.word_map)?;

@@ -54,7 +54,8 @@ fn every_structure_holds_positions_past_32_bits() {
 
     let map = WordMap { head: &head, lists: &lists, directory: &map, words: COUNT };
     let shifts = Shifts { head: &head, table: &shifts };
-    let list = |number| List::find(&head, &directory, &lists, number).unwrap();
+    let list =
+        |number| List::find(&head, &directory, &lists, number, super::header::Version::NEWEST).unwrap();
     for i in 0..COUNT {
         assert_eq!((map.point(i).unwrap(), map.words_before(point(i)).unwrap()), (point(i), i));
         let mut keys = list(0).keys().unwrap();
@@ -63,7 +64,10 @@ fn every_structure_holds_positions_past_32_bits() {
         assert_eq!(list(1).elements().unwrap().next(0, element(i).end).unwrap(), Some(element(i)));
         let window = tagstruct::window_of(&head, &window_table, point(i) + 1)
             .and_then(|index| Window::read(&head, &window_table, &windows, index));
-        assert_eq!(window.unwrap().stab(point(i) + 1), [Ancestor { entry: 7, start: point(i) }]);
+        let window = window.unwrap();
+        let mut open = window.open.clone();
+        window.apply(0, point(i) + 1, &mut open);
+        assert_eq!(open, [Ancestor { entry: 7, start: point(i) }]);
         let location = shifts.location(shifts.token(point(i)).unwrap().point + 2).unwrap();
         assert_eq!((location.position.0, location.displacement.0), (point(i), 2));
     }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::header::Version;
 use crate::codec::huffman::{Code, LEVELS};
 use crate::units::Dictionary;
 
@@ -130,8 +131,15 @@ impl Kind {
         matches!(self, Self::RawAttribute | Self::Alias | Self::Entity)
     }
 
-    pub(crate) fn has_list(self) -> bool {
-        self.is_searchable() || self.expands()
+    /// Letters that the lists of the words do not have as they are written.
+    #[inline]
+    pub(crate) fn is_fragment(self) -> bool {
+        matches!(self, Self::WordHead | Self::WordTail | Self::Piece)
+    }
+
+    pub(crate) fn has_list(self, version: Version) -> bool {
+        let has_places = version >= Version::Two && (self.is_fragment() || self == Self::Namespace);
+        self.is_searchable() || self.expands() || has_places
     }
 
     /// It takes the next word number.
@@ -259,11 +267,21 @@ pub(crate) struct Layout {
     pub code: Code,
     /// In rank order, none empty.
     pub sections: Vec<Section>,
+    /// Those of the element names again, since the tagstruct asks for them often.
+    tag_sections: Vec<Section>,
+    last_rank: u32,
+    /// For each [`bucket`](Self::bucket), the first section that has a rank in it.
+    first_sections: [u8; BUCKETS],
 }
+
+/// The commonest tokens have the last ranks and the smallest sections. So the distance from the last rank is cut to
+/// its leading bits, as a float is, and that nearly always tells the section.
+const LEADING_BITS: u32 = 6;
+const BUCKETS: usize = (u32::BITS as usize) << LEADING_BITS;
 
 impl Layout {
     /// `None` if no code has these counts.
-    pub(crate) fn new(Counts(counts): &Counts) -> Option<Self> {
+    pub(crate) fn new(Counts(counts): &Counts, version: Version) -> Option<Self> {
         let mut level_totals = [0u32; LEVELS];
         for (total, level) in level_totals.iter_mut().zip(counts) {
             *total = level.iter().try_fold(0u32, |sum, &count| sum.checked_add(count))?;
@@ -286,12 +304,33 @@ impl Layout {
                 });
                 rank += count;
                 *entry += count;
-                if kind.has_list() {
+                if kind.has_list(version) {
                     first_list += count;
                 }
             }
         }
-        Some(Self { code, sections })
+        let tag_sections = sections.iter().filter(|section| section.kind == Kind::Tag).cloned().collect();
+        let mut layout = Self {
+            code,
+            sections,
+            tag_sections,
+            last_rank: rank.wrapping_sub(1),
+            first_sections: [0; BUCKETS],
+        };
+        // Ranks rise as buckets fall. Of two sections in one bucket, the earlier is written last.
+        for place in (0..layout.sections.len()).rev() {
+            let Range { start, end } = layout.sections[place].ranks;
+            let buckets = layout.bucket(end - 1)..=layout.bucket(start);
+            layout.first_sections[buckets].fill(place as u8);
+        }
+        Some(layout)
+    }
+
+    #[inline(always)]
+    fn bucket(&self, rank: u32) -> usize {
+        let distance = self.last_rank.wrapping_sub(rank);
+        let dropped = (distance | 1 << LEADING_BITS).ilog2() - LEADING_BITS;
+        ((dropped << LEADING_BITS) + (distance >> dropped)) as usize % BUCKETS
     }
 
     pub(crate) fn tokens(&self) -> u32 {
@@ -300,7 +339,8 @@ impl Layout {
 
     #[inline]
     pub(crate) fn section(&self, rank: u32) -> Option<&Section> {
-        self.sections.get(self.sections.partition_point(|section| section.ranks.end <= rank))
+        let first = usize::from(self.first_sections[self.bucket(rank)]);
+        self.sections.get(first..)?.iter().find(|section| rank < section.ranks.end)
     }
 
     pub(crate) fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Section> {
@@ -318,7 +358,11 @@ impl Layout {
 
     /// The rank of the token at a place in a dictionary.
     pub(crate) fn rank_of_entry(&self, dictionary: Dictionary, entry: u32) -> Option<u32> {
-        let section = self.of_dictionary(dictionary).find(|section| section.entries().contains(&entry))?;
+        let sections = if dictionary == Dictionary::Tags { &self.tag_sections } else { &self.sections };
+        let has_entry = |section: &&Section| {
+            section.kind.dictionary() == dictionary && section.entries().contains(&entry)
+        };
+        let section = sections.iter().find(has_entry)?;
         Some(section.rank(entry))
     }
 }

@@ -176,13 +176,6 @@ impl Window {
         size_of_val(&self.open[..]) + size_of_val(&self.events[..])
     }
 
-    /// The elements that enclose a point of this window, outermost first.
-    pub(crate) fn stab(&self, point: Point) -> Vec<Ancestor> {
-        let mut open = self.open.clone();
-        self.apply(0, point, &mut open);
-        open
-    }
-
     /// Applies the events from index `first` up to and including a point, and tells how many they were.
     pub(crate) fn apply(&self, first: usize, point: Point, open: &mut Vec<Ancestor>) -> usize {
         let mut count = 0;

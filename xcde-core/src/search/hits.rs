@@ -72,9 +72,23 @@ pub(crate) fn count(document: &Document, query: &Query) -> Result<u64> {
     finder.count_up_to(document.edges().end)
 }
 
+/// The number of hits in all the documents of an index, if it can be had without going through them.
+pub(crate) fn count_whole(index: &Document, query: &Query) -> Result<Option<u64>> {
+    if let Some(count) = count_from_lengths(index, query)? {
+        return Ok(Some(count));
+    }
+    if query.cql.is_some() || query.combination.is_some() {
+        return Ok(None);
+    }
+    match Finder::new(index, query)? {
+        Finder::Swept(sweep) => sweep.count_all().map(Some),
+        Finder::Combined(_) | Finder::Tokens(_) => Ok(None),
+    }
+}
+
 /// The number of hits, if it can be had without reading a list. Each occurrence of a lone word is a hit,
 /// so the lengths of its lists are enough, unless other documents share them or two are readings of one place.
-pub(crate) fn count_from_lengths(document: &Document, query: &Query) -> Result<Option<u64>> {
+fn count_from_lengths(document: &Document, query: &Query) -> Result<Option<u64>> {
     if !document.fills_index() {
         return Ok(None);
     }

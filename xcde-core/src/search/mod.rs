@@ -42,7 +42,7 @@ pub(crate) use assembly::Assembly;
 pub use builder::{AttributeCondition, QueryBuilder, TagCondition};
 pub(crate) use finder::Finder;
 pub use hits::Hits;
-pub(crate) use hits::{count, count_from_lengths};
+pub(crate) use hits::{count, count_whole};
 pub(crate) use in_text::TextTest;
 pub use query::Query;
 pub(crate) use query::{Logic, MAX_TERMS, Signs, Term};

@@ -141,6 +141,29 @@ impl<'a> Sweep<'a> {
         Matched { keys: std::mem::take(&mut self.matched), is_lone }
     }
 
+    /// The number of hits in all the documents of the index.
+    pub(super) fn count_all(mut self) -> Result<u64> {
+        let documents = self.document.documents();
+        let mut count = 0;
+        if let Cursors::Elements(scope) = &mut self.cursors {
+            while scope.next(0)?.is_some() {
+                count += 1;
+            }
+        }
+        let Cursors::Words(words) = &mut self.cursors else { return Ok(count) };
+        // Of the document that the last window started in.
+        let mut index = 0;
+        let mut end = WordKey(0);
+        while let Some(window) = words.next(self.document)? {
+            if window.first >= end {
+                index = documents.at_point(self.document.word_point(window.first)?, index)?;
+                end = self.document.word_key(documents.edge(index + 1)?);
+            }
+            count += u64::from(window.last < end);
+        }
+        Ok(count)
+    }
+
     /// The number of hits from here to the edge of a document.
     pub(super) fn count_up_to(mut self, edge: Edge) -> Result<u64> {
         let mut count = 0;

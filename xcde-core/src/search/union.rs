@@ -16,7 +16,11 @@ type Waiting<T> = Reverse<(T, usize)>;
 pub(crate) struct KeyUnion<'a> {
     /// The least key not yet passed, or [`END`].
     pub current: u64,
-    /// The long lists, and if there are several, each one's current key in a heap.
+    /// The longest list. Of the spellings of a word, one mostly has nearly all the occurrences.
+    leader: Option<Box<Keys<'a>>>,
+    /// The least key not yet passed in all the others.
+    others: u64,
+    /// The other long lists, and each one's current key in a heap.
     cursors: Vec<Keys<'a>>,
     heap: BinaryHeap<Waiting<u64>>,
     /// The short lists, merged at the outset: a pattern can match thousands of rare words. It
@@ -30,32 +34,56 @@ impl<'a> KeyUnion<'a> {
     pub(crate) fn new(document: &'a Document, ranks: &[u32]) -> Result<Self> {
         let mut cursors = Vec::new();
         let mut merged = Vec::new();
+        let mut longest = (0, 0);
         for &rank in ranks {
             let list = document.list(rank)?;
-            let keys = list.keys()?;
-            if list.has_skips {
-                cursors.push(keys);
+            if let Some(key) = list.only_key {
+                merged.push(key);
+            } else if list.has_skips {
+                longest = longest.max((list.byte_len(), cursors.len()));
+                cursors.push(list.keys()?);
             } else {
-                merged.extend_from_slice(keys.rest_of_block());
+                merged.extend_from_slice(list.keys()?.rest_of_block());
             }
         }
         merged.sort_unstable();
         merged.push(END);
-        let heap: BinaryHeap<_> =
-            cursors.iter().enumerate().map(|(i, keys)| Reverse((keys.current, i))).collect();
-        let current = least_key(&heap).min(merged[0]);
-        Ok(Self { current, cursors, heap, merged, passed: 0 })
+        let leader = (!cursors.is_empty()).then(|| Box::new(cursors.swap_remove(longest.1)));
+        let mut union =
+            Self { current: 0, leader, others: 0, cursors, heap: BinaryHeap::new(), merged, passed: 0 };
+        union.start();
+        Ok(union)
     }
 
     /// A cursor over keys that are in order.
     pub(super) fn of_keys(keys: &[u64]) -> Self {
         let merged = [keys, &[END]].concat();
-        Self { current: merged[0], cursors: Vec::new(), heap: BinaryHeap::new(), merged, passed: 0 }
+        let first = merged[0];
+        Self {
+            current: first,
+            leader: None,
+            others: first,
+            cursors: Vec::new(),
+            heap: BinaryHeap::new(),
+            merged,
+            passed: 0,
+        }
+    }
+
+    /// With every list at its first key.
+    fn start(&mut self) {
+        self.heap =
+            self.cursors.iter().enumerate().map(|(index, keys)| Reverse((keys.current, index))).collect();
+        self.passed = 0;
+        self.others = least_key(&self.heap).min(self.merged[0]);
+        self.current = self.leader.as_ref().map_or(END, |leader| leader.current).min(self.others);
     }
 
     /// The bytes that it holds.
     pub(crate) fn weight(&self) -> usize {
-        size_of_val(&self.merged[..]) + size_of_val(&self.cursors[..])
+        size_of_val(&self.merged[..])
+            + size_of_val(&self.cursors[..])
+            + self.leader.as_deref().map_or(0, size_of_val)
     }
 
     /// Moves to the first key that is at least `key`, and gives the greatest key it passed.
@@ -64,29 +92,30 @@ impl<'a> KeyUnion<'a> {
         if self.current >= key {
             return Ok(None);
         }
-        let mut last = if self.merged[self.passed] < key { self.seek_merged(key) } else { 0 };
-        let listed = match &mut self.cursors[..] {
-            [only] if only.current >= key => only.current,
-            [only] => {
-                only.seek(key)?;
-                last = last.max(only.previous);
-                only.current
+        let mut last = if self.others < key { self.seek_others(key)? } else { 0 };
+        self.current = self.others;
+        if let Some(leader) = &mut self.leader {
+            if leader.current < key {
+                leader.seek(key)?;
+                last = last.max(leader.previous);
             }
-            _ => self.seek_heap(key, &mut last)?,
-        };
-        self.current = listed.min(self.merged[self.passed]);
+            self.current = self.current.min(leader.current);
+        }
         Ok(Some(last))
+    }
+
+    fn seek_others(&mut self, key: u64) -> Result<u64> {
+        let mut last = if self.merged[self.passed] < key { self.seek_merged(key) } else { 0 };
+        self.others = self.seek_heap(key, &mut last)?.min(self.merged[self.passed]);
+        Ok(last)
     }
 
     /// Goes back to the first key. None must have been given back.
     pub(super) fn rewind(&mut self) -> Result<()> {
-        self.heap.clear();
-        for (index, cursor) in self.cursors.iter_mut().enumerate() {
+        for cursor in self.cursors.iter_mut().chain(self.leader.as_deref_mut()) {
             cursor.rewind()?;
-            self.heap.push(Reverse((cursor.current, index)));
         }
-        self.passed = 0;
-        self.current = least_key(&self.heap).min(self.merged[0]);
+        self.start();
         Ok(())
     }
 
@@ -112,6 +141,7 @@ impl<'a> KeyUnion<'a> {
         }
         self.passed -= keys.len();
         self.merged[self.passed..][..keys.len()].copy_from_slice(keys);
+        self.others = first;
         self.current = first;
     }
 

@@ -163,6 +163,15 @@ impl Vocabulary {
     }
 
     pub(super) fn place_of(document: &Document) -> Result<usize> {
+        let known = &document.portion().vocabulary;
+        if let Some(&place) = known.get() {
+            return Ok(place);
+        }
+        let place = Self::find(document)?;
+        Ok(*known.get_or_init(|| place))
+    }
+
+    fn find(document: &Document) -> Result<usize> {
         let stored = document.source().vocabulary.split('+');
         let mut known =
             stored.filter_map(|name| VOCABULARIES[..UNKNOWN].iter().position(|known| known.name == name));

@@ -3,8 +3,8 @@
 use super::hit::Hit;
 use super::line::{Concordance, Line, side_of};
 use super::signs::Signs;
-use super::stretch::Stretch;
-use super::{reading, spacing};
+use super::stretch::{Stretch, View};
+use super::{prose, reading, spacing};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -14,10 +14,17 @@ use crate::units::Span;
 const MAX_TRIES: usize = 8;
 
 pub(crate) fn concordance(document: &Document, hit: &Hit, context: u64) -> Result<Concordance> {
-    let rules = document.word_rules();
-    if !rules.has_readings() {
+    if !document.word_rules().has_readings() {
         return all_the_text(document, hit.span, context);
     }
+    match prose::line(document, hit, context)? {
+        Some(line) => Ok(line),
+        None => best_reading(document, hit, context),
+    }
+}
+
+fn best_reading(document: &Document, hit: &Hit, context: u64) -> Result<Concordance> {
+    let rules = document.word_rules();
     // A hit can depend on a reading in which it has no letters, and only a try at another shows that.
     let mut avoided = Vec::new();
     let mut tries = 1;
@@ -36,7 +43,7 @@ pub(crate) fn concordance(document: &Document, hit: &Hit, context: u64) -> Resul
 
 /// Under rules without roles, no text is left out.
 fn all_the_text(document: &Document, span: Span, context: u64) -> Result<Concordance> {
-    let mut stretch = Stretch::new(document, span, context)?;
+    let mut stretch = Stretch::new(document, span, context, View::Reading)?;
     let mut line = Line::default();
     let mut is_after_markup = false;
     while let Some(item) = stretch.next()? {

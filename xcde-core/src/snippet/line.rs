@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::console::Place;
 
 /// Room for a few words, so that a part seldom has to grow.
-const USUAL_PART: usize = 64;
+const USUAL_PART: usize = 96;
 
 /// The text of a span and of the words around it, without markup.
 ///
@@ -93,7 +93,7 @@ impl Line {
 
     /// Writes the space that is owed, and gives the part that takes the next character.
     #[inline]
-    fn begin(&mut self, side: Side) -> &mut String {
+    pub(super) fn begin(&mut self, side: Side) -> &mut String {
         if self.owes_space
             && let Some(latest) = self.latest
         {

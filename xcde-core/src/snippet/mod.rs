@@ -1,8 +1,8 @@
 //! Showing a span: as well-formed XML (`render`), as a line of plain text (`concordance`) or as events
-//! (`passage`). `stretch` decides where the span and its context start and end.
+//! (`passage`). `stretch` decides where the span and its context start and end, within its `reach`.
 //!
 //! Under word rules with roles, a concordance is one `reading` of the text, to which `spacing` gives its
-//! spaces, and the text of a passage is sorted into `layers`.
+//! spaces, unless it is simple `prose`. The text of a passage is sorted into `layers`.
 
 mod concordance;
 mod hit;
@@ -10,6 +10,8 @@ mod layers;
 mod line;
 mod passage;
 mod pieces;
+mod prose;
+mod reach;
 mod reading;
 mod render;
 mod signs;

@@ -61,7 +61,7 @@ fn go_to_cut(walker: &mut Walker, position: Position) -> Result<Place> {
 }
 
 pub(crate) fn passage_around(document: &Document, span: Span, context: u64) -> Result<Passage> {
-    let mut stretch = Stretch::new(document, span, context)?;
+    let mut stretch = Stretch::new(document, span, context, View::Xml)?;
     // Of the text in an attribute, only the hit's own words are marked.
     stretch.hit = stretch.walker.look(|walker| stretch::bounds(walker, span, View::Reading))?.places;
     read(document, stretch)

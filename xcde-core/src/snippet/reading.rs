@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::hit::Hit;
 use super::line::{Side, side_of};
 use super::pieces::SilentWord;
+use super::reach::{Reach, Reached};
 use super::signs::Signs;
 use super::stretch::{self, Bounds, counts_as_word};
 use crate::console::{Document, Item, Place, Walker};
@@ -20,7 +21,7 @@ use crate::text::gap::Sign;
 const MAX_TOKENS: u64 = 20_000;
 const MAX_TOKENS_PER_WORD: u64 = 100;
 /// Room for the usual context, so that the buffers seldom have to grow.
-const USUAL_TOKENS: usize = 32;
+const USUAL_TOKENS: usize = 64;
 
 pub(super) enum Bit {
     Letters {
@@ -278,11 +279,25 @@ pub(super) fn read(
     let mut text = String::with_capacity(4 * USUAL_TOKENS);
     let mut tokens_after = 0;
     let mut has_begun = false;
+    let mut reach = Reach::new(stretch::View::Reading);
+    let mut has_looked_ahead = false;
     while let Some(item) = walker.next_any()? {
         let side = side_of(item.place, &places);
         if side == Side::After {
             tokens_after += 1;
             if tokens_after > most_tokens || selection.has_words_after(context) {
+                break;
+            }
+            if !reach.goes_past(item, &mut walker)? {
+                break;
+            }
+            // Passing tags is far quicker than giving them their signs.
+            if reach.is_short() {
+                has_looked_ahead = false;
+            } else if !std::mem::replace(&mut has_looked_ahead, true)
+                && let Reached::Nothing =
+                    walker.look(|walker| reach.step_to_piece(walker, Walker::next_any))?
+            {
                 break;
             }
         }
@@ -345,8 +360,12 @@ fn go_back(walker: &mut Walker, words: u64, most_tokens: u64) -> Result<()> {
     // It has left the reading in which it began, and the others of that place will not be shown.
     let mut is_in_first_place = false;
     let mut outside = walker.cursor.clone();
+    let mut reach = Reach::new(stretch::View::Reading);
     for _ in 0..most_tokens {
         let Some(item) = walker.previous_any()? else { return Ok(()) };
+        if !reach.goes_past(item, walker)? {
+            break;
+        }
         match item.kind {
             Kind::AsideEnd | Kind::PlaceEnd | Kind::ReadingEnd => counts.push(0),
             Kind::AsideStart if counts.len() == 1 => {
@@ -377,7 +396,9 @@ fn go_back(walker: &mut Walker, words: u64, most_tokens: u64) -> Result<()> {
             if counts[0] > words {
                 return Ok(());
             }
-            outside = walker.cursor.clone();
+            if item.kind.is_piece() {
+                outside = walker.cursor.clone();
+            }
         }
     }
     walker.cursor = outside;

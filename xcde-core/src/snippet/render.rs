@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::stretch::{Stretch, open_before};
+use super::stretch::{Stretch, View, open_before};
 use crate::console::{Document, Item, Walker};
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -41,7 +41,7 @@ pub(crate) fn write(
     options: &SnippetOptions,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let stretch = Stretch::new(document, span, options.context)?;
+    let stretch = Stretch::new(document, span, options.context, View::Xml)?;
     let mut renderer =
         Renderer { document, xml: XmlWriter::new(out), open: Vec::new(), tag_start: span.start };
     renderer.snippet(stretch, options)

@@ -1,6 +1,6 @@
 //! The signs of tags and separators as a walker meets them, by the document's own vocabulary.
 
-use std::sync::Arc;
+use std::cell::Cell;
 
 use crate::console::{Document, Item, Walker};
 use crate::error::Result;
@@ -12,7 +12,8 @@ use crate::units::Rank;
 use crate::xml::{end_tag_name, split_attribute};
 
 struct OpenElement {
-    name: String,
+    /// Where its name starts in [`Signs::names`].
+    name_start: usize,
     /// `None` if its tags are like a space.
     edge: Option<Edge>,
     holds_readings: bool,
@@ -21,14 +22,15 @@ struct OpenElement {
 /// It starts anywhere. Of an element that began before that, it knows the name alone.
 pub(super) struct Signs<'a> {
     rules: &'a WordRules,
-    roles: Arc<Roles>,
+    roles: &'a Roles,
     open: Vec<OpenElement>,
+    /// Those of the open elements, end to end.
+    names: String,
 }
 
 impl<'a> Signs<'a> {
     pub(super) fn new(document: &'a Document) -> Self {
-        let rules = document.word_rules();
-        Self { rules, roles: rules.roles(&document.source().vocabulary), open: Vec::new() }
+        Self { rules: document.word_rules(), roles: document.roles(), open: Vec::new(), names: String::new() }
     }
 
     /// The sign of a token that has just been passed, if it is markup that has one.
@@ -60,22 +62,33 @@ impl<'a> Signs<'a> {
     }
 
     fn start(&mut self, name: Item, walker: &mut Walker) -> Result<Option<Edge>> {
-        let name = walker.reader.token(Rank(name.rank))?.to_owned();
-        let attributes = walker.look(attributes_ahead)?;
-        let value_of = |wanted: &str| {
-            let mut pairs = attributes.iter().filter_map(|attribute| split_attribute(attribute));
-            pairs.find(|&(name, _)| name == wanted).map(|(_, value)| value)
-        };
+        let name_start = self.names.len();
+        self.names += walker.reader.token(Rank(name.rank))?;
+        let (outer, name) = self.names.split_at(name_start);
         let parent = self.open.last();
-        let role = self.roles.of(&name, parent.map(|parent| parent.name.as_str()), value_of);
+        let parent_name = parent.map(|parent| &outer[parent.name_start..]);
+        // The attributes are read only if a rule asks for one.
+        let is_asked = Cell::new(false);
+        let mut role = self.roles.of(name, parent_name, |_| {
+            is_asked.set(true);
+            None
+        });
+        if is_asked.get() {
+            let attributes = walker.look(attributes_ahead)?;
+            role = self.roles.of(name, parent_name, |wanted| {
+                let mut pairs = attributes.iter().filter_map(|attribute| split_attribute(attribute));
+                pairs.find(|&(name, _)| name == wanted).map(|(_, value)| value)
+            });
+        }
         let edge = gap::edge_of(&role, parent.is_some_and(|parent| parent.holds_readings));
         let holds_readings = role.structure == Some(Structure::Alternatives);
-        self.open.push(OpenElement { name, edge, holds_readings });
+        self.open.push(OpenElement { name_start, edge, holds_readings });
         Ok(edge)
     }
 
     fn end(&mut self, item: Item, walker: &mut Walker) -> Result<Option<Edge>> {
         if let Some(element) = self.open.pop() {
+            self.names.truncate(element.name_start);
             return Ok(element.edge);
         }
         // An empty element that began earlier is one with text in an attribute.

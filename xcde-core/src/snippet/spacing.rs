@@ -58,31 +58,55 @@ pub(super) fn line(
         (after..parts.len()).filter(starts_word).nth(context as usize)
     };
 
-    let mut writer = Writer { line: Line::default(), text: &reading.text, signs, last: None };
+    let mut writer = Writer::default();
     for (at, part) in parts.iter().enumerate().take(end.unwrap_or(parts.len())).skip(first.unwrap_or(0)) {
         // Context that is cut starts and ends with a word.
-        let sides = if first == Some(at) { Side::Inside..=Side::Inside } else { Side::Before..=Side::After };
+        let sides = if first == Some(at) { Side::Inside..=Side::Inside } else { ALL_SIDES };
         let touches_match =
             part.word.is_some() || at.checked_sub(1).is_some_and(|previous| parts[previous].word.is_some());
         let is_one_match = at > 0 && part.word.is_some() && part.word == parts[at - 1].word;
         if part.is_hyphenated && !is_one_match && (touches_match || !part.junction.prefers_joined()) {
             writer.hyphen(part, &sides);
         } else if !part.junction.prefers_joined() {
-            writer.between(part.between, part.is_shown.then_some(part), &sides);
+            let next = part.is_shown.then_some((part.text, part.junction));
+            writer.between(part.between, &reading.text, signs, next, &sides);
         }
         if part.is_shown {
             writer.write(part.side, part.text);
         }
     }
-    match end {
-        Some(end) => writer.between(
-            parts.get(end).map_or(trailing, |part| part.between),
-            None,
-            &(Side::Inside..=Side::Inside),
-        ),
-        None => writer.between(trailing, None, &(Side::Before..=Side::After)),
+    let last = end.and_then(|end| parts.get(end)).map_or(trailing, |part| part.between);
+    let sides = if end.is_some() { Side::Inside..=Side::Inside } else { ALL_SIDES };
+    writer.between(last, &reading.text, signs, None, &sides);
+    (writer.finish(), clashing)
+}
+
+#[inline]
+fn push_signs(gap: &mut Gap, bit: &Bit, source: &str, signs: &Signs<'_>) {
+    match bit {
+        Bit::Sign(sign) => gap.push(*sign),
+        Bit::Separators { text, .. } => {
+            for sign in source[text.clone()].chars().filter_map(|c| signs.of_separator(c)) {
+                gap.push(sign);
+            }
+        }
+        Bit::Letters { .. } => {}
     }
-    (writer.line.finish(), clashing)
+}
+
+/// Whether all that stands between two words is a hyphen at the end of a line.
+pub(super) fn is_hyphenation(bits: &[Bit], source: &str, signs: &Signs<'_>) -> bool {
+    if matches!(bits, [Bit::Separators { .. }]) && !source.bytes().any(|byte| byte < b' ') {
+        return false;
+    }
+    let mut gap = Gap::default();
+    for bit in bits {
+        push_signs(&mut gap, bit, source, signs);
+        if gap.is_stopped() {
+            break;
+        }
+    }
+    gap.is_hyphenation()
 }
 
 /// The runs of letters, and what comes after the last.
@@ -92,12 +116,7 @@ fn parts<'a>(reading: &'a Reading, signs: &Signs<'_>, rules: &WordRules) -> (Vec
     let mut gap_start = 0;
     for (at, bit) in reading.bits.iter().enumerate() {
         match *bit {
-            Bit::Sign(sign) => gap.push(sign),
-            Bit::Separators { ref text, .. } => {
-                for sign in reading.text[text.clone()].chars().filter_map(|c| signs.of_separator(c)) {
-                    gap.push(sign);
-                }
-            }
+            Bit::Sign(_) | Bit::Separators { .. } => push_signs(&mut gap, bit, &reading.text, signs),
             Bit::Letters { ref text, side, kind, reading: around, mut word } => {
                 let is_shared = kind.is_shared_piece();
                 let text = &reading.text[text.clone()];
@@ -192,16 +211,37 @@ fn part_across_hidden(parts: &mut [Part<'_>], rules: &WordRules) {
     }
 }
 
-struct Writer<'a> {
+#[derive(Default)]
+pub(super) struct Writer {
     line: Line,
-    text: &'a str,
-    signs: &'a Signs<'a>,
     last: Option<char>,
 }
 
 type Sides = std::ops::RangeInclusive<Side>;
+pub(super) const ALL_SIDES: Sides = Side::Before..=Side::After;
 
-impl Writer<'_> {
+impl Writer {
+    pub(super) fn has_begun(&self) -> bool {
+        self.line.latest().is_some()
+    }
+
+    pub(super) fn finish(self) -> Concordance {
+        self.line.finish()
+    }
+
+    #[inline]
+    pub(super) fn space(&mut self) {
+        self.line.owe_space();
+        self.last = Some(' ');
+    }
+
+    /// For a text that has no white space, control or soft hyphen.
+    #[inline]
+    pub(super) fn write_graphic(&mut self, side: Side, text: &str) {
+        self.line.begin(side).push_str(text);
+        self.last = text.chars().next_back();
+    }
+
     fn write(&mut self, side: Side, text: &str) {
         if !text.is_ascii() && text.contains(SOFT_HYPHEN) {
             return self.write(side, &text.replace(SOFT_HYPHEN, ""));
@@ -222,14 +262,21 @@ impl Writer<'_> {
         }
     }
 
-    /// Shows what stands between two words, with a space for a tag that parts them.
-    fn between(&mut self, bits: &[Bit], next: Option<&Part<'_>>, sides: &Sides) {
+    /// Shows what stands between two words, with a space for a tag that parts them. `source` has the bits' text, and
+    /// `next` is the word that follows, if that is shown.
+    pub(super) fn between(
+        &mut self,
+        bits: &[Bit],
+        source: &str,
+        signs: &Signs<'_>,
+        next: Option<(&str, Junction)>,
+        sides: &Sides,
+    ) {
         if let [Bit::Separators { text, side }] = bits
-            && &self.text[text.clone()] == " "
+            && &source[text.clone()] == " "
         {
             if sides.contains(side) {
-                self.line.owe_space();
-                self.last = Some(' ');
+                self.space();
             }
             return;
         }
@@ -238,10 +285,10 @@ impl Writer<'_> {
         for (at, bit) in bits.iter().enumerate() {
             match bit {
                 Bit::Sign(sign) => has_tag |= parts_words(*sign),
-                Bit::Separators { .. } if self.is_layout(bits, at) => {}
+                Bit::Separators { .. } if Self::is_layout(bits, source, at) => {}
                 Bit::Separators { text, side } if sides.contains(side) => {
-                    let text = &self.text[text.clone()];
-                    if text.chars().all(|c| self.signs.of_separator(c).is_none()) {
+                    let text = &source[text.clone()];
+                    if text.chars().all(|c| signs.of_separator(c).is_none()) {
                         continue;
                     }
                     if std::mem::take(&mut has_tag) {
@@ -254,18 +301,18 @@ impl Writer<'_> {
             }
         }
         // Two words that only loose markup parts need a space too. Two ideographs need none.
-        if let Some(next) = next
-            && (has_tag || (!has_text && next.junction == Junction::MostlyApart))
+        if let Some((next, junction)) = next
+            && (has_tag || (!has_text && junction == Junction::MostlyApart))
         {
-            self.space_before(next.text);
+            self.space_before(next);
         }
     }
 
     /// Whether this is white space beside an element that is only a stop or a bracket, on the side where
     /// print has none. A tokenized text puts each such element on a line of its own.
-    fn is_layout(&self, bits: &[Bit], at: usize) -> bool {
+    fn is_layout(bits: &[Bit], source: &str, at: usize) -> bool {
         let text_of = |bit: &Bit| match bit {
-            Bit::Separators { text, .. } => &self.text[text.clone()],
+            Bit::Separators { text, .. } => &source[text.clone()],
             _ => "",
         };
         let is_element_of = |element: Option<&[Bit]>, marks: &str| match element {
@@ -275,7 +322,8 @@ impl Writer<'_> {
             _ => false,
         };
         let space = text_of(&bits[at]);
-        space.contains('\n')
+        bits.len() > 1
+            && space.contains('\n')
             && space.trim_ascii().is_empty()
             && (is_element_of(bits.get(at + 1..at + 4), STOPS)
                 || is_element_of(bits.get(at.saturating_sub(3)..at), "([{"))

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::pieces::SilentWord;
+use super::reach::{Reach, Reached};
 use crate::console::{Cursor, Document, Item, Place, Walker};
 use crate::error::Result;
 use crate::format::knots::Mark;
@@ -19,12 +20,14 @@ pub(super) struct Stretch {
 
 impl Stretch {
     /// With `words` of context on each side.
-    pub(super) fn new(document: &Document, span: Span, words: u64) -> Result<Self> {
+    pub(super) fn new(document: &Document, span: Span, words: u64, shown: View) -> Result<Self> {
         let mut walker = Walker::new(document);
         let Bounds { start, end, places } = bounds(&mut walker, span, View::Xml)?;
         walker.cursor = end;
         for _ in 0..words {
-            let Some(word) = walker.find_next(Kind::is_piece)? else { break };
+            let Reached::Piece(word) = Reach::new(shown).step_to_piece(&mut walker, Walker::next_any)? else {
+                break;
+            };
             if word.kind.is_shared_piece() {
                 pass_shared_word(&mut walker, Walker::next_any)?;
             }
@@ -35,7 +38,10 @@ impl Stretch {
 
         walker.cursor = start;
         for _ in 0..words {
-            let Some(word) = walker.find_previous(Kind::is_piece)? else { break };
+            let Reached::Piece(word) = Reach::new(shown).step_to_piece(&mut walker, Walker::previous_any)?
+            else {
+                break;
+            };
             if word.kind.is_shared_piece() {
                 pass_shared_word(&mut walker, Walker::previous_any)?;
             }

@@ -7,6 +7,7 @@ use memchr::memmem::Finder;
 
 use super::fold::{self, Folding, Replacing};
 pub(crate) use super::key_range::KeyRange;
+use super::near_keys::NearKeys;
 use super::pattern::{Mode, Pattern, Side};
 use super::regex;
 use super::same_letters::SameLetters;
@@ -30,6 +31,10 @@ pub(crate) struct Matcher {
     range: KeyRange,
     /// Every match holds one of these, once folded. There are none if that would not help.
     needles: Vec<Finder<'static>>,
+    near_keys: Option<NearKeys>,
+    /// What it was made from.
+    pattern: Pattern,
+    open_ends: [bool; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -127,11 +132,37 @@ impl Matcher {
         // Needles are sought in text whose letters have not been merged.
         let needles = if same.is_empty() { needles(&test, &text) } else { Vec::new() };
         let needles = needles.iter().map(|needle| Finder::new(needle).into_owned()).collect();
-        Ok(Self { folding, same, text, test, range, needles })
+        let near_keys = match test {
+            Test::Near { errors, .. } if same.is_empty() && keeps_key(&pattern.text, &folded) => {
+                NearKeys::new(&text, errors)
+            }
+            _ => None,
+        };
+        Ok(Self {
+            folding,
+            same,
+            text,
+            test,
+            range,
+            needles,
+            near_keys,
+            pattern: pattern.clone(),
+            open_ends: [starts_in_run, ends_in_run],
+        })
+    }
+
+    /// Matchers with the same id match the same tokens.
+    pub(crate) fn id(&self) -> String {
+        format!("{:?} {:?}", self.pattern, self.open_ends)
     }
 
     pub(crate) fn key_range(&self) -> &KeyRange {
         &self.range
+    }
+
+    /// For a word with errors, in an index of format 2.
+    pub(crate) fn near_keys(&self) -> Option<&NearKeys> {
+        self.near_keys.as_ref()
     }
 
     /// A folding, and texts of which every match so folded and followed by a NUL holds one.

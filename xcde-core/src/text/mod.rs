@@ -11,6 +11,7 @@ pub(crate) mod fold;
 pub(crate) mod gap;
 pub(crate) mod key_range;
 pub(crate) mod matcher;
+pub(crate) mod near_keys;
 pub(crate) mod pattern;
 mod regex;
 pub(crate) mod roles;

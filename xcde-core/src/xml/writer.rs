@@ -8,6 +8,17 @@ use crate::error::{Error, Result};
 /// Output is passed on in pieces of about this size, so that the caller's writer need not be buffered.
 const PIECE_LEN: usize = 32 << 10;
 
+/// The first bytes of the characters that may need escaping. 0xEF starts U+FFFE and U+FFFF.
+const SUSPECTS: [bool; 256] = {
+    let mut suspects = [false; 256];
+    let mut byte = 0;
+    while byte < suspects.len() {
+        suspects[byte] = matches!(byte as u8, ..b' ' | b'&' | b'<' | b'>' | b'"' | 0xef);
+        byte += 1;
+    }
+    suspects
+};
+
 /// What is left in it when it is dropped is lost, so end with [`XmlWriter::flush`].
 pub(crate) struct XmlWriter<'a> {
     out: &'a mut dyn Write,
@@ -57,7 +68,9 @@ impl<'a> XmlWriter<'a> {
     fn escape(&mut self, text: &str, escaping: Escaping) -> Result<()> {
         let in_attribute = escaping == Escaping::AttributeValue;
         let mut copied = 0;
-        for (at, c) in text.char_indices() {
+        let is_suspect = |&(_, byte): &(usize, u8)| SUSPECTS[usize::from(byte)];
+        for (at, _) in text.bytes().enumerate().filter(is_suspect) {
+            let c = text[at..].chars().next().unwrap_or_default();
             let escaped = match c {
                 '&' => "&amp;",
                 '<' => "&lt;",

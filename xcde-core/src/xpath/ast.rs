@@ -150,6 +150,12 @@ impl Step {
         self.axis == Axis::Itself && self.test == Test::Node && self.predicates.is_empty()
     }
 
+    /// The text of what it selects from an element is part of that element's.
+    pub(super) fn stays_in_text(&self) -> bool {
+        let goes_inside = matches!(self.axis, Axis::Child | Axis::Descendant | Axis::DescendantOrSelf);
+        self.is_identity() || goes_inside && matches!(self.test, Test::Name(_) | Test::Text)
+    }
+
     /// It selects attributes by its test alone.
     pub(super) fn is_plain_attribute(&self) -> bool {
         self.axis == Axis::Attribute && self.predicates.is_empty()

@@ -27,6 +27,10 @@ pub(super) struct Batches<'a> {
     pub passed: usize,
     /// How many there are in all, if that was asked for.
     pub size: usize,
+    /// The windows that have been begun or passed over.
+    pub windows_seen: u64,
+    /// Only the windows whose numbers leave the first remainder by the second are evaluated.
+    pub turn: (u64, u64),
 }
 
 struct Windows<'a> {
@@ -40,7 +44,18 @@ struct Windows<'a> {
 
 impl Batches<'_> {
     pub(super) fn of(nodes: Vec<Node>) -> Self {
-        Self { size: nodes.len(), found: nodes.into_iter(), windows: None, passed: 0 }
+        Self {
+            size: nodes.len(),
+            found: nodes.into_iter(),
+            windows: None,
+            passed: 0,
+            windows_seen: 0,
+            turn: (0, 1),
+        }
+    }
+
+    pub(super) fn has_windows(&self) -> bool {
+        self.windows.is_some()
     }
 }
 
@@ -85,6 +100,11 @@ impl<'a> Evaluator<'a> {
             && let Some(windows) = &mut batches.windows
             && let Some(window) = self.next_window(windows)?
         {
+            let (remainder, divisor) = batches.turn;
+            batches.windows_seen += 1;
+            if (batches.windows_seen - 1) % divisor != remainder {
+                continue;
+            }
             let elements =
                 self.step_within(&windows.from, windows.step, windows.seed.clone(), Some(&window))?;
             batches.found = self.path(elements, windows.rest)?.into_iter();

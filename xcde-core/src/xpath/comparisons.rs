@@ -7,12 +7,15 @@ use foldhash::HashSet;
 
 use super::ast::PartId;
 use super::evaluator::{Context, Evaluator};
-use super::node::Node;
+use super::node::{Node, keep, narrowed};
 use super::operator::Comparison;
 use super::probe::Probe;
 use super::value::Value;
 use crate::budget;
 use crate::error::Result;
+
+/// Fewer nodes than this are read without asking the dictionary which can have a value.
+const MANY_VALUES: usize = 64;
 
 impl Evaluator<'_> {
     pub(super) fn compare(
@@ -120,6 +123,16 @@ impl Evaluator<'_> {
 
     /// Whether a probe accepts the string-value of each node of a set.
     pub(super) fn probe_each(&mut self, probe: &Probe, set: &[Node]) -> Result<Vec<bool>> {
+        if let Some(value) = probe.only_value().filter(|_| set.len() >= MANY_VALUES)
+            && let Some(mask) = self.may_hold(set, value)?
+        {
+            let verdicts = self.read_and_probe(probe, &keep(set.to_vec(), &mask))?;
+            return Ok(narrowed(mask, verdicts));
+        }
+        self.read_and_probe(probe, set)
+    }
+
+    fn read_and_probe(&mut self, probe: &Probe, set: &[Node]) -> Result<Vec<bool>> {
         let mut mask = vec![probe.accepts_longer(); set.len()];
         self.each_value(set, probe.longest(), |index, value| mask[index] = probe.accepts(value))?;
         Ok(mask)

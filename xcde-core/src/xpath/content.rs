@@ -140,6 +140,7 @@ impl Tree<'_> {
         while let Some(item) = self.walker.next()? {
             if item.kind.is_text() {
                 *out += &self.walker.text(item)?;
+                *out += self.walker.text_run(usize::MAX)?;
             } else if item.kind != Kind::CdataMarker {
                 break;
             }
@@ -184,6 +185,7 @@ impl Tree<'_> {
                     }
                     Some(item) if item.kind.is_text() => {
                         text += &self.walker.text(item)?;
+                        text += self.walker.text_run(limit)?;
                         budget::afford(text.len())?;
                     }
                     Some(item) if !item.kind.ends_element() => continue,

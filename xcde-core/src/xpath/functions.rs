@@ -79,15 +79,7 @@ impl Evaluator<'_> {
             Function::Not => Value::Boolean(!self.boolean_of(arguments[0], context)?),
             Function::True => Value::Boolean(true),
             Function::False => Value::Boolean(false),
-            Function::Lang => {
-                let wanted = self.text_of(arguments[0], context)?;
-                let attributes = self.shared_nodes_of(arguments[1], context)?;
-                // The last in document order is the nearest.
-                Value::Boolean(match attributes.last() {
-                    Some(nearest) => is_language(&self.string_value(nearest)?, &wanted),
-                    None => false,
-                })
-            }
+            Function::Lang => Value::Boolean(self.has_language(arguments, context)?),
 
             // Numbers.
             Function::Number => Value::Number(self.number_of(arguments[0], context)?),
@@ -214,12 +206,6 @@ fn translate(text: &str, from: &str, to: &str) -> String {
         }
     };
     text.chars().filter_map(translated).collect()
-}
-
-/// Whether a language tag is the wanted one or a variety of it, in any case: `en-GB` is `EN`.
-fn is_language(tag: &str, wanted: &str) -> bool {
-    let tag = tag.to_lowercase();
-    tag.strip_prefix(&wanted.to_lowercase()).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
 }
 
 /// Halves go up, and what rounds to zero keeps its sign.

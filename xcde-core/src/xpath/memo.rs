@@ -1,6 +1,7 @@
 //! What one evaluation remembers, so that a predicate does not work it out again for every node.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
@@ -23,7 +24,7 @@ pub(super) struct Memo {
     pub names: HashMap<StepId, Rc<ResolvedName>>,
     /// For the last step of a path in a predicate, the ranks of the attribute tokens that satisfy it, if the
     /// tokens alone can tell.
-    pub final_attributes: HashMap<StepId, Option<Rc<Vec<u32>>>>,
+    pub final_attributes: HashMap<StepId, Option<Arc<Vec<u32>>>>,
     pub seeds: HashMap<StepId, StepSeeds>,
     /// By the address of their seed's source.
     pub anchors: HashMap<usize, Anchors>,

@@ -6,12 +6,13 @@
 //! - **Results:** `results` has the public values, `stream` gives them in `batches`, and `rows` as a table. `twig` is
 //!   the subset that temporal queries use.
 //! - **The evaluator,** one type spread over several files. `evaluator` has its state and dispatches on a
-//!   part of the expression, to `functions`, `strings`, `sequences`, `full_text` and `comparisons`, or to `steps` for a path. A step
+//!   part of the expression, to `functions`, `strings`, `languages`, `sequences`, `full_text` and `comparisons`, or to `steps` for a path. A step
 //!   takes a whole set of nodes through `node_tests`, then `predicates` and `reach`, or `positions`;
-//!   `skipping` chooses the rarest list to start from. `properties` gives the names and values of nodes,
+//!   `skipping` chooses the rarest list to start from, and `substrings` the elements whose text
+//!   is worth reading. `properties` gives the names and values of nodes,
 //!   and `doubts` finds slips.
 //! - **What it keeps:** a `memo` of `names`, `seeds` and `text_hits`, and the `plan`.
-//! - **The document:** `tree` and `content` fetch nodes from the index, `join` relates two sets of them, and
+//! - **The document:** `tree`, `sweep` and `content` fetch nodes from the index, `join` relates two sets of them, and
 //!   `namespaces`, `references` and `neighbours` know one relation each.
 //! - **The language:** `parser` and its `scanner` give an `ast`, of `axis`, `operator` and the functions in
 //!   `signatures`, and refuse `later_syntax`. `regexes`, `node`, `value` and `probe` are what expressions work on.
@@ -26,6 +27,7 @@ mod evaluator;
 mod full_text;
 mod functions;
 mod join;
+mod languages;
 mod later_syntax;
 mod memo;
 mod names;
@@ -54,6 +56,8 @@ mod skipping;
 mod steps;
 mod stream;
 mod strings;
+mod substrings;
+mod sweep;
 mod text_hits;
 mod tree;
 pub(crate) mod twig;
@@ -245,9 +249,7 @@ pub(crate) fn evaluate<'a>(document: &'a Document, xpath: &'a XPath, focus: Focu
 }
 
 pub(crate) fn results<'a>(document: &'a Document, xpath: &'a XPath) -> Result<XPathResults<'a>> {
-    let Syntax { parts, whole, columns } = &xpath.syntax;
-    let needs_size = columns.iter().any(|&column| parts[column].uses_size);
-    XPathResults::new(xpath.evaluator(document), *whole, needs_size)
+    XPathResults::new(xpath.evaluator(document), xpath.syntax.whole, &xpath.syntax.columns)
 }
 
 pub(crate) fn rows<'a>(document: &'a Document, xpath: &'a XPath) -> Result<Rows<'a>> {

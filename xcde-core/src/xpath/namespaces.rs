@@ -1,14 +1,16 @@
 //! What each prefix means at each point of a document.
 //!
 //! Most documents declare everything on the root element, so [`Namespaces`] starts with only that, and with
-//! which prefixes may be bound anew elsewhere. It reads the body only if one of those matters.
+//! which prefixes may be bound anew elsewhere. It finds those declarations only if one of them matters.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use super::node::Node;
 use super::tree::Tree;
 use crate::error::Result;
 use crate::format::layout::Kind;
+use crate::search::KeyUnion;
 use crate::units::{Point, Rank};
 use crate::xml::split_attribute;
 
@@ -17,6 +19,8 @@ pub(super) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
 /// With more distinct declarations than this in an index, reading them all for each document is no saving.
 const FEW_DECLARATIONS: usize = 256;
+/// But looking at one costs no more than reading so many positions of the body.
+const POSITIONS_PER_DECLARATION: u64 = 256;
 
 /// What prefixes mean in other documents of the same search.
 pub(super) type LearntPrefixes = BTreeMap<String, Vec<String>>;
@@ -33,7 +37,8 @@ struct PrefixBindings {
     bindings: Vec<Binding>,
 }
 
-/// The prefixes that some declaration in the index binds otherwise than the root element does.
+/// The prefixes that some declaration binds otherwise than the root element does. In format 1, it may be another
+/// document's.
 enum Rebound {
     /// The root element has every declaration that there is.
     None,
@@ -81,17 +86,17 @@ impl Namespaces {
 
         let rebound = if declared == root_ranks.len() {
             Rebound::None
-        } else if declared > FEW_DECLARATIONS {
+        } else if declared > FEW_DECLARATIONS.max((document.end().0 / POSITIONS_PER_DECLARATION) as usize) {
             Rebound::Any
         } else {
             let mut prefixes = BTreeSet::new();
             for rank in sections().flat_map(|section| section.ranks.clone()) {
-                if !root_ranks.contains(&rank) {
+                if !root_ranks.contains(&rank) && may_be_declared(tree, rank)? {
                     let (attribute, _) = tree.attribute(rank)?;
                     prefixes.insert(declared_prefix(attribute).to_owned());
                 }
             }
-            Rebound::Some(prefixes)
+            if prefixes.is_empty() { Rebound::None } else { Rebound::Some(prefixes) }
         };
 
         let mut prefixes = Vec::new();
@@ -102,13 +107,52 @@ impl Namespaces {
         Ok(Self { on_root, rebound, prefixes, is_scanned: false })
     }
 
-    /// Learns the bindings of every element. Declarations have no lists, so that takes a pass over the body.
+    /// Learns the bindings of every element.
     pub(super) fn complete(&mut self, tree: &mut Tree<'_>) -> Result<()> {
-        if !self.is_uniform() && !self.is_scanned {
-            self.prefixes = scan(tree)?;
-            self.is_scanned = true;
+        if self.is_uniform() || self.is_scanned {
+            return Ok(());
         }
+        self.prefixes = match &self.rebound {
+            Rebound::Some(rebound) if has_lists(tree) && tree.document.has_tagstruct() => {
+                self.listed(tree, rebound)?
+            }
+            _ => scan(tree)?,
+        };
+        self.is_scanned = true;
         Ok(())
+    }
+
+    /// From the lists of the declarations of some prefixes. The others stay as the root element has them.
+    fn listed(&self, tree: &mut Tree<'_>, rebound: &BTreeSet<String>) -> Result<Vec<PrefixBindings>> {
+        let document = tree.document;
+        let mut declared: BTreeMap<String, Vec<Binding>> = BTreeMap::new();
+        for rank in document.layout().of_kind(Kind::Namespace).flat_map(|section| section.ranks.clone()) {
+            let (attribute, uri) = tree.attribute(rank)?;
+            let prefix = declared_prefix(attribute).to_owned();
+            let uri = Rc::<str>::from(uri);
+            if rebound.contains(&prefix) {
+                let starts = KeyUnion::new(document, &[rank])?.keys_in(tree.root.extent())?;
+                declared
+                    .entry(prefix)
+                    .or_default()
+                    .extend(starts.into_iter().map(|from| Binding { from, uri: uri.clone() }));
+            }
+        }
+        let on_root = |(prefix, uri): (&String, &Rc<str>)| {
+            (prefix.clone(), vec![Binding { from: 0, uri: uri.clone() }])
+        };
+        let mut by_prefix = BTreeMap::from_iter(self.on_root.iter().map(on_root));
+        for (prefix, mut declarations) in declared {
+            declarations.sort_by_key(|declaration| declaration.from);
+            declarations.dedup_by_key(|declaration| declaration.from);
+            let elements = tree.elements_at(declarations.iter().map(|declaration| declaration.from))?;
+            by_prefix.insert(prefix, scoped(declarations, &elements));
+        }
+        Ok(by_prefix.into_iter().map(|(prefix, bindings)| PrefixBindings { prefix, bindings }).collect())
+    }
+
+    pub(super) fn root_bindings(&self) -> &BTreeMap<String, Rc<str>> {
+        &self.on_root
     }
 
     pub(super) fn on_root(&self, prefix: &str) -> Option<&Rc<str>> {
@@ -162,6 +206,39 @@ impl Namespaces {
     }
 }
 
+fn has_lists(tree: &Tree<'_>) -> bool {
+    Kind::Namespace.has_list(tree.document.store().header.version)
+}
+
+/// Whether this document may have one of the index's declarations.
+fn may_be_declared(tree: &Tree<'_>, rank: u32) -> Result<bool> {
+    if !has_lists(tree) || tree.document.fills_index() {
+        return Ok(true);
+    }
+    let mut starts = tree.document.list(rank)?.keys()?;
+    starts.seek(tree.root.start)?;
+    Ok(starts.current < tree.root.end)
+}
+
+/// The changes of one prefix, from its declarations and the elements that have them.
+fn scoped(declarations: Vec<Binding>, elements: &[Node]) -> Vec<Binding> {
+    let mut bindings: Vec<Binding> = Vec::new();
+    // What each open element's end brings back.
+    let mut restored: Vec<Binding> = Vec::new();
+    for (declaration, element) in declarations.into_iter().zip(elements) {
+        while let Some(outer) = restored.pop_if(|outer| outer.from <= declaration.from) {
+            bindings.push(outer);
+        }
+        restored.push(Binding {
+            from: element.end,
+            uri: bindings.last().map_or_else(|| "".into(), |outer| outer.uri.clone()),
+        });
+        bindings.push(declaration);
+    }
+    bindings.extend(restored.into_iter().rev());
+    bindings
+}
+
 /// A binding that a declaration hides until its element ends.
 struct Hidden {
     /// Of that element.
@@ -170,6 +247,7 @@ struct Hidden {
     uri: Rc<str>,
 }
 
+/// From a pass over the body.
 fn scan(tree: &mut Tree<'_>) -> Result<Vec<PrefixBindings>> {
     let document = tree.document;
     let root = tree.root;

@@ -2,10 +2,10 @@
 
 use super::node::{Key, Link, Node, count_up_to, index_in, targets};
 use super::tree::Tree;
-use crate::console;
+
 use crate::error::Result;
-use crate::format::layout::Kind;
-use crate::text::matcher::KeyRange;
+
+use crate::units::Dictionary;
 
 #[derive(Default)]
 pub(super) struct Neighbours {
@@ -48,7 +48,7 @@ impl Neighbours {
         match &mut self.elements {
             Some(elements) => Ok(elements),
             unread => {
-                let names = console::find(tree.document, Kind::Tag, &KeyRange::ALL, |_| true)?;
+                let names = Vec::from_iter(tree.document.layout().ranks_of(Dictionary::Tags));
                 Ok(unread.insert(tree.all_elements(&names)?))
             }
         }

@@ -193,3 +193,11 @@ pub(super) fn keep(mut set: Vec<Node>, mask: &[bool]) -> Vec<Node> {
     set.retain(|_| mask.next() == Some(&true));
     set
 }
+
+/// A mask, with a verdict for each node that it marks.
+pub(super) fn narrowed(mut mask: Vec<bool>, verdicts: Vec<bool>) -> Vec<bool> {
+    for (mark, verdict) in mask.iter_mut().filter(|mark| **mark).zip(verdicts) {
+        *mark = verdict;
+    }
+    mask
+}

@@ -2,6 +2,7 @@
 //! by their rank or never fetched at all.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::ast::{NameTest, Prefix, Step, Test};
 use super::axis::Axis;
@@ -70,7 +71,9 @@ impl Evaluator<'_> {
     /// Fills in which element names can pass, and whether they are sure to.
     fn find_tags(&mut self, name: &mut ResolvedName) -> Result<()> {
         let is_namesake = |written: &str| name.accepts_local(split_name(written).1);
-        name.namesakes = console::find(self.tree.document, Kind::Tag, &KeyRange::ALL, is_namesake)?;
+        name.namesakes =
+            console::tags_where(self.tree.document, format!("local name {:?}", name.local), is_namesake)?
+                .to_vec();
         if name.uris.is_none() {
             name.tags.clone_from(&name.namesakes);
             return Ok(());
@@ -89,7 +92,11 @@ impl Evaluator<'_> {
 
     /// The ranks of the attribute tokens that pass a step's test and any probe of their value. `None` if the
     /// tokens alone cannot tell.
-    pub(super) fn attribute_ranks(&mut self, step: &Step, probe: Option<&Probe>) -> Result<Option<Vec<u32>>> {
+    pub(super) fn attribute_ranks(
+        &mut self,
+        step: &Step,
+        probe: Option<&Probe>,
+    ) -> Result<Option<Arc<Vec<u32>>>> {
         if step.axis != Axis::Attribute || !matches!(step.test, Test::Name(_)) {
             return Ok(None);
         }
@@ -116,7 +123,14 @@ impl Evaluator<'_> {
                 && name.accepts_uri(uri)
                 && probe.is_none_or(|probe| probe.accepts(value))
         };
-        Ok(Some(console::find(document, Kind::Attribute, &range, passes)?))
+        let find = || console::find(document, Kind::Attribute, &range, passes);
+        if document.fills_index() || probe.is_some_and(Probe::has_several) {
+            return Ok(Some(Arc::new(find()?)));
+        }
+        // A range means that the name has one spelling, whatever the document declares.
+        let prefixes = (range.is_all() && name.uris.is_some()).then(|| namespaces.root_bindings());
+        let description = format!("attributes {:?} {:?} {prefixes:?} {probe:?}", name.uris, name.local);
+        document.index().lookup(description, find).map(Some)
     }
 
     /// The nodes of a set that pass a step's test.

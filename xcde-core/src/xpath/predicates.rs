@@ -6,7 +6,7 @@ use super::ast::{Form, PartId, Start, Step};
 use super::axis::Axis;
 use super::evaluator::{Context, Evaluator};
 use super::memo::Trial;
-use super::node::{Key, Node, keep};
+use super::node::{Key, Node, keep, narrowed};
 use super::operator::Operator;
 use super::signatures::Function;
 use super::value::{Type, Value};
@@ -58,9 +58,12 @@ impl Evaluator<'_> {
             Form::Binary(operator @ (Operator::And | Operator::Or | Operator::Union), left, right) => {
                 self.connective_verdicts(operator, left, right, set)
             }
+            Form::Call(Function::Lang, ref arguments) if self.parts[arguments[0]].is_constant() => {
+                self.language_verdicts(arguments, set)
+            }
             _ => match self.as_reach(id)? {
                 Some(reach) => deep(|| self.reach_verdicts(&reach, set)),
-                None => self.one_by_one(id, set),
+                None => self.likely_one_by_one(id, set),
             },
         }
     }
@@ -89,6 +92,14 @@ impl Evaluator<'_> {
             *verdict = right_holds;
         }
         Ok(mask)
+    }
+
+    /// As [`Evaluator::one_by_one`], but the elements that lack a string which it needs are not tried.
+    fn likely_one_by_one(&mut self, id: PartId, set: &[Node]) -> Result<Vec<bool>> {
+        let Some(string) = self.needed_string(id)? else { return self.one_by_one(id, set) };
+        let Some(mask) = self.may_hold(set, &string)? else { return self.one_by_one(id, set) };
+        let verdicts = self.one_by_one(id, &keep(set.to_vec(), &mask))?;
+        Ok(narrowed(mask, verdicts))
     }
 
     fn one_by_one(&mut self, id: PartId, set: &[Node]) -> Result<Vec<bool>> {

@@ -58,6 +58,11 @@ impl Probe {
         }
     }
 
+    /// Whether it has several strings, which it would list in no fixed order.
+    pub(super) fn has_several(&self) -> bool {
+        matches!(self, Self::EqualToAny(strings) | Self::UnequalToAny(strings) if strings.len() > 1)
+    }
+
     /// The one string that it accepts, if there is just one.
     pub(super) fn only_value(&self) -> Option<&str> {
         match self {

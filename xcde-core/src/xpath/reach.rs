@@ -2,6 +2,7 @@
 //! `[ft:contains(p, 'x')]`. Each is a [`Reach`]: the path's steps, and the [`Goal`] at their end.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::ast::{Form, PartId, Step, Test};
 use super::evaluator::Evaluator;
@@ -89,7 +90,7 @@ impl<'a> Evaluator<'a> {
 
     /// The ranks of the attribute tokens that a path ends in, if their lists can stand in for its last step
     /// and its goal.
-    pub(super) fn final_attributes(&mut self, reach: &Reach<'_>) -> Result<Option<Rc<Vec<u32>>>> {
+    pub(super) fn final_attributes(&mut self, reach: &Reach<'_>) -> Result<Option<Arc<Vec<u32>>>> {
         let Some(step) = reach.steps.last().filter(|step| step.is_plain_attribute()) else { return Ok(None) };
         if let Some(known) = self.memo.final_attributes.get(&step.id) {
             return Ok(known.clone());
@@ -99,7 +100,7 @@ impl<'a> Evaluator<'a> {
             Goal::Value(probe) => self.attribute_ranks(step, Some(probe))?,
             Goal::Words(_) => None,
         };
-        let ranks = ranks.map(Rc::new);
+
         self.memo.final_attributes.insert(step.id, ranks.clone());
         Ok(ranks)
     }
@@ -108,7 +109,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn reach_verdicts(&mut self, reach: &Reach<'_>, set: &[Node]) -> Result<Vec<bool>> {
         let prefers_start_tags = reach.steps.len() == 1 && set.len() < FEW_START_TAGS;
         // Opening a list costs about what reading a start tag does.
-        let are_few = |ranks: &Rc<Vec<u32>>| ranks.len() <= set.len().max(FEW_LISTS);
+        let are_few = |ranks: &Arc<Vec<u32>>| ranks.len() <= set.len().max(FEW_LISTS);
         if !prefers_start_tags && let Some(ranks) = self.final_attributes(reach)?.filter(are_few) {
             let seed = self.attribute_seed(&ranks)?;
             let to_owners = &reach.steps[..reach.steps.len() - 1];

@@ -115,6 +115,9 @@ fn write_container(evaluator: &mut Evaluator<'_>, container: &Node, xml: &mut Xm
     let mut inherited = inherited_declarations(evaluator, container)?;
     evaluator.tree.walk(container, |walker, item, _| {
         walker.write(item, xml)?;
+        if item.kind.is_text() {
+            xml.text(walker.text_run(usize::MAX)?)?;
+        }
         // They go after the first element name, which leaves none for the later ones.
         if item.kind == Kind::Tag {
             for (name, uri) in inherited.drain(..) {

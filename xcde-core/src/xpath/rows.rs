@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::iter::FusedIterator;
+use std::num::NonZeroU64;
 
 use super::ast::PartId;
 use super::evaluator::Context;
@@ -65,6 +66,21 @@ impl<'a> Rows<'a> {
             passed += here;
         }
         Ok(passed)
+    }
+
+    /// As [`XPathResults::has_portions`].
+    pub fn has_portions(&self) -> bool {
+        self.results.has_portions()
+    }
+
+    /// As [`XPathResults::take_turns`].
+    pub fn take_turns(&mut self, turn: u64, turns: NonZeroU64) {
+        self.results.take_turns(turn, turns);
+    }
+
+    /// The portion that the latest row was in.
+    pub fn portion(&self) -> u64 {
+        self.results.portion()
     }
 
     /// As [`XPathResults::doubts`].

@@ -4,6 +4,7 @@
 //! is looked up, and its points become the step's [`Anchors`]. `skipping` makes those choices.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::names::ResolvedName;
 use super::text_hits::TextHits;
@@ -31,7 +32,7 @@ pub(super) fn rarer(first: Option<Seed>, second: Option<Seed>) -> Option<Seed> {
 pub(super) enum SeedSource {
     Elements(Rc<ResolvedName>),
     /// The ranks of some attribute tokens.
-    Attributes(Rc<Vec<u32>>),
+    Attributes(Arc<Vec<u32>>),
     Words(Rc<TextHits>),
 }
 
@@ -40,7 +41,7 @@ impl SeedSource {
     pub(super) fn address(&self) -> usize {
         match self {
             Self::Elements(name) => Rc::as_ptr(name).addr(),
-            Self::Attributes(ranks) => Rc::as_ptr(ranks).addr(),
+            Self::Attributes(ranks) => Arc::as_ptr(ranks).addr(),
             Self::Words(hits) => Rc::as_ptr(hits).addr(),
         }
     }

@@ -5,6 +5,7 @@
 //! predicates, for as long as the steps go down.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::ast::{Form, PartId, Step, Test};
 use super::evaluator::Evaluator;
@@ -87,7 +88,7 @@ impl Evaluator<'_> {
         Ok(Seed { count, source: SeedSource::Elements(name) })
     }
 
-    pub(super) fn attribute_seed(&self, ranks: &Rc<Vec<u32>>) -> Result<Seed> {
+    pub(super) fn attribute_seed(&self, ranks: &Arc<Vec<u32>>) -> Result<Seed> {
         let source = SeedSource::Attributes(ranks.clone());
         if ranks.len() > MAX_COUNTED_VALUES {
             return Ok(Seed { count: u64::MAX, source });

@@ -1,6 +1,7 @@
 //! The results of an expression as they are found.
 
 use std::fmt;
+use std::num::NonZeroU64;
 
 use super::ast::{Form, PartId};
 use super::batches::Batches;
@@ -79,6 +80,10 @@ pub struct XPathResults<'a> {
     body: Option<PartId>,
     /// Those of an expression that gives them all at once.
     atoms: Vec<XPathAtom>,
+    /// A result depends on how many came before it.
+    counts_results: bool,
+    /// The set is a batch that has not been given yet.
+    has_nodes_ahead: bool,
 }
 
 impl fmt::Debug for XPathResults<'_> {
@@ -88,7 +93,8 @@ impl fmt::Debug for XPathResults<'_> {
 }
 
 impl<'a> XPathResults<'a> {
-    pub(super) fn new(mut evaluator: Box<Evaluator<'a>>, whole: PartId, needs_size: bool) -> Result<Self> {
+    pub(super) fn new(mut evaluator: Box<Evaluator<'a>>, whole: PartId, columns: &[PartId]) -> Result<Self> {
+        let needs_size = columns.iter().any(|&column| evaluator.part(column).uses_size);
         let part = evaluator.part(whole);
         let mut body = None;
         let mut atoms = Vec::new();
@@ -106,23 +112,66 @@ impl<'a> XPathResults<'a> {
                 }
             },
         };
-        Ok(Self { set: NodeSet { evaluator, nodes: Vec::new() }, batches, body, atoms })
+        let counts_results = columns.iter().chain(&body).any(|&id| evaluator.part(id).uses_position);
+        Ok(Self {
+            set: NodeSet { evaluator, nodes: Vec::new() },
+            batches,
+            body,
+            atoms,
+            counts_results,
+            has_nodes_ahead: false,
+        })
     }
 
-    /// `None` at the end.
-    pub fn next_batch(&mut self) -> Result<Option<XPathBatch<'_, 'a>>> {
-        while self.atoms.is_empty() {
+    /// Whether the results are found in portions, which several threads can share by [`take_turns`](Self::take_turns).
+    /// Otherwise they are all in portion 0.
+    pub fn has_portions(&self) -> bool {
+        self.batches.has_windows() && !self.counts_results
+    }
+
+    /// Keeps only the portions `turn`, `turn + turns` and so on. It must come before the first batch.
+    pub fn take_turns(&mut self, turn: u64, turns: NonZeroU64) {
+        if self.has_portions() {
+            self.batches.turn = (turn, turns.get());
+        } else if turn > 0 {
+            self.batches = Batches::of(Vec::new());
+            self.atoms.clear();
+        }
+    }
+
+    /// The portion that the next batch is in, or `None` at the end. Portions are numbered in document order, and some
+    /// may have no results.
+    pub fn next_portion(&mut self) -> Result<Option<u64>> {
+        while self.atoms.is_empty() && !self.has_nodes_ahead {
             let NodeSet { evaluator, nodes } = &mut self.set;
             let passed = self.batches.passed;
             *nodes = evaluator.next_batch(&mut self.batches)?;
             if nodes.is_empty() {
                 return Ok(None);
             }
-            let Some(body) = self.body else { return Ok(Some(XPathBatch::Nodes(&mut self.set))) };
-            let value = evaluator.map_batch(nodes, body, passed, self.batches.size)?;
-            self.atoms = evaluator.atoms(value)?.iter().map(XPathAtom::of).collect();
+            if let Some(body) = self.body {
+                let value = evaluator.map_batch(nodes, body, passed, self.batches.size)?;
+                self.atoms = evaluator.atoms(value)?.iter().map(XPathAtom::of).collect();
+            }
+            self.has_nodes_ahead = self.body.is_none();
         }
-        Ok(Some(XPathBatch::Atoms(std::mem::take(&mut self.atoms))))
+        Ok(Some(self.portion()))
+    }
+
+    pub(super) fn portion(&self) -> u64 {
+        if self.has_portions() { self.batches.windows_seen.saturating_sub(1) } else { 0 }
+    }
+
+    /// `None` at the end.
+    pub fn next_batch(&mut self) -> Result<Option<XPathBatch<'_, 'a>>> {
+        if self.next_portion()?.is_none() {
+            return Ok(None);
+        }
+        Ok(Some(if std::mem::take(&mut self.has_nodes_ahead) {
+            XPathBatch::Nodes(&mut self.set)
+        } else {
+            XPathBatch::Atoms(std::mem::take(&mut self.atoms))
+        }))
     }
 
     /// A sentence for each name so far that finds nothing only because its elements are in another namespace.

@@ -5,17 +5,16 @@
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
-use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::node::{Family, Node, NodeKind, to_set};
 use crate::budget;
-use crate::console::{Document, Walker};
+use crate::console::{Document, Lineage, Walker};
 use crate::error::Result;
 use crate::format::documents::Edges;
 use crate::format::lists::{END, Elements};
-use crate::format::tagstruct::{Ancestor, Window};
+use crate::format::tagstruct::Ancestor;
 use crate::search::ElementUnion;
 use crate::units::{Dictionary, Point};
 
@@ -47,6 +46,9 @@ impl<'a> Tree<'a> {
         mut ranges: &[Range<Point>],
         mut anchors: Option<&[Point]>,
     ) -> Result<Vec<Node>> {
+        if anchors.is_none() && self.is_worth_sweeping(names, ranges) {
+            return self.swept_elements(names, ranges);
+        }
         let mut lists = ElementUnion::new(self.document, names)?;
         let mut found = Vec::new();
         // The lists skip to the first range and the first anchor, and those skip to the element that comes
@@ -83,10 +85,10 @@ impl<'a> Tree<'a> {
     /// The parent of each node of a set. An element's end is not known until it has been through
     /// [`Tree::complete`].
     pub(super) fn parents(&self, set: &[Node]) -> Result<Vec<Option<Node>>> {
-        let mut lineage = Lineage::new(self.document);
+        let mut lineage = Lineage::default();
         let mut parents = Vec::with_capacity(set.len());
         for node in set {
-            let open = lineage.around(node.start)?;
+            let open = lineage.around(self.document, node.start)?;
             parents.push(match node.depth.checked_sub(1) {
                 Some(depth) => Some(self.ancestor(open, depth)?),
                 None => None,
@@ -111,11 +113,11 @@ impl<'a> Tree<'a> {
 
     /// The set of the ancestors of a set.
     pub(super) fn ancestors(&self, set: &[Node]) -> Result<Vec<Node>> {
-        let mut lineage = Lineage::new(self.document);
+        let mut lineage = Lineage::default();
         let mut found = Vec::new();
         let mut latest_by_depth: HashMap<u32, Point> = HashMap::default();
         for node in set {
-            let open = lineage.around(node.start)?;
+            let open = lineage.around(self.document, node.start)?;
             for depth in (0..node.depth).rev() {
                 let ancestor = self.ancestor(open, depth)?;
                 // If an earlier node had this ancestor, it had all those above too.
@@ -130,11 +132,11 @@ impl<'a> Tree<'a> {
 
     /// The elements that start at some points, which are in order.
     pub(super) fn elements_at(&self, starts: impl Iterator<Item = Point>) -> Result<Vec<Node>> {
-        let mut lineage = Lineage::new(self.document);
+        let mut lineage = Lineage::default();
         let mut found = Vec::new();
         for start in starts {
             // An element is the innermost of those around its own start.
-            let open = lineage.around(start)?;
+            let open = lineage.around(self.document, start)?;
             found.push(self.ancestor(open, open.len() as u32)?);
         }
         self.complete(found)
@@ -153,8 +155,14 @@ impl<'a> Tree<'a> {
     /// Makes a set of some ancestors. The tagstruct does not say where they end, so the lists are asked.
     fn complete(&self, ancestors: Vec<Node>) -> Result<Vec<Node>> {
         let mut set = to_set(ancestors);
+        self.find_ends(set.iter_mut().filter(|node| node.kind == NodeKind::Element))?;
+        Ok(set)
+    }
+
+    /// For elements in document order.
+    pub(super) fn find_ends<'n>(&self, elements: impl Iterator<Item = &'n mut Node>) -> Result<()> {
         let mut lists: HashMap<u32, Box<Elements<'_>>> = HashMap::default();
-        for node in set.iter_mut().filter(|node| node.kind == NodeKind::Element) {
+        for node in elements {
             let list = match lists.entry(node.rank) {
                 Entry::Occupied(opened) => opened.into_mut(),
                 Entry::Vacant(slot) => slot.insert(Box::new(self.document.list(node.rank)?.elements()?)),
@@ -162,40 +170,6 @@ impl<'a> Tree<'a> {
             let listed = list.next(node.start, 0)?;
             node.end = listed.ok_or_else(|| self.document.store().lists.malformed("list"))?.end;
         }
-        Ok(set)
-    }
-}
-
-/// A sweep of the tagstruct that gives the elements around each of a series of points, which are in order.
-struct Lineage<'a> {
-    document: &'a Document,
-    /// The window of the latest point, and the point at which the next window begins.
-    window: Option<Arc<Window>>,
-    window_end: Point,
-    /// How many of the window's events have been applied to `open`.
-    applied: usize,
-    open: Vec<Ancestor>,
-}
-
-impl<'a> Lineage<'a> {
-    fn new(document: &'a Document) -> Self {
-        Self { document, window: None, window_end: 0, applied: 0, open: Vec::new() }
-    }
-
-    /// Outermost first.
-    #[inline]
-    fn around(&mut self, point: Point) -> Result<&[Ancestor]> {
-        let window = match &mut self.window {
-            Some(window) if point < self.window_end => window,
-            passed => {
-                let (window, end) = self.document.window(point)?;
-                self.open.clone_from(&window.open);
-                self.window_end = end;
-                self.applied = 0;
-                passed.insert(window)
-            }
-        };
-        self.applied += window.apply(self.applied, point, &mut self.open);
-        Ok(&self.open)
+        Ok(())
     }
 }

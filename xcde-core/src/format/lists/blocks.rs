@@ -12,7 +12,20 @@ use crate::units::{Point, PointSpan};
 pub(super) const LISTS_PER_ROW: u32 = 10;
 /// Entries in a block: a seek decodes a whole one, and each costs a skip row.
 pub(super) const KEYS_PER_BLOCK: usize = 128;
-pub(super) const ELEMENTS_PER_BLOCK: usize = 32;
+/// A block of elements ends once it has this many numbers. In format 1 it has 32 elements, so no more than this.
+pub(super) const NUMBERS_PER_BLOCK: usize = 96;
+
+/// The low bits of a list's first number.
+pub(super) mod form {
+    /// The rest is a length, and the entries follow.
+    pub(in crate::format::lists) const PLAIN: u64 = 0;
+    /// The same, with a skip table before them.
+    pub(in crate::format::lists) const SKIPPING: u64 = 1;
+    /// The rest is how far the list's only key is above or below the last such key. Not in format 1.
+    pub(in crate::format::lists) const ABOVE: u64 = 2;
+    pub(in crate::format::lists) const BELOW: u64 = 3;
+    pub(in crate::format::lists) const BITS: u32 = 2;
+}
 /// What a cursor gives once it is exhausted.
 pub(crate) const END: u64 = u64::MAX;
 
@@ -54,6 +67,8 @@ pub(super) struct Blocks<'a, const N: usize> {
     pub skips: Table<N>,
     /// The bytes of all the blocks.
     pub entries: Range<u64>,
+    /// For a list that is only this key, and has no bytes.
+    pub only_key: Option<u64>,
     /// The first block not yet entered.
     pub next: u64,
 }
@@ -72,6 +87,11 @@ impl<'a, const N: usize> Blocks<'a, N> {
         self.next = block + 1;
         if block >= self.skips.rows.max(1) {
             return Ok(None);
+        }
+        if let Some(key) = self.only_key {
+            let mut row = [0; N];
+            row[skip::BASE] = key;
+            return Ok(Some(Block { row, bytes: &[0] }));
         }
         let row = if self.skips.rows > 0 { self.skips.get(self.part, block)? } else { [0; N] };
         let start = self.entries.start.saturating_add(row[skip::OFFSET]);

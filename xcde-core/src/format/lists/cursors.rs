@@ -6,14 +6,15 @@
 use std::ops::Range;
 
 use super::blocks::{
-    Block, Blocks, ELEMENT_COLUMNS, ELEMENTS_PER_BLOCK, END, Element, KEY_COLUMNS, KEYS_PER_BLOCK, skip,
+    Block, Blocks, ELEMENT_COLUMNS, END, Element, KEY_COLUMNS, KEYS_PER_BLOCK, NUMBERS_PER_BLOCK, skip,
 };
 use crate::codec::cb;
 use crate::error::Result;
+use crate::format::header::Version;
 use crate::units::Point;
 
 /// An element is three numbers at most.
-const ELEMENT_NUMBERS: usize = (3 * ELEMENTS_PER_BLOCK).next_power_of_two();
+const ELEMENT_NUMBERS: usize = (NUMBERS_PER_BLOCK + 2).next_power_of_two();
 /// A search inside a block narrows its range this many times in each round.
 const FAN: usize = 8;
 
@@ -125,6 +126,7 @@ impl<'a> Keys<'a> {
 /// A cursor over the elements of one name, in the order of their starts.
 pub(crate) struct Elements<'a> {
     blocks: Blocks<'a, ELEMENT_COLUMNS>,
+    version: Version,
     /// The last one given, from which the next is a gap.
     previous: Element,
     /// The greatest end in the block at hand.
@@ -152,12 +154,40 @@ impl Progress {
         self.sum = sum;
         number
     }
+
+    #[inline(always)]
+    fn element(&mut self, sums: &[u64; ELEMENT_NUMBERS], previous: Element) -> Element {
+        let gap_and_flag = self.next(sums);
+        // Elements of one depth do not nest, so the gap counts from the previous one's end.
+        let mut base = previous.end;
+        let mut length = previous.end.wrapping_sub(previous.start);
+        let mut depth = previous.depth;
+        if gap_and_flag & 1 == 1 {
+            let length_and_flag = self.next(sums);
+            length = length_and_flag >> 1;
+            if length_and_flag & 1 == 1 {
+                depth = self.next(sums);
+                base = previous.start;
+            }
+        }
+        let start = base.saturating_add(gap_and_flag >> 1);
+        Element { start, end: start.saturating_add(length).min(END - 1), depth }
+    }
+
+    #[inline(always)]
+    fn element_of_format_1(&mut self, sums: &[u64; ELEMENT_NUMBERS], previous: Element) -> Element {
+        let start = previous.start.saturating_add(self.next(sums));
+        let length_and_flag = self.next(sums);
+        let depth = if length_and_flag & 1 == 1 { self.next(sums) } else { previous.depth };
+        Element { start, end: start.saturating_add(length_and_flag >> 1).min(END - 1), depth }
+    }
 }
 
 impl<'a> Elements<'a> {
-    pub(super) fn new(blocks: Blocks<'a, ELEMENT_COLUMNS>) -> Self {
+    pub(super) fn new(blocks: Blocks<'a, ELEMENT_COLUMNS>, version: Version) -> Self {
         Self {
             blocks,
+            version,
             previous: Element::default(),
             reach: 0,
             sums: [0; ELEMENT_NUMBERS],
@@ -177,13 +207,11 @@ impl<'a> Elements<'a> {
             let mut element = self.previous;
             let mut read = self.read;
             while read.count < self.len && self.reach >= min_end {
-                let start = element.start.saturating_add(read.next(&self.sums));
-                let length_and_flag = read.next(&self.sums);
-                let has_new_depth = length_and_flag & 1 == 1;
-                let depth = if has_new_depth { read.next(&self.sums) } else { element.depth };
-                let end = start.saturating_add(length_and_flag >> 1).min(END - 1);
-                element = Element { start, end, depth };
-                if start >= min_start && end >= min_end {
+                element = match self.version {
+                    Version::One => read.element_of_format_1(&self.sums, element),
+                    Version::Two => read.element(&self.sums, element),
+                };
+                if element.start >= min_start && element.end >= min_end {
                     self.previous = element;
                     self.read = read;
                     return Ok(Some(element));
@@ -191,6 +219,21 @@ impl<'a> Elements<'a> {
             }
             if !self.jump(min_start, min_end)? {
                 return Ok(None);
+            }
+        }
+    }
+
+    /// The last element that starts at a point or before it, and the next. The cursor must be new.
+    pub(crate) fn around(mut self, point: Point) -> Result<[Option<Element>; 2]> {
+        // A block's base is the last start in the block before it.
+        let block = self.blocks.first_reaching(point.saturating_add(1))?;
+        let Blocks { part, skips, .. } = &self.blocks;
+        let base = if block > 0 { skips.get(part, block)?[skip::BASE] } else { 0 };
+        let mut last = None;
+        loop {
+            match self.next(base, 0)? {
+                Some(element) if element.start <= point => last = Some(element),
+                next => return Ok([last, next]),
             }
         }
     }

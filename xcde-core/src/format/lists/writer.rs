@@ -1,7 +1,7 @@
 //! Writing the lists, one after another in rank order.
 
 use super::blocks::{
-    ELEMENT_COLUMNS, ELEMENTS_PER_BLOCK, Element, KEY_COLUMNS, KEYS_PER_BLOCK, LISTS_PER_ROW, skip,
+    ELEMENT_COLUMNS, Element, KEY_COLUMNS, KEYS_PER_BLOCK, LISTS_PER_ROW, NUMBERS_PER_BLOCK, form, skip,
 };
 use crate::codec::cb;
 use crate::error::Result;
@@ -19,6 +19,10 @@ pub(crate) struct ListsWriter {
     entries: Spool,
     count: usize,
     previous: Element,
+    /// In the block of elements in progress.
+    numbers: usize,
+    /// Of the last list in the row that was only one key.
+    last_only_key: u64,
     key_skips: TableWriter<KEY_COLUMNS>,
     element_skips: TableWriter<ELEMENT_COLUMNS>,
     /// The skip row of the block of elements in progress, whose reach is not known until it ends.
@@ -36,6 +40,8 @@ impl ListsWriter {
             entries: Spool::new(workspace),
             count: 0,
             previous: Element::default(),
+            numbers: 0,
+            last_only_key: 0,
             key_skips: TableWriter::new(workspace),
             element_skips: TableWriter::new(workspace),
             element_row: [0; ELEMENT_COLUMNS],
@@ -61,15 +67,23 @@ impl ListsWriter {
 
     #[inline]
     pub(crate) fn push_element(&mut self, element: Element) -> Result<()> {
-        if self.count > 0 && self.count.is_multiple_of(ELEMENTS_PER_BLOCK) {
+        if self.numbers >= NUMBERS_PER_BLOCK {
             self.start_element_block()?;
         }
-        let has_new_depth = element.depth != self.previous.depth;
-        cb::put(&mut self.entries.tail, element.start - self.previous.start);
-        cb::put(&mut self.entries.tail, (element.end - element.start) << 1 | u64::from(has_new_depth));
+        let previous = self.previous;
+        let length = element.end - element.start;
+        let has_new_depth = element.depth != previous.depth;
+        let has_length = has_new_depth || length != previous.end - previous.start;
+        let base = if has_new_depth { previous.start } else { previous.end };
+        // Only the elements of a forged segment that is being merged could overlap.
+        cb::put(&mut self.entries.tail, element.start.saturating_sub(base) << 1 | u64::from(has_length));
+        if has_length {
+            cb::put(&mut self.entries.tail, length << 1 | u64::from(has_new_depth));
+        }
         if has_new_depth {
             cb::put(&mut self.entries.tail, element.depth);
         }
+        self.numbers += 1 + usize::from(has_length) + usize::from(has_new_depth);
         for column in [skip::REACH, skip::REACH_SO_FAR] {
             self.element_row[column] = self.element_row[column].max(element.end);
         }
@@ -85,6 +99,7 @@ impl ListsWriter {
         self.element_row[skip::REACH] = 0;
         // No element has depth 0, so the block's first states its own.
         self.previous.depth = 0;
+        self.numbers = 0;
         self.entries.settle()
     }
 
@@ -97,6 +112,7 @@ impl ListsWriter {
     pub(crate) fn end_list(&mut self) -> Result<()> {
         if self.lists_written.is_multiple_of(LISTS_PER_ROW) {
             self.directory.push([self.part.len()])?;
+            self.last_only_key = 0;
         }
         let entries_len = self.entries.len();
         if self.element_skips.rows() > 0 {
@@ -105,16 +121,30 @@ impl ListsWriter {
         } else if self.key_skips.rows() > 0 {
             write_skips(&mut self.part, &mut self.key_skips, self.count, entries_len)?;
         } else {
+            let first = self.first_number_of_short_list();
             self.length.clear();
-            cb::put(&mut self.length, entries_len << 1);
+            cb::put(&mut self.length, first);
             self.part.write(&self.length)?;
         }
         self.entries.drain(1, |bytes| self.part.write(bytes))?;
         self.lists_written += 1;
         self.count = 0;
+        self.numbers = 0;
         self.previous = Element::default();
         self.element_row = [0; ELEMENT_COLUMNS];
         Ok(())
+    }
+
+    /// An only key goes into it. Most tokens occur once, and identifiers that sort together lie together.
+    fn first_number_of_short_list(&mut self) -> u64 {
+        let is_one_key = self.count == 1 && self.numbers == 0;
+        if !is_one_key {
+            return self.entries.len() << form::BITS | form::PLAIN;
+        }
+        self.entries.tail.clear();
+        let key = self.previous.start;
+        let last = std::mem::replace(&mut self.last_only_key, key);
+        key.abs_diff(last) << form::BITS | if key < last { form::BELOW } else { form::ABOVE }
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, Table<1>)> {
@@ -135,7 +165,7 @@ fn write_skips<const N: usize>(
     table.put_shape(&mut prelude);
     let list_len = prelude.len() as u64 + table.byte_len() + entries_len;
     let mut length = Vec::new();
-    cb::put(&mut length, list_len << 1 | 1);
+    cb::put(&mut length, list_len << form::BITS | form::SKIPPING);
     part.write(&length)?;
     part.write(&prelude)?;
     skips.finish(part)?;

@@ -118,6 +118,20 @@ fn push_char(c: char, key: &mut Vec<u8>) {
     key.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
 }
 
+/// Whether each character of a text, without case, has at most one in its key. The keys of two such texts are no more
+/// errors apart than the texts are. Hangul letters count against it, since folding may compose them.
+pub(crate) fn is_even(text: &str) -> bool {
+    const JAMO: std::ops::RangeInclusive<char> = '\u{1100}'..='\u{11ff}';
+    let mut key = Vec::new();
+    let has_short_key = |c: char| {
+        key.clear();
+        SortOrder::WRITTEN.push_key(c.encode_utf8(&mut [0; 4]), &mut key);
+        !JAMO.contains(&c) && String::from_utf8_lossy(&key).chars().count() <= 1
+    };
+    let folded = super::fold::Folding { case: true, accents: false }.to_string(text);
+    folded.chars().filter(|c| !c.is_ascii()).all(has_short_key)
+}
+
 /// The number of bytes at the start of two keys that are the same.
 pub(crate) fn common_prefix_len(first: &[u8], second: &[u8]) -> usize {
     first.iter().zip(second).take_while(|(a, b)| a == b).count()
