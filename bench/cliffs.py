@@ -2,9 +2,9 @@
 
 Usage: cliffs.py XCDE CORPORA WORK [CORPUS...]
 
-Each corpus is cut to about a megabyte, and is indexed in three layouts, at that size and at ten times it. The script prints
-the cases that take longer than xmllint does on the plain files, those that grow faster than their input and output, and
-the slowest.
+Each corpus is cut to about a megabyte, and is indexed in three layouts, at that size and at ten times it.
+The script prints the cases that take longer than xmllint does on the plain files, those that grow faster
+than their input and output, and the slowest.
 """
 
 import re
@@ -30,41 +30,118 @@ AXES = [
     "child", "descendant", "descendant-or-self", "parent", "ancestor", "ancestor-or-self", "self",
     "following", "preceding", "following-sibling", "preceding-sibling",
 ]  # fmt: skip
-# {e} is the commonest element, {b} the one with most text, {a} the commonest attribute, and {w} and {v} are words.
+# {e} is the commonest element, {b} the one with most text, and {a} the commonest attribute.
+# {w} and {v} are the commonest words, and {p} is the first letter of one.
 STANDARD = [
-    "//*", "//node()", "//text()", "//@*", "//comment()", "//{e}/namespace::*", "//*/@{a}", "//*[@{a}]", "//*[@{a} > 10]",
-    "//*[@* = '1']", "//*[not(*)]", "//*[1]", "//*[last()]", "//*[position() mod 2 = 0]", "//{e} | //{b}", "//*//*",
-    "//*[count(*) > 3]", "//*[count(.//*) > 3]", "//*[count(ancestor::*) > 5]", "//{e}[count(preceding-sibling::*) = 2]",
-    "//*[. = '{w}']", "//*[contains(., '{w}')]", "//text()[contains(., '{w}')]", "//{b}[contains(., 'e')]",
-    "//*[starts-with(@{a}, 'a')]", "//*[contains(@{a}, '1')]", "//{b}[string-length() > 40]", "//*[string-length() > 40]",
-    "//text()[normalize-space()]", "//{b}[translate(., 'abc', 'ABC') = .]", "//{b}[substring(., 2, 1) = 'a']",
-    "//{b}[substring-before(., ' ') = substring-after(., ' ')]", "//*[concat(@{a}, 'x') = '1x']", "//*[name() = '{e}']",
-    "//*[local-name() = '{e}']", "//*[namespace-uri() = '']", "//*[lang('la')]", "//text()[lang('en')]", "id(//@{a})",
-    "//*[number(@{a}) = floor(@{a})]", "//*[sum(*/@{a}) > 1]", "//*[@{a} = ../@{a}]", "//*[@{a} = //{b}/@{a}]",
-    "//{e}[name(..) = '{b}']", "//{e}[name(following-sibling::*[1]) = name()]", "//{e}[.. = .]", "//*[text() = '{w}']",
-    "//{e}[contains(ancestor::*[@{a}][1]/@{a}, '1')]", "//{e}[string(preceding::{b}[1]/@{a})]", "(//{e})[last()]",
-]  # fmt: skip
+    "//*",
+    "//node()",
+    "//text()",
+    "//@*",
+    "//comment()",
+    "//{e}/namespace::*",
+    "//*/@{a}",
+    "//*[@{a}]",
+    "//*[@{a} > 10]",
+    "//*[@* = '1']",
+    "//*[not(*)]",
+    "//*[1]",
+    "//*[last()]",
+    "//*[position() mod 2 = 0]",
+    "//{e} | //{b}",
+    "//*//*",
+    "//*[count(*) > 3]",
+    "//*[count(.//*) > 3]",
+    "//*[count(ancestor::*) > 5]",
+    "//{e}[count(preceding-sibling::*) = 2]",
+    "//*[. = '{w}']",
+    "//*[contains(., '{w}')]",
+    "//text()[contains(., '{w}')]",
+    "//{b}[contains(., 'e')]",
+    "//*[starts-with(@{a}, 'a')]",
+    "//*[contains(@{a}, '1')]",
+    "//{b}[string-length() > 40]",
+    "//*[string-length() > 40]",
+    "//text()[normalize-space()]",
+    "//{b}[translate(., 'abc', 'ABC') = .]",
+    "//{b}[substring(., 2, 1) = 'a']",
+    "//{b}[substring-before(., ' ') = substring-after(., ' ')]",
+    "//*[concat(@{a}, 'x') = '1x']",
+    "//*[name() = '{e}']",
+    "//*[local-name() = '{e}']",
+    "//*[namespace-uri() = '']",
+    "//*[lang('la')]",
+    "//text()[lang('en')]",
+    "id(//@{a})",
+    "//*[number(@{a}) = floor(@{a})]",
+    "//*[sum(*/@{a}) > 1]",
+    "//*[@{a} = ../@{a}]",
+    "//*[@{a} = //{b}/@{a}]",
+    "//{e}[name(..) = '{b}']",
+    "//{e}[name(following-sibling::*[1]) = name()]",
+    "//{e}[.. = .]",
+    "//*[text() = '{w}']",
+    "//{e}[contains(ancestor::*[@{a}][1]/@{a}, '1')]",
+    "//{e}[string(preceding::{b}[1]/@{a})]",
+    "(//{e})[last()]",
+]
 EXTENDED = [
-    "//{b}[matches(., '[a-e]{{4}}')]", "//{b}[ends-with(lower-case(.), 'e')]", "//{b}/tokenize(., ' ')",
-    "//{b}/replace(upper-case(.), 'A', 'b')", "distinct-values(//@{a})", "//{b}/string-join(.//text(), '|')",
-    "//*[ft:contains(., '{w}')]", "//{b}[ft:query(., '{p}* OR {v}')]", "//{b}[ft:near(., '{w} {v}', 5)]",
-    "//{b}[ft:query(., '{w}~1')]", "//{e}/next::*", "//{e}/previous-sibling::*", "//*[if (@{a}) then exists(*) else empty(*)]",
-]  # fmt: skip
+    "//{b}[matches(., '[a-e]{{4}}')]",
+    "//{b}[ends-with(lower-case(.), 'e')]",
+    "//{b}/tokenize(., ' ')",
+    "//{b}/replace(upper-case(.), 'A', 'b')",
+    "distinct-values(//@{a})",
+    "//{b}/string-join(.//text(), '|')",
+    "//*[ft:contains(., '{w}')]",
+    "//{b}[ft:query(., '{p}* OR {v}')]",
+    "//{b}[ft:near(., '{w} {v}', 5)]",
+    "//{b}[ft:query(., '{w}~1')]",
+    "//{e}/next::*",
+    "//{e}/previous-sibling::*",
+    "//*[if (@{a}) then exists(*) else empty(*)]",
+]
 XPATH_FORMS = [
-    ["//{b}"], ["//{e}"], ["//text()"], ["//@*"], ["/*"], ["//{b}", "--text"], ["//{e}", "--format", "jsonl"], ["//{e}", "--kwic"],
+    ["//{b}"],
+    ["//{e}"],
+    ["//text()"],
+    ["//@*"],
+    ["/*"],
+    ["//{b}", "--text"],
+    ["//{e}", "--format", "jsonl"],
+    ["//{e}", "--kwic"],
     ["//{e}", "--column", "a=@{a}", "--column", "t=.", "--column", "n=count(*)"],
     ["//{e}", "--column", "up=name(..)", "--column", "top=ancestor::*[@{a}][1]/@{a}"],
     ["//{e}", "--column", "next=following-sibling::*[1]/@{a}", "--column", "back=preceding::{b}[1]/@{a}"],
-]  # fmt: skip
+]
 SEARCHES = [
-    ["{w}"], ["{w}", "--format", "csv"], ["{w}", "--format", "jsonl"], ["{w}", "--snippets"], ["{w}", "--count-by", "doc"],
-    ["{w}", "--format", "csv", "--field", "up=ancestor::*[@{a}][1]/@{a}"], ["{w}", "--rank"], ["{w}", "--sort", "right"],
-    ["{w}", "--group-by", "right1"], ["{w}", "--collocates"], ["{w}", "--sample", "50"], ["{p}*"], ["*{p}*", "--count"],
-    ["/.*/", "--count"], ["{w}~2", "--count"], ['"{w} {v}"'], ['"{w}, {p}*"'], ["{w} {v}"], ["{w} AND {v}"], ["{w} -{v}"],
-    ["{w} OR {v}", "--in", "{b}"], ["{w}", "--not-in", "{e}"], ["{w}", "--stem", "en"], ["--cql", '"{w}" []{{0,2}} "{v}"'],
-    ["--cql", "[] within <{b}/>", "--count"], ["--tag", "{e}", "--kwic"], ["--tag", "{e}", "--snippets"],
+    ["{w}"],
+    ["{w}", "--format", "csv"],
+    ["{w}", "--format", "jsonl"],
+    ["{w}", "--snippets"],
+    ["{w}", "--count-by", "doc"],
+    ["{w}", "--format", "csv", "--field", "up=ancestor::*[@{a}][1]/@{a}"],
+    ["{w}", "--rank"],
+    ["{w}", "--sort", "right"],
+    ["{w}", "--group-by", "right"],
+    ["{w}", "--collocates"],
+    ["{w}", "--sample", "50"],
+    ["{p}*"],
+    ["*{p}*", "--count"],
+    ["/.*/", "--count"],
+    ["{w}~2", "--count"],
+    ['"{w} {v}"'],
+    ['"{w}, {p}*"'],
+    ["{w} {v}"],
+    ["{w} AND {v}"],
+    ["{w} -{v}"],
+    ["{w} OR {v}", "--in", "{b}"],
+    ["{w}", "--not-in", "{e}"],
+    ["{w}", "--stem", "en"],
+    ["--cql", '"{w}" []{{0,2}} "{v}"'],
+    ["--cql", "[] within <{b}/>", "--count"],
+    ["--tag", "{e}", "--kwic"],
+    ["--tag", "{e}", "--snippets"],
     ["--tag", "--xml_regexp", ".*", "--withattr", "{a}", "--tag", "{e}", "--count"],
-]  # fmt: skip
+]
 
 
 @dataclass
@@ -85,7 +162,9 @@ def run(line: list[str], work: Path, limit: float = TIME_LIMIT) -> Run:
     output = work / "output"
     with output.open("wb") as out:
         start = time.perf_counter()
-        with subprocess.Popen(["timeout", str(limit), *line], stdout=out, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            ["timeout", str(limit), *line], stdout=out, stderr=subprocess.DEVNULL
+        ) as process:
             status = process.wait()
         seconds = time.perf_counter() - start
     if status == 2 and line[0] != "xmllint":
@@ -123,7 +202,9 @@ def names(roots: list[etree._Element]) -> dict[str, str]:
         attributes.update(str(key) for key in element.attrib if not str(key).startswith("{"))
         words.update(re.findall(r"\w{3,}", f"{element.text or ''} {element.get('CONTENT', '')}".lower()))
     [(first, _), (second, _)] = words.most_common(2)
-    commonest = {key: counts.most_common(1)[0][0] for key, counts in (("e", elements), ("b", texts), ("a", attributes))}
+    commonest = {
+        key: counts.most_common(1)[0][0] for key, counts in (("e", elements), ("b", texts), ("a", attributes))
+    }
     return {**commonest, "w": first, "v": second, "p": first[0]}
 
 
@@ -135,13 +216,19 @@ def cases(found: dict[str, str]) -> Iterator[Case]:
     def filled(template: str, values: dict[str, str]) -> str:
         return re.sub(r"'\{[eb]\}'", lambda quoted: quoted[0].format(**found), template).format(**values)
 
-    steps = [f"//{{e}}{form.format(axis)}" for axis in AXES for form in ("/{}::*", "/{}::*[1]", "[{}::{{b}}]")]
+    steps = [
+        f"//{{e}}{form.format(axis)}" for axis in AXES for form in ("/{}::*", "/{}::*[1]", "[{}::{{b}}]")
+    ]
     for template in steps + STANDARD:
         yield Case("xpath", [filled(template, ours), "--count"], f"count({filled(template, theirs)})")
     for template in EXTENDED:
         yield Case("xpath", [filled(template, ours), "--count"])
     for form in XPATH_FORMS:
-        yield Case("xpath", [filled(part, ours) for part in form], filled(form[0], theirs) if len(form) == 1 else None)
+        yield Case(
+            "xpath",
+            [filled(part, ours) for part in form],
+            filled(form[0], theirs) if len(form) == 1 else None,
+        )
     for search in SEARCHES:
         yield Case("search", [part.format(**found) for part in search])
 
@@ -155,7 +242,7 @@ def lay_out(xcde: str, roots: list[etree._Element], folder: Path, copies: int) -
     for path, text in zip(files, texts, strict=True):
         path.write_bytes(text)
     # The root is that of the corpus, which so keeps its word rules.
-    joined = etree.Element(roots[0].tag, nsmap=roots[0].nsmap)
+    joined = etree.Element(roots[0].tag, nsmap=roots[0].nsmap)  # type: ignore[arg-type]
     joined.text = "TEXTS"
     (folder / "joined.xml").write_bytes(etree.tostring(joined).replace(b"TEXTS", b"".join(texts)))
     for line in ("collection add collection plain", "build -o separate plain", "build -o joined joined.xml"):
@@ -171,7 +258,10 @@ def hunt(xcde: str, corpus: Path, work: Path) -> Iterator[tuple[float, str, str]
     parsing = run(["xmllint", "--noout", *files], work).seconds
     for case in cases(names(roots)):
         for layout in ("collection", "separate", "joined"):
-            large_line, small_line = ([xcde, case.command, str(work / size / layout), *case.arguments] for size in ("large", "small"))
+            large_line, small_line = (
+                [xcde, case.command, str(work / size / layout), *case.arguments]
+                for size in ("large", "small")
+            )
             large = run(large_line, work)
             faults = []
             # What is quicker than parsing is no cliff, and xmllint does parse.
@@ -183,13 +273,21 @@ def hunt(xcde: str, corpus: Path, work: Path) -> Iterator[tuple[float, str, str]
                 if case.standard:
                     plain = [str(work / "large/joined.xml")] if layout == "joined" else files
                     peer = run(["xmllint", "--xpath", case.standard, *plain], work, 2 * large.seconds)
-                    ours = min(large.seconds, run(large_line, work).seconds) if large.seconds > peer.seconds else 0
+                    ours = (
+                        min(large.seconds, run(large_line, work).seconds)
+                        if large.seconds > peer.seconds
+                        else 0
+                    )
                     if ours > peer.seconds:
                         faults.append(f"{ours / peer.seconds:.1f} × xmllint")
             if large.seconds >= TIME_LIMIT:
                 faults.append("stopped")
             what = " ".join(case.arguments).replace("|", "\\|")
-            yield large.seconds, f"{corpus.name} | {layout} | `{case.command} {what}` | {large.seconds / parsing:.1f}", ", ".join(faults)
+            yield (
+                large.seconds,
+                f"{corpus.name} | {layout} | `{case.command} {what}` | {large.seconds / parsing:.1f}",
+                ", ".join(faults),
+            )
 
 
 def main() -> None:

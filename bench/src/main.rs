@@ -13,6 +13,7 @@ mod measure;
 mod peers;
 mod queries;
 mod ranking;
+mod reading;
 mod scale;
 mod schema;
 mod serve;
@@ -30,16 +31,18 @@ use workspace::Workspace;
 type Section = fn(&Workspace) -> Result<()>;
 
 /// By the argument that asks for each, in the order in which they run.
-const SECTIONS: [(&str, Section); 14] = [
+const SECTIONS: [(&str, Section); 16] = [
     ("storage", storage::run),
     ("cold", queries::cold::run),
     ("warm", queries::warm::run),
+    ("reading", reading::run),
     ("rank", ranking::run),
     ("counts", counts::run),
     ("walk", storage::walk),
     ("xpath", xpath::run),
     ("tables", tables::run),
     ("growth", xpath::growth),
+    ("cliffs", reading::cliffs),
     ("serve", serve::run),
     ("temporal", temporal::run),
     ("types", types::run),

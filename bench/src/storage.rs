@@ -16,6 +16,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     store_novels(workspace)?;
     heading("Other documents, and extraction", &["Work", "Size", "XCDE", "Peer", "Its time"]);
     build_kanjidic()?;
+    build_annotated()?;
     build_cldr()?;
     extract_novels()
 }
@@ -87,6 +88,14 @@ fn build_kanjidic() -> Result<()> {
     let parse = "xmllint --noout kanjidic2.xml";
     let times = BuildTimes::race(QUICK_ROUNDS, build, "kanjidic", parse)?;
     times.print("Build kanjidic2", share("kanjidic", "kanjidic2.xml"));
+    Ok(())
+}
+
+fn build_annotated() -> Result<()> {
+    let build = "xcde collection add slovene corpora/eltec-slv/";
+    let parse = "sh -c 'xmllint --noout corpora/eltec-slv/*.xml'";
+    let times = BuildTimes::race(QUICK_ROUNDS, build, "slovene", parse)?;
+    times.print("Build eltec-slv as a collection", share("slovene", "corpora/eltec-slv/"));
     Ok(())
 }
 

@@ -80,3 +80,20 @@ fn a_name_that_misses_by_its_namespace_is_told_once() {
     assert_eq!(folder.warns("xcde xpath a.xml /feed --column t=.//title", &["*:title"]), "t\n\"\"\n");
     assert_eq!(folder.ok("xcde xpath a.xml '//*:title | //absent' --text"), "T\n");
 }
+
+#[test]
+fn a_large_document_is_printed_in_order_by_several_threads() {
+    const ENTRIES: usize = 30_000;
+    let folder = Folder::new();
+    let entries = (0..ENTRIES).map(|n| format!("<e n='{n}'>w{n}{}</e>\n", " and".repeat(40)));
+    folder.write("d.xml", format!("<d>{}</d>", String::from_iter(entries)));
+    folder.ok("xcde build d.xml");
+    let numbers = |step: usize| String::from_iter((0..ENTRIES).step_by(step).map(|n| format!("{n}\n")));
+    assert!(folder.ok("xcde xpath d.xml //e/@n --text") == numbers(1));
+    assert!(folder.ok("xcde xpath d.xml '//e[@n mod 7 = 0]' --column n=@n") == format!("n\n{}", numbers(7)));
+    assert!(folder.ok("xcde xpath d.xml //e --column 'n=position() - 1'") == format!("n\n{}", numbers(1)));
+    assert_eq!(folder.ok("xcde xpath d.xml //e --count -H"), format!("d.xml\t{ENTRIES}\ntotal\t{ENTRIES}\n"));
+    let hits = folder.ok("xcde search d.xml 'w*' --format tsv");
+    let found = hits.lines().skip(1).map(|line| format!("{}\n", &line.split('\t').nth(6).unwrap()[1..]));
+    assert!(String::from_iter(found) == numbers(1));
+}

@@ -184,7 +184,8 @@ mod tests {
 
     #[test]
     fn output_keeps_its_order_and_a_failure_ends_only_its_group() {
-        let text = |number: usize| format!("{number} ").repeat(if number % 7 == 0 { 100_000 } else { 1 });
+        let text =
+            |number: usize| format!("{number} ").repeat(if number.is_multiple_of(7) { 100_000 } else { 1 });
         let mut jobs = InOrder::new();
         let mut out = Vec::new();
         for number in 0..100 {

@@ -3,12 +3,13 @@
 //! There is no pool, because the engine is embedded in C programs: no thread or allocation may
 //! outlive the call that needed it. The units of work take far longer than starting a thread.
 
+use std::collections::VecDeque;
 use std::num::NonZeroUsize;
-use std::sync::{OnceLock, mpsc};
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::thread;
 
 /// The results that a thread may have waiting: enough to keep it busy, and few enough to bound memory.
-const RESULTS_AHEAD: usize = 2;
+const RESULTS_AHEAD: usize = 4;
 
 /// How many threads a piece of work may use. With one, all runs on the caller's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,32 +72,34 @@ impl Threads {
         if lanes <= 1 {
             return (0..count).try_for_each(|index| consume(produce(index)));
         }
-        thread::scope(|scope| {
-            let produce = &produce;
-            let mut workers = Vec::new();
-            let mut receivers = Vec::new();
-            // The lanes take the indexes in turn, so reading them in turn restores the order.
-            for lane in 0..lanes {
-                let (sender, receiver) = mpsc::sync_channel(RESULTS_AHEAD);
-                let work = move || {
-                    for index in (lane..count).step_by(lanes) {
-                        if sender.send(produce(index)).is_err() {
-                            break;
-                        }
-                    }
-                };
-                if let Ok(worker) = thread::Builder::new().spawn_scoped(scope, work) {
-                    workers.push(worker);
+        let (tasks, queue) = mpsc::channel::<(usize, mpsc::SyncSender<T>)>();
+        let queue = Mutex::new(queue);
+        let take_task = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
+        let work = || {
+            while let Some((index, result)) = take_task() {
+                if result.send(produce(index)).is_err() {
+                    break;
                 }
-                receivers.push(receiver);
             }
+        };
+        thread::scope(|scope| {
+            let workers = Vec::from_iter(
+                (0..lanes).filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok()),
+            );
+            // Each thread takes the next task when it is free, so a long one holds no other up.
+            let mut waiting = VecDeque::new();
             let outcome = (0..count).try_for_each(|index| {
-                // A lane is closed from the start if the system refused its thread.
-                let result = receivers[index % lanes].recv().unwrap_or_else(|_| produce(index));
-                consume(result)
+                for later in index + waiting.len()..count.min(index + RESULTS_AHEAD * workers.len()) {
+                    let (sender, receiver) = mpsc::sync_channel(1);
+                    let _ = tasks.send((later, sender));
+                    waiting.push_back(receiver);
+                }
+                // There is none if the system refused every thread, or if the one that took it has panicked.
+                let result = waiting.pop_front().and_then(|receiver| receiver.recv().ok());
+                consume(result.unwrap_or_else(|| produce(index)))
             });
-            // After an error, this is what stops the workers.
-            drop(receivers);
+            // This is what stops the workers.
+            drop((tasks, waiting));
             for worker in workers {
                 finish(worker);
             }

@@ -143,7 +143,7 @@ fn random_snippets() -> Result<()> {
     let one_snippet = all_snippets / f64::from(SNIPPETS_A_TURN);
     println!(
         "\nA ten-word snippet at a random place in the joined novels takes {}, \
-         and inflating one block of the body {}.",
+         and inflating a whole block of the body {}.",
         time(one_snippet),
         against(one_snippet, inflating)
     );

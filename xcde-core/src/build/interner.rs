@@ -181,6 +181,20 @@ impl Interner {
         std::hint::select_unpredictable(slot & KEY_MASK == key, slot_id(slot), MISSED)
     }
 
+    /// The same for one of some other tokens, of any kind.
+    #[inline(always)]
+    pub(super) fn glance_at(&self, others: &Tokens, id: u32) -> u32 {
+        let kind = others.kinds[id as usize];
+        let len = others.key(id).len();
+        let rest = &others.keys[others.ends[id as usize] - len..];
+        // A key that cannot be inline, and one too near the end to be loaded, are left to a full look-up.
+        if kind.expands() || len == 0 || rest.len() < size_of::<u128>() {
+            MISSED
+        } else {
+            self.glance(kind, rest, len)
+        }
+    }
+
     #[inline(always)]
     pub(super) fn intern(&mut self, kind: Kind, bytes: &[u8]) -> u32 {
         self.find(kind, bytes).unwrap_or_else(|| self.add(kind, bytes))

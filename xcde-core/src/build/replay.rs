@@ -109,6 +109,6 @@ impl Replay<'_> {
         let ids = self.ranking.layout.ranks_of(dictionary).map(|rank| self.id_of(rank));
         let texts = ids.map(|id| (self.tokens.kinds[id as usize], self.tokens.text(id)));
         let part = self.destination.create(IndexFile::Dictionary(dictionary))?;
-        DictionaryWriter::write(part, texts, self.workspace)
+        DictionaryWriter::write(part, texts, self.ranking.packing.effort(), self.workspace)
     }
 }

@@ -175,11 +175,13 @@ impl TokenStream {
         }
         let tokens = &other.interner.tokens;
         // Our id for each of theirs.
-        let mut ids = Vec::new();
-        for id in 0..tokens.len() as u32 {
-            // An expansion's tokens always have lower ids than the token that expands.
-            let expansion = tokens.expansion(id).map(|part| ids[part as usize]);
-            ids.push(self.intern(tokens.kinds[id as usize], tokens.text(id), expansion));
+        let mut ids = Vec::from_iter((0..tokens.len() as u32).map(|id| self.interner.glance_at(tokens, id)));
+        for id in 0..tokens.len() {
+            if ids[id] == MISSED {
+                // An expansion's tokens always have lower ids than the token that expands.
+                let expansion = tokens.expansion(id as u32).map(|part| ids[part as usize]);
+                ids[id] = self.intern(tokens.kinds[id], tokens.text(id as u32), expansion);
+            }
         }
         self.flush(path)?;
         for (&id, frequency) in ids.iter().zip(other.frequencies) {

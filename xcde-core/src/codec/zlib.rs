@@ -5,8 +5,25 @@ use std::cell::RefCell;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
-/// On records it saves a seventh of the body over level 2, and on prose it takes no longer. Higher ones save under 1%.
-const LEVEL: u32 = if cfg!(fuzzing) { 0 } else { 5 };
+/// How hard to look for repeats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// In prose, more finds next to nothing.
+    Quick,
+    /// On records it saves a seventh. Still more would save under 1%.
+    Thorough,
+}
+
+impl Effort {
+    fn level(self) -> u32 {
+        match self {
+            _ if cfg!(fuzzing) => 0,
+            Self::Quick => 2,
+            Self::Thorough => 5,
+        }
+    }
+}
+
 /// A fuzzer must be able to change the bytes inside a block, so it gets them bare and with no sum.
 const BLOCK_WRAPPER: Wrapper = if cfg!(fuzzing) { Wrapper::None } else { Wrapper::Zlib };
 /// A gzip member's header with no name, time or platform, so that output is reproducible.
@@ -30,22 +47,22 @@ enum Wrapper {
 }
 
 thread_local! {
-    /// One for each [`Wrapper`], since a deflater cannot change its own.
-    static DEFLATERS: RefCell<[Option<Compress>; 2]> = const { RefCell::new([None, None]) };
+    /// One for each [`Wrapper`] and [`Effort`], since a deflater cannot change its own.
+    static DEFLATERS: RefCell<[[Option<Compress>; 2]; 2]> = const { RefCell::new([[None, None], [None, None]]) };
     static INFLATER: RefCell<Option<Decompress>> = const { RefCell::new(None) };
 }
 
-fn with_deflater(wrapper: Wrapper, work: impl FnOnce(&mut Compress)) {
+fn with_deflater(wrapper: Wrapper, effort: Effort, work: impl FnOnce(&mut Compress)) {
     DEFLATERS.with_borrow_mut(|coders| {
-        let new_coder = || Compress::new(Compression::new(LEVEL), wrapper == Wrapper::Zlib);
-        let coder = coders[wrapper as usize].get_or_insert_with(new_coder);
+        let new_coder = || Compress::new(Compression::new(effort.level()), wrapper == Wrapper::Zlib);
+        let coder = coders[wrapper as usize][effort as usize].get_or_insert_with(new_coder);
         coder.reset();
         work(coder);
     });
 }
 
-fn deflate(data: &[u8], wrapper: Wrapper, out: &mut Vec<u8>) {
-    with_deflater(wrapper, |coder| deflate_with(coder, data, FlushCompress::Finish, out));
+fn deflate(data: &[u8], wrapper: Wrapper, effort: Effort, out: &mut Vec<u8>) {
+    with_deflater(wrapper, effort, |coder| deflate_with(coder, data, FlushCompress::Finish, out));
 }
 
 fn deflate_with(coder: &mut Compress, data: &[u8], flush: FlushCompress, out: &mut Vec<u8>) {
@@ -102,10 +119,10 @@ pub(crate) struct Restartable {
 }
 
 /// Each piece can be inflated by itself. Its two parts get Huffman codes of their own.
-pub(crate) fn compress_pieces(pieces: &[[Vec<u8>; 2]]) -> Restartable {
+pub(crate) fn compress_pieces(pieces: &[[Vec<u8>; 2]], effort: Effort) -> Restartable {
     let mut bytes = Vec::new();
     let mut starts = Vec::new();
-    with_deflater(BLOCK_WRAPPER, |coder| {
+    with_deflater(BLOCK_WRAPPER, effort, |coder| {
         for (index, [first, second]) in pieces.iter().enumerate() {
             starts.push(bytes.len().max(BLOCK_HEADER_LEN as usize));
             if !second.is_empty() {
@@ -130,7 +147,7 @@ pub(crate) fn decompress_piece(data: &[u8], usual: usize) -> Option<Vec<u8>> {
 
 pub(crate) fn compress(data: &[u8]) -> Vec<u8> {
     let mut out = Vec::new();
-    deflate(data, BLOCK_WRAPPER, &mut out);
+    deflate(data, BLOCK_WRAPPER, Effort::Thorough, &mut out);
     out
 }
 
@@ -151,9 +168,9 @@ pub(crate) fn decompress(data: &[u8], expected: usize, limit: usize) -> Option<V
     inflate(data, BLOCK_WRAPPER, expected, limit)
 }
 
-pub(crate) fn gzip(data: &[u8]) -> Vec<u8> {
+pub(crate) fn gzip(data: &[u8], effort: Effort) -> Vec<u8> {
     let mut out = GZIP_HEADER.to_vec();
-    deflate(data, Wrapper::None, &mut out);
+    deflate(data, Wrapper::None, effort, &mut out);
     out.extend(crc32fast::hash(data).to_le_bytes());
     out.extend((data.len() as u32).to_le_bytes());
     out
@@ -188,7 +205,7 @@ mod tests {
             [b"abab".to_vec(), Vec::new()],
             [b"ab".to_vec(), b"ab".to_vec()],
         ];
-        let Restartable { bytes, mut starts } = compress_pieces(&pieces);
+        let Restartable { bytes, mut starts } = compress_pieces(&pieces, Effort::Quick);
         assert_eq!(decompress(&bytes, 0, 100).unwrap(), b"ababcabababab");
         starts.push(bytes.len());
         for (piece, bounds) in pieces.iter().zip(starts.windows(2)) {
@@ -198,10 +215,10 @@ mod tests {
 
     #[test]
     fn members_are_ordinary_gzip() {
-        let file = [gzip(b"one\0"), gzip(b"two\0")].concat();
+        let file = [gzip(b"one\0", Effort::Thorough), gzip(b"two\0", Effort::Quick)].concat();
         let mut text = String::new();
         flate2::read::MultiGzDecoder::new(&file[..]).read_to_string(&mut text).unwrap();
         assert_eq!(text, "one\0two\0");
-        assert_eq!(gunzip(&gzip(b"one\0"), 4).unwrap(), b"one\0");
+        assert_eq!(gunzip(&gzip(b"one\0", Effort::Quick), 4).unwrap(), b"one\0");
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::codec::huffman::{self, Code, LEVELS};
 use crate::format::dictionary::Member;
 use crate::format::layout::Kind;
 use crate::units::Dictionary;
@@ -24,10 +25,19 @@ pub(crate) struct Found {
     pub kind: Kind,
     /// Its line ends must be normalised.
     pub has_return: bool,
-    /// It has no white space, control or soft hyphen, so a line of text shows it as it is.
-    pub is_graphic: bool,
+    pub look: Look,
+    /// It is character data that one move copies as it is.
+    is_short_text: bool,
+}
+
+/// How a line of text shows a token.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Look {
+    /// As it is, since it has no white space, control or soft hyphen.
+    Graphic,
     /// It is one space of character data.
-    pub is_space: bool,
+    Space,
+    Other,
 }
 
 impl Found {
@@ -38,8 +48,8 @@ impl Found {
         len: 0,
         kind: Kind::Word,
         has_return: false,
-        is_graphic: false,
-        is_space: false,
+        look: Look::Other,
+        is_short_text: false,
     };
 
     #[inline]
@@ -69,18 +79,45 @@ impl Held {
         &self.text[found.start as usize..][..found.len()]
     }
 
-    /// Writes a token at an offset of [`Held::run`], which grows as it must. What follows it there is left spoilt.
-    #[inline(always)]
-    pub(super) fn copy_to_run(&mut self, found: Found, offset: usize) {
-        let from = &self.text.as_bytes()[found.start as usize..];
-        if let (Some(short), Some(to)) = (from.first_chunk::<SHORT>(), self.run[offset..].first_chunk_mut())
-            && found.len() <= SHORT
+    /// Adds to the first `len` bytes of [`Held::run`] the short, held tokens of character data that some codewords start
+    /// with, while it has no more than `room`. Gives the bytes of those codewords. Most of a text is decoded here, so
+    /// all that is rare is left to the caller.
+    #[inline]
+    pub(super) fn extend_run(
+        &mut self,
+        code: &Code,
+        codewords: &[u8],
+        len: &mut usize,
+        room: usize,
+    ) -> usize {
+        self.run.resize(self.run.len().max(room + SHORT), 0);
+        let run = &mut self.run[..room + SHORT];
+        let slots = &self.slots[..];
+        let text = self.text.as_bytes();
+        let mut end = *len;
+        let mut rest = codewords;
+        while let Some(bytes) = rest.first_chunk::<LEVELS>()
+            && let Some(codeword) = huffman::from_bytes(bytes)
+            && let Some(rank) = code.rank(codeword)
+            && let Some(found) = slots.get(rank as usize & slots.len().wrapping_sub(1))
+            && found.rank == rank
+            && found.is_short_text
+            && let Some(from) = text.get(found.start as usize..found.start as usize + SHORT)
+            && let Some(to) = run.get_mut(end..end + SHORT)
         {
-            *to = *short;
-            return;
+            to.copy_from_slice(from);
+            end += found.len();
+            rest = &rest[usize::from(codeword.length).min(LEVELS)..];
         }
-        self.run.resize(self.run.len().max(2 * (offset + found.len()) + SHORT), 0);
-        self.run[offset..][..found.len()].copy_from_slice(&from[..found.len()]);
+        *len = end;
+        codewords.len() - rest.len()
+    }
+
+    /// Writes any token at an offset of [`Held::run`].
+    pub(super) fn copy_to_run(&mut self, found: Found, offset: usize) {
+        self.run.resize(self.run.len().max(offset + found.len()), 0);
+        self.run[offset..][..found.len()]
+            .copy_from_slice(&self.text.as_bytes()[found.start as usize..][..found.len()]);
     }
 
     #[inline(always)]
@@ -101,16 +138,21 @@ impl Held {
         }
         let is_graphic =
             |c: char| c != ' ' && !c.is_control() && !matches!(c, '\u{ad}' | '\u{2028}' | '\u{2029}');
-        let is_graphic = !token.is_empty() && token.chars().all(is_graphic);
-        let has_return = !is_graphic && token.contains('\r');
+        let look = match token {
+            " " if kind == Kind::Separator => Look::Space,
+            _ if !token.is_empty() && token.chars().all(is_graphic) => Look::Graphic,
+            _ => Look::Other,
+        };
+        let has_return = look == Look::Other && token.contains('\r');
+        let is_short_text = kind.is_text() && !has_return && token.len() <= SHORT;
         let found = Found {
             rank,
             start: self.text.len() as u32,
             len: token.len() as u32,
             kind,
             has_return,
-            is_graphic,
-            is_space: kind == Kind::Separator && token == " ",
+            look,
+            is_short_text,
         };
         self.text.push_str(token);
         self.place(found);

@@ -30,6 +30,7 @@ mod walker;
 pub(crate) use extract::extract;
 pub use handle::Document;
 pub(crate) use handle::Enclosing;
+pub(crate) use held::{Found, Look};
 pub(crate) use index::Home;
 pub use info::{AttributeType, FileInfo, Info};
 pub(crate) use info::{attribute_types, changed_source, info};

@@ -132,7 +132,12 @@ impl Reader {
         }
     }
 
-    /// The stored text of the token that was found last.
+    #[inline(always)]
+    pub(super) fn recall(&self, rank: u32) -> Option<Found> {
+        self.held.recall(rank)
+    }
+
+    /// The stored text of a token. No other must have been looked up since it was found.
     #[inline]
     pub(crate) fn text_of(&self, found: Found) -> &str {
         self.held.text(found)
@@ -177,7 +182,14 @@ impl Reader {
     pub(super) fn text_run(&mut self, position: &mut u64, room: usize) -> Result<&str> {
         let mut len = 0;
         let mut at = *position;
-        while let Some((rank, length)) = self.rank_at_hand(at).filter(|_| len <= room) {
+        loop {
+            if let Some(rest) =
+                self.slab.as_ref().and_then(|slab| slab.get(at.wrapping_sub(self.slab_start) as usize..))
+            {
+                let rest = &rest[..rest.len().min(self.end.saturating_sub(at) as usize)];
+                at += self.held.extend_run(&self.document.layout().code, rest, &mut len, room) as u64;
+            }
+            let Some((rank, length)) = self.rank_at_hand(at).filter(|_| len <= room) else { break };
             let found = match self.held.recall(rank) {
                 Some(found) => found,
                 None if self.document.section(rank)?.kind.is_text() => self.look_up(rank)?,

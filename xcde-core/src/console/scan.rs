@@ -72,14 +72,21 @@ fn near_members(document: &Document, section: &Section, near: &NearKeys) -> Resu
     let all = members_of(document, section)?;
     // The first and the last may lie partly in other sections, where keys mean nothing.
     let mut members = vec![all.start, all.end - 1];
-    let mut runs = Vec::from_iter((all.start + 2 < all.end).then_some(all.start + 1..all.end - 1));
-    while let Some(Range { start, end }) = runs.pop() {
+    let keyed = |member: u64| directory.key(head, member).map(|key| (member, key));
+    let mut runs = Vec::new();
+    if all.start + 2 < all.end {
+        runs.push([keyed(all.start + 1)?, keyed(all.end - 1)?]);
+    }
+    while let Some([low @ (start, low_key), high @ (end, high_key)]) = runs.pop() {
         budget::spend(1)?;
-        if !near.can_lie_between(directory.key(head, start)?, directory.key(head, end)?) {
+        if !near.can_lie_between(low_key, high_key) {
             continue;
         }
         match start.midpoint(end) {
-            middle if middle > start => runs.extend([middle..end, start..middle]),
+            middle if middle > start => {
+                let middle = keyed(middle)?;
+                runs.extend([[middle, high], [low, middle]]);
+            }
             _ => members.push(start),
         }
     }

@@ -6,6 +6,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::handle::Document;
+use super::held::{Found, Look};
 use super::index::Expansion;
 use super::reader::Reader;
 use crate::budget;
@@ -36,6 +37,13 @@ pub(crate) struct Item {
     pub place: Place,
     /// In an entity, a token that takes no displacement has that of the last one that did.
     pub location: Location,
+}
+
+impl Item {
+    #[inline(always)]
+    fn physical(kind: Kind, rank: u32, position: u64) -> Self {
+        Self { kind, rank, place: Place { position, index: 0 }, location: Position(position).into() }
+    }
 }
 
 /// Where a walker is: between two tokens.
@@ -128,7 +136,7 @@ impl Walker {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self) -> Result<Option<Item>> {
         self.find_next(|kind| !kind.is_silent())
     }
@@ -141,23 +149,58 @@ impl Walker {
     pub(crate) fn next_any(&mut self) -> Result<Option<Item>> {
         budget::spend(1)?;
         let position = self.cursor.position;
-        if self.cursor.inside.is_none()
-            && let Some((rank, len)) = self.reader.rank_at_hand(position)
-            && let Some(item) = self.plain_item(rank, position)
-        {
+        if let Some((kind, rank, len)) = self.plain_ahead() {
             self.cursor.position += len;
-            return Ok(Some(item));
+            return Ok(Some(Item::physical(kind, rank, position)));
         }
         self.next_anywhere()
     }
 
+    /// The kind, rank and length of the next token, if it is at hand and is physical alone.
+    #[inline(always)]
+    fn plain_ahead(&self) -> Option<(Kind, u32, u64)> {
+        if self.cursor.inside.is_some() {
+            return None;
+        }
+        let (rank, len) = self.reader.rank_at_hand(self.cursor.position)?;
+        Some((self.plain_kind(rank)?, rank, len))
+    }
+
     /// `None` if the token expands.
     #[inline(always)]
-    fn plain_item(&self, rank: u32, position: u64) -> Option<Item> {
+    fn plain_kind(&self, rank: u32) -> Option<Kind> {
         let kind = self.reader.document.layout().section(rank)?.kind;
-        let item =
-            Item { kind, rank, place: Place { position, index: 0 }, location: Position(position).into() };
-        (!kind.expands()).then_some(item)
+        if kind.expands() { None } else { Some(kind) }
+    }
+
+    /// Passes some of the character data ahead, perhaps none, and gives the position of its last token.
+    #[inline]
+    pub(crate) fn skip_text(&mut self) -> Option<Position> {
+        let mut last = None;
+        while let Some((kind, _, len)) = self.plain_ahead()
+            && kind.is_text()
+        {
+            last = Some(Position(self.cursor.position));
+            self.cursor.position += len;
+        }
+        last
+    }
+
+    /// Passes one space and the word after it, if those come next and the reader holds both. Gives the word.
+    #[inline(always)]
+    pub(crate) fn spaced_word(&mut self) -> Option<(Found, Location)> {
+        let (space, space_len) = self.reader.rank_at_hand(self.cursor.position)?;
+        let position = self.cursor.position + space_len;
+        let (rank, len) = self.reader.rank_at_hand(position)?;
+        let word = self.reader.recall(rank)?;
+        if self.reader.recall(space)?.look != Look::Space
+            || word.kind != Kind::Word
+            || self.cursor.inside.is_some()
+        {
+            return None;
+        }
+        self.cursor.position = position + len;
+        Some((word, Position(position).into()))
     }
 
     #[inline(never)]
@@ -187,10 +230,10 @@ impl Walker {
         budget::spend(1)?;
         if self.cursor.inside.is_none()
             && let Some((rank, len)) = self.reader.rank_before_at_hand(self.cursor.position)
-            && let Some(item) = self.plain_item(rank, self.cursor.position - len)
+            && let Some(kind) = self.plain_kind(rank)
         {
             self.cursor.position -= len;
-            return Ok(Some(item));
+            return Ok(Some(Item::physical(kind, rank, self.cursor.position)));
         }
         self.previous_anywhere()
     }
@@ -259,8 +302,8 @@ impl Walker {
     #[inline]
     fn enter(&mut self, position: u64, side: Side) -> Result<Option<(Item, u64)>> {
         let (rank, codeword_len) = self.reader.rank_at(position)?;
-        if let Some(item) = self.plain_item(rank, position) {
-            return Ok(Some((item, codeword_len)));
+        if let Some(kind) = self.plain_kind(rank) {
+            return Ok(Some((Item::physical(kind, rank, position), codeword_len)));
         }
         let document = &self.reader.document;
         let kind = document.section(rank)?.kind;
@@ -299,7 +342,7 @@ impl Walker {
                 xml.raw(" ")?;
                 xml.attribute(name, value)
             }
-            Kind::EndTag if !self.reader.found(item.rank)?.is_graphic => {
+            Kind::EndTag if self.reader.found(item.rank)?.look != Look::Graphic => {
                 for piece in self.text(item)?.split([' ', '\t', '\n']) {
                     xml.raw(piece)?;
                 }

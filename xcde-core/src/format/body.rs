@@ -8,7 +8,7 @@ use super::spool::Workspace;
 use super::table::{Table, TableWriter};
 use crate::codec::huffman::{self, LEVELS};
 use crate::codec::planes::Planes;
-use crate::codec::zlib;
+use crate::codec::zlib::{self, Effort};
 use crate::error::Result;
 use crate::parallel::Threads;
 use crate::units::Codeword;
@@ -41,6 +41,10 @@ impl Default for Packing {
 impl Packing {
     pub(crate) fn new(is_prose: bool, spacing: Vec<u8>) -> Self {
         Self { slab: if is_prose { PROSE_SLAB } else { BLOCK } as u32, spacing }
+    }
+
+    pub(crate) fn effort(&self) -> Effort {
+        if self.slab as usize == BLOCK { Effort::Thorough } else { Effort::Quick }
     }
 
     pub(super) fn is_sound(&self) -> bool {
@@ -158,7 +162,10 @@ impl BodyWriter {
         let planes = Planes::new(&self.packing.spacing);
         let compress = |index: usize| {
             let slabs = blocks[index].chunks(self.packing.slab as usize);
-            zlib::compress_pieces(&Vec::from_iter(slabs.map(|slab| planes.split(slab))))
+            zlib::compress_pieces(
+                &Vec::from_iter(slabs.map(|slab| planes.split(slab))),
+                self.packing.effort(),
+            )
         };
         self.threads.ordered(blocks.len(), compress, |block| {
             let stored = self.part.put(&block.bytes)?;

@@ -8,7 +8,7 @@ use super::part::{Part, PartWriter};
 use super::spool::{Spool, Workspace};
 use super::table::{self, Table, TableWriter};
 use crate::codec::bits::load;
-use crate::codec::zlib;
+use crate::codec::zlib::{self, Effort};
 use crate::error::Result;
 use crate::parallel::Threads;
 use crate::text::fold::Folding;
@@ -22,6 +22,7 @@ const NEW_BYTES: usize = 700;
 const MAX_MEMBER: usize = 16 << 10;
 /// Text gathered before it is compressed, in parallel.
 const BATCH: usize = 1 << 20;
+const MEMBERS_PER_TASK: usize = 16;
 /// Enough that few drafts have to grow.
 const USUAL_MEMBER: usize = 3 << 10;
 
@@ -40,6 +41,7 @@ pub(crate) struct DictionaryWriter {
     members: TableWriter<3>,
     keys: Spool,
     uneven: TableWriter<1>,
+    effort: Effort,
 }
 
 /// A member waiting to be compressed.
@@ -56,6 +58,7 @@ impl DictionaryWriter {
     pub(crate) fn write<'a>(
         part: PartWriter,
         tokens: impl Iterator<Item = (Kind, &'a [u8])>,
+        effort: Effort,
         workspace: &Workspace,
     ) -> Result<Self> {
         let mut writer = Self {
@@ -63,6 +66,7 @@ impl DictionaryWriter {
             members: TableWriter::new(workspace),
             keys: Spool::new(workspace),
             uneven: TableWriter::new(workspace),
+            effort,
         };
         let mut drafts: Vec<Draft> = Vec::new();
         let mut entries = 0;
@@ -90,9 +94,10 @@ impl DictionaryWriter {
                 draft.text.extend_from_slice(token);
                 draft.text.push(0);
                 draft.new_bytes += 1 + token.len() - common_prefix_len(previous, token);
-                draft.is_even &= kind != Kind::Word
-                    || token.is_ascii()
-                    || sort_key::is_even(&String::from_utf8_lossy(token));
+                draft.is_even = draft.is_even
+                    && (kind != Kind::Word
+                        || token.is_ascii()
+                        || sort_key::is_even(&String::from_utf8_lossy(token)));
             }
             entries += 1;
             gathered += token.len();
@@ -104,16 +109,24 @@ impl DictionaryWriter {
     }
 
     fn flush(&mut self, drafts: &[Draft], threads: Threads) -> Result<()> {
-        let compress = |index: usize| (&drafts[index], zlib::gzip(&drafts[index].text));
-        threads.ordered(drafts.len(), compress, |(draft, member)| {
-            let stored = self.part.put(&member)?;
-            if !draft.is_even {
-                self.uneven.push([self.members.rows()])?;
-            }
-            self.members.push([draft.first_entry, stored.offset, self.keys.len()])?;
-            self.keys.tail.extend_from_slice(&draft.key);
-            self.keys.settle()
+        let effort = self.effort;
+        let tasks = Vec::from_iter(drafts.chunks(MEMBERS_PER_TASK));
+        let compress = |task: usize| {
+            Vec::from_iter(tasks[task].iter().map(|draft| (draft, zlib::gzip(&draft.text, effort))))
+        };
+        threads.ordered(tasks.len(), compress, |members| {
+            members.iter().try_for_each(|(draft, member)| self.put(draft, member))
         })
+    }
+
+    fn put(&mut self, draft: &Draft, member: &[u8]) -> Result<()> {
+        let stored = self.part.put(member)?;
+        if !draft.is_even {
+            self.uneven.push([self.members.rows()])?;
+        }
+        self.members.push([draft.first_entry, stored.offset, self.keys.len()])?;
+        self.keys.tail.extend_from_slice(&draft.key);
+        self.keys.settle()
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, DictionaryDirectory)> {

@@ -9,6 +9,7 @@ use super::spool::Workspace;
 use super::table::{Table, TableWriter};
 use crate::codec::{cb, zlib};
 use crate::error::Result;
+use crate::parallel::Threads;
 use crate::units::Point;
 
 /// At 64 the file doubles on tag-heavy data. At 1000 it saves under 1% of the source, and every
@@ -17,6 +18,10 @@ pub(crate) const DELTA: u64 = 256;
 
 /// A guess at how much a window grows when it is inflated. It only sizes the first buffer.
 const USUAL_RATIO: usize = 4;
+
+/// Bytes of windows gathered before they are compressed, in parallel.
+const BATCH: usize = 1 << 20;
+const WINDOWS_PER_TASK: usize = 16;
 
 /// An element that encloses a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +62,10 @@ pub(crate) struct TagstructWriter {
     /// The elements that meet the window, and the fewest that enclose a point of it.
     listed: u64,
     fewest: u64,
+    /// The windows that have not been compressed yet, each with its first point, and their bytes.
+    finished: Vec<(Point, Vec<u8>)>,
+    finished_len: usize,
+    threads: Threads,
 }
 
 impl TagstructWriter {
@@ -64,7 +73,19 @@ impl TagstructWriter {
         let directory = TableWriter::new(workspace);
         // The first window begins with nothing open.
         let window = vec![0];
-        Self { part, directory, open: Vec::new(), window, first: 0, latest: 0, listed: 0, fewest: 0 }
+        Self {
+            part,
+            directory,
+            open: Vec::new(),
+            window,
+            first: 0,
+            latest: 0,
+            listed: 0,
+            fewest: 0,
+            finished: Vec::new(),
+            finished_len: 0,
+            threads: workspace.threads,
+        }
     }
 
     #[inline]
@@ -96,8 +117,10 @@ impl TagstructWriter {
     }
 
     fn start_window(&mut self, point: Point) -> Result<()> {
-        self.flush()?;
-        self.window.clear();
+        self.end_window();
+        if self.finished_len >= BATCH {
+            self.flush()?;
+        }
         cb::put(&mut self.window, self.open.len() as u64);
         let mut previous = 0;
         for ancestor in &self.open {
@@ -112,12 +135,28 @@ impl TagstructWriter {
         Ok(())
     }
 
+    fn end_window(&mut self) {
+        let next = Vec::with_capacity(self.window.len());
+        self.finished_len += self.window.len();
+        self.finished.push((self.first, std::mem::replace(&mut self.window, next)));
+    }
+
     fn flush(&mut self) -> Result<()> {
-        let stored = self.part.put(&zlib::compress(&self.window))?;
-        self.directory.push([self.first, stored.offset])
+        let finished = std::mem::take(&mut self.finished);
+        self.finished_len = 0;
+        let tasks = Vec::from_iter(finished.chunks(WINDOWS_PER_TASK));
+        let compress = |task: usize| {
+            Vec::from_iter(tasks[task].iter().map(|(first, window)| (*first, zlib::compress(window))))
+        };
+        self.threads.ordered(tasks.len(), compress, |windows| {
+            windows
+                .into_iter()
+                .try_for_each(|(first, packed)| self.directory.push([first, self.part.put(&packed)?.offset]))
+        })
     }
 
     pub(crate) fn finish(mut self, head: &mut PartWriter) -> Result<(PartWriter, Table<2>)> {
+        self.end_window();
         self.flush()?;
         self.directory.push([0, self.part.len()])?;
         Ok((self.part, self.directory.finish(head)?))

@@ -62,3 +62,55 @@ fn all_the_text(document: &Document, span: Span, context: u64) -> Result<Concord
     }
     Ok(line.finish())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn simple_prose_gives_what_the_whole_method_does() {
+        const BITS: [&str; 20] = [
+            "sea ",
+            "the ",
+            "Ship ",
+            "è ",
+            "a",
+            " ",
+            ", ",
+            ".\n  ",
+            "-\n",
+            "-",
+            "\u{ad}",
+            "東",
+            "&amp;",
+            "</p>\n<p>",
+            "<pb/>",
+            "<pc>.</pc>\n",
+            "<!--c-->",
+            "<![CDATA[ (]]>",
+            "<note>n</note>",
+            " <hi>«</hi>",
+        ];
+        let mut random = fastrand::Rng::with_seed(6);
+        let text = String::from_iter(
+            (0..6000).map(|_| BITS[random.usize(..BITS.len()).min(random.usize(..BITS.len()))]),
+        );
+        let source = format!("<TEI xmlns='http://www.tei-c.org/ns/1.0'><p>{text}</p></TEI>");
+        let folder = tempfile::tempdir().unwrap();
+        let options = crate::BuildOptions { rules: crate::WordRules::auto(), ..Default::default() };
+        let report = crate::build_from(source.as_bytes(), folder.path().join("a.xml"), &options).unwrap();
+        let document = Document::open(report.document).unwrap();
+        let mut simple = 0;
+        for query in ["--word --xml_regexp .*", "--phrase 'the sea'", "--tag pb"] {
+            for hit in document.search(&query.parse().unwrap()).unwrap().detailed() {
+                let hit = hit.unwrap();
+                let context = random.u64(..4);
+                if let Some(line) = prose::line(&document, &hit, context).unwrap() {
+                    assert_eq!(line, best_reading(&document, &hit, context).unwrap());
+                    simple += 1;
+                }
+            }
+        }
+        assert!(simple > 500, "{simple}");
+    }
+}

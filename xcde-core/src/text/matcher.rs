@@ -1,5 +1,7 @@
 //! A compiled [`Pattern`]: the one place where tokens are tested.
 
+use std::sync::Arc;
+
 use ::regex::Regex;
 use icu_properties::CodePointMapData;
 use icu_properties::props::LineBreak;
@@ -47,7 +49,8 @@ enum Test {
     PrefixOfRun,
     /// Contained, without parting a letter from its marks.
     InRun,
-    Regex(Regex),
+    /// Clones share it, and so the automaton that it builds as it goes.
+    Regex(Arc<Regex>),
     /// Equal, or another form of the word.
     Form(Box<Stem>),
     Near {
@@ -109,7 +112,9 @@ impl Matcher {
             Mode::Suffix if ends_in_run => Test::InRun,
             Mode::Suffix => Test::Suffix,
             Mode::Contained => Test::Contained,
-            Mode::Regex => Test::Regex(roomy(|| regex::compile(&fold::nfc(&pattern.text), folding, &same))?),
+            Mode::Regex => {
+                Test::Regex(Arc::new(roomy(|| regex::compile(&fold::nfc(&pattern.text), folding, &same))?))
+            }
             Mode::Errors(errors) => Test::Near { target: text.chars().collect(), errors: errors as usize },
         };
         let range = match &test {

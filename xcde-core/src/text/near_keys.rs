@@ -13,6 +13,8 @@ pub(crate) struct NearKeys {
     /// It has fewer characters than a machine word has bits.
     target: Vec<char>,
     errors: usize,
+    /// For each ASCII character, the places in the target that have it or a lower one.
+    ascii_up_to: Box<[u64; 128]>,
 }
 
 /// For each number of errors, bit `n` tells that what has been read is at most so far from `n` characters of the target.
@@ -22,8 +24,31 @@ impl NearKeys {
     /// `None` if the keys would not tell.
     pub(super) fn new(word: &str, errors: usize) -> Option<Self> {
         let target = Vec::from_iter(SortOrder::Format2.key_text(word).chars());
-        (errors <= MAX_ERRORS && target.len() < u64::BITS as usize && sort_key::is_even(word))
-            .then_some(Self { target, errors })
+        if errors > MAX_ERRORS || target.len() >= u64::BITS as usize || !sort_key::is_even(word) {
+            return None;
+        }
+        let mut ascii_up_to = Box::new([0; 128]);
+        for (place, &c) in target.iter().enumerate() {
+            for places in ascii_up_to.iter_mut().skip(c as usize) {
+                *places |= 1 << place;
+            }
+        }
+        Some(Self { target, errors, ascii_up_to })
+    }
+
+    /// The places in the target whose characters are in a range.
+    #[inline]
+    fn places_of(&self, least: char, greatest: char) -> u64 {
+        if let (Some(below), Some(up_to)) =
+            (self.ascii_up_to.get((least as usize).wrapping_sub(1)), self.ascii_up_to.get(greatest as usize))
+        {
+            return up_to & !below;
+        }
+        self.target
+            .iter()
+            .enumerate()
+            .map(|(place, c)| u64::from((least..=greatest).contains(c)) << place)
+            .sum()
     }
 
     /// Whether a near key can lie between two, both included. They may be cut inside a character.
@@ -31,34 +56,32 @@ impl NearKeys {
         let common = valid_start(&low[..common_prefix_len(low, high)]);
         let mut states: States = std::array::from_fn(|errors| (2 << errors) - 1);
         for c in common.chars() {
-            states = self.step(states, |known| known == c);
+            states = step(states, self.places_of(c, c));
         }
-        let next_of = |key: &[u8]| valid_start(&key[common.len()..]).chars().next();
+        let next_of = |key: &[u8]| match key[common.len()..] {
+            [ascii @ 0..=0x7f, ..] => Some(char::from(ascii)),
+            ref rest => valid_start(rest).chars().next(),
+        };
         if let Some(least) = next_of(low) {
-            let next = least..=next_of(high).unwrap_or(char::MAX);
-            states = self.step(states, |known| next.contains(&known));
+            states = step(states, self.places_of(least, next_of(high).unwrap_or(char::MAX)));
         }
         states[self.errors] & u64::MAX >> (63 - self.target.len()) != 0
     }
+}
 
-    /// Reads one character, which may be any that `is_read` allows.
-    #[inline]
-    fn step(&self, before: States, is_read: impl Fn(char) -> bool) -> States {
-        let mut matching = 0;
-        for (place, &known) in self.target.iter().enumerate() {
-            matching |= u64::from(is_read(known)) << place;
-        }
-        let mut after = before.map(|states| (states & matching) << 1);
-        for errors in 1..=MAX_ERRORS {
-            // It is inserted, or replaces one, or one of the target's is left out after it.
-            after[errors] |= before[errors - 1] | before[errors - 1] << 1 | after[errors - 1] << 1;
-        }
-        after
+/// Reads one character, which may be that of any of some places.
+#[inline]
+fn step(before: States, places: u64) -> States {
+    let mut after = before.map(|states| (states & places) << 1);
+    for errors in 1..=MAX_ERRORS {
+        // It is inserted, or replaces one, or one of the target's is left out after it.
+        after[errors] |= before[errors - 1] | before[errors - 1] << 1 | after[errors - 1] << 1;
     }
+    after
 }
 
 fn valid_start(bytes: &[u8]) -> &str {
-    bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())
+    str::from_utf8(bytes).unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, LineBreak, Script};
@@ -43,6 +43,8 @@ pub struct WordRules {
     pub(super) vocabularies: Arc<Vocabularies>,
     /// The classes below U+0100, which are nearly all of European text.
     latin1: [Class; 256],
+    /// The same for each later row of 256 characters in the first plane, once one of them is met.
+    rows: Rows,
     /// The ASCII word characters are the letters and digits, so arithmetic can find them.
     has_plain_ascii: bool,
     /// `%drop` names something that comes before the combining marks.
@@ -102,6 +104,20 @@ pub(crate) enum Run {
     /// Under `%no-lone-marks`, marks that start a run. They belong to the word in progress, if there is one.
     LoneMarks,
 }
+
+type Row = OnceLock<Box<[Class; 256]>>;
+
+/// They follow from the directives, so which have been worked out makes no difference between two rules.
+#[derive(Clone, Debug, Default)]
+struct Rows(Arc<OnceLock<Box<[Row; 256]>>>);
+
+impl PartialEq for Rows {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Rows {}
 
 impl Directives {
     fn classify(&self, c: char) -> Class {
@@ -195,13 +211,31 @@ impl WordRules {
             latin1[usize::from(byte)] == plain
         });
         let drops_latin = directives.dropped.first().is_some_and(|&c| c < FIRST_MARK);
-        Self { directives, vocabularies: Arc::new(vocabularies), latin1, has_plain_ascii, drops_latin }
+        Self {
+            directives,
+            vocabularies: Arc::new(vocabularies),
+            latin1,
+            rows: Rows::default(),
+            has_plain_ascii,
+            drops_latin,
+        }
     }
 
     #[inline]
     fn class_of(&self, c: char) -> Class {
         let known = self.latin1.get(c as usize).copied();
-        known.unwrap_or_else(|| self.directives.classify(c))
+        known.unwrap_or_else(|| self.wide_class_of(c))
+    }
+
+    #[inline]
+    fn wide_class_of(&self, c: char) -> Class {
+        let rows = self.rows.0.get_or_init(|| Box::new([const { Row::new() }; 256]));
+        let Some(row) = rows.get(c as usize / 256) else { return self.directives.classify(c) };
+        // A row of characters has no surrogates.
+        let class_at = |column: usize| {
+            self.directives.classify(char::from_u32(c as u32 & !0xff | column as u32).unwrap_or(c))
+        };
+        row.get_or_init(|| Box::new(std::array::from_fn(class_at)))[c as usize % 256]
     }
 
     /// The class and the byte length of the character at `at`.

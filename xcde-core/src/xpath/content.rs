@@ -77,7 +77,7 @@ impl Tree<'_> {
                 let continues_text = is_in_text && item.kind.is_text();
                 is_in_text = item.kind.is_text();
                 if continues_text && let Some(text) = found.last_mut() {
-                    text.end = document.point(item.location)?;
+                    text.end = document.point(walker.skip_text().map_or(item.location, Location::from))?;
                 } else if let Some(kind) = leaf_kind(item.kind) {
                     budget::afford(size_of_val(&found[..]))?;
                     let start = document.point(start_with_marks(item, walker)?)?;
@@ -148,7 +148,8 @@ impl Tree<'_> {
         Ok(())
     }
 
-    /// Gives the text of each container in a set, with its index, unless it is longer than `limit`.
+    /// Gives the index of each container in a set, its text and where that starts in the outermost one's, unless it is
+    /// longer than `limit`.
     ///
     /// No token is read twice, however the containers nest: one run of the walker reads an outermost
     /// container, and the text of each one inside it is a stretch of the same buffer.
@@ -156,7 +157,7 @@ impl Tree<'_> {
         &mut self,
         set: &[Node],
         limit: usize,
-        mut visit: impl FnMut(usize, &str),
+        mut visit: impl FnMut(usize, &str, usize),
     ) -> Result<()> {
         let mut waiting = set.iter().enumerate().filter(|(_, node)| node.is_container()).peekable();
         let mut open: Vec<OpenContainer> = Vec::new();
@@ -195,7 +196,7 @@ impl Tree<'_> {
                             open.pop_if(|innermost| innermost.depth == depth || end.is_none())
                             && text.len() - ended.text_start <= limit
                         {
-                            visit(ended.index, &text[ended.text_start..]);
+                            visit(ended.index, &text[ended.text_start..], ended.text_start);
                         }
                         depth = depth.saturating_sub(1);
                     }

@@ -154,8 +154,8 @@ impl<'a> Evaluator<'a> {
                 let set = self.nodes_of(*operand, context)?;
                 Value::nodes(self.filter_in_order(set, predicates)?)
             }
-            Form::Path(start, steps) => match self.share_of_path(id, steps, &context.node) {
-                Some(set) => Value::nodes(set),
+            Form::Path(start, steps) => match self.share_of_path(id, &context.node) {
+                Some(set) => Value::nodes(set.into_owned()),
                 None => Value::nodes(self.path_from(*start, steps, context)?),
             },
         })
@@ -196,7 +196,10 @@ impl<'a> Evaluator<'a> {
     pub(super) fn text(&mut self, value: Value) -> Result<Rc<str>> {
         Ok(match value {
             Value::Nodes(set) => match set.first() {
-                Some(first) => self.string_value(first)?.into(),
+                Some(first) => match &self.memo.own_text {
+                    Some((key, text)) if *key == first.key() => text.clone(),
+                    _ => self.string_value(first)?.into(),
+                },
                 None => "".into(),
             },
             Value::Number(number) => format_number(number).into(),

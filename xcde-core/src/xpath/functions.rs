@@ -8,7 +8,11 @@ use super::node::{Node, NodeKind, to_set};
 use super::references::IdSyntax;
 use super::signatures::{FullText, Function};
 use super::value::{Value, normalize_space, parse_number};
+use crate::budget;
 use crate::error::Result;
+
+/// What counting costs in a query's budget.
+const NODES_PER_UNIT: usize = 16;
 
 impl Evaluator<'_> {
     /// The parser has checked the arguments against the function's signature, and added any that it takes
@@ -23,7 +27,17 @@ impl Evaluator<'_> {
             // Nodes.
             Function::Last => Value::Number(context.size as f64),
             Function::Position => Value::Number(context.position as f64),
-            Function::Count => Value::Number(self.evaluate(arguments[0], context)?.len() as f64),
+            Function::Count => {
+                // A shared path can be counted without being copied.
+                let shared = self.share_of_path(arguments[0], &context.node).map(|set| set.len());
+                let count = if let Some(count) = shared {
+                    count
+                } else {
+                    self.evaluate(arguments[0], context)?.len()
+                };
+                budget::spend(count / NODES_PER_UNIT)?;
+                Value::Number(count as f64)
+            }
             Function::Id => Value::nodes(self.elements_by_id(arguments[0], context)?),
             Function::LocalName => self.of_first_node(arguments[0], context, Self::local_name)?,
             Function::NamespaceUri => self.of_first_node(arguments[0], context, |this, node| {

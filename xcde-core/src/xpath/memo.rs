@@ -7,10 +7,11 @@ use foldhash::HashMap;
 
 use super::ast::{PartId, StepId};
 use super::names::ResolvedName;
-use super::node::{Key, Node};
+use super::node::Key;
 use super::probe::Probe;
 use super::regexes::XPathRegex;
 use super::seeds::{Anchors, StepSeeds};
+use super::shared::SharedStep;
 use super::signatures::FullText;
 use super::text_hits::TextHits;
 use super::value::Value;
@@ -29,9 +30,10 @@ pub(super) struct Memo {
     /// By the address of their seed's source.
     pub anchors: HashMap<usize, Anchors>,
     pub text_hits: HashMap<TextSearch, Rc<TextHits>>,
-    /// While some nodes are being tested one by one, what a path reaches from all of them, by depth and then
-    /// in document order.
-    pub shared_paths: HashMap<PartId, Vec<Node>>,
+    /// While some nodes are being tested one by one, what a path reaches from all of them.
+    pub shared_paths: HashMap<PartId, Vec<SharedStep>>,
+    /// The text of the one that is being tested.
+    pub own_text: Option<(Key, Rc<str>)>,
     pub verdicts: HashMap<Trial, bool>,
     pub values: HashMap<Trial, Value>,
     /// By their patterns and flags.

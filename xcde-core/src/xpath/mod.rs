@@ -7,11 +7,11 @@
 //!   the subset that temporal queries use.
 //! - **The evaluator,** one type spread over several files. `evaluator` has its state and dispatches on a
 //!   part of the expression, to `functions`, `strings`, `languages`, `sequences`, `full_text` and `comparisons`, or to `steps` for a path. A step
-//!   takes a whole set of nodes through `node_tests`, then `predicates` and `reach`, or `positions`;
+//!   takes a whole set of nodes through `node_tests`, then `predicates` and `reach`, or `positions` and `picks`;
 //!   `skipping` chooses the rarest list to start from, and `substrings` the elements whose text
 //!   is worth reading. `properties` gives the names and values of nodes,
 //!   and `doubts` finds slips.
-//! - **What it keeps:** a `memo` of `names`, `seeds` and `text_hits`, and the `plan`.
+//! - **What it keeps:** a `memo` of `names`, `seeds`, `text_hits`, `shared` paths and `nested_texts`, and the `plan`.
 //! - **The document:** `tree`, `sweep` and `content` fetch nodes from the index, `join` relates two sets of them, and
 //!   `namespaces`, `references` and `neighbours` know one relation each.
 //! - **The language:** `parser` and its `scanner` give an `ast`, of `axis`, `operator` and the functions in
@@ -33,11 +33,13 @@ mod memo;
 mod names;
 mod namespaces;
 mod neighbours;
+mod nested_texts;
 mod node;
 mod node_tests;
 mod operator;
 mod options;
 mod parser;
+mod picks;
 mod plan;
 mod positions;
 mod predicates;
@@ -51,6 +53,7 @@ mod rows;
 mod scanner;
 mod seeds;
 mod sequences;
+mod shared;
 mod signatures;
 mod skipping;
 mod steps;

@@ -67,6 +67,10 @@ impl Evaluator<'_> {
         predicates: &[PartId],
     ) -> Result<Vec<Link>> {
         let mut chooser = self.chooser(nodes, predicates)?;
+        let mut shared = Vec::new();
+        for predicate in chooser.predicates.iter().filter(|predicate| predicate.verdicts.is_none()) {
+            shared.append(&mut self.share_paths(predicate.id, nodes)?);
+        }
         let axis = step.axis;
         match axis {
             // On these axes the groups are small enough to be listed in full.
@@ -101,6 +105,7 @@ impl Evaluator<'_> {
             Axis::Following => self.choose_following(&mut chooser, from)?,
             Axis::Preceding => self.choose_preceding(&mut chooser, from)?,
         }
+        self.unshare_paths(shared);
         Ok(chooser.chosen)
     }
 

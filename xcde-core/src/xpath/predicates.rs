@@ -2,19 +2,17 @@
 //!
 //! Connectives, and whatever is a `reach`, each take one pass. Anything else is tried node by node.
 
-use super::ast::{Form, PartId, Start, Step};
-use super::axis::Axis;
+use super::ast::{Form, PartId};
+
 use super::evaluator::{Context, Evaluator};
 use super::memo::Trial;
-use super::node::{Key, Node, keep, narrowed};
+use super::nested_texts::NestedTexts;
+use super::node::{Node, keep, narrowed};
 use super::operator::Operator;
 use super::signatures::Function;
 use super::value::{Type, Value};
 use crate::error::Result;
 use crate::stack::deep;
-
-/// From this many nodes on, a path is followed from them all together, which opens its lists only once.
-const MANY_NODES: usize = 16;
 
 /// How the value of an expression becomes a verdict.
 #[derive(Clone, Copy)]
@@ -105,47 +103,18 @@ impl Evaluator<'_> {
     fn one_by_one(&mut self, id: PartId, set: &[Node]) -> Result<Vec<bool>> {
         let shared = self.share_paths(id, set)?;
         let mut mask = Vec::with_capacity(set.len());
-        for &node in set {
+        let reads_own_text = self.reads_own_text(id);
+        let mut texts = NestedTexts::default();
+        for (index, &node) in set.iter().enumerate() {
+            if reads_own_text {
+                self.memo.own_text =
+                    texts.of_first(&mut self.tree, &set[index..])?.map(|text| (node.key(), text));
+            }
             mask.push(self.try_predicate(id, Context::alone(node), Judgement::AsBoolean)?);
         }
+        self.memo.own_text = None;
         self.unshare_paths(shared);
         Ok(mask)
-    }
-
-    pub(super) fn unshare_paths(&mut self, shared: Vec<PartId>) {
-        for path in shared {
-            self.memo.shared_paths.remove(&path);
-        }
-    }
-
-    /// Follows from a whole set each path in a predicate that goes only to children and attributes, and tells
-    /// which those were. [`Evaluator::share_of_path`] then gives each node its own part of the result.
-    pub(super) fn share_paths(&mut self, predicate: PartId, set: &[Node]) -> Result<Vec<PartId>> {
-        let mut shared = Vec::new();
-        let mut waiting = Vec::from_iter((set.len() >= MANY_NODES).then_some(predicate));
-        while let Some(id) = waiting.pop() {
-            match &self.part(id).form {
-                Form::Path(Start::Context, steps) if descends_level_by_level(steps) => {
-                    let mut reached = deep(|| self.path(set.to_vec(), steps))?;
-                    // The sort is stable, so each depth stays in document order.
-                    reached.sort_by_key(|node| node.depth);
-                    self.memo.shared_paths.insert(id, reached);
-                    shared.push(id);
-                }
-                form => waiting.extend(form.operands()),
-            }
-        }
-        Ok(shared)
-    }
-
-    /// What a path reaches from one node, if it has been followed from a whole set. Each step goes one level
-    /// down, so that is the nodes inside this one at a known depth.
-    pub(super) fn share_of_path(&self, path: PartId, steps: &[Step], from: &Node) -> Option<Vec<Node>> {
-        let reached = self.memo.shared_paths.get(&path)?;
-        let depth = from.depth as usize + steps.len();
-        let up_to =
-            |key: Key| reached.partition_point(|node| (node.depth as usize, node.key()) <= (depth, key));
-        Some(reached[up_to(from.key())..up_to(from.last_key())].to_vec())
     }
 
     /// Whether a predicate holds in a context: a number must be the context position.
@@ -176,8 +145,4 @@ impl Evaluator<'_> {
         }
         Ok(holds)
     }
-}
-
-fn descends_level_by_level(steps: &[Step]) -> bool {
-    !steps.is_empty() && steps.iter().all(|step| matches!(step.axis, Axis::Child | Axis::Attribute))
 }

@@ -122,7 +122,7 @@ impl Evaluator<'_> {
                 }
             }
         }
-        self.tree.each_container_text(set, limit, visit)
+        self.tree.each_container_text(set, limit, |index, text, _| visit(index, text))
     }
 
     pub(super) fn string_value(&mut self, node: &Node) -> Result<String> {

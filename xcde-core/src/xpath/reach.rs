@@ -129,7 +129,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether each node of a set is an element with one of some attribute tokens. Their lists hold the
     /// starts of their elements.
-    fn have_attribute(&self, set: &[Node], ranks: &[u32]) -> Result<Vec<bool>> {
+    pub(super) fn have_attribute(&self, set: &[Node], ranks: &[u32]) -> Result<Vec<bool>> {
         let mut starts = KeyUnion::new(self.tree.document, ranks)?;
         let mut mask = Vec::with_capacity(set.len());
         for node in set {

@@ -19,11 +19,11 @@ use crate::units::Point;
 
 /// What a step selects.
 #[derive(Default)]
-struct Stage {
-    nodes: Vec<Node>,
+pub(super) struct Stage {
+    pub nodes: Vec<Node>,
     /// Which context node reaches which, if a join on the axis cannot tell. Predicates may have dropped some
     /// of the targets from `nodes`.
-    links: Option<Vec<Link>>,
+    pub links: Option<Vec<Link>>,
 }
 
 impl Stage {
@@ -146,7 +146,7 @@ impl Evaluator<'_> {
         Ok(mask)
     }
 
-    fn step(
+    pub(super) fn step(
         &mut self,
         from: &[Node],
         step: &Step,
@@ -155,6 +155,9 @@ impl Evaluator<'_> {
     ) -> Result<Stage> {
         if from.is_empty() {
             return Ok(Stage::default());
+        }
+        if window.is_none() && self.picks_nearby(step) {
+            return self.pick_nearby(from, step);
         }
         let predicates = self.predicate_runs(&step.predicates);
         let anchors = match seed {

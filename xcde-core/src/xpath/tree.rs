@@ -99,7 +99,9 @@ impl<'a> Tree<'a> {
 
     /// The set of the parents of a set.
     pub(super) fn parent_set(&self, set: &[Node]) -> Result<Vec<Node>> {
-        self.complete(self.parents(set)?.into_iter().flatten().collect())
+        let mut parents = Vec::from_iter(self.parents(set)?.into_iter().flatten());
+        parents.dedup_by_key(|parent| parent.key());
+        self.complete(parents, set)
     }
 
     pub(super) fn families(&self, set: &[Node]) -> Result<Vec<Family>> {
@@ -127,7 +129,7 @@ impl<'a> Tree<'a> {
                 found.push(ancestor);
             }
         }
-        self.complete(found)
+        self.complete(found, set)
     }
 
     /// The elements that start at some points, which are in order.
@@ -139,7 +141,7 @@ impl<'a> Tree<'a> {
             let open = lineage.around(self.document, start)?;
             found.push(self.ancestor(open, open.len() as u32)?);
         }
-        self.complete(found)
+        self.complete(found, &[])
     }
 
     /// The ancestor at a depth, with its end not yet known.
@@ -152,10 +154,21 @@ impl<'a> Tree<'a> {
         Ok(Node::element(ancestor.start, ancestor.start, depth, rank))
     }
 
-    /// Makes a set of some ancestors. The tagstruct does not say where they end, so the lists are asked.
-    fn complete(&self, ancestors: Vec<Node>) -> Result<Vec<Node>> {
+    /// Makes a set of some ancestors. The tagstruct does not say where they end, so the lists are asked about those that
+    /// are not in a known set.
+    fn complete(&self, ancestors: Vec<Node>, mut known: &[Node]) -> Result<Vec<Node>> {
         let mut set = to_set(ancestors);
-        self.find_ends(set.iter_mut().filter(|node| node.kind == NodeKind::Element))?;
+        let mut unknown = Vec::new();
+        for node in set.iter_mut().filter(|node| node.kind == NodeKind::Element) {
+            while known.first().is_some_and(|earlier| earlier.key() < node.key()) {
+                known = &known[1..];
+            }
+            match known.first().filter(|same| same.key() == node.key()) {
+                Some(same) => node.end = same.end,
+                None => unknown.push(node),
+            }
+        }
+        self.find_ends(unknown.into_iter())?;
         Ok(set)
     }
 

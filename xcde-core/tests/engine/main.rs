@@ -23,6 +23,7 @@ mod reference;
 mod reindex;
 mod round_trip;
 mod search;
+mod shortcuts;
 mod snippets;
 mod stacks;
 mod support;

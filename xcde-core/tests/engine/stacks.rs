@@ -64,6 +64,8 @@ fn no_legal_query_overflows_it() {
             document.snippet(first, &SnippetOptions::default()).unwrap();
             assert_eq!(collection.count(&query).unwrap(), document.count(&query.clone()).unwrap());
         }
+        let nested = Query::cql(&format!("{}\"w\"{}", "(".repeat(15), ")".repeat(15)), &[]).unwrap();
+        assert!(document.count(&nested).unwrap() > 0);
         for expression in &expressions {
             let xpath = XPath::new(expression, &XPathOptions::default()).unwrap();
             assert!(!document.xpath(&xpath).unwrap().string().unwrap().is_empty());

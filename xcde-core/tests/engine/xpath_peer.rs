@@ -21,7 +21,7 @@ const PREFIXES: [(&str, &str); 4] =
 
 static PEER: LazyLock<PathBuf> = LazyLock::new(|| {
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("libxml2");
-    let script = "cc -Wall -Wextra -Werror \"$0\" $(pkg-config --cflags --libs libxml-2.0) -o \"$1\"";
+    let script = "cc -Wall -Wextra -Werror \"$0\" $(pkg-config --cflags --libs libxml-2.0) -o \"$1.$$\" && mv \"$1.$$\" \"$1\"";
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/engine/libxml2.c");
     let status = Command::new("sh").args(["-c", script, source]).arg(&program).status().unwrap();
     assert!(status.success());
@@ -304,6 +304,42 @@ fn generated_expressions_agree_with_libxml2() {
         telling += agree(&built, &path, &Vec::from_iter((0..160).map(write)));
     }
     assert!(telling > 120 * 160 / 4, "{telling}");
+}
+
+/// Large enough for several windows of the tagstruct, and for steps that look nearby first.
+#[test]
+#[ignore = "needs libxml2"]
+fn generated_expressions_agree_with_libxml2_on_a_large_document() {
+    let mut random = generate::random(7);
+    let mut source = String::from("<r>");
+    let mut open = Vec::new();
+    for number in 0..2500 {
+        while open.len() > 5 || !open.is_empty() && random.random_bool(0.5) {
+            source += &format!("</{}>", open.pop().unwrap());
+        }
+        let name =
+            if number % 700 == 300 { "div" } else { ["a", "b", "p", "né"].choose(&mut random).unwrap() };
+        let language = ["", "", "", " xml:lang='x'", " xml:lang='y'"].choose(&mut random).unwrap();
+        source += &format!("<{name} k='{number}'{language}>{}", "w ".repeat(random.random_range(0..30)));
+        open.push(name);
+    }
+    source.extend(open.iter().rev().map(|name| format!("</{name}>")));
+    source += "</r>";
+    let built = build(&source);
+    assert!(built.end().0 > 1 << 16);
+    let mut expressions =
+        vec!["//*[lang('x')]/@k".to_owned(), "//a//*/@k".into(), "//*[string-length() mod 7 = 0]/@k".into()];
+    for axis in AXES.iter().filter(|axis| axis.ends_with("::")) {
+        for test in ["*[1]", "div[1]", "b[2][@k mod 2 = 0]", "a[@xml:lang][1][last()]", "div"] {
+            expressions.push(format!("//p[@k mod 5 = 0]/{axis}{test}/@k"));
+            expressions.push(format!(
+                "//p[@k mod 5 = 0][(count({axis}{test}) + sum({axis}{test}/@k)) mod 3 = 1]/@k"
+            ));
+        }
+    }
+    let home = folder();
+    std::fs::write(home.path().join("large.xml"), source).unwrap();
+    assert!(agree(&built, &home.path().join("large.xml"), &expressions) > expressions.len() / 2);
 }
 
 #[test]

@@ -122,14 +122,25 @@ fn push_char(c: char, key: &mut Vec<u8>) {
 /// errors apart than the texts are. Hangul letters count against it, since folding may compose them.
 pub(crate) fn is_even(text: &str) -> bool {
     const JAMO: std::ops::RangeInclusive<char> = '\u{1100}'..='\u{11ff}';
-    let mut key = Vec::new();
     let has_short_key = |c: char| {
-        key.clear();
-        SortOrder::WRITTEN.push_key(c.encode_utf8(&mut [0; 4]), &mut key);
-        !JAMO.contains(&c) && String::from_utf8_lossy(&key).chars().count() <= 1
+        // The keys of format 2 are those of format 1 with their variants replaced.
+        let key = listed_key(c).map_or([Some(c), None], |key| {
+            let mut letters = key.chars();
+            [letters.next(), letters.next()]
+        });
+        let is_short =
+            |letter: char| variants::plain(letter).is_none_or(|plain| plain.chars().nth(1).is_none());
+        !JAMO.contains(&c)
+            && !HANGUL_SYLLABLES.contains(&c)
+            && key[1].is_none()
+            && key[0].is_none_or(is_short)
     };
+    let is_plain = |c: char| latin_base(c).is_some() || has_short_key(c);
+    if text.chars().all(is_plain) {
+        return true;
+    }
     let folded = super::fold::Folding { case: true, accents: false }.to_string(text);
-    folded.chars().filter(|c| !c.is_ascii()).all(has_short_key)
+    folded.chars().all(is_plain)
 }
 
 /// The number of bytes at the start of two keys that are the same.
