@@ -13,6 +13,8 @@ const MAX_TEXT: usize = 2 << 20;
 const FIRST_SLOTS: usize = 256;
 const MAX_SLOTS: usize = 1 << 18;
 const GROWTH: usize = 4;
+/// A reader that shows a page of hits stays below this.
+const BUSY_SLOTS: usize = 1 << 14;
 /// A token up to this long is copied with one move.
 const SHORT: usize = 16;
 
@@ -65,6 +67,8 @@ pub(super) struct Held {
     text: String,
     /// Since the table last grew.
     added: usize,
+    /// The texts have been too many to keep.
+    has_overflowed: bool,
     /// The one used last, for a reader that goes through a dictionary in order.
     pub member: Option<(Dictionary, Arc<Member>)>,
     /// The slab of the body that was used last, and its position in the index.
@@ -130,6 +134,7 @@ impl Held {
     pub(super) fn add(&mut self, rank: u32, kind: Kind, token: &str) -> Found {
         if self.text.len() > MAX_TEXT {
             self.text = String::new();
+            self.has_overflowed = true;
             self.slots.fill(Found::NONE);
         }
         self.added += 1;
@@ -140,7 +145,10 @@ impl Held {
             |c: char| c != ' ' && !c.is_control() && !matches!(c, '\u{ad}' | '\u{2028}' | '\u{2029}');
         let look = match token {
             " " if kind == Kind::Separator => Look::Space,
-            _ if !token.is_empty() && token.chars().all(is_graphic) => Look::Graphic,
+            "" => Look::Other,
+            _ if token.bytes().all(|byte| byte.is_ascii_graphic()) || token.chars().all(is_graphic) => {
+                Look::Graphic
+            }
             _ => Look::Other,
         };
         let has_return = look == Look::Other && token.contains('\r');
@@ -157,6 +165,14 @@ impl Held {
         self.text.push_str(token);
         self.place(found);
         found
+    }
+
+    /// Whether it has been asked for so many of an index's tokens, and has such room, that it will want most of the rest.
+    pub(super) fn wants_all(&self, token_count: u32) -> bool {
+        let token_count = token_count as usize;
+        !self.has_overflowed
+            && token_count <= MAX_SLOTS
+            && self.slots.len() >= BUSY_SLOTS.max(token_count / 16)
     }
 
     fn grow(&mut self) {

@@ -152,6 +152,15 @@ impl Reader {
             Some((held, member)) if held == dictionary && member.entries.contains(&entry) => member,
             _ => self.document.index().member(dictionary, entry, None)?,
         };
+        if self.held.wants_all(self.document.token_count()) {
+            // Finding a member takes far longer than copying a token.
+            let entries = section.entries();
+            for other in entries.start.max(member.entries.start)..entries.end.min(member.entries.end) {
+                if other != entry && self.held.recall(section.rank(other)).is_none() {
+                    self.held.add(section.rank(other), section.kind, member.token(other));
+                }
+            }
+        }
         let found = self.held.add(rank, section.kind, member.token(entry));
         self.held.member = Some((dictionary, member));
         Ok(found)

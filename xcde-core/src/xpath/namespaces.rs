@@ -130,7 +130,8 @@ impl Namespaces {
             let (attribute, uri) = tree.attribute(rank)?;
             let prefix = declared_prefix(attribute).to_owned();
             let uri = Rc::<str>::from(uri);
-            if rebound.contains(&prefix) {
+            // `xml` may be declared, but only as what it always means.
+            if rebound.contains(&prefix) && prefix != "xml" {
                 let starts = KeyUnion::new(document, &[rank])?.keys_in(tree.root.extent())?;
                 declared
                     .entry(prefix)

@@ -13,7 +13,7 @@ use crate::units::{Dictionary, Point};
 
 /// Fewer lists than this are always merged.
 const MANY_NAMES: usize = 4;
-/// An element that was not found in its range, or has not been seen to end.
+/// For an element that has not been seen to end.
 const NO_END: Point = 0;
 
 impl Tree<'_> {
