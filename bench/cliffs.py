@@ -244,7 +244,10 @@ def lay_out(xcde: str, roots: list[etree._Element], folder: Path, copies: int) -
     # The root is that of the corpus, which so keeps its word rules.
     joined = etree.Element(roots[0].tag, nsmap=roots[0].nsmap)  # type: ignore[arg-type]
     joined.text = "TEXTS"
-    (folder / "joined.xml").write_bytes(etree.tostring(joined).replace(b"TEXTS", b"".join(texts)))
+    # It is written as some programs write, with character references and single quotes.
+    plain = b"".join(etree.tostring(root) for root in roots)
+    restyled = re.sub(rb"<[^<>']*>", lambda tag: tag[0].replace(b'"', b"'"), plain)
+    (folder / "joined.xml").write_bytes(etree.tostring(joined).replace(b"TEXTS", restyled * copies))
     for line in ("collection add collection plain", "build -o separate plain", "build -o joined joined.xml"):
         subprocess.run([xcde, *line.split()], cwd=folder, check=True, capture_output=True)
     return [str(path) for path in files]

@@ -90,7 +90,7 @@ fn wordless() -> Result<()> {
         format!("<alto>{}</alto>", "<String HPOS='1' VPOS='2' CONTENT='word'/>\n".repeat(count))
     };
     let cases: [(&str, &dyn Fn(usize) -> String, &str); 2] =
-        [("t", &empty, "auto"), ("String", &alto, "unicode")];
+        [("t", &empty, "auto"), ("String", &alto, "plain")];
     for (tag, source, rules) in cases {
         let mut lines = Vec::new();
         for count in [EMPTY_ELEMENTS, 10 * EMPTY_ELEMENTS] {

@@ -196,7 +196,7 @@ impl Document {
 
     /// The tokens that a token of an expanding kind stands for.
     pub(crate) fn expansion(&self, rank: u32) -> Result<Arc<Expansion>> {
-        self.index.expansion(rank, || self.list(rank)?.ranks())
+        self.index.expansion(rank, &self.list(rank)?)
     }
 
     /// The window of the tagstruct that holds a point, and the point at which the next begins.

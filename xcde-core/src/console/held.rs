@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::index::{Expansion, SHORT_EXPANSION};
 use crate::codec::huffman::{self, Code, LEVELS};
+use crate::error::Result;
 use crate::format::dictionary::Member;
 use crate::format::layout::Kind;
 use crate::units::Dictionary;
@@ -17,6 +19,7 @@ const GROWTH: usize = 4;
 const BUSY_SLOTS: usize = 1 << 14;
 /// A token up to this long is copied with one move.
 const SHORT: usize = 16;
+const EXPANSION_SLOTS: usize = 1024;
 
 /// What is known of a token, and where its text is.
 #[derive(Clone, Copy)]
@@ -73,6 +76,8 @@ pub(super) struct Held {
     pub member: Option<(Dictionary, Arc<Member>)>,
     /// The slab of the body that was used last, and its position in the index.
     pub slab: Option<(u64, Arc<Vec<u8>>)>,
+    /// Short expansions, by the low bits of their ranks.
+    expansions: Vec<Option<(u32, Arc<Expansion>)>>,
     /// A buffer for runs of tokens.
     pub run: Vec<u8>,
 }
@@ -165,6 +170,25 @@ impl Held {
         self.text.push_str(token);
         self.place(found);
         found
+    }
+
+    /// In some documents every attribute, or every accented letter, is a token that expands.
+    #[inline]
+    pub(super) fn expansion(
+        &mut self,
+        rank: u32,
+        read: impl FnOnce() -> Result<Arc<Expansion>>,
+    ) -> Result<Arc<Expansion>> {
+        self.expansions.resize(EXPANSION_SLOTS, None);
+        let slot = &mut self.expansions[rank as usize % EXPANSION_SLOTS];
+        if let Some((_, known)) = slot.as_ref().filter(|(known, _)| *known == rank) {
+            return Ok(known.clone());
+        }
+        let expansion = read()?;
+        if expansion.ranks.len() <= SHORT_EXPANSION {
+            *slot = Some((rank, expansion.clone()));
+        }
+        Ok(expansion)
     }
 
     /// Whether it has been asked for so many of an index's tokens, and has such room, that it will want most of the rest.

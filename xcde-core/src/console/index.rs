@@ -16,6 +16,7 @@ use crate::format::dictionary::Member;
 use crate::format::documents::{Documents, Edge, Edges};
 use crate::format::knots::Knot;
 use crate::format::layout::Layout;
+use crate::format::lists::List;
 use crate::format::part::Part;
 use crate::format::store::Store;
 use crate::format::tagstruct::Window;
@@ -36,6 +37,9 @@ const PLACES_CAPACITY: usize = 12 << 20;
 
 /// A look-up with a longer description is not kept.
 const MAX_DESCRIPTION: usize = 1024;
+
+/// The bytes in the list of a character reference or an attribute, with room to spare.
+pub(super) const SHORT_EXPANSION: usize = 32;
 
 /// What an index belongs to.
 pub(crate) enum Home {
@@ -229,14 +233,10 @@ impl OpenIndex {
         self.knots.get(block, || header.knots.read(head, block))
     }
 
-    /// The tokens that a token stands for. `read` gives them as they are stored.
-    pub(super) fn expansion(
-        &self,
-        rank: u32,
-        read: impl FnOnce() -> Result<Vec<u32>>,
-    ) -> Result<Arc<Expansion>> {
-        self.expansions.get(rank, || {
-            let ranks = read()?;
+    /// The tokens that a token stands for, which its list has. A short one is quicker to read again than to share.
+    pub(super) fn expansion(&self, rank: u32, list: &List<'_>) -> Result<Arc<Expansion>> {
+        let read = || {
+            let ranks = list.ranks()?;
             let mut items = Vec::new();
             for (place, &rank) in (0..).zip(&ranks) {
                 // Checked once here, so that no reader of an expansion can be made to recurse.
@@ -246,7 +246,12 @@ impl OpenIndex {
                 }
             }
             Ok(Expansion { ranks, items })
-        })
+        };
+        if list.byte_len() <= SHORT_EXPANSION as u64 {
+            read().map(Arc::new)
+        } else {
+            self.expansions.get(rank, read)
+        }
     }
 }
 

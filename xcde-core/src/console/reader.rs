@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::handle::Document;
 use super::held::{Found, Held};
+use super::index::Expansion;
 use crate::codec::huffman::{self, LAST, LEVELS};
 use crate::error::Result;
 
@@ -214,6 +215,11 @@ impl Reader {
         *position = at;
         simdutf8::basic::from_utf8(&self.held.run[..len])
             .map_err(|_| self.document.store().body.malformed("token"))
+    }
+
+    #[inline]
+    pub(super) fn expansion(&mut self, rank: u32) -> Result<Arc<Expansion>> {
+        self.held.expansion(rank, || self.document.expansion(rank))
     }
 
     /// The bytes of the stream from a position to the end of its slab. There is one at least.

@@ -305,9 +305,8 @@ impl Walker {
         if let Some(kind) = self.plain_kind(rank) {
             return Ok(Some((Item::physical(kind, rank, position), codeword_len)));
         }
-        let document = &self.reader.document;
-        let kind = document.section(rank)?.kind;
-        let expansion = document.expansion(rank)?;
+        let kind = self.reader.document.section(rank)?.kind;
+        let expansion = self.reader.expansion(rank)?;
         let mut inside =
             Inside { expansion, codeword_len, is_entity: kind == Kind::Entity, passed: 0, displacement: 0 };
         if let Side::End = side {
