@@ -84,18 +84,16 @@ fn compare(work: &str, ours: &str, (peer, theirs): &(&str, String)) -> Result<()
 
 /// Concordances of elements that have no word near them, which must grow with their number alone.
 fn wordless() -> Result<()> {
-    let empty = |count: usize| format!("<r>one{}two</r>", "<t k='empty'/>".repeat(count));
-    // ALTO keeps its words in attributes, which these rules do not read.
-    let alto = |count: usize| {
-        format!("<alto>{}</alto>", "<String HPOS='1' VPOS='2' CONTENT='word'/>\n".repeat(count))
-    };
-    let cases: [(&str, &dyn Fn(usize) -> String, &str); 2] =
-        [("t", &empty, "auto"), ("String", &alto, "plain")];
-    for (tag, source, rules) in cases {
+    // ALTO keeps its words in attributes, which the plain rules do not read.
+    let cases = [
+        ("t", "<t k='empty'/>", "auto"),
+        ("String", "<String HPOS='1' VPOS='2' CONTENT='word'/>\n", "plain"),
+    ];
+    for (tag, element, rules) in cases {
         let mut lines = Vec::new();
         for count in [EMPTY_ELEMENTS, 10 * EMPTY_ELEMENTS] {
             let name = format!("wordless-{count}.xml");
-            fs::write(&name, source(count))?;
+            fs::write(&name, format!("<r>one{}two</r>", element.repeat(count)))?;
             output(&format!("xcde build -c {rules} -o wordless {name}"))?;
             lines.push(format!("xcde search wordless/{name} --tag {tag} --kwic"));
         }

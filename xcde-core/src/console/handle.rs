@@ -24,9 +24,9 @@ use crate::units::{Dictionary, Location, Point, PointSpan, Position, Span, WordK
 /// An indexed document, open for reading.
 ///
 /// Opening takes the same short time for any size: the files are mapped, and each part is checked
-/// and inflated when it is first used. Caches stay under about 112 MiB, and 12 MiB more for each core. Clones share everything, and
-/// any number of threads may read at once. A rebuild does not disturb an open document, which keeps
-/// the index it was opened on.
+/// and inflated when it is first used. Caches stay under about 112 MiB, and 12 MiB more for each core.
+/// Clones share everything, and any number of threads may read at once. A rebuild does not disturb an open
+/// document, which keeps the index it was opened on.
 #[derive(Clone)]
 pub struct Document {
     index: Arc<OpenIndex>,

@@ -6,7 +6,8 @@
 //! - **Results:** `results` has the public values, `stream` gives them in `batches`, and `rows` as a table. `twig` is
 //!   the subset that temporal queries use.
 //! - **The evaluator,** one type spread over several files. `evaluator` has its state and dispatches on a
-//!   part of the expression, to `functions`, `strings`, `languages`, `sequences`, `full_text` and `comparisons`, or to `steps` for a path. A step
+//!   part of the expression, to `functions`, `strings`, `languages`, `sequences`, `full_text`
+//!   and `comparisons`, or to `steps` for a path. A step
 //!   takes a whole set of nodes through `node_tests`, then `predicates` and `reach`, or `positions` and `picks`;
 //!   `skipping` chooses the rarest list to start from, and `substrings` the elements whose text
 //!   is worth reading. `properties` gives the names and values of nodes,
