@@ -79,6 +79,11 @@ scenario("chosen documents have keywords, which lead to their hits", "?facet.aut
   await page.getByRole("button", { name: "Keywords" }).click();
   await shows(page, "#status", /most typical/);
   assert.deepEqual(await keys(page), ["mills", "turn", "ships"]);
+  const lines = await page
+    .locator("td.key bdi")
+    .first()
+    .evaluate((word) => word.getClientRects().length);
+  assert.equal(lines, 1);
   await page.getByRole("link", { name: "turn", exact: true }).click();
   await shows(page, "#status", /^3 hits/);
 });
