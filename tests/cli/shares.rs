@@ -41,7 +41,8 @@ fn writers_still_take_turns() {
             folder.write(format!("{number}.xml"), SAMPLE);
             let folder = &folder;
             scope.spawn(move || {
-                assert_eq!(on_share(folder, &format!("collection add shelf {number}.xml")).status, Some(0))
+                let run = on_share(folder, &format!("collection add shelf {number}.xml"));
+                assert_eq!(run.status, Some(0), "{run:?}");
             });
         }
     });
@@ -54,10 +55,10 @@ fn a_dead_writer_is_succeeded_and_one_on_another_machine_is_named() {
     folder.write("a.xml", "<a/>");
     // No process has so high a number.
     let host = std::fs::read_to_string("/proc/sys/kernel/hostname").unwrap();
-    folder.write("a.xml.xcde-lock-held", format!("{} {}", i32::MAX, host.trim_end()));
+    folder.write("a.xml.xcde-lock-held", format!("{} {host}", i32::MAX));
     assert_eq!(on_share(&folder, "build a.xml").status, Some(0));
 
-    folder.write("a.xml.xcde-lock-held", "7 elsewhere");
+    folder.write("a.xml.xcde-lock-held", "7 elsewhere\n");
     let run = on_share(&folder, "build a.xml");
     assert!(run.status == Some(2) && run.errors.contains("process 7 on elsewhere"), "{run:?}");
 }

@@ -11,7 +11,7 @@ use crate::error::{Error, Notice, Result};
 /// Ends the name of a claim, after that of the lock.
 const CLAIM_SUFFIX: &str = "-held";
 const PAUSE: Duration = Duration::from_millis(50);
-/// A claim that is still empty after this many pauses was left by a writer that died as it made it.
+/// A claim that names nobody after this many pauses was left by a writer that died as it made it.
 const PAUSES_FOR_NAME: u32 = 100;
 
 /// An exclusive lock that lasts until it is dropped, or until its process ends.
@@ -55,13 +55,13 @@ impl Lock {
     fn claim(lock: &Path) -> Result<Self> {
         let path = with_suffix(lock, CLAIM_SUFFIX);
         let own = Claim::own();
-        let mut pauses_while_empty = 0;
+        let mut pauses_while_unnamed = 0;
         loop {
             match File::create_new(&path) {
                 Ok(file) => {
                     open_to_all(&file);
                     let lock = Self { path, file, is_claim: true };
-                    write!(&lock.file, "{} {}", own.process, own.host).map_err(Error::io(&lock.path))?;
+                    (&lock.file).write_all(own.line().as_bytes()).map_err(Error::io(&lock.path))?;
                     return Ok(lock);
                 }
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
@@ -69,14 +69,18 @@ impl Lock {
             }
             let Some(text) = if_exists(fs::read_to_string(&path), &path)? else { continue };
             let is_abandoned = match Claim::parse(&text) {
-                Some(other) => other.has_ended(&own).ok_or_else(|| other.refusal(&path))?,
+                Some(other) => {
+                    pauses_while_unnamed = 0;
+                    other.is_abandoned(&path, &own)?
+                }
                 None => {
-                    pauses_while_empty += 1;
-                    pauses_while_empty > PAUSES_FOR_NAME
+                    pauses_while_unnamed += 1;
+                    pauses_while_unnamed > PAUSES_FOR_NAME
                 }
             };
             if is_abandoned {
                 remove_if_exists(&path)?;
+                pauses_while_unnamed = 0;
             } else {
                 std::thread::sleep(PAUSE);
             }
@@ -148,9 +152,24 @@ impl Claim {
         Self { process: std::process::id(), host }
     }
 
+    fn line(&self) -> String {
+        format!("{} {}\n", self.process, self.host)
+    }
+
+    /// `None` until the whole line is there: a waiter may read it while it is being written.
     fn parse(text: &str) -> Option<Self> {
-        let (process, host) = text.split_once(' ')?;
+        let (process, host) = text.strip_suffix('\n')?.split_once(' ')?;
         Some(Self { process: process.parse().ok()?, host: host.into() })
+    }
+
+    /// Whether this writer, read from `path`, has ended and left its file there.
+    fn is_abandoned(&self, path: &Path, own: &Self) -> Result<bool> {
+        if !self.has_ended(own).ok_or_else(|| self.refusal(path))? {
+            return Ok(false);
+        }
+        // It may have finished in good order since it was read, and the file be its successor's.
+        let text = if_exists(fs::read_to_string(path), path)?;
+        Ok(text.is_some_and(|text| text == self.line()))
     }
 
     /// `None` if that cannot be told from here.
@@ -172,5 +191,32 @@ impl Claim {
         let message =
             format!("process {} on {host} is writing here; if it has ended, delete this file", self.process);
         Error::io(path)(io::Error::new(io::ErrorKind::ResourceBusy, message))
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_claim_that_is_half_written_names_nobody() {
+        let line = Claim::own().line();
+        for end in 0..line.len() {
+            assert!(Claim::parse(&line[..end]).is_none(), "{end}");
+        }
+        assert_eq!(Claim::parse(&line).unwrap().line(), line);
+    }
+
+    #[test]
+    fn the_successor_of_a_writer_that_has_ended_keeps_its_claim() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("claim");
+        let own = Claim::own();
+        // No process has so high a number.
+        let ended = Claim { process: i32::MAX as u32, host: own.host.clone() };
+        fs::write(&path, ended.line()).unwrap();
+        assert!(ended.is_abandoned(&path, &own).unwrap());
+        fs::write(&path, own.line()).unwrap();
+        assert!(!ended.is_abandoned(&path, &own).unwrap());
     }
 }
