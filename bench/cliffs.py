@@ -1,8 +1,8 @@
 """Hunts for slow paths: every axis, function, query form and output form, on every corpus.
 
-Usage: cliffs.py XCDE CORPORA WORK [CORPUS...]
+Usage: cliffs.py XCDE WORK CORPUS...
 
-Each corpus is cut to about a megabyte, and is indexed in three layouts, at that size and at ten times it.
+A corpus is a folder or a file. Each is cut to about a megabyte, and is indexed in three layouts, at that size and at ten times it.
 The script prints the cases that take longer than xmllint does on the plain files, those that grow faster
 than their input and output, and the slowest.
 """
@@ -176,7 +176,8 @@ def sample(corpus: Path) -> list[etree._Element]:
     """The roots of its first documents. One that is too large loses the end of its largest elements."""
     roots: list[etree._Element] = []
     room = SAMPLE_BYTES
-    for path in sorted(path for path in corpus.rglob("*") if path.suffix in (".xml", ".nxml")):
+    paths = [corpus] if corpus.is_file() else corpus.rglob("*")
+    for path in sorted(path for path in paths if path.suffix in (".xml", ".nxml")):
         root = etree.parse(path, etree.XMLParser(recover=True, collect_ids=False)).getroot()
         etree.strip_elements(root, etree.Entity, with_tail=False)
         while (size := len(etree.tostring(root))) > 2 * SAMPLE_BYTES:
@@ -294,15 +295,14 @@ def hunt(xcde: str, corpus: Path, work: Path) -> Iterator[tuple[float, str, str]
 
 
 def main() -> None:
-    xcde, corpora, work, *chosen = sys.argv[1:]
+    xcde, work, *corpora = sys.argv[1:]
     print("| Seconds | Corpus | Layout | Case | Times xmllint's parsing | Fault |\n|---|---|---|---|---|---|")
     results = []
-    for corpus in sorted(Path(corpora).iterdir()):
-        if corpus.name in chosen or not chosen:
-            for seconds, what, faults in hunt(xcde, corpus, Path(work).resolve()):
-                results.append((seconds, what, faults))
-                if faults:
-                    print(f"| {seconds:.2f} | {what} | {faults} |", flush=True)
+    for corpus in corpora:
+        for seconds, what, faults in hunt(xcde, Path(corpus), Path(work).resolve()):
+            results.append((seconds, what, faults))
+            if faults:
+                print(f"| {seconds:.2f} | {what} | {faults} |", flush=True)
     sound = [result for result in results if not result[2]]
     for seconds, what, _ in sorted(sound, reverse=True)[:SLOWEST_SHOWN]:
         print(f"| {seconds:.2f} | {what} | |")

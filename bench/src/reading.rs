@@ -106,7 +106,11 @@ fn wordless() -> Result<()> {
 /// Every axis, function and form on every corpus. It takes a quarter of an hour.
 pub fn cliffs(_: &Workspace) -> Result<()> {
     println!("\n### Cliffs\n");
-    let status = command(&format!("venv/bin/python cliffs.py {} corpora cliffs", crate::command::xcde()?))?
-        .status()?;
+    let mut corpora =
+        std::fs::read_dir("corpora")?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    corpora.sort();
+    let line =
+        format!("venv/bin/python cliffs.py {} cliffs novels kanjidic2.xml cldr", crate::command::xcde()?);
+    let status = command(&line)?.args(corpora).status()?;
     if status.success() { Ok(()) } else { Err("the hunt for cliffs failed".into()) }
 }

@@ -32,7 +32,9 @@ struct Cli {
     command: Command,
 }
 
+// Setting up the flags of every command would be a tenth of a quick search.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     Build(build::Args),
     Search(Box<search::Args>),
@@ -65,6 +67,10 @@ pub(crate) fn run(classic: Option<Classic>) -> Outcome {
         arguments.insert(0, classic.subcommand().into());
         let name = classic.program();
         cli = cli.mut_subcommand(classic.subcommand(), |command| command.bin_name(name).display_name(name));
+    }
+    if arguments.first().is_none_or(|first| cli.find_subcommand(first).is_none()) {
+        // The list of commands needs their descriptions.
+        cli.build();
     }
     // The query's arguments depend on their order, which clap does not keep. They are taken out first.
     let (query, others) = if has_query(&arguments) {

@@ -129,9 +129,12 @@ pub(crate) fn write_json_line<'a>(
         if index > 0 {
             line.push(b',');
         }
-        serde_json::to_writer(&mut line, name).map_err(std::io::Error::from)?;
+        json_escape_simd::escape_into(name, &mut line);
         line.push(b':');
-        serde_json::to_writer(&mut line, value).map_err(std::io::Error::from)?;
+        match value {
+            Value::String(text) => json_escape_simd::escape_into(text, &mut line),
+            other => serde_json::to_writer(&mut line, other).map_err(std::io::Error::from)?,
+        }
     }
     line.extend(b"}\n");
     Ok(out.write_all(&line)?)

@@ -2,7 +2,6 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::thread;
 
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -80,7 +79,7 @@ struct Reindexer<'a> {
 impl Reindexer<'_> {
     /// They run side by side, and share the threads and the memory.
     fn documents(&self, paths: &[PathBuf]) -> Status {
-        let threads = self.args.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
+        let threads = self.args.jobs.map_or_else(crate::in_order::cores, usize::from);
         let at_once = threads.min(paths.len());
         let reindex = |path: &PathBuf| {
             self.report(self.document(path, |options| {

@@ -1,6 +1,7 @@
 //! A document or a collection that a command reads: first as a [`Target`], and then [`Opened`].
 
 use std::collections::HashMap;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -8,8 +9,12 @@ use rayon::prelude::*;
 use xcde_core::{Collection, Dictionary, Document, Hit, Query, TokenCounts};
 
 use crate::hit_line::quote;
+use crate::in_order::cores;
 use crate::report::{self, Result};
 use crate::unindexed::Unindexed;
+
+/// Enough that a part with more than its share of the hits leaves no core idle for long.
+const PARTS_PER_CORE: usize = 4;
 
 pub(crate) type NameTest = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 
@@ -24,6 +29,7 @@ pub(crate) enum Target {
     },
 }
 
+#[derive(Clone)]
 pub(crate) enum Opened {
     Document(Document),
     Collection(Collection),
@@ -63,6 +69,13 @@ impl Target {
 }
 
 impl Opened {
+    /// Enough of them to keep all the cores busy.
+    pub(crate) fn parts(&self) -> Result<Vec<Self>> {
+        let Self::Collection(collection) = self else { return Ok(vec![self.clone()]) };
+        let count = NonZeroUsize::new(PARTS_PER_CORE * cores()).unwrap_or(NonZeroUsize::MIN);
+        Ok(collection.parts(count)?.into_iter().map(Self::Collection).collect())
+    }
+
     pub(crate) fn count(&self, query: &Query) -> Result<u64> {
         Ok(match self {
             Self::Document(document) => document.count(query)?,
@@ -156,7 +169,7 @@ pub(crate) fn warn_if_stale(document: &Document) {
 }
 
 /// The outcomes are in the order of the targets.
-pub(crate) fn side_by_side<T: Send>(targets: &[Target], work: impl Fn(&Target) -> T + Sync + Send) -> Vec<T> {
+pub(crate) fn side_by_side<I: Sync, T: Send>(targets: &[I], work: impl Fn(&I) -> T + Sync + Send) -> Vec<T> {
     // This thread joins in, since waking one to wait for it would be much of a short search.
     static HAS_POOL: LazyLock<bool> =
         LazyLock::new(|| rayon::ThreadPoolBuilder::new().use_current_thread().build_global().is_ok());

@@ -71,23 +71,47 @@ impl Budget {
     /// Applies the budget to the queries that `work` makes on this thread. Runs may nest, and then all
     /// their limits hold.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
-        RUNNING
-            .with_borrow_mut(|running| running.push(Running { budget: self.clone(), began: Instant::now() }));
-        let outer_memory = MEMORY.get();
-        let _leave = Leave { outer_memory };
-        MEMORY.set(outer_memory.min(self.memory.unwrap_or(usize::MAX)));
-        // So that a budget that is already spent stops the very first step.
-        CREDIT.set(0);
-        work()
+        Running { budget: self.clone(), began: Instant::now() }.apply(work)
     }
 }
 
+/// The budgets that one thread is under, for others that share its work.
+pub(crate) struct Limits(Vec<Running>);
+
+impl Limits {
+    pub(crate) fn of_this_thread() -> Self {
+        Self(RUNNING.try_with(|running| running.borrow().clone()).unwrap_or_default())
+    }
+
+    pub(crate) fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        fn under<T>(budgets: &[Running], work: impl FnOnce() -> T) -> T {
+            match budgets {
+                [] => work(),
+                [outer, inner @ ..] => outer.clone().apply(|| under(inner, work)),
+            }
+        }
+        under(&self.0, work)
+    }
+}
+
+#[derive(Clone)]
 struct Running {
     budget: Budget,
     began: Instant,
 }
 
 impl Running {
+    fn apply<T>(self, work: impl FnOnce() -> T) -> T {
+        let outer_memory = MEMORY.get();
+        MEMORY.set(outer_memory.min(self.budget.memory.unwrap_or(usize::MAX)));
+        // A query may run in the destructor of another thread-local value, when the list is gone.
+        let _ = RUNNING.try_with(|running| running.borrow_mut().push(self));
+        let _leave = Leave { outer_memory };
+        // So that a budget that is already spent stops the very first step.
+        CREDIT.set(0);
+        work()
+    }
+
     fn check(&self) -> Result<()> {
         if self.budget.is_cancelled.load(Ordering::Relaxed) {
             return Err(Error::Cancelled);
@@ -106,7 +130,7 @@ struct Leave {
 
 impl Drop for Leave {
     fn drop(&mut self) {
-        RUNNING.with_borrow_mut(Vec::pop);
+        let _ = RUNNING.try_with(|running| running.borrow_mut().pop());
         MEMORY.set(self.outer_memory);
     }
 }
@@ -137,7 +161,6 @@ pub(crate) fn afford(bytes: usize) -> Result<()> {
 #[cold]
 pub(crate) fn check() -> Result<()> {
     let checked = RUNNING.try_with(|running| running.borrow().iter().try_for_each(Running::check));
-    // A query may run in the destructor of another thread-local value, when the list is gone.
     let outcome = checked.unwrap_or(Ok(()));
     CREDIT.set(if outcome.is_ok() { STRIDE } else { 0 });
     outcome

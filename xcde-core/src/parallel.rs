@@ -29,6 +29,10 @@ impl Threads {
         self.0
     }
 
+    pub(crate) fn nonzero(self) -> NonZeroUsize {
+        NonZeroUsize::new(self.0).unwrap_or(NonZeroUsize::MIN)
+    }
+
     /// Runs `here` on this thread, and `beside` on another if there may be one.
     pub(crate) fn join<A, B: Send>(
         self,

@@ -51,7 +51,7 @@ impl Schedule {
         Self {
             verbose: false,
             keeps_rules: false,
-            threads: threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from),
+            threads: threads.map_or_else(crate::in_order::cores, usize::from),
             bar: terminal::progress_bar("building", size),
             sources: HashMap::new(),
             summary: Mutex::default(),

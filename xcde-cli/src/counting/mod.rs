@@ -23,7 +23,7 @@ pub(crate) struct Counting<'a> {
     pub args: &'a CountingArgs,
     pub config: CatalogConfig,
     pub targets: &'a [Target],
-    pub each_hit: &'a dyn Fn(&Opened, Visit<'_>) -> Result<()>,
+    pub each_hit: &'a (dyn Fn(&Opened, Visit<'_>) -> Result<()> + Sync),
 }
 
 fn each_opened(
@@ -34,6 +34,26 @@ fn each_opened(
     for batch in targets.chunks(AT_ONCE) {
         for opened in side_by_side(batch, Target::open) {
             status.carry_on(opened.and_then(|opened| visit(&opened)))?;
+        }
+    }
+    Ok(())
+}
+
+/// Runs `count` on all the cores, for each document and each part of a collection, and gives its results to `merge`.
+fn count_parts<T: Send>(
+    targets: &[Target],
+    status: &mut Status,
+    count: impl Fn(&Opened) -> Result<T> + Sync + Send,
+    mut merge: impl FnMut(T),
+) -> Result<()> {
+    for batch in targets.chunks(AT_ONCE) {
+        let count_target = |target: &Target| -> Result<Vec<T>> {
+            side_by_side(&target.open()?.parts()?, &count).into_iter().collect()
+        };
+        for counted in side_by_side(batch, count_target) {
+            for part in status.carry_on(counted)?.unwrap_or_default() {
+                merge(part);
+            }
         }
     }
     Ok(())
@@ -61,6 +81,8 @@ impl Counting<'_> {
         limit: Option<u64>,
         status: &mut Status,
     ) -> Result<bool> {
+        // A bad flag is reported once, and not for each target.
+        let _ = self.args.arrangement(&self.config)?;
         self.check_keys()?;
         let figures = if self.args.collocates { self.collocates(status)? } else { self.frequencies(status)? };
         // Figures that lack a document would be wrong.
@@ -77,39 +99,43 @@ impl Counting<'_> {
         Ok(())
     }
 
+    /// Visits the hits that pass `--only`.
+    fn each_admitted(&self, opened: &Opened, visit: Visit<'_>) -> Result<()> {
+        let mut filter = self.args.arrangement(&self.config)?;
+        (self.each_hit)(opened, &mut |document, hit| {
+            if filter.admits(document, &hit)? { visit(document, hit) } else { Ok(()) }
+        })
+    }
+
     fn frequencies(&self, status: &mut Status) -> Result<Figures> {
-        let keys = self
+        let keys: Vec<HitKey> = self
             .args
             .group_by
             .iter()
             .map(|key| HitKey::parse(key, &self.config))
             .collect::<xcde_core::Result<_>>()?;
-        let mut frequencies = Frequencies::new(keys, &self.config, &self.args.tokens.options());
-        let mut filter = self.args.arrangement(&self.config)?;
-        each_opened(self.targets, status, |opened| {
-            opened.each_document(|document| Ok(frequencies.add_document(document)?))?;
-            (self.each_hit)(opened, &mut |document, hit| {
-                if filter.admits(document, &hit)? {
-                    frequencies.add_hit(document, &hit)?;
-                }
-                Ok(())
-            })
-        })?;
+        let empty = || Frequencies::new(keys.clone(), &self.config, &self.args.tokens.options());
+        let count = |opened: &Opened| {
+            let mut part = empty();
+            opened.each_document(|document| Ok(part.add_document(document)?))?;
+            self.each_admitted(opened, &mut |document, hit| Ok(part.add_hit(document, &hit)?))?;
+            Ok(part)
+        };
+        let mut frequencies = empty();
+        count_parts(self.targets, status, count, |part| frequencies.merge(part))?;
         Ok(Figures::of_frequencies(self.args.group_by.iter().map(String::as_str), frequencies.finish()))
     }
 
     fn collocates(&self, status: &mut Status) -> Result<Figures> {
         let CountingArgs { of, span, min_count, score, tokens, .. } = self.args;
-        let mut near = Collocations::new(of, *span, &tokens.options())?;
-        let mut filter = self.args.arrangement(&self.config)?;
-        each_opened(self.targets, status, |opened| {
-            (self.each_hit)(opened, &mut |document, hit| {
-                if filter.admits(document, &hit)? {
-                    near.add_hit(document, &hit)?;
-                }
-                Ok(())
-            })
-        })?;
+        let empty = || Collocations::new(of, *span, &tokens.options());
+        let count = |opened: &Opened| {
+            let mut part = empty()?;
+            self.each_admitted(opened, &mut |document, hit| Ok(part.add_hit(document, &hit)?))?;
+            Ok(part)
+        };
+        let mut near = empty()?;
+        count_parts(self.targets, status, count, |part| near.merge(part))?;
         let mut background = near.background(*min_count);
         if near.hits() > 0 && *status == Status::Success {
             for target in self.targets {

@@ -126,10 +126,7 @@ fn write_record(
     out: &mut dyn Write,
 ) -> Result<()> {
     let span = nodes.span(index)?;
-    let mut xml = Vec::new();
-    nodes.write_xml(index, &mut xml)?;
-    let xml =
-        String::from_utf8(xml).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+    let (xml, text) = nodes.xml_and_text(index)?;
     let kind = match nodes.kind(index) {
         NodeKind::Root => "root",
         NodeKind::Element => "element",
@@ -146,7 +143,7 @@ fn write_record(
         ("line", document.line(span.start.position)?.into()),
         ("kind", kind.into()),
         ("name", nodes.name(index)?.into()),
-        ("text", nodes.text(index)?.into()),
+        ("text", text.into()),
         ("xml", xml.into()),
     ];
     write_json_line(members.iter().map(|(name, value)| (*name, value)), out)

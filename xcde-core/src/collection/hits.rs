@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::search::{self, Finder, Matched, Query};
 use crate::snippet::Hit;
-use crate::units::{PointSpan, Span};
+use crate::units::{Point, PointSpan, Span};
 
 /// The hits of a query in a collection, each with its document: by document name, and then in
 /// document order. They are found as they are asked for. It stops after an error.
@@ -40,6 +40,8 @@ impl fmt::Debug for CollectionHits<'_> {
 struct SegmentHits<'a> {
     collection: &'a Collection,
     finder: Finder<'a>,
+    /// The end of what the collection has of the segment.
+    limit: Point,
     /// The document of the last hit, and its end.
     address: Address,
     end: Edge,
@@ -47,13 +49,21 @@ struct SegmentHits<'a> {
 
 impl<'a> SegmentHits<'a> {
     fn new(collection: &'a Collection, segment: usize, query: &Query) -> Result<Self> {
-        let finder = Finder::new(&collection.snapshot.segments[segment], query)?;
-        Ok(Self { collection, finder, address: Address { segment, index: 0 }, end: Edge::default() })
+        let view = collection.view(segment);
+        let mut finder = Finder::new(view, query)?;
+        finder.skip_to(view.edges().first)?;
+        Ok(Self {
+            collection,
+            finder,
+            limit: view.edges().end.point,
+            address: Address { segment, index: 0 },
+            end: Edge::default(),
+        })
     }
 
     #[inline]
     fn next(&mut self) -> Result<Option<PointSpan>> {
-        while let Some(hit) = self.finder.next()? {
+        while let Some(hit) = self.finder.next_before(self.limit)? {
             // A document that is not shown is skipped at its first hit, so a second hit is always shown.
             let mut is_shown = true;
             if hit.start >= self.end.point {
@@ -76,7 +86,7 @@ impl Collection {
     /// Starts a search of all the documents. It finds what [`Document::search`] would in each.
     pub fn search(&self, query: &Query) -> Result<CollectionHits<'_>> {
         let mut waiting = Vec::new();
-        for segment in 0..self.snapshot.segments.len() {
+        for segment in self.segments_in_view() {
             let mut hits = SegmentHits::new(self, segment, query)?;
             if let Some(hit) = hits.next()? {
                 let matched = hits.finder.take_matched();
@@ -86,12 +96,17 @@ impl Collection {
         Ok(CollectionHits { collection: self, waiting, current: None })
     }
 
-    /// The number of hits. It is quicker than counting those of [`Collection::search`].
+    /// The number of hits. It is quicker than counting those of [`Collection::search`], and a long count uses all the cores.
     pub fn count(&self, query: &Query) -> Result<u64> {
+        Ok(self.share(|part| part.count_alone(query))?.into_iter().fold(0, u64::saturating_add))
+    }
+
+    fn count_alone(&self, query: &Query) -> Result<u64> {
         let mut count: u64 = 0;
-        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
-            let shows_all = self.filter.is_none() && self.snapshot.removed(segment).is_empty();
-            if shows_all && let Some(known) = search::count_whole(whole, query)? {
+        for segment in self.segments_in_view() {
+            if self.shows_all(segment)
+                && let Some(known) = search::count_whole(self.view(segment), query)?
+            {
                 count = count.saturating_add(known);
                 continue;
             }
@@ -105,9 +120,13 @@ impl Collection {
 
     /// The number of hits in each document that has some, by its [`Document::number`].
     pub fn count_by_document(&self, query: &Query) -> Result<BTreeMap<u64, u64>> {
+        Ok(self.share(|part| part.count_each_alone(query))?.into_iter().flatten().collect())
+    }
+
+    fn count_each_alone(&self, query: &Query) -> Result<Vec<(u64, u64)>> {
         // A document's hits come together, so only the last count ever changes.
         let mut counts: Vec<(u64, u64)> = Vec::new();
-        for segment in 0..self.snapshot.segments.len() {
+        for segment in self.segments_in_view() {
             let mut hits = SegmentHits::new(self, segment, query)?;
             while hits.next()?.is_some() {
                 let number = hits.address.number();
@@ -117,7 +136,7 @@ impl Collection {
                 }
             }
         }
-        Ok(counts.into_iter().collect())
+        Ok(counts)
     }
 }
 

@@ -9,6 +9,7 @@ mod add;
 mod hits;
 mod open;
 mod origins;
+mod parts;
 mod policy;
 mod reader;
 mod reindex;

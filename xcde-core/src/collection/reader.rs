@@ -35,6 +35,15 @@ type Filter = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 pub struct Collection {
     pub(super) snapshot: Arc<Snapshot>,
     pub(super) filter: Option<Filter>,
+    /// In a [part](Collection::parts), what it has of each segment.
+    pub(super) stretches: Option<Arc<[Stretch]>>,
+}
+
+/// Consecutive documents of a segment.
+pub(super) struct Stretch {
+    pub indexes: Range<u64>,
+    /// Of all those as one.
+    pub view: Document,
 }
 
 /// The totals of a [`Collection`].
@@ -75,7 +84,7 @@ impl Collection {
     }
 
     pub(super) fn open_with(path: &Path, tolerance: Tolerance) -> Result<Self> {
-        Ok(Self { snapshot: Arc::new(Snapshot::open(path, tolerance)?), filter: None })
+        Ok(Self { snapshot: Arc::new(Snapshot::open(path, tolerance)?), filter: None, stretches: None })
     }
 
     /// Whether a file name is one that only the folder of a collection has.
@@ -113,12 +122,41 @@ impl Collection {
     pub fn filter(&self, test: impl Fn(&Path) -> bool + Send + Sync + 'static) -> Self {
         let earlier = self.filter.clone();
         let both = move |name: &Path| earlier.as_ref().is_none_or(|earlier| earlier(name)) && test(name);
-        Self { snapshot: self.snapshot.clone(), filter: Some(Arc::new(both)) }
+        Self { filter: Some(Arc::new(both)), ..self.clone() }
+    }
+
+    /// The places in a segment outside which this view has no document.
+    pub(super) fn stretch(&self, segment: usize) -> Range<u64> {
+        match &self.stretches {
+            Some(stretches) => stretches[segment].indexes.clone(),
+            None => 0..self.segments()[segment].documents().len(),
+        }
+    }
+
+    /// Those as one document.
+    pub(super) fn view(&self, segment: usize) -> &Document {
+        self.stretches.as_ref().map_or(&self.segments()[segment], |stretches| &stretches[segment].view)
+    }
+
+    /// The segments in which this view may have a document.
+    pub(super) fn segments_in_view(&self) -> impl Iterator<Item = usize> {
+        (0..self.segments().len()).filter(|&segment| !self.stretch(segment).is_empty())
+    }
+
+    /// Whether this view has every document of a segment.
+    pub(super) fn shows_all(&self, segment: usize) -> bool {
+        let all = 0..self.segments()[segment].documents().len();
+        self.filter.is_none() && self.snapshot.removed(segment).is_empty() && self.stretch(segment) == all
+    }
+
+    /// In the byte order of their names. A filter has not been applied.
+    pub(super) fn addresses(&self) -> Result<Vec<Address>> {
+        self.snapshot.addresses_in(self.segments_in_view().map(|segment| (segment, self.stretch(segment))))
     }
 
     /// Whether a document is neither removed nor filtered out.
     pub(super) fn shows(&self, address: Address) -> Result<bool> {
-        if self.snapshot.is_removed(address) {
+        if self.snapshot.is_removed(address) || !self.stretch(address.segment).contains(&address.index) {
             return Ok(false);
         }
         let Some(test) = &self.filter else { return Ok(true) };
@@ -156,7 +194,7 @@ impl Collection {
     /// The places of the documents of a segment that this view has.
     pub(crate) fn shown_in(&self, segment: usize) -> Result<Vec<Range<u64>>> {
         let mut shown: Vec<Range<u64>> = Vec::new();
-        for index in 0..self.segments()[segment].documents().len() {
+        for index in self.stretch(segment) {
             if !self.shows(Address { segment, index })? {
                 continue;
             }
@@ -174,8 +212,7 @@ impl Collection {
 
     /// All the documents, in the byte order of their names.
     pub fn documents(&self) -> Result<impl Iterator<Item = Result<Document>> + '_> {
-        let addresses = self.snapshot.addresses(0..self.snapshot.segments.len())?;
-        Ok(addresses.into_iter().filter_map(|address| self.member_if_shown(address).transpose()))
+        Ok(self.addresses()?.into_iter().filter_map(|address| self.member_if_shown(address).transpose()))
     }
 
     /// The totals. It reads every document's record.
@@ -209,7 +246,7 @@ impl Collection {
     fn shown_stretches(&self, segment: usize) -> Result<Vec<Edges>> {
         let documents = self.snapshot.segments[segment].documents();
         let mut stretches: Vec<Edges> = Vec::new();
-        for index in 0..documents.len() {
+        for index in self.stretch(segment) {
             let edges = documents.edges(index)?;
             if !self.shows(Address { segment, index })? {
                 continue;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::console::{Document, Home};
@@ -122,9 +123,17 @@ impl Snapshot {
 
     /// The documents of some segments that are not removed, in the order of their names.
     pub(super) fn addresses(&self, segments: impl Iterator<Item = usize>) -> Result<Vec<Address>> {
+        self.addresses_in(segments.map(|segment| (segment, 0..self.segments[segment].documents().len())))
+    }
+
+    /// The same for some places in each.
+    pub(super) fn addresses_in(
+        &self,
+        stretches: impl Iterator<Item = (usize, Range<u64>)>,
+    ) -> Result<Vec<Address>> {
         let mut named = Vec::new();
-        for segment in segments {
-            for index in 0..self.segments[segment].documents().len() {
+        for (segment, indexes) in stretches {
+            for index in indexes {
                 let address = Address { segment, index };
                 if !self.is_removed(address) {
                     named.push((self.name(address)?, address));

@@ -3,6 +3,7 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -24,7 +25,8 @@ use crate::units::{Dictionary, Location, Point, PointSpan, Position, Span, WordK
 /// An indexed document, open for reading.
 ///
 /// Opening takes the same short time for any size: the files are mapped, and each part is checked
-/// and inflated when it is first used. Caches stay under about 112 MiB, and 12 MiB more for each core.
+/// and inflated when it is first used. Caches stay under about 112 MiB, and 12 MiB more for each core. An index
+/// with more than 700,000 distinct tokens may take 24 bytes more for each, up to 1 GiB.
 /// Clones share everything, and any number of threads may read at once. A rebuild does not disturb an open
 /// document, which keeps the index it was opened on.
 #[derive(Clone)]
@@ -100,6 +102,13 @@ impl Document {
     pub(crate) fn member(&self, index: u64, number: u64) -> Result<Self> {
         let documents = self.documents();
         Ok(self.view(Portion::new(documents.edges(index)?, documents.source(index)?, number)))
+    }
+
+    /// A view of some consecutive documents of the same index as one.
+    pub(crate) fn stretch(&self, indexes: Range<u64>) -> Result<Self> {
+        let documents = self.documents();
+        let edges = Edges { first: documents.edge(indexes.start)?, end: documents.edge(indexes.end)? };
+        Ok(self.view(Portion::new(edges, Source::default(), 0)))
     }
 
     fn view(&self, portion: Arc<Portion>) -> Self {

@@ -1,6 +1,7 @@
 //! The files of one index, and the caches of what has been inflated from them.
 
 use std::any::Any;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -26,7 +27,9 @@ use crate::units::Dictionary;
 
 // The capacities of the caches, in bytes. The documentation of `Document` promises their sum.
 const SLABS_CAPACITY: usize = 16 << 20;
-const MEMBERS_CAPACITY: usize = 16 << 20;
+/// A text draws its words from all over its dictionary, so a cache that holds only a part of that is of little use.
+const MEMBERS_CAPACITY: RangeInclusive<usize> = 16 << 20..=1 << 30;
+const MEMBER_BYTES_PER_TOKEN: usize = 24;
 const WINDOWS_CAPACITY: usize = 8 << 20;
 const EXPANSIONS_CAPACITY: usize = 8 << 20;
 const UNITS_CAPACITY: usize = 8 << 20;
@@ -102,6 +105,9 @@ impl OpenIndex {
         }
         let layout = Layout::new(&header.counts, header.version).ok_or_else(|| head.malformed("code"))?;
         let rules = header.settings.word_rules().map_err(|_| head.malformed("word rules"))?;
+        let members_capacity = (layout.tokens() as usize)
+            .saturating_mul(MEMBER_BYTES_PER_TOKEN)
+            .clamp(*MEMBERS_CAPACITY.start(), *MEMBERS_CAPACITY.end());
         Ok(Self {
             home,
             edges,
@@ -109,7 +115,7 @@ impl OpenIndex {
             layout,
             rules,
             slabs: Cache::new(SLABS_CAPACITY, Vec::len),
-            members: Cache::new(MEMBERS_CAPACITY, Member::weight),
+            members: Cache::new(members_capacity, Member::weight),
             windows: Cache::new(WINDOWS_CAPACITY, Window::weight),
             expansions: Cache::new(EXPANSIONS_CAPACITY, |expansion| {
                 size_of_val(&expansion.ranks[..]) + size_of_val(&expansion.items[..])

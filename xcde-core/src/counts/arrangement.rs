@@ -12,12 +12,15 @@ use super::frequencies::ROW_WEIGHT;
 use super::key::HitKey;
 use super::options::CountOptions;
 use super::reader::KeyReader;
-use crate::budget;
+use crate::budget::{self, Limits};
 use crate::catalog::{CatalogConfig, HitField};
 use crate::console::Document;
 use crate::error::{Error, Result, excerpt};
 use crate::snippet::Hit;
 use crate::text::stem::Language;
+
+/// The hits whose sort keys one thread reads in one go.
+const HITS_PER_TASK: usize = 2048;
 
 /// Takes hits in their usual order, and gives some of them in another.
 ///
@@ -136,24 +139,45 @@ impl<'a> Arrangement<'a> {
             Some(locale) => locale,
             None => language_at(document, first)?.unwrap_or(Locale::UNKNOWN),
         };
-        let collator = Collator::try_new((&locale).into(), CollatorOptions::default())
-            .map_err(|error| Error::Query(format!("there is no collation for {locale}: {error}")))?;
-        let mut keyed = Vec::with_capacity(hits.len());
-        for (document, hit) in hits {
-            let mut sort_keys = Vec::with_capacity(self.order.len());
-            for key in &self.order {
-                let mut bytes = Vec::new();
-                let Ok(()) = collator.write_sort_key_to(
-                    &self.reader.values(key, self.config, &document, &hit, true)?.join(" "),
-                    &mut bytes,
-                );
-                sort_keys.push(bytes);
-            }
-            keyed.push((sort_keys, (document, hit)));
-        }
+        let limits = Limits::of_this_thread();
+        let batches = Vec::from_iter(hits.chunks(HITS_PER_TASK));
+        let Self { order, config, reader: KeyReader { options, .. }, .. } = &self;
+
+        let read = |batch: usize| limits.run(|| sort_keys(batches[batch], order, config, options, &locale));
+        let mut keys = Vec::with_capacity(hits.len());
+        document.threads().ordered(batches.len(), read, |batch| {
+            keys.append(&mut batch?);
+            Ok::<(), Error>(())
+        })?;
+        let mut keyed = Vec::from_iter(keys.into_iter().zip(hits));
         keyed.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(keyed.into_iter().map(|(_, hit)| hit).collect())
     }
+}
+
+/// For each hit, bytes for each key, which compare as its values do in the language.
+fn sort_keys(
+    hits: &[(Document, Hit)],
+    order: &[HitKey],
+    config: &CatalogConfig,
+    options: &CountOptions,
+    locale: &Locale,
+) -> Result<Vec<Vec<Vec<u8>>>> {
+    let collator = Collator::try_new(locale.into(), CollatorOptions::default())
+        .map_err(|error| Error::Query(format!("there is no collation for {locale}: {error}")))?;
+    let mut reader = KeyReader::new(options);
+    let mut all = Vec::with_capacity(hits.len());
+    for (document, hit) in hits {
+        let mut keys = Vec::with_capacity(order.len());
+        for key in order {
+            let text = reader.values(key, config, document, hit, true)?.join(" ");
+            let mut bytes = Vec::new();
+            let Ok(()) = collator.write_sort_key_to(&text, &mut bytes);
+            keys.push(bytes);
+        }
+        all.push(keys);
+    }
+    Ok(all)
 }
 
 fn locale_named(tag: &str) -> Option<Locale> {

@@ -111,6 +111,15 @@ impl Collocations {
         budget::afford(self.counts.len() * ROW_WEIGHT)
     }
 
+    /// Adds what others of the same kind have counted, in other documents.
+    pub fn merge(&mut self, other: Self) {
+        self.hits += other.hits;
+        self.tokens += other.tokens;
+        for (value, count) in other.counts {
+            *self.counts.entry(value).or_default() += count;
+        }
+    }
+
     /// The number of hits so far.
     pub fn hits(&self) -> u64 {
         self.hits

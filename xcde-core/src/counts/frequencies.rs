@@ -117,6 +117,17 @@ impl<'a> Frequencies<'a> {
         budget::afford(self.weight)
     }
 
+    /// Adds what another list with the same keys has counted, in other documents.
+    pub fn merge(&mut self, other: Self) {
+        for (row, hits) in other.hits {
+            *self.hits.entry(row).or_default() += hits;
+        }
+        for (row, words) in other.words {
+            *self.words.entry(row).or_default() += words;
+        }
+        self.weight += other.weight;
+    }
+
     /// The most frequent first, and equals in the order of their bytes.
     pub fn finish(self) -> Vec<Frequency> {
         let mut rows = Vec::with_capacity(self.hits.len());

@@ -107,23 +107,29 @@ impl Store {
     pub(crate) fn of_files(files: Sealed, access: Access) -> Result<Self> {
         let open = |(file, path): &(File, PathBuf), checksums: Checksums| -> Result<Part> {
             let mut file = file;
-            let len = file
-                .stream_position()
-                .and_then(|len| file.rewind().map(|()| len))
-                .map_err(Error::io(path))?;
+            let len = file.stream_position().map_err(Error::io(path))?;
+            file.rewind().map_err(Error::io(path))?;
             Ok(Part::new(FileBytes::of(file, len).map_err(Error::io(path))?, path.clone(), checksums))
         };
         let head = Arc::new(open(&files.head, Checksums::Own)?);
         let version = header::check_preamble(head.file_bytes(), head.path())?;
         let header = Header::read(&head, version, files.id)?;
-        let part = |index: usize| {
-            open(
-                &files.parts[index],
-                Checksums::InHeader { head: head.clone(), offset: header.parts[index].checksums },
-            )
-        };
+        Self::assemble(files.id, header, &head, access, |index, record| {
+            open(&files.parts[index], Checksums::InHeader { head: head.clone(), offset: record.checksums })
+        })
+    }
+
+    /// `open` is given the place of a file in [`IndexFile::PARTS`], and what the header says of it.
+    fn assemble(
+        id: BuildId,
+        header: Header,
+        head: &Arc<Part>,
+        access: Access,
+        mut open: impl FnMut(usize, PartRecord) -> Result<Part>,
+    ) -> Result<Self> {
+        let mut part = |index: usize| open(index, header.parts[index]);
         Ok(Self {
-            id: files.id,
+            id,
             built: None,
             body: part(0)?,
             dictionaries: [part(1)?, part(2)?, part(3)?],
@@ -131,7 +137,7 @@ impl Store {
             tagstruct: if header.settings.has_tagstruct { Some(part(5)?) } else { None },
             access,
             header,
-            head,
+            head: head.clone(),
         })
     }
 
@@ -147,25 +153,14 @@ impl Store {
         let head = Arc::new(Part::new(contents, path, Checksums::Own));
         let header = Header::read(&head, version, id)?;
         let mut access = Access::default();
-        let mut part = |index: usize| {
-            let opened =
-                open_part(document, IndexFile::PARTS[index], header.parts[index], &head, id, &mut access);
+        let store = Self::assemble(id, header, &head, access, |index, record| {
+            let opened = open_part(document, IndexFile::PARTS[index], record, &head, id, &mut access);
             match tolerance {
                 Tolerance::Strict => opened,
                 Tolerance::Partial => opened.or_else(put_off),
             }
-        };
-        Ok(Self {
-            id,
-            built: None,
-            body: part(0)?,
-            dictionaries: [part(1)?, part(2)?, part(3)?],
-            lists: part(4)?,
-            tagstruct: if header.settings.has_tagstruct { Some(part(5)?) } else { None },
-            access,
-            header,
-            head,
-        })
+        })?;
+        Ok(Self { access, ..store })
     }
 
     /// For a reader that passes through a large index once.

@@ -54,7 +54,7 @@ impl<'a> Finder<'a> {
 
     /// The others keep to their document by themselves.
     #[inline]
-    pub(super) fn next_before(&mut self, edge: Point) -> Result<Option<PointSpan>> {
+    pub(crate) fn next_before(&mut self, edge: Point) -> Result<Option<PointSpan>> {
         match self {
             Self::Swept(sweep) => sweep.next_before(edge),
             Self::Combined(_) | Self::Tokens(_) => self.next(),

@@ -54,7 +54,13 @@ impl<'a> XmlWriter<'a> {
     }
 
     pub(crate) fn text(&mut self, text: &str) -> Result<()> {
-        self.escape(text, Escaping::Content)
+        // Most text has nothing to escape, and a test without branches takes many bytes at a time.
+        let is_suspect = |byte: u8| matches!(byte, ..b'\t' | 0xb..b' ' | b'&' | b'<' | b'>' | 0xef);
+        if text.bytes().fold(false, |found, byte| found | is_suspect(byte)) {
+            self.escape(text, Escaping::Content)
+        } else {
+            self.raw(text)
+        }
     }
 
     /// Writes `name="value"`, with no space before it.

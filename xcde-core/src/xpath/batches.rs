@@ -16,6 +16,8 @@ use crate::units::Point;
 
 /// The elements in a window. Their text should fit the cache of blocks, since each column of a table reads it.
 const BATCH: usize = 1024;
+/// It ends sooner if they cover this many points. A thread can hold the output of so many until its turn comes.
+const BATCH_POINTS: Point = 256 << 10;
 /// The pages of the files that have been read are let go after so many positions of the body.
 const POSITIONS_BETWEEN_RELEASES: u64 = 32 << 20;
 
@@ -126,13 +128,19 @@ impl<'a> Evaluator<'a> {
         let mut elements = ElementUnion::new(self.tree.document, &self.resolved_name(windows.step)?.tags)?;
         let mut count = 0;
         let mut reach = start;
+        let mut covered = 0;
+        let mut covered_to = start;
         windows.start = limit;
         while let Some(element) = elements.next(start, 0)?.filter(|element| element.start < limit) {
-            if count >= BATCH && element.start > reach {
+            // A cut inside an element would have both windows read the same text.
+            let is_long = covered >= BATCH_POINTS && element.start > covered_to;
+            if is_long || count >= BATCH && element.start > reach {
                 windows.start = element.start;
                 break;
             }
             count += 1;
+            covered += element.end.saturating_sub(element.start.max(covered_to));
+            covered_to = covered_to.max(element.end);
             reach = reach.max(if keeps_whole { element.end } else { element.start });
         }
         if start / POSITIONS_BETWEEN_RELEASES != windows.start / POSITIONS_BETWEEN_RELEASES {

@@ -105,18 +105,43 @@ impl NodeSet<'_> {
             NodeKind::Namespace => {
                 xml.attribute(&declaration_name(&evaluator.name(&node)?), &evaluator.string_value(&node)?)?;
             }
-            NodeKind::Root | NodeKind::Element => write_container(evaluator, &node, &mut xml)?,
+            NodeKind::Root | NodeKind::Element => write_container(evaluator, &node, &mut xml, |_| {})?,
         }
         xml.flush()
     }
+
+    /// What [`NodeSet::write_xml`] and [`NodeSet::text`] give, from one reading of the node.
+    pub fn xml_and_text(&mut self, index: usize) -> Result<(String, String)> {
+        let node = self.nodes[index];
+        let mut bytes = Vec::new();
+        let mut text = String::new();
+        if node.is_container() {
+            let mut xml = XmlWriter::new(&mut bytes);
+            write_container(&mut self.evaluator, &node, &mut xml, |piece| text.push_str(piece))?;
+            xml.flush()?;
+        } else {
+            self.write_xml(index, &mut bytes)?;
+            text = self.text(index)?;
+        }
+        let xml = simdutf8::basic::from_utf8(&bytes).expect("the writer is given only strings");
+        Ok((xml.to_owned(), text))
+    }
 }
 
-fn write_container(evaluator: &mut Evaluator<'_>, container: &Node, xml: &mut XmlWriter<'_>) -> Result<()> {
+fn write_container(
+    evaluator: &mut Evaluator<'_>,
+    container: &Node,
+    xml: &mut XmlWriter<'_>,
+    mut note_text: impl FnMut(&str),
+) -> Result<()> {
     let mut inherited = inherited_declarations(evaluator, container)?;
     evaluator.tree.walk(container, |walker, item, _| {
         walker.write(item, xml)?;
         if item.kind.is_text() {
-            xml.text(walker.text_run(usize::MAX)?)?;
+            note_text(&walker.text(item)?);
+            let run = walker.text_run(usize::MAX)?;
+            note_text(run);
+            xml.text(run)?;
         }
         // They go after the first element name, which leaves none for the later ones.
         if item.kind == Kind::Tag {

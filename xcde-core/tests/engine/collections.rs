@@ -13,7 +13,7 @@ use xcde_core::{
 use crate::generate::{self, Generated, Random};
 use crate::queries::RandomQuery;
 use crate::reference::{Located, Tree};
-use crate::support::{Built, extract, folder, inner, options, snippet, tokens, try_build};
+use crate::support::{Built, check_parts, extract, folder, inner, options, snippet, tokens, try_build};
 
 /// The one seed whose words run through tags, which a [`Tree`] cannot follow.
 const JOINING_SEED: u64 = 5;
@@ -155,6 +155,7 @@ fn check_query(collection: &Collection, home: &Path, model: &Model, query: Query
         .map(|(document, hit)| (document.path().to_owned(), describe(&document, hit)));
     assert!(found.eq(expected.iter().cloned()), "seed {seed}, step {step}");
     assert_eq!(collection.count_by_document(&query).unwrap(), by_document);
+    check_parts(collection, &query);
 
     let narrowed = collection.filter(|name| name.starts_with("1"));
     assert_eq!(
@@ -334,5 +335,26 @@ fn a_name_cannot_leave_the_collection() {
     assert!(
         report.failures.len() == 4
             && report.failures.iter().all(|error| error.to_string().contains("cannot be a document's name"))
+    );
+}
+
+#[test]
+fn a_long_count_is_shared_out_under_the_budget_of_its_caller() {
+    let home = folder();
+    let text = format!("<p>{}</p>", "one two three ".repeat(8_000));
+    let names = Vec::from_iter((0..12).map(|number| number.to_string()));
+    add_and_commit(home.path(), &Vec::from_iter(names.iter().map(|name| (name.as_str(), text.as_bytes()))));
+    let collection = Collection::open(home.path()).unwrap();
+    let query = Query::cql(r#"[word!="two"] [] [word="t.*e"]"#, &[]).unwrap();
+    assert_eq!(collection.count(&query).unwrap(), 12 * 8_000);
+    assert!(collection.count_by_document(&query).unwrap().into_values().eq([8_000; 12]));
+
+    // It runs out after the threads have taken over, and long before they could finish.
+    let slow = Query::cql(r#"([] []?){0,40} [word!=".*"]{1,40} | []{1,90} [word!=".*"]"#, &[]).unwrap();
+    let limit = std::time::Duration::from_millis(15);
+    let outcome = xcde_core::Budget::new().time(limit).run(|| collection.count(&slow));
+    assert!(
+        matches!(outcome, Err(xcde_core::Error::OutOfTime { limit: own, .. }) if own == limit),
+        "{outcome:?}"
     );
 }

@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use xcde_core::{Budget, Collection, CollectionWriter, Document, Query, Span, WordRules};
 
-use crate::support::{folder_with, options, try_build};
+use crate::support::{check_parts, folder_with, options, try_build};
 
 struct Token {
     text: &'static str,
@@ -282,6 +282,7 @@ fn generated_queries_agree_with_the_reference_in_documents_and_collections() {
             }
             let found = some_of_them.search(&Query::cql(&query, &[]).unwrap()).unwrap();
             assert_eq!(Vec::from_iter(found.map(|hit| hit.unwrap().1)), all, "seed {seed}: {query}");
+            check_parts(&some_of_them, &Query::cql(&query, &[]).unwrap());
         }
     }
 }

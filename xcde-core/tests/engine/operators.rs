@@ -9,7 +9,7 @@ use xcde_core::{
     BuildOptions, Collection, CollectionWriter, Document, PlainOptions, PlainQuery, Query, Ranking, Span,
 };
 
-use crate::support::{build, folder};
+use crate::support::{build, check_parts, folder};
 
 const WORDS: [&str; 7] = ["a", "b", "c", "d", "e", "x", "x"];
 const ELEMENTS: [&str; 6] = ["p", "p", "l", "hi", "div", "q"];
@@ -264,6 +264,7 @@ fn plain_queries_equal_brute_force_on_documents_and_collections() {
                 ask.written()
             );
             assert_eq!(collection.count(&query).unwrap(), expected.concat().len() as u64);
+            check_parts(&collection, &query);
             total += expected.concat().len();
         }
     }

@@ -2,8 +2,8 @@
 
 use tempfile::TempDir;
 use xcde_core::{
-    BuildOptions, BuildReport, Document, Position, SnippetOptions, Span, XPath, XPathOptions, XPathValue,
-    build_from,
+    BuildOptions, BuildReport, Collection, Document, Position, Query, SnippetOptions, Span, XPath,
+    XPathOptions, XPathValue, build_from,
 };
 
 /// An open document, whose files last as long as this does.
@@ -62,7 +62,24 @@ pub(crate) fn logical_xml(document: &Document) -> String {
     let XPathValue::Nodes(mut nodes) = document.xpath(&root).unwrap() else { panic!() };
     let mut xml = Vec::new();
     nodes.write_xml(0, &mut xml).unwrap();
-    String::from_utf8(xml).unwrap()
+    let xml = String::from_utf8(xml).unwrap();
+    assert_eq!(nodes.xml_and_text(0).unwrap(), (xml.clone(), nodes.text(0).unwrap()));
+    xml
+}
+
+/// However a collection is cut, its parts must have its hits between them, in the same order.
+pub(crate) fn check_parts(collection: &Collection, query: &Query) {
+    let hits_in = |view: &Collection| {
+        let hits = view.search(query).unwrap().map(Result::unwrap);
+        Vec::from_iter(hits.map(|(document, span)| (document.number(), span)))
+    };
+    let whole = hits_in(collection);
+    for count in [2, 50] {
+        let parts = collection.parts(count.try_into().unwrap()).unwrap();
+        assert!(parts.len() <= count);
+        assert_eq!(Vec::from_iter(parts.iter().flat_map(hits_in)), whole, "{query:?}");
+        assert_eq!(parts.iter().map(|part| part.count(query).unwrap()).sum::<u64>(), whole.len() as u64);
+    }
 }
 
 pub(crate) fn build(source: impl AsRef<[u8]>) -> Built {

@@ -265,6 +265,7 @@ fn agrees_with_separate_indexes(
         }
         assert_eq!(found.len(), expected.len(), "{}", question.query());
         assert_eq!(collection.count(&query).unwrap(), expected.len() as u64, "{}", question.query());
+        crate::support::check_parts(collection, &query);
     }
 }
 

@@ -243,7 +243,8 @@ impl<'a> CqlFinder<'a> {
             }
         }
         let kept = std::mem::take(&mut text.runs);
-        let (latest, floor) = (text.latest, text.floor);
+        let latest = text.latest;
+        let floor = text.floor;
         let mut reach = self.reach;
         loop {
             let start = anchor.saturating_sub(reach).min(latest_start);
