@@ -5,11 +5,13 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
+# How the library is built, and where that leaves it.
+CARGO_FLAGS ?= --release -p xcde-ffi
+BUILT ?= $(CARGO_TARGET_DIR)/release
 # Lets programs find the library under any prefix. Set it empty for a system package.
 RPATH ?= -Wl,-rpath,$${libdir}
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-BUILT := $(CARGO_TARGET_DIR)/release
 ifeq ($(shell uname),Darwin)
 LINK := libxcde.dylib
 SONAME := libxcde.1.dylib
@@ -21,7 +23,7 @@ endif
 .PHONY: library install uninstall
 
 library:
-	$(CARGO) build --release --locked -p xcde-ffi
+	$(CARGO) build --locked $(CARGO_FLAGS)
 
 install: library
 	install -d "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig"

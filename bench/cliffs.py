@@ -2,7 +2,8 @@
 
 Usage: cliffs.py XCDE WORK CORPUS...
 
-A corpus is a folder or a file. Each is cut to about a megabyte, and is indexed in three layouts, at that size and at ten times it.
+A corpus is a folder or a file. Each is cut to about a megabyte, and is indexed in three layouts, at that
+size and at ten times it.
 The script prints the cases that take longer than xmllint does on the plain files, those that grow faster
 than their input and output, and the slowest.
 """

@@ -176,6 +176,11 @@ extern "C" {
 struct XCDE_Cursor_Struct_Type;
 
 /*
+ A compiled schema. Any number of threads may use it at once.
+ */
+struct XCDE_Schema_Struct_Type;
+
+/*
  An open document. Declare one anywhere, uninitialised, and give it to XCDE_Init_Console. It is
  known by its address, so do not copy or move it, and finalise it before its storage ends.
  */
@@ -260,7 +265,7 @@ struct XCDE_Hit_Struct_Type {
 typedef struct XCDE_Hit_Struct_Type XCDE_Hit_Type;
 
 /*
- Takes the next bytes of an extraction, or the next result of XCDE_XPath.
+ Takes the next bytes of an extraction or a slice, or the next result of XCDE_XPath.
  It returns 1 to go on, and anything else to stop with an error.
  */
 typedef int (*XCDE_Writer_Type)(const char *bytes, size_t size, void *context);
@@ -270,6 +275,42 @@ typedef int (*XCDE_Writer_Type)(const char *bytes, size_t size, void *context);
  It returns 1 to go on, and anything else to stop with an error.
  */
 typedef int (*XCDE_Row_Writer_Type)(const char *const *cells, int count, void *context);
+
+/*
+ The first and the last day of three periods, each a string such as "2006-06-01". An open end is an empty string.
+ */
+struct XCDE_Time_Struct_Type {
+  /*
+   When it was in force.
+   */
+  char XCDE_Valid_From[12];
+  char XCDE_Valid_To[12];
+  /*
+   When it could be applied.
+   */
+  char XCDE_Efficacy_From[12];
+  char XCDE_Efficacy_To[12];
+  /*
+   When the archive held that belief.
+   */
+  char XCDE_Transaction_From[12];
+  char XCDE_Transaction_To[12];
+};
+
+typedef struct XCDE_Time_Struct_Type XCDE_Time_Type;
+
+typedef struct XCDE_Schema_Struct_Type XCDE_Schema_Type;
+
+/*
+ Takes one way in which a document is invalid: its place, the path of its element, and what was expected. The strings
+ last until it returns. It returns 1 to go on, and anything else to stop with an error.
+ */
+typedef int (*XCDE_Violation_Writer_Type)(const char *file,
+                                          uint64_t line,
+                                          uint64_t column,
+                                          const char *element,
+                                          const char *message,
+                                          void *context);
 
 /*
  Opens the index of `source`, which itself need not exist. It is an error if the console is
@@ -679,6 +720,15 @@ int XCDE_Collection_Add(const char *collection,
 int XCDE_Collection_Remove(const char *collection, const char *name);
 
 /*
+ Copies `count` other collections or indexed documents into a collection, creating it if need be. Their documents
+ replace those of the same name. If one fails, nothing changes. `warnings` may be null.
+ */
+int XCDE_Collection_Merge(const char *collection,
+                          int count,
+                          const char *const *others,
+                          char **warnings);
+
+/*
  Rewrites a collection as one segment, freeing the space of its removed documents.
  */
 int XCDE_Collection_Compact(const char *collection);
@@ -732,6 +782,72 @@ int XCDE_XPath_Rows(const char *rows,
                     XCDE_Row_Writer_Type writer,
                     void *context,
                     XCDE_Console_Type *console);
+
+/*
+ Starts a search for the versions that match a pattern. `profile` is "legislative", "tei" or a file. Each of the
+ `count` strings of `window` is "valid=PERIOD", "efficacy=PERIOD", "transaction=PERIOD" or "published=PERIOD", as in
+ "valid=2004..2006-06". A document with a malformed date fails one call of XCDE_Next_Hit, and the others follow it.
+ */
+int XCDE_Search_Temporal(const char *pattern,
+                         const char *profile,
+                         int count,
+                         const char *const *window,
+                         XCDE_Cursor_Type **cursor,
+                         XCDE_Console_Type *console);
+
+/*
+ The `n` stretches of time, within the window, at which the last hit of a cursor from XCDE_Search_Temporal matched.
+ */
+int XCDE_Get_Times(XCDE_Time_Type **times,
+                   int *n,
+                   XCDE_Cursor_Type *cursor);
+
+/*
+ Passes the document as it stood in a window to `writer`, as XCDE_Extract does, in UTF-8. `existed` is set to 0 if
+ nothing of it did, and its root is then empty. The other arguments are as for XCDE_Search_Temporal.
+ */
+int XCDE_Slice(const char *profile,
+               int count,
+               const char *const *window,
+               XCDE_Writer_Type writer,
+               void *context,
+               unsigned char *existed,
+               XCDE_Console_Type *console);
+
+/*
+ Writes the time index of a document or a collection, which makes searches with this profile quick. `warnings`, which
+ may be null, gets a line for each document of a collection that has a malformed date.
+ */
+int XCDE_Index_Times(const char *profile,
+                     char **warnings,
+                     XCDE_Console_Type *console);
+
+/*
+ Compiles a DTD, if there is one file and its name ends in .dtd, or else an XML Schema. Files after the first supply
+ the namespaces that it imports. Release it with XCDE_Free_Schema.
+ */
+int XCDE_Read_Schema(int count,
+                     const char *const *files,
+                     XCDE_Schema_Type **schema);
+
+/*
+ Releases a schema, which must not be used again.
+ */
+int XCDE_Free_Schema(XCDE_Schema_Type *schema);
+
+/*
+ Sets `valid` to 1 or 0 for an XML file or, if there is no such file, for the indexed document of that path. With a null
+ `schema` the document's own DTD is read, from any local file that it names. `flags` may have XCDE_BUILD_LOAD_DTD and
+ XCDE_BUILD_XINCLUDE. Then `writer`, which may be null, gets the first `limit` violations. A document that is not
+ well-formed is an error.
+ */
+int XCDE_Validate(const char *source,
+                  const XCDE_Schema_Type *schema,
+                  unsigned int flags,
+                  uint64_t limit,
+                  XCDE_Violation_Writer_Type writer,
+                  void *context,
+                  unsigned char *valid);
 
 #ifdef __cplusplus
 }

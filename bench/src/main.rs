@@ -11,6 +11,7 @@ mod error;
 mod files;
 mod measure;
 mod peers;
+mod python;
 mod queries;
 mod ranking;
 mod reading;
@@ -31,7 +32,7 @@ use workspace::Workspace;
 type Section = fn(&Workspace) -> Result<()>;
 
 /// By the argument that asks for each, in the order in which they run.
-const SECTIONS: [(&str, Section); 16] = [
+const SECTIONS: [(&str, Section); 17] = [
     ("storage", storage::run),
     ("cold", queries::cold::run),
     ("warm", queries::warm::run),
@@ -41,6 +42,7 @@ const SECTIONS: [(&str, Section); 16] = [
     ("walk", storage::walk),
     ("xpath", xpath::run),
     ("tables", tables::run),
+    ("python", python::run),
     ("growth", xpath::growth),
     ("cliffs", reading::cliffs),
     ("serve", serve::run),

@@ -356,6 +356,107 @@ static void searching_on_a_small_stack(void)
     OK(XCDE_Finalize_Console(&console));
 }
 
+static void merging(void)
+{
+    const char *others[] = { "first.xml", "second.xml" }, *absent[] = { "second.xml", "absent.xml" };
+    XCDE_Console_Type console;
+    char *text;
+    int count;
+
+    write_file("first.xml", "<a>one</a>");
+    write_file("second.xml", "<a>two</a>");
+    OK(XCDE_Build("first.xml", NULL, NULL, NULL, 0, NULL));
+    OK(XCDE_Build("second.xml", NULL, NULL, NULL, 0, NULL));
+    OK(XCDE_Collection_Merge("merged", 1, others, NULL));
+    FAILS(XCDE_Collection_Merge("merged", 2, absent, NULL), "absent.xml: no index");
+    OK(XCDE_Init_Console("merged", &console));
+    CHECK(XCDE_Get_Document_Names(&text, &count, &console) == 1 && count == 1 && is_text(text, "first.xml"));
+    OK(XCDE_Finalize_Console(&console));
+
+    CHECK(XCDE_Collection_Merge("merged", 2, others, &text) == 1 && is_text(text, ""));
+    OK(XCDE_Init_Console("merged", &console));
+    CHECK(XCDE_Get_Document_Names(&text, &count, &console) == 1 && count == 2 && is_text(text, "first.xml"));
+    OK(XCDE_Finalize_Console(&console));
+}
+
+static void travelling_in_time(void)
+{
+    const char *sources[] = { "faulty.xml", "dated.xml" }, *names[] = { "a", "b" };
+    const char *in_1905[] = { "valid=1905" }, *unknown[] = { "when=1905" };
+    const char *expected = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<r><p from=\"1900\" to=\"1910\">old</p></r>\n";
+    struct comparison comparison;
+    XCDE_Console_Type console;
+    XCDE_Cursor_Type *cursor;
+    XCDE_Time_Type *times;
+    XCDE_Hit_Type hit;
+    unsigned char found;
+    char *text;
+    int count;
+
+    write_file("dated.xml", "<r><p from='1900' to='1910'>old</p><p from='1911'>new</p></r>");
+    write_file("faulty.xml", "<r><p from='1910' to='1900'>reversed</p></r>");
+    OK(XCDE_Collection_Add("history", 2, sources, names, NULL, NULL, 0, NULL));
+    OK(XCDE_Init_Console("history", &console));
+    FAILS(XCDE_Index_Times("roman", NULL, &console), "no such profile");
+    CHECK(XCDE_Index_Times("tei", &text, &console) == 1 && strstr(text, "history/a:1:") == text);
+    free(text);
+    FAILS(XCDE_Search_Temporal("//p", "tei", 1, unknown, &cursor, &console), "when=1905");
+    OK(XCDE_Search_Temporal("//p", "tei", 0, NULL, &cursor, &console));
+    FAILS(XCDE_Get_Times(&times, &count, cursor), "no temporal hit");
+    FAILS(XCDE_Next_Hit(&hit, &found, cursor), "history/a:1:");
+    CHECK(XCDE_Next_Hit(&hit, &found, cursor) == 1 && found);
+    CHECK(XCDE_Get_Times(&times, &count, cursor) == 1 && count == 1);
+    CHECK(strcmp(times->XCDE_Valid_From, "1900-01-01") == 0 && strcmp(times->XCDE_Valid_To, "1910-12-31") == 0);
+    CHECK(times->XCDE_Transaction_From[0] == 0);
+    free(times);
+    CHECK(drain(cursor, &hit) == 1);
+    FAILS(XCDE_Slice("tei", 1, in_1905, compare, NULL, &found, &console), "one of its documents");
+    OK(XCDE_Finalize_Console(&console));
+
+    OK(XCDE_Init_Console("history/b", &console));
+    OK(XCDE_Search_Temporal("//p", "tei", 1, in_1905, &cursor, &console));
+    CHECK(drain(cursor, &hit) == 1);
+    comparison.expected = expected;
+    comparison.left = strlen(expected);
+    CHECK(XCDE_Slice("tei", 1, in_1905, compare, &comparison, &found, &console) == 1 && found && comparison.left == 0);
+    OK(XCDE_Finalize_Console(&console));
+}
+
+static int count_violation(const char *file, uint64_t line, uint64_t column, const char *element, const char *message,
+                           void *context)
+{
+    if (context == NULL)
+        return 0;
+    ++*(int *)context;
+    CHECK(strstr(file, "wrong.xml") && line == 2 && column >= 1 && strstr(element, "/log") == element && *message);
+    return 1;
+}
+
+static void validating(void)
+{
+    const char *files[] = { "log.dtd" }, *absent[] = { "absent.xsd" }, *sources[] = { "wrong.xml" };
+    XCDE_Schema_Type *schema;
+    unsigned char valid;
+    int count = 0;
+
+    write_file("log.dtd", "<!ELEMENT log (day*)> <!ELEMENT day EMPTY>");
+    write_file("right.xml", "<!DOCTYPE log SYSTEM 'log.dtd'><log><day/></log>");
+    write_file("wrong.xml", "<log>\n<day a='1'/><day b='2'/><day c='3'/></log>");
+    FAILS(XCDE_Read_Schema(1, absent, &schema), "absent.xsd");
+    FAILS(XCDE_Read_Schema(0, NULL, &schema), "needs a file");
+    OK(XCDE_Read_Schema(1, files, &schema));
+    CHECK(XCDE_Validate("right.xml", NULL, 0, 0, NULL, NULL, &valid) == 1 && valid);
+    CHECK(XCDE_Validate("right.xml", schema, 0, 9, count_violation, &count, &valid) == 1 && valid && count == 0);
+    CHECK(XCDE_Validate("wrong.xml", schema, 0, 0, NULL, NULL, &valid) == 1 && !valid);
+    CHECK(XCDE_Validate("wrong.xml", schema, 0, 2, count_violation, &count, &valid) == 1 && !valid && count == 2);
+    OK(XCDE_Collection_Add("logs", 1, sources, sources, NULL, NULL, 0, NULL));
+    CHECK(XCDE_Validate("logs/wrong.xml", schema, 0, 9, count_violation, &count, &valid) == 1 && count == 2 + 3);
+    FAILS(XCDE_Validate("wrong.xml", schema, 0, 9, count_violation, NULL, &valid), "callback stopped");
+    FAILS(XCDE_Validate("log.dtd", schema, 0, 0, NULL, NULL, &valid), "log.dtd:1:");
+    FAILS(XCDE_Free_Schema(NULL), "the schema is null");
+    OK(XCDE_Free_Schema(schema));
+}
+
 int main(void)
 {
     char *text;
@@ -372,6 +473,9 @@ int main(void)
     searching_in_plain_words();
     making_a_table();
     searching_on_a_small_stack();
+    merging();
+    travelling_in_time();
+    validating();
     OK(XCDE_Get_Version(&text));
     puts(text);
     free(text);

@@ -7,7 +7,7 @@ use crate::workshop::repository;
 const HEADER: &str = include_str!("../../include/xcde_lib.h");
 
 /// The modules of `xcde-ffi` that export something, in the header's order.
-const MODULES: [&str; 10] = [
+const MODULES: [&str; 12] = [
     "types",
     "classic/console",
     "classic/dictionaries",
@@ -18,6 +18,8 @@ const MODULES: [&str; 10] = [
     "plain",
     "collections",
     "xpath",
+    "temporal",
+    "schemas",
 ];
 
 const CLASSIC_FUNCTIONS: usize = 42;

@@ -60,8 +60,7 @@ enum Command {
     },
 }
 
-pub(crate) fn run(classic: Option<Classic>) -> Outcome {
-    let mut arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+pub(crate) fn run(mut arguments: Vec<OsString>, classic: Option<Classic>) -> Outcome {
     let mut cli = Cli::command();
     if let Some(classic) = classic {
         arguments.insert(0, classic.subcommand().into());

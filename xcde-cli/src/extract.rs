@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use xcde_core::{Collection, Document};
 
 use crate::hit_line::quote;
-use crate::output_file::{self, replace};
+use crate::output_file;
 use crate::report::{Failure, Outcome, Result, Status};
 use crate::{targets, terminal};
 
@@ -79,21 +79,13 @@ fn to_file(document: &Document, path: &Path) -> Result<()> {
     }
     // Only a file that exists has a canonical path.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    if is_file_of_collection(&path) || is_file_of_document(&path, document) {
+    if document.owns_file(&path) {
         return Err(Failure::at(&path, "this is a file of the index, and was not overwritten"));
     }
-    replace(&path, document.access(), |file| {
+    document.access().write_file(&path, |file| -> Result<()> {
         with_progress(document, file)?;
         Ok(xcde_core::sync_file(file)?)
     })
-}
-
-fn is_file_of_collection(path: &Path) -> bool {
-    path.file_name().is_some_and(Collection::owns_file) && path.parent().is_some_and(Collection::exists)
-}
-
-fn is_file_of_document(canonical: &Path, document: &Document) -> bool {
-    document.info().files.iter().any(|file| file.path.canonicalize().is_ok_and(|own| own == canonical))
 }
 
 fn extract_all(collection: &Collection, folder: &Path) -> Outcome {
@@ -117,8 +109,11 @@ fn extract_member(
     bar: &ProgressBar,
 ) -> Result<()> {
     let path = path_below(folder, document.name())?;
+    if document.owns_file(&path) {
+        return Err(Failure::at(&path, "this is a file of a collection, and was not overwritten"));
+    }
     written.refuse_again(&path)?;
-    replace(&path, document.access(), |file| {
+    document.access().write_file(&path, |file| -> Result<()> {
         document.extract(bar.wrap_write(file))?;
         Ok(())
     })?;
@@ -147,9 +142,7 @@ fn path_below(root: &Path, name: &Path) -> Result<PathBuf> {
         }
     }
     path.push(file);
-    if is_file_of_collection(&path) {
-        return Err(Failure::at(&path, "this is a file of a collection, and was not overwritten"));
-    }
+
     Ok(path)
 }
 

@@ -1,16 +1,13 @@
 //! Narrowing targets to the documents that have some values of facets.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use xcde_core::{Catalog, CatalogConfig, CatalogSelection};
 
 use crate::report::{self, Result, Status};
-use crate::targets::{Opened, Target, keep};
-
-/// The values that a warning offers.
-const SHOWN_VALUES: usize = 8;
+use crate::targets::{Target, keep};
 
 /// The values of one facet add up, and all the facets must hold.
 pub(crate) fn narrow(
@@ -22,11 +19,7 @@ pub(crate) fn narrow(
     let mut catalog = Catalog::new(config, Vec::<PathBuf>::new());
     for target in &targets {
         let Some(opened) = status.carry_on(target.open_quietly())? else { continue };
-        let warnings = match opened {
-            Opened::Document(document) => catalog.add_document(document)?,
-            Opened::Collection(collection) => catalog.add_collection(collection)?,
-        };
-        for warning in warnings {
+        for warning in catalog.add(&opened)? {
             report::warning(warning);
         }
     }
@@ -37,25 +30,10 @@ pub(crate) fn narrow(
     let mut chosen = CatalogSelection::all(&catalog);
     for (facet, values) in by_facet {
         chosen = chosen.with_facet(facet, &values)?;
-        warn_of_unknown(&catalog, facet, &values);
+        for doubt in values.iter().filter_map(|value| catalog.doubt(facet, value)) {
+            report::warning(doubt);
+        }
     }
     let paths: HashSet<PathBuf> = chosen.entries().map(|entry| entry.path().to_owned()).collect();
     Ok(keep(targets, Arc::new(move |path| paths.contains(path))))
-}
-
-fn warn_of_unknown(catalog: &Catalog, facet: &str, values: &[&str]) {
-    let known: BTreeSet<&str> = catalog
-        .entries()
-        .iter()
-        .flat_map(|entry| entry.description().values(facet))
-        .map(String::as_str)
-        .collect();
-    for value in values.iter().filter(|value| !known.contains(*value)) {
-        let mut offered = Vec::from_iter(&known);
-        offered.sort_by_key(|known| !known.to_lowercase().contains(&value.to_lowercase()));
-        offered.truncate(SHOWN_VALUES);
-        report::warning(format_args!(
-            "no document has the {facet} {value:?}; some that they have are {offered:?}"
-        ));
-    }
 }

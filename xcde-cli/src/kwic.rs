@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-use xcde_core::{Document, Hit};
+use xcde_core::{Document, Hit, Index};
 
 use crate::hit_line::quote;
 use crate::report::Result;
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 use crate::terminal::Colour;
 
 /// The left column has this many cells for each word of context.
@@ -87,7 +87,7 @@ impl KwicLayout {
 /// Errors are passed over here, since they are reported when the target is searched.
 fn widest_name(target: &Target) -> usize {
     if let Target::Collection { .. } = target
-        && let Ok(Opened::Collection(collection)) = target.open()
+        && let Ok(Index::Collection(collection)) = target.open()
     {
         let Ok(documents) = collection.documents() else { return 0 };
         return documents.flatten().map(|document| quote(document.path()).width()).max().unwrap_or(0);

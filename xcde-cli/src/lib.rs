@@ -40,6 +40,7 @@ mod verify;
 mod view;
 mod xpath;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 #[doc(hidden)]
@@ -48,11 +49,17 @@ pub use classic::Classic;
 /// Runs `xcde` on the process's arguments.
 #[doc(hidden)]
 pub fn run() -> ExitCode {
-    report::finish(dispatch::run(None))
+    ExitCode::from(run_with(std::env::args_os().skip(1).collect()))
+}
+
+/// The same on any arguments, after the program's name. It gives the exit status.
+#[doc(hidden)]
+pub fn run_with(arguments: Vec<OsString>) -> u8 {
+    report::finish(dispatch::run(arguments, None))
 }
 
 /// Runs one subcommand as a program of its own.
 #[doc(hidden)]
 pub fn run_classic(classic: Classic) -> ExitCode {
-    report::finish(dispatch::run(Some(classic)))
+    ExitCode::from(report::finish(dispatch::run(std::env::args_os().skip(1).collect(), Some(classic))))
 }

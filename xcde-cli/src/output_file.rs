@@ -1,12 +1,8 @@
-//! Writing the file that a flag names, without harm to what is there.
+//! Telling whether the file that a flag names is one to write to as it is.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-
-use xcde_core::Access;
-
-use crate::report::Result;
 
 /// As many links in a row as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -37,22 +33,4 @@ fn descriptor(path: &Path) -> Option<PathBuf> {
         path = folder.join(path.read_link().ok()?);
     }
     None
-}
-
-/// Writes a file under another name and then renames it, which follows no link. It is no more open than `access`
-/// allows, or than the file that it replaces.
-pub(crate) fn replace(
-    path: &Path,
-    mut access: Access,
-    write: impl FnOnce(&File) -> Result<()>,
-) -> Result<()> {
-    let path = std::path::absolute(path)?;
-    if let Ok(existing) = path.symlink_metadata() {
-        access = access.replacing(&existing);
-    }
-    let folder = path.parent().unwrap_or(&path);
-    let staged = tempfile::Builder::new().prefix(".xcde-").make_in(folder, |path| access.create_new(path))?;
-    write(staged.as_file())?;
-    staged.persist(&path).map_err(|error| error.error)?;
-    Ok(())
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::process::ExitCode;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -193,7 +193,8 @@ pub(crate) fn error(failure: &Failure) {
     }
 }
 
-pub(crate) fn finish(outcome: Outcome) -> ExitCode {
+/// Gives the exit status.
+pub(crate) fn finish(outcome: Outcome) -> u8 {
     let status = match outcome {
         Ok(status) => status,
         // The reader, such as `head`, has had all that it wants.
@@ -205,5 +206,5 @@ pub(crate) fn finish(outcome: Outcome) -> ExitCode {
             Status::Error
         }
     };
-    ExitCode::from(status as u8)
+    status as u8
 }

@@ -3,18 +3,19 @@
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
+use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use xcde_core::{Catalog, CatalogConfig};
+use xcde_core::{Catalog, CatalogConfig, Index};
 use xcde_serve::advice::advised;
 use xcde_serve::{Corpus, Options};
 
 use crate::document_args::DocumentArgs;
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status};
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 use crate::{build, size, terminal};
 
 /// Without `--port`, the first of these that is free.
@@ -139,11 +140,12 @@ fn open_catalog(documents: &DocumentArgs, config: CatalogConfig) -> Result<Catal
 }
 
 fn add_target(catalog: &mut Catalog, target: &Target) -> Result<()> {
-    let warnings = match target.open()? {
-        Opened::Document(document) => catalog.add_document(document)?,
-        Opened::Collection(collection) => catalog.add_collection(collection)?,
+    let index = match target.open()? {
+        // The server shares the cores among its requests.
+        Index::Collection(collection) => Index::Collection(collection.with_threads(NonZeroUsize::MIN)),
+        document => document,
     };
-    for warning in warnings {
+    for warning in catalog.add(&index)? {
         // The warning's own text would not quote an odd name as a hit line does.
         let lacking = warning.facet.as_deref().unwrap_or("title");
         let cause = advised(&warning.cause, warning.cause.remedy());

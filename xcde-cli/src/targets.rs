@@ -1,20 +1,15 @@
-//! A document or a collection that a command reads: first as a [`Target`], and then [`Opened`].
+//! A document or a collection that a command reads: first as a [`Target`], and then as an [`Index`].
 
-use std::collections::HashMap;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use rayon::prelude::*;
-use xcde_core::{Collection, Dictionary, Document, Hit, Query, TokenCounts};
+use xcde_core::{Collection, Document, Index};
 
 use crate::hit_line::quote;
-use crate::in_order::cores;
+
 use crate::report::{self, Result};
 use crate::unindexed::Unindexed;
-
-/// Enough that a part with more than its share of the hits leaves no core idle for long.
-const PARTS_PER_CORE: usize = 4;
 
 pub(crate) type NameTest = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 
@@ -29,12 +24,6 @@ pub(crate) enum Target {
     },
 }
 
-#[derive(Clone)]
-pub(crate) enum Opened {
-    Document(Document),
-    Collection(Collection),
-}
-
 impl Target {
     pub(crate) fn path(&self) -> &Path {
         match self {
@@ -44,101 +33,27 @@ impl Target {
         }
     }
 
-    pub(crate) fn open(&self) -> Result<Opened> {
+    pub(crate) fn open(&self) -> Result<Index> {
         let opened = self.open_quietly()?;
-        if let Opened::Document(document) = &opened {
+        if let Index::Document(document) = &opened {
             warn_if_stale(document);
         }
         Ok(opened)
     }
 
     /// For a target that is opened a second time, and has had its warning.
-    pub(crate) fn open_quietly(&self) -> Result<Opened> {
+    pub(crate) fn open_quietly(&self) -> Result<Index> {
         match self {
-            Self::Document(path) => Ok(Opened::Document(Document::open(path)?)),
-            Self::Unindexed(unindexed) => Ok(Opened::Document(unindexed.open()?)),
+            Self::Document(path) => Ok(Index::Document(Document::open(path)?)),
+            Self::Unindexed(unindexed) => Ok(Index::Document(unindexed.open()?)),
             Self::Collection { folder, names } => {
                 let mut collection = Collection::open(folder)?;
                 if let Some(test) = names.clone() {
                     collection = collection.filter(move |name| test(name));
                 }
-                Ok(Opened::Collection(collection))
+                Ok(Index::Collection(collection))
             }
         }
-    }
-}
-
-impl Opened {
-    /// Enough of them to keep all the cores busy.
-    pub(crate) fn parts(&self) -> Result<Vec<Self>> {
-        let Self::Collection(collection) = self else { return Ok(vec![self.clone()]) };
-        let count = NonZeroUsize::new(PARTS_PER_CORE * cores()).unwrap_or(NonZeroUsize::MIN);
-        Ok(collection.parts(count)?.into_iter().map(Self::Collection).collect())
-    }
-
-    pub(crate) fn count(&self, query: &Query) -> Result<u64> {
-        Ok(match self {
-            Self::Document(document) => document.count(query)?,
-            Self::Collection(collection) => collection.count(query)?,
-        })
-    }
-
-    pub(crate) fn frequencies(&self, dictionary: Dictionary) -> Result<HashMap<String, u64>> {
-        Ok(match self {
-            Self::Document(document) => document.frequencies(dictionary)?,
-            Self::Collection(collection) => collection.frequencies(dictionary)?,
-        })
-    }
-
-    pub(crate) fn count_tokens(&self, counts: &mut TokenCounts) -> Result<()> {
-        match self {
-            Self::Document(document) => counts.add_document(document)?,
-            Self::Collection(collection) => counts.add_collection(collection)?,
-        }
-        Ok(())
-    }
-
-    pub(crate) fn verify(&self) -> Result<()> {
-        match self {
-            Self::Document(document) => document.verify()?,
-            Self::Collection(collection) => collection.verify()?,
-        }
-        Ok(())
-    }
-
-    pub(crate) fn each_document(&self, mut visit: impl FnMut(&Document) -> Result<()>) -> Result<()> {
-        match self {
-            Self::Document(document) => visit(document)?,
-            Self::Collection(collection) => {
-                for document in collection.documents()? {
-                    visit(&document?)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Visits at most `limit` hits.
-    pub(crate) fn each_hit(
-        &self,
-        query: &Query,
-        limit: u64,
-        mut visit: impl FnMut(&Document, Hit) -> Result<()>,
-    ) -> Result<()> {
-        match self {
-            Self::Document(document) => {
-                for hit in at_most(limit, document.search(query)?.detailed()) {
-                    visit(document, hit?)?;
-                }
-            }
-            Self::Collection(collection) => {
-                for hit in at_most(limit, collection.search(query)?.detailed()) {
-                    let (document, hit) = hit?;
-                    visit(&document, hit)?;
-                }
-            }
-        }
-        Ok(())
     }
 }
 
@@ -169,7 +84,7 @@ pub(crate) fn warn_if_stale(document: &Document) {
 }
 
 /// The outcomes are in the order of the targets.
-pub(crate) fn side_by_side<I: Sync, T: Send>(targets: &[I], work: impl Fn(&I) -> T + Sync + Send) -> Vec<T> {
+pub(crate) fn side_by_side<T: Send>(targets: &[Target], work: impl Fn(&Target) -> T + Sync + Send) -> Vec<T> {
     // This thread joins in, since waking one to wait for it would be much of a short search.
     static HAS_POOL: LazyLock<bool> =
         LazyLock::new(|| rayon::ThreadPoolBuilder::new().use_current_thread().build_global().is_ok());

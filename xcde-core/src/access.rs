@@ -76,6 +76,23 @@ impl Access {
         Self(Some(existing.and(Rights { mode: allowed, ..own })))
     }
 
+    /// Writes a file under another name and then renames it, which follows no link. It is no more open than this allows,
+    /// or than the file that it replaces.
+    pub fn write_file<E: From<io::Error>>(
+        self,
+        path: impl AsRef<Path>,
+        write: impl FnOnce(&File) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let path = std::path::absolute(path)?;
+        let access = path.symlink_metadata().map_or(self, |existing| self.replacing(&existing));
+        let folder = path.parent().unwrap_or(&path);
+        let staged =
+            tempfile::Builder::new().prefix(".xcde-").make_in(folder, |path| access.create_new(path))?;
+        write(staged.as_file())?;
+        staged.persist(&path).map_err(|error| error.error)?;
+        Ok(())
+    }
+
     /// Makes a file that must not exist. At no moment is it open to more people than this allows.
     pub fn create_new(self, path: impl AsRef<Path>) -> io::Result<File> {
         match self.0 {

@@ -63,9 +63,15 @@ impl Budget {
         Self { memory: Some(bytes), ..self }
     }
 
-    /// Stops what runs under this budget or a clone of it, now and from now on.
+    /// Stops what runs under this budget or a clone of it, now and from now on. Unlike the limits, that goes for builds,
+    /// extraction, verification and reading XML too. A build that is stopped leaves what was there.
     pub fn cancel(&self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether it or a clone of it has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
     }
 
     /// Applies the budget to the queries that `work` makes on this thread. Runs may nest, and then all
@@ -81,6 +87,16 @@ pub(crate) struct Limits(Vec<Running>);
 impl Limits {
     pub(crate) fn of_this_thread() -> Self {
         Self(RUNNING.try_with(|running| running.borrow().clone()).unwrap_or_default())
+    }
+
+    /// With only their cancellation, for work that the other limits are not about.
+    pub(crate) fn cancellations() -> Self {
+        let mut all = Self::of_this_thread();
+        for running in &mut all.0 {
+            running.budget.time = None;
+            running.budget.memory = None;
+        }
+        all
     }
 
     pub(crate) fn run<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -113,7 +129,7 @@ impl Running {
     }
 
     fn check(&self) -> Result<()> {
-        if self.budget.is_cancelled.load(Ordering::Relaxed) {
+        if self.budget.is_cancelled() {
             return Err(Error::Cancelled);
         }
         match self.budget.time {
@@ -164,4 +180,13 @@ pub(crate) fn check() -> Result<()> {
     let outcome = checked.unwrap_or(Ok(()));
     CREDIT.set(if outcome.is_ok() { STRIDE } else { 0 });
     outcome
+}
+
+/// For work that no limit is about, and that can only be cancelled.
+pub(crate) fn heed_cancellation() -> Result<()> {
+    let is_cancelled = |running: &Running| running.budget.is_cancelled();
+    match RUNNING.try_with(|running| running.borrow().iter().any(is_cancelled)) {
+        Ok(true) => Err(Error::Cancelled),
+        Ok(false) | Err(_) => Ok(()),
+    }
 }

@@ -16,7 +16,7 @@ use crate::error::{Diagnostic, Result};
 use crate::format::layout::Kind;
 use crate::format::store::Tolerance;
 use crate::reindex;
-use crate::search::{self, AttributeCondition, Hits, Query};
+use crate::search::{self, AttributeCondition, Hits, Query, TextUnit};
 use crate::snippet::{self, Concordance, Hit, Passage, SnippetOptions};
 use crate::sources::Source;
 use crate::temporal::{self, TemporalHit, TemporalQuery, TimeIndexReport, TimeProfile, TimeWindow};
@@ -141,6 +141,11 @@ impl Document {
         console::extract(self, &mut out)
     }
 
+    /// Whether a file is one of its index's, or of any collection's, and so is no place to extract to.
+    pub fn owns_file(&self, path: impl AsRef<Path>) -> bool {
+        collection::is_index_file(self, path.as_ref())
+    }
+
     /// Reads the whole index. It checks every checksum, that the source comes back, that the
     /// dictionaries are in order, and that the lists and the tagstruct agree with the body.
     /// In a collection, it checks the document's whole segment.
@@ -230,6 +235,12 @@ impl Document {
     /// The names and values of the attributes of the element that starts at a location.
     pub fn attributes_at(&self, start: Location) -> Result<Vec<(String, String)>> {
         snippet::attributes_at(self, start)
+    }
+
+    /// Its text by the units of a plain query, or by the elements of these names. Each word of the preferred reading is in
+    /// the innermost unit around it, and units with no word are left out. The index must have proximity.
+    pub fn units(&self, names: &[String]) -> Result<impl Iterator<Item = Result<TextUnit>> + use<'_>> {
+        search::UnitTexts::new(self, names)
     }
 
     /// Its chapters, scenes or sections in document order, as its vocabulary has them.

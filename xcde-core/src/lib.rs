@@ -65,7 +65,9 @@ pub use catalog::{
     Catalog, CatalogConfig, CatalogEntry, CatalogError, CatalogSelection, CatalogWarning, Description,
     Division, DocumentPart, Facet, HitField, RankedUnit, Ranking, Spellings,
 };
-pub use collection::{AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter, TemporalHits};
+pub use collection::{
+    AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter, Index, TemporalHits,
+};
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use counts::{
     Annotation, Annotations, Arrangement, Collocate, Collocations, CountOptions, Frequencies, Frequency,
@@ -76,7 +78,7 @@ pub use events::{XmlAttribute, XmlEvent, XmlOptions, XmlSource, XmlTag};
 pub use format::files::{IndexFile, sync_file};
 pub use globs::Globs;
 pub use plain::{PlainOptions, PlainQuery, PlainTerm, Stemming};
-pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition};
+pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition, TextUnit};
 pub use snippet::{Concordance, Hit, Layer, Passage, PassageEvent, SnippetOptions};
 pub use sources::{FolderContents, Source, SourceFilter, SourceReport, Sources};
 pub use temporal::{
@@ -92,7 +94,8 @@ pub use xml::{
     character_class, is_xml_name, is_xml_name_token, local_path,
 };
 pub use xpath::{
-    NodeKind, NodeSet, Row, Rows, XPath, XPathAtom, XPathBatch, XPathOptions, XPathResults, XPathValue,
+    NodeKind, NodeSet, Row, Rows, XPath, XPathAtom, XPathBatch, XPathOptions, XPathResults, XPathType,
+    XPathValue,
 };
 
 /// The version of this library.

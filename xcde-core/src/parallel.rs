@@ -8,6 +8,8 @@ use std::num::NonZeroUsize;
 use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::thread;
 
+use crate::budget::Limits;
+
 /// The results that a thread may have waiting: enough to keep it busy, and few enough to bound memory.
 const RESULTS_AHEAD: usize = 4;
 
@@ -41,10 +43,11 @@ impl Threads {
     ) -> (A, B) {
         // The thread only borrows the work, so that it is still ours if the system refuses a thread.
         let mut waiting = Some(beside);
+        let limits = Limits::cancellations();
         let mut second = None;
         let mut run_beside = || {
             if let Some(work) = waiting.take() {
-                second = Some(work());
+                second = Some(limits.run(work));
             }
         };
         let first = if self == Self::ONE {
@@ -79,9 +82,10 @@ impl Threads {
         let (tasks, queue) = mpsc::channel::<(usize, mpsc::SyncSender<T>)>();
         let queue = Mutex::new(queue);
         let take_task = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
+        let limits = Limits::cancellations();
         let work = || {
             while let Some((index, result)) = take_task() {
-                if result.send(produce(index)).is_err() {
+                if result.send(limits.run(|| produce(index))).is_err() {
                     break;
                 }
             }

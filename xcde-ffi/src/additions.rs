@@ -5,10 +5,10 @@ use std::ffi::{c_char, c_int, c_uchar, c_uint, c_void};
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
-use xcde_core::{BuildOptions, Query, SnippetOptions};
+use xcde_core::{BuildOptions, Query, SnippetOptions, TimeBox};
 
 use crate::boundary::{
-    Handle, In, Out, Result, SUCCESS, call, callback, last_error, number, on_own_thread, string,
+    Handle, In, Object, Out, Result, SUCCESS, call, callback, last_error, number, on_own_thread, string,
 };
 use crate::hits::{Search, to_span};
 use crate::options::{Flags, build_options, give_warnings};
@@ -20,10 +20,16 @@ pub struct XCDE_Cursor_Struct_Type {
     search: Search,
     /// That of the last hit, if hits are ranked.
     pub(crate) score: Option<f64>,
+    /// Those of the last hit, if the query is temporal.
+    pub(crate) times: Vec<TimeBox>,
 }
 pub type XCDE_Cursor_Type = XCDE_Cursor_Struct_Type;
 
-/// Takes the next bytes of an extraction, or the next result of XCDE_XPath.
+impl Object for XCDE_Cursor_Type {
+    const NAME: &str = "cursor";
+}
+
+/// Takes the next bytes of an extraction or a slice, or the next result of XCDE_XPath.
 /// It returns 1 to go on, and anything else to stop with an error.
 pub type XCDE_Writer_Type =
     Option<extern "C" fn(bytes: *const c_char, size: usize, context: *mut c_void) -> c_int>;
@@ -107,6 +113,7 @@ pub extern "C" fn XCDE_Next_Hit(
         let cursor = cursor.get()?;
         let Some(next) = cursor.search.next_hit()? else { return Ok(false.into()) };
         cursor.score = next.score;
+        cursor.times = next.times;
         hit.set(next.hit);
         Ok(true.into())
     })
@@ -158,8 +165,8 @@ pub extern "C" fn XCDE_Extract(
 }
 
 /// Hands each write to a C callback, and fails if that does not want to go on.
-struct CallbackWriter<F> {
-    take: F,
+pub(crate) struct CallbackWriter<F> {
+    pub(crate) take: F,
 }
 
 impl<F: FnMut(&[u8]) -> c_int> Write for CallbackWriter<F> {
@@ -180,5 +187,5 @@ pub(crate) fn open_cursor(query: &Query, console: ConsolePointer) -> Result<Hand
 }
 
 pub(crate) fn cursor_of(search: Search) -> Handle<XCDE_Cursor_Type> {
-    Handle::new(XCDE_Cursor_Struct_Type { search, score: None })
+    Handle::new(XCDE_Cursor_Struct_Type { search, score: None, times: Vec::new() })
 }

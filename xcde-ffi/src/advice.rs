@@ -24,7 +24,8 @@ pub(crate) fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::UsePrefix) => "; give the two different names to keep both",
         Some(Remedy::BindPrefix) => "; bind it with \"xmlns:PREFIX=URI\" in `bindings`",
         Some(Remedy::BindVariable) => "; give it one with \"$NAME=VALUE\" in `bindings`",
-        // C has no schemas or re-indexing, and the enum is open to other remedies that it cannot apply.
+        Some(Remedy::GiveSchema) => "; a schema can be given with XCDE_Read_Schema",
+        // C has no re-indexing, and the enum is open to other remedies that it cannot apply.
         Some(_) | None => "",
     };
     format!("{message}{advice}")

@@ -9,10 +9,10 @@ use std::ffi::{CStr, c_char, c_int};
 use std::fmt::Display;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::ptr::{NonNull, null_mut};
 
-use crate::advice::advised_error;
+use crate::advice::{advised, advised_error};
 
 /// What every function returns, and what a callback returns to say yes or to go on.
 pub(crate) const SUCCESS: c_int = 1;
@@ -27,6 +27,13 @@ impl From<xcde_core::Error> for Failure {
     #[cold]
     fn from(error: xcde_core::Error) -> Self {
         Self(advised_error(&error).into())
+    }
+}
+
+impl From<xcde_schema::Error> for Failure {
+    #[cold]
+    fn from(error: xcde_schema::Error) -> Self {
+        Self(advised(&error, error.remedy()).into())
     }
 }
 
@@ -168,6 +175,17 @@ impl<T> In<T> {
     }
 }
 
+impl In<In<c_char>> {
+    /// `count` strings. The pointer may be null if there are none.
+    pub(crate) fn strings(&self, count: c_int) -> Result<&[In<c_char>]> {
+        if count == 0 { Ok(&[]) } else { self.array(number(count, "count")?) }
+    }
+
+    pub(crate) fn paths(&self, count: c_int) -> Result<Vec<PathBuf>> {
+        self.strings(count)?.iter().map(|path| Ok(path.path()?.to_owned())).collect()
+    }
+}
+
 impl In<c_char> {
     fn c_str(&self) -> Result<&CStr> {
         self.expect_not_null()?;
@@ -193,17 +211,23 @@ impl In<c_char> {
     }
 }
 
-/// An object of ours that C holds by pointer. The only such object is a cursor.
+/// What a [`Handle`] can point to.
+pub trait Object {
+    /// For messages.
+    const NAME: &str;
+}
+
+/// An object of ours that C holds by pointer.
 #[repr(transparent)]
 pub struct Handle<T>(*mut T);
 
-impl<T> Handle<T> {
+impl<T: Object> Handle<T> {
     pub(crate) fn new(value: T) -> Self {
         Self(Box::into_raw(Box::new(value)))
     }
 
     fn expect_not_null(&self) -> Result<()> {
-        if self.0.is_null() { fail("the cursor is null") } else { Ok(()) }
+        if self.0.is_null() { fail(format_args!("the {} is null", T::NAME)) } else { Ok(()) }
     }
 
     pub(crate) fn get(&mut self) -> Result<&mut T> {

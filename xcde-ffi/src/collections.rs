@@ -3,11 +3,11 @@
 use std::ffi::{c_char, c_int, c_uint};
 use std::ptr::null_mut;
 
-use xcde_core::CollectionWriter;
+use xcde_core::{CollectionWriter, Index};
 
 use crate::boundary::{In, Out, call, number, on_own_thread, path_string, string};
 use crate::options::{build_options, give_warnings};
-use crate::registry::{ConsolePointer, Target};
+use crate::registry::ConsolePointer;
 
 /// Adds `count` XML files to a collection, creating it if need be. Each of `sources` takes the name at
 /// the same index of `names`, replacing any document that has it. If one fails, nothing changes. The
@@ -52,6 +52,30 @@ pub extern "C" fn XCDE_Collection_Remove(collection: In<c_char>, name: In<c_char
         writer.remove(name.path()?)?;
         on_own_thread(|| writer.commit())??;
         Ok(())
+    })
+}
+
+/// Copies `count` other collections or indexed documents into a collection, creating it if need be. Their documents
+/// replace those of the same name. If one fails, nothing changes. `warnings` may be null.
+#[unsafe(no_mangle)]
+pub extern "C" fn XCDE_Collection_Merge(
+    collection: In<c_char>,
+    count: c_int,
+    others: In<In<c_char>>,
+    warnings: Out<*mut c_char>,
+) -> c_int {
+    call(|| {
+        let others = others.paths(count)?;
+        let mut writer = CollectionWriter::open_or_create(collection.path()?)?;
+        let notices = on_own_thread(move || {
+            for other in others {
+                writer.merge(other)?;
+            }
+            let notices = writer.take_notices();
+            writer.commit()?;
+            Ok::<_, xcde_core::Error>(notices)
+        })??;
+        give_warnings(warnings, &[], &notices)
     })
 }
 
@@ -115,6 +139,6 @@ pub extern "C" fn XCDE_Init_Member_Console(
 ) -> c_int {
     call(|| {
         let document = console.get()?.collection()?.document(name.path()?)?;
-        member.initialize(Target::Document(document))
+        member.initialize(Index::Document(document))
     })
 }

@@ -1,8 +1,9 @@
-//! The C API, over the public Rust API of `xcde-core`. `include/xcde_lib.h` is generated from the
+//! The C API, over the public Rust APIs of `xcde-core` and `xcde-schema`. `include/xcde_lib.h` is generated from the
 //! doc comments and signatures here.
 //!
 //! The header has, in this order, the `types`, the 42 functions of the 2002 library in `classic`, and the
-//! newer ones in `additions`, `collections` and `xpath`. The rest is behind them. `boundary` is the only
+//! newer ones in `additions`, `plain`, `collections`, `xpath`, `temporal` and `schemas`.
+//! The rest is behind them. `boundary` is the only
 //! place that reads or writes through a C pointer, and `registry` finds the state behind a console's
 //! address. `hits` and `options` serve the newer functions, and `advice` puts remedies in C's terms.
 //!
@@ -22,5 +23,7 @@ mod hits;
 mod options;
 mod plain;
 mod registry;
+mod schemas;
+mod temporal;
 mod types;
 mod xpath;

@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int};
 use xcde_core::{CatalogConfig, PlainOptions, PlainQuery, Ranking};
 
 use crate::additions::{XCDE_Cursor_Type, cursor_of, open_cursor};
-use crate::boundary::{Handle, In, Out, Result, fail, number, string};
+use crate::boundary::{Handle, In, Out, Result, fail, string};
 use crate::hits::{Search, to_span};
 use crate::registry::ConsolePointer;
 use crate::types::XCDE_Hit_Type;
@@ -52,10 +52,8 @@ pub extern "C" fn XCDE_Get_Score(score: Out<f64>, mut cursor: Handle<XCDE_Cursor
 
 fn parse(count: c_int, options: &In<In<c_char>>) -> Result<PlainOptions> {
     let mut parsed = PlainOptions::default();
-    if count != 0 {
-        for option in options.array(number(count, "count")?)? {
-            apply(option.text()?, &mut parsed)?;
-        }
+    for option in options.strings(count)? {
+        apply(option.text()?, &mut parsed)?;
     }
     Ok(parsed)
 }

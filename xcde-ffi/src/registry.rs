@@ -1,7 +1,7 @@
 //! The state behind each initialised console, found by the console's address.
 //!
 //! C programs declare consoles uninitialised, so their bytes can tell us nothing and are never read. A
-//! [`ConsolePointer`] is only the key to a [`Console`], which has the [`Target`] that it was opened on.
+//! [`ConsolePointer`] is only the key to a [`Console`], which has the [`Index`] that it was opened on.
 //!
 //! The calls that walk a document cannot afford a shared lock, so each thread remembers its own
 //! [`Reader`] for the consoles it used last.
@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use tempfile::NamedTempFile;
-use xcde_core::{Collection, Dictionary, Document, Reader};
+use xcde_core::{Collection, Dictionary, Document, Index, Reader};
 
 use crate::boundary::{Result, fail};
 use crate::types::XCDE_Console_Type;
@@ -42,13 +42,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(crate) enum Target {
-    Document(Document),
-    Collection(Collection),
-}
-
 pub(crate) struct Console {
-    pub target: Target,
+    pub target: Index,
     /// It is compiled when a hit is first cited.
     pub citations: std::sync::OnceLock<xcde_core::CatalogConfig>,
     dictionaries: [Mutex<DictionaryState>; Dictionary::ALL.len()],
@@ -78,8 +73,8 @@ impl DictionaryState {
 impl Console {
     pub(crate) fn document(&self) -> Result<&Document> {
         match &self.target {
-            Target::Document(document) => Ok(document),
-            Target::Collection(_) => {
+            Index::Document(document) => Ok(document),
+            Index::Collection(_) => {
                 fail("the console is on a collection, and this call needs one of its documents")
             }
         }
@@ -87,16 +82,16 @@ impl Console {
 
     pub(crate) fn collection(&self) -> Result<&Collection> {
         match &self.target {
-            Target::Collection(collection) => Ok(collection),
-            Target::Document(_) => fail("the console is not on a collection"),
+            Index::Collection(collection) => Ok(collection),
+            Index::Document(_) => fail("the console is not on a collection"),
         }
     }
 
     /// The document that a hit names.
     pub(crate) fn document_by_number(&self, number: u64) -> Result<Document> {
         match &self.target {
-            Target::Document(document) => Ok(document.clone()),
-            Target::Collection(collection) => match collection.document_by_number(number)? {
+            Index::Document(document) => Ok(document.clone()),
+            Index::Collection(collection) => match collection.document_by_number(number)? {
                 Some(document) => Ok(document),
                 None => fail(format_args!("no document has the number {number}")),
             },
@@ -129,7 +124,7 @@ impl ConsolePointer {
         Ok(lock(&CONSOLES).contains_key(&self.address()?))
     }
 
-    pub(crate) fn initialize(self, target: Target) -> Result<()> {
+    pub(crate) fn initialize(self, target: Index) -> Result<()> {
         let address = self.address()?;
         let mut consoles = lock(&CONSOLES);
         if consoles.contains_key(&address) {

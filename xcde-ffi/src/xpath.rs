@@ -2,12 +2,12 @@
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
-use xcde_core::{Document, Row, XPath, XPathAtom, XPathBatch, XPathOptions};
+use xcde_core::{Document, Index, Row, XPath, XPathAtom, XPathBatch, XPathOptions};
 
 use crate::additions::XCDE_Writer_Type;
 use crate::boundary::{In, Result, SUCCESS, call, callback, fail, number};
 use crate::options::Flags;
-use crate::registry::{ConsolePointer, Target};
+use crate::registry::ConsolePointer;
 use crate::types::{XCDE_XPATH_KEEP_SPACE, XCDE_XPATH_STRICT_NS, XCDE_XPATH_TEXT};
 
 /// Evaluates an XPath expression on the document, or on each one of a collection in turn. It calls
@@ -97,8 +97,8 @@ fn each_document(
     visit: impl Fn(&XPath, &Document) -> Result<()>,
 ) -> Result<()> {
     match &console.get()?.target {
-        Target::Document(document) => visit(xpath, document),
-        Target::Collection(collection) => {
+        Index::Document(document) => visit(xpath, document),
+        Index::Collection(collection) => {
             for document in collection.documents()? {
                 if !xpath.has_unbound_prefixes() {
                     break;
@@ -141,10 +141,8 @@ fn options(count: c_int, bindings: &In<In<c_char>>, flags: Flags) -> Result<XPat
     let mut options = XPathOptions::default();
     options.strict_namespaces = flags.has(XCDE_XPATH_STRICT_NS);
     options.keep_space = flags.has(XCDE_XPATH_KEEP_SPACE);
-    if count != 0 {
-        for binding in bindings.array(number(count, "count")?)? {
-            bind(binding.text()?, &mut options)?;
-        }
+    for binding in bindings.strings(count)? {
+        bind(binding.text()?, &mut options)?;
     }
     Ok(options)
 }

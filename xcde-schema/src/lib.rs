@@ -85,6 +85,14 @@ impl Schema {
         }
     }
 
+    /// The same, with files that supply the namespaces that it imports. If there are any, all are XML Schemas.
+    pub fn with_imports(main: XmlSource<'_>, imports: &[impl AsRef<Path>]) -> Result<Self> {
+        if imports.is_empty() {
+            return Self::from_source(main);
+        }
+        Self::xsd(std::iter::once(main).chain(imports.iter().map(|path| XmlSource::file(path.as_ref()))))
+    }
+
     /// Reads an XML Schema from one or more documents, and the local files that they include, import or
     /// redefine. A later document can supply a namespace that an earlier one imports from elsewhere. What
     /// is still lacking is sought through the catalogs of the first.

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use xcde_core::{BuildReport, Displacement, Document, Location, Occurrence, Position, Rank};
 
+use crate::info;
 use crate::report::Result;
-use crate::{info, output_file};
 
 /// Writes the three files and returns the text of the last.
 pub(super) fn write(report: &BuildReport) -> Result<String> {
@@ -29,7 +29,7 @@ fn save(document: &Document, suffix: &str, content: impl FnOnce(&mut dyn Write) 
     let mut name = document.path().as_os_str().to_owned();
     name.push(suffix);
     let path = PathBuf::from(name);
-    let written = output_file::replace(&path, document.access(), |file| {
+    let written = document.access().write_file(&path, |file| -> Result<()> {
         let mut out = BufWriter::new(file);
         content(&mut out)?;
         Ok(out.flush()?)

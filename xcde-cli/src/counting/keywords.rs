@@ -86,11 +86,11 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let targets = args.targets(&args.documents, &args.facet, &mut status)?;
     warn_of_absent_annotations((args.of != "word").then_some(args.of.as_str()), &targets);
     each_opened(&targets, &mut status, |opened| {
-        opened.each_document(|document| {
+        opened.each_document(|document| -> Result<()> {
             studied.insert(document.path().to_owned());
             Ok(())
         })?;
-        opened.count_tokens(&mut own)
+        Ok(own.add(opened)?)
     })?;
     let paths = if args.against.is_empty() { &args.documents.paths } else { &args.against };
     let against = DocumentArgs { paths: paths.clone(), globs: args.against_doc.clone() };
@@ -98,7 +98,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         args.targets(&against, &args.against_facet, &mut status)?,
         Arc::new(move |path| !studied.contains(path)),
     );
-    each_opened(&targets, &mut status, |opened| opened.count_tokens(&mut others))?;
+    each_opened(&targets, &mut status, |opened| Ok(others.add(opened)?))?;
     // Figures that lack a document would be wrong.
     if status != Status::Success {
         return Ok(status);

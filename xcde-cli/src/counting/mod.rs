@@ -4,14 +4,14 @@ mod args;
 pub(crate) mod keywords;
 mod output;
 
-use xcde_core::{AttributeCondition, CatalogConfig, Collocations, Document, Frequencies, Hit, HitKey};
+use xcde_core::{CatalogConfig, Collocations, Document, Frequencies, Hit, HitKey, Index};
 use xcde_serve::figures::Figures;
 
 pub(crate) use args::CountingArgs;
 pub(crate) use output::Format;
 
 use crate::report::{self, Result, Status};
-use crate::targets::{Opened, Target, side_by_side};
+use crate::targets::{Target, side_by_side};
 
 /// Targets that are opened side by side.
 const AT_ONCE: usize = 16;
@@ -23,13 +23,13 @@ pub(crate) struct Counting<'a> {
     pub args: &'a CountingArgs,
     pub config: CatalogConfig,
     pub targets: &'a [Target],
-    pub each_hit: &'a (dyn Fn(&Opened, Visit<'_>) -> Result<()> + Sync),
+    pub each_hit: &'a (dyn Fn(&Index, Visit<'_>) -> Result<()> + Sync),
 }
 
 fn each_opened(
     targets: &[Target],
     status: &mut Status,
-    mut visit: impl FnMut(&Opened) -> Result<()>,
+    mut visit: impl FnMut(&Index) -> Result<()>,
 ) -> Result<()> {
     for batch in targets.chunks(AT_ONCE) {
         for opened in side_by_side(batch, Target::open) {
@@ -43,14 +43,11 @@ fn each_opened(
 fn count_parts<T: Send>(
     targets: &[Target],
     status: &mut Status,
-    count: impl Fn(&Opened) -> Result<T> + Sync + Send,
+    count: impl Fn(&Index) -> Result<T> + Sync + Send,
     mut merge: impl FnMut(T),
 ) -> Result<()> {
     for batch in targets.chunks(AT_ONCE) {
-        let count_target = |target: &Target| -> Result<Vec<T>> {
-            side_by_side(&target.open()?.parts()?, &count).into_iter().collect()
-        };
-        for counted in side_by_side(batch, count_target) {
+        for counted in side_by_side(batch, |target| target.open()?.map_parts(&count)) {
             for part in status.carry_on(counted)?.unwrap_or_default() {
                 merge(part);
             }
@@ -100,7 +97,7 @@ impl Counting<'_> {
     }
 
     /// Visits the hits that pass `--only`.
-    fn each_admitted(&self, opened: &Opened, visit: Visit<'_>) -> Result<()> {
+    fn each_admitted(&self, opened: &Index, visit: Visit<'_>) -> Result<()> {
         let mut filter = self.args.arrangement(&self.config)?;
         (self.each_hit)(opened, &mut |document, hit| {
             if filter.admits(document, &hit)? { visit(document, hit) } else { Ok(()) }
@@ -115,9 +112,9 @@ impl Counting<'_> {
             .map(|key| HitKey::parse(key, &self.config))
             .collect::<xcde_core::Result<_>>()?;
         let empty = || Frequencies::new(keys.clone(), &self.config, &self.args.tokens.options());
-        let count = |opened: &Opened| {
+        let count = |opened: &Index| {
             let mut part = empty();
-            opened.each_document(|document| Ok(part.add_document(document)?))?;
+            opened.each_document(|document| part.add_document(document))?;
             self.each_admitted(opened, &mut |document, hit| Ok(part.add_hit(document, &hit)?))?;
             Ok(part)
         };
@@ -129,7 +126,7 @@ impl Counting<'_> {
     fn collocates(&self, status: &mut Status) -> Result<Figures> {
         let CountingArgs { of, span, min_count, score, tokens, .. } = self.args;
         let empty = || Collocations::new(of, *span, &tokens.options());
-        let count = |opened: &Opened| {
+        let count = |opened: &Index| {
             let mut part = empty()?;
             self.each_admitted(opened, &mut |document, hit| Ok(part.add_hit(document, &hit)?))?;
             Ok(part)
@@ -139,9 +136,7 @@ impl Counting<'_> {
         let mut background = near.background(*min_count);
         if near.hits() > 0 && *status == Status::Success {
             for target in self.targets {
-                status.carry_on(
-                    target.open_quietly().and_then(|opened| opened.count_tokens(&mut background)),
-                )?;
+                status.carry_on(target.open_quietly().and_then(|opened| Ok(background.add(&opened)?)))?;
             }
         }
         Ok(Figures::of_collocates(of, near.finish(&background), *score))
@@ -151,15 +146,8 @@ impl Counting<'_> {
 /// A slip in such a name would otherwise pass for there being no value.
 pub(crate) fn warn_of_absent_annotations<'a>(names: impl IntoIterator<Item = &'a str>, targets: &[Target]) {
     for name in names {
-        let condition = AttributeCondition::named(name);
-        let has_it =
-            |document: &Document| document.find_attributes(&condition).is_ok_and(|found| !found.is_empty());
-        let is_in = |target: &Target| match target.open_quietly() {
-            Ok(Opened::Document(document)) => has_it(&document),
-            Ok(Opened::Collection(collection)) => collection
-                .documents()
-                .is_ok_and(|documents| documents.flatten().any(|document| has_it(&document))),
-            Err(_) => false,
+        let is_in = |target: &Target| {
+            target.open_quietly().is_ok_and(|index| index.knows_attribute(name).unwrap_or(false))
         };
         if !targets.iter().any(is_in) {
             report::warning_once(format!(

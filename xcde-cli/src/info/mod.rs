@@ -9,13 +9,13 @@ use std::collections::HashMap;
 use std::io::Write;
 
 use serde_json::json;
-use xcde_core::{CountOptions, Dictionary};
+use xcde_core::{CountOptions, Dictionary, Index};
 
 pub(crate) use text::describe_document;
 
 use crate::document_args::DocumentArgs;
 use crate::report::{Outcome, Result, Status};
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 use crate::terminal::{self, Stdout};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -102,12 +102,12 @@ fn describe_all(targets: &[Target], format: Format, out: &mut Stdout) -> Outcome
     Ok(status)
 }
 
-fn describe(opened: &Opened, format: Format, out: &mut Stdout) -> Result<()> {
+fn describe(opened: &Index, format: Format, out: &mut Stdout) -> Result<()> {
     match (opened, format) {
-        (Opened::Document(document), Format::Text) => text::describe_document(document, out)?,
-        (Opened::Document(document), Format::Json) => writeln!(out, "{}", json::of_document(document))?,
-        (Opened::Collection(collection), Format::Text) => text::describe_collection(collection, out)?,
-        (Opened::Collection(collection), Format::Json) => {
+        (Index::Document(document), Format::Text) => text::describe_document(document, out)?,
+        (Index::Document(document), Format::Json) => writeln!(out, "{}", json::of_document(document))?,
+        (Index::Collection(collection), Format::Text) => text::describe_collection(collection, out)?,
+        (Index::Collection(collection), Format::Json) => {
             writeln!(out, "{}", json::of_collection(collection)?)?;
         }
     }
@@ -122,7 +122,7 @@ fn list_tokens(targets: &[Target], dictionary: Dictionary, args: &Args, out: &mu
     let mut status = Status::Success;
     let mut totals: HashMap<String, u64> = HashMap::new();
     for target in targets {
-        let counted = target.open().and_then(|opened| opened.frequencies(dictionary));
+        let counted = target.open().and_then(|opened| Ok(opened.frequencies(dictionary)?));
         let Some(frequencies) = status.carry_on(counted)? else { continue };
         for (token, count) in frequencies {
             *totals.entry(if folds { options.fold(&token) } else { token }).or_default() += count;

@@ -9,11 +9,5 @@ use crate::report::Result;
 
 /// One file may be an XSD or a DTD. With `imports`, all are XSDs.
 pub(super) fn read_schema(main: &Path, imports: &[PathBuf], catalogs: &XmlCatalogs) -> Result<Schema> {
-    let main = XmlSource::file(main).with_catalogs(catalogs.clone());
-    if imports.is_empty() {
-        return Ok(Schema::from_source(main)?);
-    }
-    let mut sources = vec![main];
-    sources.extend(imports.iter().map(XmlSource::file));
-    Ok(Schema::xsd(sources)?)
+    Ok(Schema::with_imports(XmlSource::file(main).with_catalogs(catalogs.clone()), imports)?)
 }

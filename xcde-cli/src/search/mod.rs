@@ -8,14 +8,14 @@ mod ranked;
 
 use std::io::IsTerminal;
 
-use xcde_core::{Dictionary, Document, Hit, Query, QueryBuilder, Spellings};
+use xcde_core::{Dictionary, Document, Hit, Index, Query, QueryBuilder, Spellings};
 
 pub(crate) use args::Args;
 
 use crate::hit_format::Shown;
 use crate::hit_output::Printer;
 use crate::report::{self, Outcome, Result, Status};
-use crate::targets::{Opened, Target, at_most, side_by_side};
+use crate::targets::{Target, at_most, side_by_side};
 use crate::{counting, facets, progress, terminal};
 use plain::Request;
 
@@ -60,12 +60,7 @@ pub(crate) fn run(args: &Args, classic: QueryBuilder) -> Outcome {
 fn suggest_spellings(query: &Query, targets: &[Target]) {
     let mut spellings = Spellings::new(query);
     for target in targets {
-        let added = match target.open_quietly() {
-            Ok(Opened::Document(document)) => spellings.add_document(&document),
-            Ok(Opened::Collection(collection)) => spellings.add_collection(&collection),
-            Err(_) => return,
-        };
-        if added.is_err() {
+        if target.open_quietly().and_then(|index| Ok(spellings.add(&index)?)).is_err() {
             return;
         }
     }
@@ -86,7 +81,8 @@ fn warn_of_absent_elements(args: &Args, query: &Query, targets: &[Target]) {
         if absent.is_empty() {
             return;
         }
-        let Ok(tags) = target.open_quietly().and_then(|opened| opened.frequencies(Dictionary::Tags)) else {
+        let Ok(tags) = target.open_quietly().and_then(|opened| Ok(opened.frequencies(Dictionary::Tags)?))
+        else {
             return;
         };
         absent.retain(|name| !tags.keys().any(|tag| tag == name || tag.rsplit(':').next() == Some(name)));
@@ -110,10 +106,10 @@ fn count(targets: &[Target], query: &Query, limit: Option<u64>, status: &mut Sta
 
 fn count_in(target: &Target, query: &Query, limit: Option<u64>) -> Result<u64> {
     let opened = target.open()?;
-    let Some(limit) = limit else { return opened.count(query) };
+    let Some(limit) = limit else { return Ok(opened.count(query)?) };
     // Unlike a count, a search can stop at the limit.
     let mut count = 0;
-    opened.each_hit(query, limit, |_, _| {
+    opened.each_hit(query, limit, |_, _| -> Result<()> {
         count += 1;
         Ok(())
     })?;
@@ -157,19 +153,19 @@ enum Started {
     /// A document with few hits, and all of those.
     Searched(Document, Vec<Hit>),
     /// Anything else, whose hits are streamed.
-    Unsearched(Opened),
+    Unsearched(Index),
 }
 
 impl Started {
     fn new(target: &Target, query: &Query, limit: u64) -> Result<Self> {
         let document = match target.open()? {
-            Opened::Document(document) => document,
+            Index::Document(document) => document,
             collection => return Ok(Self::Unsearched(collection)),
         };
         let first_hits = at_most(limit.min(FEW_HITS), document.search(query)?.detailed());
         let found: Vec<Hit> = first_hits.collect::<xcde_core::Result<_>>()?;
         if found.len() as u64 == FEW_HITS {
-            return Ok(Self::Unsearched(Opened::Document(document)));
+            return Ok(Self::Unsearched(Index::Document(document)));
         }
         Ok(Self::Searched(document, found))
     }

@@ -6,13 +6,13 @@ use super::args::Args;
 use crate::hit_format::Shown;
 use crate::hit_output::Printer;
 use crate::report::{Result, Status};
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 
 /// Prints the best units, unless only their number is wanted, and gives that number.
 pub(super) fn run(mut ranking: Ranking, targets: &[Target], args: &Args, status: &mut Status) -> Result<u64> {
     args.snippet.expect_snippets(args.snippets)?;
     for target in targets {
-        status.carry_on(add(&mut ranking, target))?;
+        status.carry_on(target.open().and_then(|index| Ok(ranking.add(&index)?)))?;
     }
     let limit = args.limit.unwrap_or(u64::MAX);
     if args.count || args.quiet {
@@ -32,12 +32,4 @@ pub(super) fn run(mut ranking: Ranking, targets: &[Target], args: &Args, status:
     }
     status.worsen(printer.finish()?);
     Ok(printed)
-}
-
-fn add(ranking: &mut Ranking, target: &Target) -> Result<()> {
-    match target.open()? {
-        Opened::Document(document) => ranking.add_document(&document)?,
-        Opened::Collection(collection) => ranking.add_collection(&collection)?,
-    }
-    Ok(())
 }

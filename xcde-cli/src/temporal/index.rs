@@ -1,11 +1,11 @@
 //! `xcde temporal index`, and the indexing that `xcde temporal query --build` does.
 
-use xcde_core::{TimeIndexReport, TimeProfile};
+use xcde_core::{Index, TimeIndexReport, TimeProfile};
 
 use super::time_args::ProfileArg;
 use crate::document_args::DocumentArgs;
 use crate::report::{Outcome, Result, Status};
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 use crate::terminal;
 
 /// Check all the dates, and write a time index, which makes queries quick
@@ -37,24 +37,12 @@ pub(super) fn run(args: &Args) -> Outcome {
 fn write_all(target: &Target, profile: &TimeProfile) -> Result<TimeIndexReport> {
     let _spinner = terminal::spinner("reading times");
     let only_missing = false;
-    Ok(match target.open()? {
-        Opened::Document(document) => document.index_times(profile)?,
-        Opened::Collection(collection) => collection.index_times(profile, only_missing)?,
-    })
+    Ok(target.open()?.index_times(profile, only_missing)?)
 }
 
 /// The faults of documents are not reported here, since the query meets them again.
-pub(super) fn write_missing(opened: &Opened, profile: &TimeProfile) -> Result<()> {
-    match opened {
-        Opened::Document(document) => {
-            if !document.has_time_index(profile)? {
-                document.index_times(profile)?;
-            }
-        }
-        Opened::Collection(collection) => {
-            let only_missing = true;
-            collection.index_times(profile, only_missing)?;
-        }
-    }
+pub(super) fn write_missing(opened: &Index, profile: &TimeProfile) -> Result<()> {
+    let only_missing = true;
+    opened.index_times(profile, only_missing)?;
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use xcde_core::{Collection, Document, TemporalHit, TemporalQuery, TimeProfile};
+use xcde_core::{Collection, Document, Index, TemporalHit, TemporalQuery, TimeProfile};
 
 use super::hits::{TimedForm, TimedPrinter};
 use super::index;
@@ -13,7 +13,7 @@ use crate::document_args::DocumentArgs;
 use crate::hit_line::quote;
 use crate::report::{self, Outcome, Result, Status};
 use crate::snippet_args::SnippetArgs;
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 
 /// Beyond this many bytes of source, a query without a time index is slow enough to say so.
 const WORTH_INDEXING: u64 = 16 << 20;
@@ -140,8 +140,8 @@ impl Search<'_> {
             index::write_missing(&opened, self.profile)?;
         }
         match &opened {
-            Opened::Document(document) => self.in_document(document, target.path()),
-            Opened::Collection(collection) => self.in_collection(collection, target.path()),
+            Index::Document(document) => self.in_document(document, target.path()),
+            Index::Collection(collection) => self.in_collection(collection, target.path()),
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use xcde_core::{Error, Period, TimeProfile, TimeWindow};
 
 use crate::hit_line::quote;
-use crate::report::{self, Failure, Result};
+use crate::report::{self, Result};
 
 #[derive(clap::Args)]
 pub(super) struct ProfileArg {
@@ -41,12 +41,7 @@ fn parse_period(text: &str) -> std::result::Result<Period, String> {
 
 impl ProfileArg {
     pub(super) fn load(&self) -> Result<TimeProfile> {
-        match self.profile.to_str() {
-            Some("legislative") => Ok(TimeProfile::legislative()),
-            Some("tei") => Ok(TimeProfile::tei()),
-            _ if self.profile.exists() => Ok(TimeProfile::read(&self.profile)?),
-            _ => Err(Failure::at(&self.profile, "no such profile; give legislative, tei or a file")),
-        }
+        Ok(TimeProfile::load(&self.profile)?)
     }
 
     pub(super) fn warn_of_no_times(&self) {

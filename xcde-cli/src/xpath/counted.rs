@@ -1,6 +1,6 @@
 //! `xcde xpath` with the flags that count or arrange its nodes, which are then hits as those of a search are.
 
-use xcde_core::{CatalogConfig, XPath, XPathBatch};
+use xcde_core::{CatalogConfig, Index, XPath, XPathBatch};
 
 use super::args::Args;
 use crate::counting::{Counting, Format, Visit};
@@ -9,10 +9,10 @@ use crate::hit_format::{Form, Shown};
 use crate::hit_output::Printer;
 use crate::kwic::KwicLayout;
 use crate::report::{Outcome, Result, Status};
-use crate::targets::{Opened, Target};
+use crate::targets::Target;
 
 pub(super) fn run(args: &Args, xpath: &XPath, targets: &[Target], mut status: Status) -> Outcome {
-    let each_hit = |opened: &Opened, visit: Visit<'_>| -> Result<()> {
+    let each_hit = |opened: &Index, visit: Visit<'_>| -> Result<()> {
         opened.each_document(|document| {
             let mut results = document.xpath_results(xpath)?;
             while let Some(XPathBatch::Nodes(nodes)) = results.next_batch()? {

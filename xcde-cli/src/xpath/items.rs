@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use serde_json::json;
-use xcde_core::{Document, NodeKind, NodeSet, XPathAtom, XPathBatch};
+use xcde_core::{Document, NodeSet, XPathAtom, XPathBatch};
 use xcde_serve::table::atom_json;
 
 use super::args::Output;
@@ -127,21 +127,12 @@ fn write_record(
 ) -> Result<()> {
     let span = nodes.span(index)?;
     let (xml, text) = nodes.xml_and_text(index)?;
-    let kind = match nodes.kind(index) {
-        NodeKind::Root => "root",
-        NodeKind::Element => "element",
-        NodeKind::Namespace => "namespace",
-        NodeKind::Attribute => "attribute",
-        NodeKind::Text => "text",
-        NodeKind::Comment => "comment",
-        NodeKind::Instruction => "processing-instruction",
-    };
     let members = [
         ("document", document.path().to_string_lossy().into()),
         ("start", span.start.position.0.into()),
         ("end", span.end.position.0.into()),
         ("line", document.line(span.start.position)?.into()),
-        ("kind", kind.into()),
+        ("kind", nodes.kind(index).name().into()),
         ("name", nodes.name(index)?.into()),
         ("text", text.into()),
         ("xml", xml.into()),

@@ -51,6 +51,6 @@ fn learn_prefixes(xpath: &mut XPath, targets: &[Target]) {
             return;
         }
         let Ok(opened) = target.open_quietly() else { continue };
-        let _ = opened.each_document(|document| Ok(xpath.learn_prefixes(document)?));
+        let _ = opened.each_document(|document| xpath.learn_prefixes(document));
     }
 }

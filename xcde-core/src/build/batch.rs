@@ -12,6 +12,7 @@ use super::replay::Replay;
 use super::stream::TokenStream;
 use super::tokenizer::Tokenizer;
 use crate::access::Access;
+use crate::budget;
 use crate::error::{Diagnostic, Notice, Result};
 use crate::format::destination::{Destination, Unsealed};
 use crate::format::documents::{self, Source};
@@ -126,6 +127,7 @@ impl Batch {
         lap: &mut dyn FnMut(&'static str),
     ) -> Result<Vec<Notice>> {
         let index = self.encode(&staging, settings, lap)?;
+        budget::heed_cancellation()?;
         let shortfalls = staging.commit(index)?;
         lap("sync and commit");
         Ok(shortfalls)

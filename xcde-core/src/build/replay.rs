@@ -5,6 +5,7 @@
 use super::interner::Tokens;
 use super::ranking::Ranking;
 use super::stream::{Entry, Origin, StoredEntry};
+use crate::budget;
 use crate::error::Result;
 use crate::format::body::{BodyToken, BodyWriter};
 use crate::format::destination::Destination;
@@ -58,6 +59,7 @@ impl Replay<'_> {
         let mut done = 0;
         self.stream.read(size_of::<StoredEntry>(), |mut bytes| {
             while !bytes.is_empty() {
+                budget::heed_cancellation()?;
                 let left_in_document = self.ends[document] - done;
                 let at_hand = bytes.len().min(FETCH * size_of::<StoredEntry>());
                 let len = left_in_document.min(at_hand as u64);

@@ -6,6 +6,7 @@
 use std::path::Path;
 
 use super::interner::{Interner, MISSED};
+use crate::budget;
 use crate::codec::huffman::MAX_TOKENS;
 use crate::error::{Error, Result};
 use crate::format::layout::Kind;
@@ -151,6 +152,7 @@ impl TokenStream {
 
     /// `path` names the document if there are too many tokens.
     pub(crate) fn flush(&mut self, path: &Path) -> Result<()> {
+        budget::heed_cancellation()?;
         let distinct = self.interner.tokens.len();
         if distinct as u64 > MAX_TOKENS {
             return Err(Error::Limit {

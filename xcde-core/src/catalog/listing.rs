@@ -7,7 +7,7 @@ use super::config::CatalogConfig;
 use super::description::Description;
 use super::entry::{Access, CatalogEntry};
 use super::error::{CatalogError, CatalogWarning};
-use crate::collection::Collection;
+use crate::collection::{Collection, Index};
 use crate::console::Document;
 use crate::error::Result;
 use crate::parallel::Threads;
@@ -17,6 +17,7 @@ use crate::xpath::XPath;
 /// An open index takes seven of the 65,530 mappings that Linux allows. A document that is added after
 /// this many indexes is opened each time it is needed.
 const KEPT_OPEN: usize = 1024;
+const OFFERED_VALUES: usize = 8;
 
 /// Documents and collections, listed by id with their titles and facets. A
 /// [`CatalogSelection`](crate::CatalogSelection) searches them.
@@ -78,6 +79,14 @@ impl Catalog {
         }
     }
 
+    /// Lists a document, or those of a collection.
+    pub fn add(&mut self, index: &Index) -> Result<Vec<CatalogWarning>> {
+        match index {
+            Index::Document(document) => self.add_document(document.clone()),
+            Index::Collection(collection) => self.add_collection(collection.clone()),
+        }
+    }
+
     /// Lists a document, and gives the warnings from describing it. After an error the catalog is as
     /// it was.
     ///
@@ -123,6 +132,23 @@ impl Catalog {
             Some(&index) => Ok(&self.entries[index]),
             None => Err(CatalogError::NoDocument(id.to_owned())),
         }
+    }
+
+    /// If no document has a value of a facet, a sentence that says so and offers some that they have.
+    pub fn doubt(&self, facet: &str, value: &str) -> Option<String> {
+        let known: BTreeSet<&str> = self
+            .entries
+            .iter()
+            .flat_map(|entry| entry.description().values(facet))
+            .map(String::as_str)
+            .collect();
+        if known.contains(value) {
+            return None;
+        }
+        let mut offered = Vec::from_iter(known);
+        offered.sort_by_key(|known| !known.to_lowercase().contains(&value.to_lowercase()));
+        offered.truncate(OFFERED_VALUES);
+        Some(format!("no document has the {facet} {value:?}; some that they have are {offered:?}"))
     }
 
     /// Every element name of the documents with its frequency, in byte order.

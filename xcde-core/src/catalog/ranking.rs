@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::collection::Collection;
+use crate::collection::{Collection, Index};
 use crate::console::Document;
 use crate::error::Result;
 use crate::plain::{PlainOptions, PlainQuery};
@@ -83,16 +83,28 @@ impl Ranking {
         })
     }
 
+    /// Searches one more document or collection.
+    pub fn add(&mut self, index: &Index) -> Result<()> {
+        match index {
+            Index::Document(document) => self.add_document(document),
+            Index::Collection(collection) => self.add_collection(collection),
+        }
+    }
+
     /// Searches one more document. The first search of an open index measures all its units.
     pub fn add_document(&mut self, document: &Document) -> Result<()> {
         let own = document.documents().at_point(document.edges().first.point, 0)?;
-        self.add(document.whole(), std::slice::from_ref(&(own..own + 1)), Origin::Document(document.clone()))
+        self.add_some(
+            document.whole(),
+            std::slice::from_ref(&(own..own + 1)),
+            Origin::Document(document.clone()),
+        )
     }
 
     /// Searches the documents of one more collection.
     pub fn add_collection(&mut self, collection: &Collection) -> Result<()> {
         for (segment, whole) in collection.segments().iter().enumerate() {
-            self.add(
+            self.add_some(
                 whole.clone(),
                 &collection.shown_in(segment)?,
                 Origin::Segment(collection.clone(), segment),
@@ -101,7 +113,7 @@ impl Ranking {
         Ok(())
     }
 
-    fn add(&mut self, whole: Document, documents: &[Range<u64>], origin: Origin) -> Result<()> {
+    fn add_some(&mut self, whole: Document, documents: &[Range<u64>], origin: Origin) -> Result<()> {
         if self.scores.add(&self.query, whole, documents)? {
             self.origins.push(origin);
         }

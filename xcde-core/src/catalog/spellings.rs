@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use crate::collection::Collection;
+use crate::collection::{Collection, Index};
 use crate::console::Document;
 use crate::error::Result;
 use crate::search::Query;
@@ -45,17 +45,25 @@ impl Spellings {
         Self { absent: words.into_iter().take(MAX_WORDS).map(|word| (word, BTreeMap::new())).collect() }
     }
 
+    /// Looks in one more document or collection.
+    pub fn add(&mut self, index: &Index) -> Result<()> {
+        match index {
+            Index::Document(document) => self.add_document(document),
+            Index::Collection(collection) => self.add_collection(collection),
+        }
+    }
+
     /// Looks in one more document.
     pub fn add_document(&mut self, document: &Document) -> Result<()> {
-        self.add(std::slice::from_ref(document), |query| document.count(query))
+        self.look_in(std::slice::from_ref(document), |query| document.count(query))
     }
 
     /// Looks in the documents of one more collection.
     pub fn add_collection(&mut self, collection: &Collection) -> Result<()> {
-        self.add(collection.segments(), |query| collection.count(query))
+        self.look_in(collection.segments(), |query| collection.count(query))
     }
 
-    fn add(&mut self, indexes: &[Document], count: impl Fn(&Query) -> Result<u64>) -> Result<()> {
+    fn look_in(&mut self, indexes: &[Document], count: impl Fn(&Query) -> Result<u64>) -> Result<()> {
         let count = |word: Pattern| count(&Query::builder().word(word).build()?);
         for (word, mut counts) in std::mem::take(&mut self.absent) {
             if count(word.clone())? > 0 {

@@ -83,7 +83,7 @@ impl CollectionWriter {
     ) -> Result<AddReport> {
         let mut found = Sources::default();
         for (name, path) in sources {
-            found.add_named(path.as_ref(), name.as_ref().to_owned(), name.as_ref().to_owned());
+            found.add_path_as(path, name);
         }
         self.add_sources(found, options)
     }
@@ -144,6 +144,7 @@ impl CollectionWriter {
                 }
                 // This one is about the collection's own disk, and would befall every source.
                 Err(Error::Io { path, source }) if path == folder => return Err(Error::Io { path, source }),
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => report.leave_out(source, error),
             }
             self.write_if_full(&mut batch, options)

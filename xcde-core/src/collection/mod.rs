@@ -2,11 +2,13 @@
 //!
 //! A collection is a folder of immutable segments and a manifest. A segment is an ordinary index that
 //! holds several documents end to end. A `snapshot` is the manifest with its segments open.
-//! [`Collection`] reads one, and `hits` searches it. [`CollectionWriter`] changes one, `policy` says when
-//! its segments are worth rewriting, and `transfer` moves documents between them.
+//! [`Collection`] reads one, and `hits` searches it, perhaps in `parts`. An [`Index`] is a collection or a document.
+//! [`CollectionWriter`] changes one, `policy` says when its segments are worth rewriting, and `transfer` moves
+//! documents between them.
 
 mod add;
 mod hits;
+mod index;
 mod open;
 mod origins;
 mod parts;
@@ -20,7 +22,8 @@ mod writer;
 
 pub use add::AddReport;
 pub use hits::CollectionHits;
-pub(crate) use open::open_document;
+pub use index::Index;
+pub(crate) use open::{is_index_file, open_document};
 pub use reader::{Collection, CollectionInfo};
 pub use temporal::TemporalHits;
 pub use writer::CollectionWriter;

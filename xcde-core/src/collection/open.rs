@@ -53,3 +53,10 @@ fn open_member(path: &Path, tolerance: Tolerance) -> Result<Document> {
     }
     Err(Error::NoIndex { path: path.to_owned() })
 }
+
+pub(crate) fn is_index_file(document: &Document, path: &Path) -> bool {
+    let is_own = |own: &Path| same_file::is_same_file(own, path).unwrap_or(false);
+    let is_of_a_collection =
+        path.file_name().is_some_and(Collection::owns_file) && Collection::exists(folder_of(path));
+    is_of_a_collection || document.store().parts().any(|(_, part)| is_own(part.path()))
+}

@@ -59,21 +59,28 @@ impl Collection {
 
     /// What `work` gives for the whole, or, if that takes long, for each of its parts on all the cores.
     pub(super) fn share<T: Send>(&self, work: impl Fn(&Self) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let threads = Threads::new(None);
-        if threads == Threads::ONE || self.stretches.is_some() {
+        if Threads::new(self.threads) == Threads::ONE || self.stretches.is_some() {
             return Ok(vec![work(self)?]);
         }
         match Budget::new().time(TRIAL).run(|| work(self)) {
             Err(Error::OutOfTime { limit: TRIAL }) => {}
             outcome => return Ok(vec![outcome?]),
         }
+        self.map_parts(work)
+    }
+
+    pub(super) fn map_parts<T: Send, E: From<Error> + Send>(
+        &self,
+        work: impl Fn(&Self) -> Result<T, E> + Sync,
+    ) -> Result<Vec<T>, E> {
+        let threads = Threads::new(self.threads);
         let parts = self.parts(PARTS_PER_THREAD.saturating_mul(threads.nonzero()))?;
         let limits = budget::Limits::of_this_thread();
         let mut results = Vec::new();
         let produce = |index: usize| limits.run(|| work(&parts[index]));
         threads.ordered(parts.len(), produce, |result| {
             results.push(result?);
-            Ok::<(), Error>(())
+            Ok::<(), E>(())
         })?;
         Ok(results)
     }

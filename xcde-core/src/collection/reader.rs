@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use super::snapshot::{self, Address, Snapshot};
 use crate::console::{self, Document};
 use crate::error::{Error, Result};
 use crate::format::documents::Edges;
-use crate::format::manifest::{self, MANIFEST};
+use crate::format::manifest::{self, MANIFEST, Manifest};
 use crate::format::store::Tolerance;
 use crate::source::name_path;
 use crate::text::words::WordRules;
@@ -37,6 +38,7 @@ pub struct Collection {
     pub(super) filter: Option<Filter>,
     /// In a [part](Collection::parts), what it has of each segment.
     pub(super) stretches: Option<Arc<[Stretch]>>,
+    pub(super) threads: Option<NonZeroUsize>,
 }
 
 /// Consecutive documents of a segment.
@@ -84,7 +86,16 @@ impl Collection {
     }
 
     pub(super) fn open_with(path: &Path, tolerance: Tolerance) -> Result<Self> {
-        Ok(Self { snapshot: Arc::new(Snapshot::open(path, tolerance)?), filter: None, stretches: None })
+        Ok(Self::of(Snapshot::open(path, tolerance)?))
+    }
+
+    pub(super) fn open_earlier(path: &Path, manifest: &[u8]) -> Result<Self> {
+        let manifest = Manifest::from_bytes(manifest, &path.join(MANIFEST))?;
+        Ok(Self::of(Snapshot::open_earlier(path, manifest)?))
+    }
+
+    fn of(snapshot: Snapshot) -> Self {
+        Self { snapshot: Arc::new(snapshot), filter: None, stretches: None, threads: None }
     }
 
     /// Whether a file name is one that only the folder of a collection has.
@@ -115,6 +126,12 @@ impl Collection {
     /// Whether its documents have a tagstruct.
     pub fn has_tagstruct(&self) -> bool {
         self.snapshot.manifest.settings.has_tagstruct
+    }
+
+    /// Sets how many threads share a long count through this view. By default there is one for each core.
+    #[must_use]
+    pub fn with_threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: Some(threads), ..self }
     }
 
     /// A view of only the documents whose name passes a test.

@@ -71,12 +71,33 @@ impl Snapshot {
                 Err(_) if tolerance == Tolerance::Partial => open_all(tolerance)?,
                 Err(error) => return Err(error),
             };
-            let rules = manifest
-                .settings
-                .word_rules()
-                .map_err(|_| Error::damaged(&manifest_path, "malformed word rules"))?;
-            return Ok(Self { path: path.to_owned(), manifest, rules, segments });
+            return Self::of_segments(path, manifest, segments);
         }
+    }
+
+    /// As it was under a manifest that may have been replaced since.
+    pub(super) fn open_earlier(path: &Path, manifest: Manifest) -> Result<Self> {
+        let mut segments = Vec::new();
+        for record in &manifest.segments {
+            match open_segment(path, record, Tolerance::Strict) {
+                Ok(segment) => segments.push(segment),
+                Err(error) => {
+                    let current = Self::open(path, Tolerance::Strict)?.manifest;
+                    let is_listed =
+                        current.segments.iter().any(|own| own.number == record.number && own.id == record.id);
+                    return Err(if is_listed { error } else { Error::Changed { path: path.to_owned() } });
+                }
+            }
+        }
+        Self::of_segments(path, manifest, segments)
+    }
+
+    fn of_segments(path: &Path, manifest: Manifest, segments: Vec<Document>) -> Result<Self> {
+        let rules = manifest
+            .settings
+            .word_rules()
+            .map_err(|_| Error::damaged(&path.join(MANIFEST), "malformed word rules"))?;
+        Ok(Self { path: path.to_owned(), manifest, rules, segments })
     }
 
     /// The indexes of a segment's documents that were removed or replaced.

@@ -14,6 +14,7 @@ use super::policy;
 use super::snapshot::{Address, Snapshot, UNFINISHED};
 use super::transfer::Transfer;
 use crate::access::Access;
+use crate::budget;
 use crate::build::{Batch, BuildOptions};
 use crate::console::{Document, Home};
 use crate::error::{Error, Notice, Remedy, Result, Shown};
@@ -123,6 +124,11 @@ impl CollectionWriter {
     /// Whether this writer is making the collection.
     pub fn is_new(&self) -> bool {
         self.committed.is_none()
+    }
+
+    /// Whether the collection has no segment so far, and so can take any word rules.
+    pub fn is_empty(&self) -> bool {
+        self.snapshot.segments.is_empty()
     }
 
     /// The warnings since this was last called, such as of documents that a merge has replaced. Those of an
@@ -241,6 +247,7 @@ impl CollectionWriter {
             self.balance()?;
         }
         if self.committed.as_ref() != Some(&self.snapshot.manifest) {
+            budget::heed_cancellation()?;
             self.origins.record(&mut self.snapshot)?;
             self.snapshot.manifest.commit(&self.snapshot.path, self.access)?;
         }

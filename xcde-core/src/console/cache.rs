@@ -1,7 +1,7 @@
 //! The bounded cache of inflated blocks, members, windows and expansions.
 
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
 use lru::LruCache;
 
@@ -14,6 +14,8 @@ pub(super) struct Cache<K, V> {
     state: Mutex<State<K, V>>,
     capacity: usize,
     weigh: fn(&V) -> usize,
+    /// The one that made it.
+    process: u32,
 }
 
 struct State<K, V> {
@@ -23,21 +25,28 @@ struct State<K, V> {
 }
 
 impl<K: Hash + Eq, V> Cache<K, V> {
-    pub(super) fn new(capacity: usize, weigh: fn(&V) -> usize) -> Self {
-        Self { state: Mutex::new(State { entries: None, weight: 0 }), capacity, weigh }
+    pub(super) fn new(process: u32, capacity: usize, weigh: fn(&V) -> usize) -> Self {
+        Self { state: Mutex::new(State { entries: None, weight: 0 }), capacity, weigh, process }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State<K, V>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    /// After a fork, the thread that holds it may not be there to let go. So a child does without, and never waits.
+    fn lock(&self) -> Option<MutexGuard<'_, State<K, V>>> {
+        match self.state.try_lock() {
+            Ok(state) => Some(state),
+            Err(TryLockError::WouldBlock) if std::process::id() != self.process => None,
+            Err(_) => Some(self.state.lock().unwrap_or_else(PoisonError::into_inner)),
+        }
     }
 
     pub(super) fn has(&self, key: &K) -> bool {
-        self.lock().entries.as_ref().is_some_and(|entries| entries.contains(key))
+        self.lock().is_some_and(|state| state.entries.as_ref().is_some_and(|entries| entries.contains(key)))
     }
 
     /// `load` runs unlocked. Two threads may both run it, which is better than either waiting.
     pub(super) fn get(&self, key: K, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
-        if let Some(value) = self.lock().entries.as_mut().and_then(|entries| entries.get(&key)) {
+        if let Some(mut state) = self.lock()
+            && let Some(value) = state.entries.as_mut().and_then(|entries| entries.get(&key))
+        {
             return Ok(value.clone());
         }
         Ok(self.put(key, load()?))
@@ -46,7 +55,8 @@ impl<K: Hash + Eq, V> Cache<K, V> {
     pub(super) fn put(&self, key: K, value: V) -> Arc<V> {
         let value = Arc::new(value);
         let cost = |value: &V| (self.weigh)(value) + OVERHEAD;
-        let State { entries, weight } = &mut *self.lock();
+        let Some(mut state) = self.lock() else { return value };
+        let State { entries, weight } = &mut *state;
         let entries = entries.get_or_insert_with(|| LruCache::unbounded_with_hasher(Default::default()));
         *weight += cost(&value);
         if let Some(loaded_meanwhile) = entries.put(key, value.clone()) {
@@ -69,9 +79,18 @@ mod tests {
 
     #[test]
     fn the_least_recently_used_entry_goes_first() {
-        let cache = Cache::new(2 * (1000 + OVERHEAD), |_| 1000);
+        let cache = Cache::new(std::process::id(), 2 * (1000 + OVERHEAD), |_| 1000);
         let get = |key, fresh| *cache.get(key, || Ok(fresh)).unwrap();
         assert_eq!([get(1, 'a'), get(2, 'b'), get(1, 'x'), get(3, 'c')], ['a', 'b', 'a', 'c']);
         assert_eq!([get(1, 'x'), get(2, 'y')], ['a', 'y']);
+    }
+
+    #[test]
+    fn a_forked_child_does_not_wait_for_a_lock_that_it_inherited() {
+        let parent = std::process::id() + 1;
+        let cache = Cache::new(parent, 1000, |_: &u8| 1);
+        std::mem::forget(cache.state.lock());
+        assert_eq!(*cache.get("key", || Ok(7)).unwrap(), 7);
+        assert!(!cache.has(&"key"));
     }
 }

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::handle::Document;
 use super::vocabulary::{PIECE, Vocabulary};
+use crate::budget;
 use crate::codec::huffman::LAST;
 use crate::error::{Error, Result};
 use crate::format::body::BLOCK;
@@ -101,6 +102,7 @@ fn decode_by_block(document: &Document, mut take: impl FnMut(&[u8]) -> Result<()
         block_count as usize,
         |index| decode_block(document, &vocabulary, first_block + index as u64),
         |decoded| -> Result<()> {
+            budget::heed_cancellation()?;
             let Decoded { block, done, text } = decoded?;
             seam.extend_from_slice(&block[..done.start]);
             take_seam(&seam, &text)?;

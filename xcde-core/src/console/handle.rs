@@ -252,6 +252,12 @@ impl Document {
     }
 
     #[inline]
+    /// That of its last token.
+    pub(crate) fn last_position(&self) -> Result<Position> {
+        let end = Position(self.edges().body_len());
+        Ok(Position(end.0.saturating_sub(super::Reader::new(self).codeword_before(end)?.length.into())))
+    }
+
     pub(crate) fn span(&self, points: PointSpan) -> Result<Span> {
         Ok(Span { start: self.location(points.start)?, end: self.location(points.end)? })
     }

@@ -105,6 +105,7 @@ impl OpenIndex {
         }
         let layout = Layout::new(&header.counts, header.version).ok_or_else(|| head.malformed("code"))?;
         let rules = header.settings.word_rules().map_err(|_| head.malformed("word rules"))?;
+        let process = std::process::id();
         let members_capacity = (layout.tokens() as usize)
             .saturating_mul(MEMBER_BYTES_PER_TOKEN)
             .clamp(*MEMBERS_CAPACITY.start(), *MEMBERS_CAPACITY.end());
@@ -114,17 +115,17 @@ impl OpenIndex {
             store,
             layout,
             rules,
-            slabs: Cache::new(SLABS_CAPACITY, Vec::len),
-            members: Cache::new(members_capacity, Member::weight),
-            windows: Cache::new(WINDOWS_CAPACITY, Window::weight),
-            expansions: Cache::new(EXPANSIONS_CAPACITY, |expansion| {
+            slabs: Cache::new(process, SLABS_CAPACITY, Vec::len),
+            members: Cache::new(process, members_capacity, Member::weight),
+            windows: Cache::new(process, WINDOWS_CAPACITY, Window::weight),
+            expansions: Cache::new(process, EXPANSIONS_CAPACITY, |expansion| {
                 size_of_val(&expansion.ranks[..]) + size_of_val(&expansion.items[..])
             }),
-            knots: Cache::new(KNOTS_CAPACITY, |knots| knots.iter().map(|knot| knot.weight()).sum()),
-            unit_tables: Cache::new(UNITS_CAPACITY, UnitTable::weight),
-            postings: Cache::new(POSTINGS_CAPACITY, Postings::weight),
-            lookups: Cache::new(LOOKUPS_CAPACITY, |ranks| size_of_val(&ranks[..]) + MAX_DESCRIPTION),
-            places: Cache::new(PLACES_CAPACITY, Places::weight),
+            knots: Cache::new(process, KNOTS_CAPACITY, |knots| knots.iter().map(|knot| knot.weight()).sum()),
+            unit_tables: Cache::new(process, UNITS_CAPACITY, UnitTable::weight),
+            postings: Cache::new(process, POSTINGS_CAPACITY, Postings::weight),
+            lookups: Cache::new(process, LOOKUPS_CAPACITY, |ranks| size_of_val(&ranks[..]) + MAX_DESCRIPTION),
+            places: Cache::new(process, PLACES_CAPACITY, Places::weight),
             line_ends: OnceLock::new(),
             held: Shelf::new(),
             line_notes: Shelf::new(),

@@ -6,6 +6,7 @@ use std::io;
 use super::extract::extract;
 use super::handle::Document;
 use super::survey::{Sighting, Survey, disagrees};
+use crate::budget;
 use crate::error::{Error, Result};
 use crate::format::knots::{Block, Encoder};
 use crate::format::layout::Kind;
@@ -14,6 +15,9 @@ use crate::format::store::Store;
 use crate::format::tagstruct::{Ancestor, Event, Window};
 use crate::format::times::Times;
 use crate::units::{Rank, WordKey};
+
+/// How often it asks whether it has been cancelled.
+const WORDS_BETWEEN_LOOKS: u64 = 4096;
 
 pub(crate) fn verify(document: &Document) -> Result<()> {
     document.store().check()?;
@@ -147,6 +151,9 @@ fn tally_body(index: &Document, survey: &mut Survey<'_>, tally: &mut Tally) -> R
                 knots.expect(store, block)?;
             }
             Sighting::Word { rank, key, point, mark } => {
+                if key.0.is_multiple_of(WORDS_BETWEEN_LOOKS) {
+                    budget::heed_cancellation()?;
+                }
                 if knots.encoder.is_in_knot() {
                     knots.encoder.word(key, mark.as_ref());
                 }

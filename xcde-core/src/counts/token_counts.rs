@@ -5,14 +5,14 @@ use std::ops::Range;
 use bitvec::vec::BitVec;
 use foldhash::{HashMap, HashSet};
 
-use super::frequencies::ROW_WEIGHT;
+use super::frequencies::{Frequency, ROW_WEIGHT};
 use super::key::annotation_named;
 use super::options::CountOptions;
 use super::reader::values_of_token;
 use super::scores::{Contingency, per_million};
 use crate::budget;
 use crate::catalog::CatalogSelection;
-use crate::collection::Collection;
+use crate::collection::{Collection, Index};
 use crate::console::{self, Document, Knots};
 use crate::error::Result;
 use crate::format::layout::Kind;
@@ -86,6 +86,26 @@ impl TokenCounts {
         self.counts.get(value).copied().unwrap_or(0)
     }
 
+    /// Each value with its count and that in a million tokens, the most frequent first.
+    pub fn list(&self) -> Vec<Frequency> {
+        let row = |(value, &hits): (&String, &u64)| Frequency {
+            values: vec![value.clone()],
+            hits,
+            per_million: per_million(hits, self.tokens),
+        };
+        let mut rows = Vec::from_iter(self.counts.iter().map(row));
+        rows.sort_unstable_by(|a, b| b.hits.cmp(&a.hits).then_with(|| a.values.cmp(&b.values)));
+        rows
+    }
+
+    /// Counts one more document or collection.
+    pub fn add(&mut self, index: &Index) -> Result<()> {
+        match index {
+            Index::Document(document) => self.add_document(document),
+            Index::Collection(collection) => self.add_collection(collection),
+        }
+    }
+
     /// Counts one more document.
     pub fn add_document(&mut self, document: &Document) -> Result<()> {
         self.add_index(document, [Ok(document.clone())])
@@ -128,7 +148,7 @@ impl TokenCounts {
                 self.tokens += 1;
                 if self.annotation.is_none() {
                     for text in values_of_token(stream, token, None, &self.options)? {
-                        self.add(&text, 1)?;
+                        self.add_value(&text, 1)?;
                     }
                     return Ok(true);
                 }
@@ -151,7 +171,7 @@ impl TokenCounts {
         self.wanted.as_ref().is_none_or(|wanted| wanted.contains(value))
     }
 
-    fn add(&mut self, value: &str, count: u64) -> Result<()> {
+    fn add_value(&mut self, value: &str, count: u64) -> Result<()> {
         if let Some(total) = self.counts.get_mut(value) {
             *total += count;
         } else if count > 0 && self.is_wanted(value) {
@@ -170,7 +190,7 @@ impl TokenCounts {
             budget::spend(1)?;
             let value = self.options.folding().apply(reader.token(Rank(rank))?, &mut buffer);
             if self.is_wanted(value) {
-                self.add(value, index.list(rank)?.keys()?.count_in(stretches)?)?;
+                self.add_value(value, index.list(rank)?.keys()?.count_in(stretches)?)?;
             }
         }
         Ok(())
@@ -195,7 +215,7 @@ impl TokenCounts {
                 count += u64::from(*is_owner);
                 starts.advance()?;
             }
-            self.add(&value, count)?;
+            self.add_value(&value, count)?;
         }
         Ok(())
     }

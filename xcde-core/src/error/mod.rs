@@ -100,6 +100,12 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
+    /// What a [snapshot](crate::Index::snapshot) stands for is no longer on disk.
+    #[non_exhaustive]
+    Changed {
+        /// The document or the collection.
+        path: PathBuf,
+    },
     /// The index was written in a format that this release does not know.
     #[non_exhaustive]
     NewerFormat {
@@ -224,6 +230,9 @@ impl fmt::Display for Error {
                 write!(f, "{}: {reason}", Shown(path))
             }
             Self::Damaged { path, reason } => write!(f, "{}: damaged index: {reason}", Shown(path)),
+            Self::Changed { path } => {
+                write!(f, "{}: it has been rebuilt or merged since its snapshot was taken", Shown(path))
+            }
             Self::NewerFormat { path, found, supported } => write!(
                 f,
                 "{}: the index has format version {found}, and this program reads up to version \

@@ -68,7 +68,11 @@ impl Manifest {
     pub(crate) fn read(mut file: &File, path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(Error::io(path))?;
-        let version = header::check_preamble(&bytes, path)?;
+        Self::from_bytes(&bytes, path)
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8], path: &Path) -> Result<Self> {
+        let version = header::check_preamble(bytes, path)?;
         let content = match bytes.split_last_chunk() {
             Some((content, &hash)) if xxh3_128(content) == u128::from_le_bytes(hash) => content,
             _ => return Err(Error::damaged(path, "it fails its checksum")),
@@ -101,7 +105,7 @@ impl Manifest {
         Some(manifest)
     }
 
-    fn to_bytes(&self) -> Vec<u8> {
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = header::preamble();
         self.settings.clone().code(&mut bytes, Version::NEWEST);
         cb::put(&mut bytes, self.next_number);

@@ -18,6 +18,7 @@ pub(crate) use origin::{HERE, Origin};
 pub(crate) use signature::{Archive, Likeness, SIGNATURE_LEN};
 
 use crate::access::Access;
+use crate::budget;
 use crate::error::{Error, Result, Shown};
 
 /// Bytes read at a time for a checksum, which needs no more of a source in memory than this.
@@ -73,6 +74,7 @@ pub(crate) fn checksum(mut reader: impl Read, path: &Path) -> Result<u128> {
     let mut hasher = Xxh3Default::new();
     let mut buffer = vec![0; CHECKSUM_CHUNK];
     loop {
+        budget::heed_cancellation()?;
         match reader.read(&mut buffer) {
             Ok(0) => return Ok(hasher.digest128()),
             Ok(len) => hasher.update(&buffer[..len]),

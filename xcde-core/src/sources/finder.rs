@@ -75,6 +75,12 @@ impl Sources {
         self.add_named(path, self.prefix.join(name_of(path)), self.prefix.clone());
     }
 
+    /// The same under a name of the caller's. For a folder or an archive, it is what the names in it start with.
+    pub fn add_path_as(&mut self, path: impl AsRef<Path>, name: impl AsRef<Path>) {
+        let name = self.prefix.join(name);
+        self.add_named(path.as_ref(), name.clone(), name);
+    }
+
     /// The same for a path that must be one document, and not a folder or an archive.
     pub fn add_file(&mut self, path: impl AsRef<Path>) {
         let path = path.as_ref();
@@ -83,7 +89,7 @@ impl Sources {
     }
 
     /// `name` is for one document, and `prefix` for those of a folder or an archive.
-    pub(crate) fn add_named(&mut self, path: &Path, name: PathBuf, prefix: PathBuf) {
+    fn add_named(&mut self, path: &Path, name: PathBuf, prefix: PathBuf) {
         let kind = path.metadata().map(|found| found.file_type()).ok();
         if kind.is_some_and(|kind| kind.is_dir()) {
             return self.add_whole_folder(path, &prefix);

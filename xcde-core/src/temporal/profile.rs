@@ -2,6 +2,7 @@
 //!
 //! A [`TimeProfile`] is the public face of some [`Rules`], whose fields are the keys of a profile's file.
 
+use std::io;
 use std::path::Path;
 
 use serde::Deserialize;
@@ -93,6 +94,20 @@ impl TimeProfile {
     /// Valid time in TEI's `from` and `to`, or `notBefore` and `notAfter`, on the elements themselves.
     pub fn tei() -> Self {
         Self::parse(include_str!("../../conf/time-tei.toml")).expect("the built-in profile is valid")
+    }
+
+    /// The built-in profile of a name, `legislative` or `tei`, or else the file of one.
+    pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
+        let path = name_or_path.as_ref();
+        match path.to_str() {
+            Some("legislative") => Ok(Self::legislative()),
+            Some("tei") => Ok(Self::tei()),
+            _ if path.exists() => Self::read(path),
+            _ => Err(Error::io(path)(io::Error::new(
+                io::ErrorKind::NotFound,
+                "no such profile; give legislative, tei or a file",
+            ))),
+        }
     }
 
     /// Reads a profile's file.

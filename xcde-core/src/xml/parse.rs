@@ -12,6 +12,7 @@ use super::options::Options;
 use super::sink::Sink;
 use super::xml_declaration::FileKind;
 use crate::access::Access;
+use crate::budget;
 use crate::error::{Diagnostic, Result};
 
 /// What is known of a source once it has been read to its end.
@@ -37,6 +38,7 @@ pub(crate) fn parse(
     let mut parser = Parser::new(sink, path, options);
     let mut warnings = Vec::new();
     while !input.is_finished() {
+        budget::heed_cancellation()?;
         let bytes_read = input.refill()?;
         let used = match parser.feed(input.text(), input.offset(), input.is_finished()) {
             Ok(used) => used,

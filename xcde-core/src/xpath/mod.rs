@@ -74,7 +74,7 @@ use std::str::FromStr;
 pub use node::NodeKind;
 pub use options::XPathOptions;
 pub use results::{NodeSet, XPathValue};
-pub use rows::{Row, Rows};
+pub use rows::{Row, Rows, XPathType};
 pub use stream::{XPathAtom, XPathBatch, XPathResults};
 
 use crate::console::Document;
@@ -131,7 +131,7 @@ impl XPath {
     /// # Ok::<(), xcde_core::Error>(())
     /// ```
     pub fn table(rows: &str, columns: &[(&str, &str)], options: &XPathOptions) -> Result<Self> {
-        let syntax = parser::parse(rows, columns, &options.variables)?;
+        let syntax = parser::parse(rows, columns, options)?;
         let mut seen = BTreeSet::new();
         if let Some((name, _)) = columns.iter().find(|(name, _)| !seen.insert(name)) {
             return Err(Error::Query(format!("two columns are named `{}`", excerpt(name))));
@@ -158,6 +158,15 @@ impl XPath {
     /// Those of its table.
     pub fn column_names(&self) -> &[String] {
         &self.column_names
+    }
+
+    /// What each of those columns holds, on any document.
+    pub fn column_types(&self) -> Vec<XPathType> {
+        let Syntax { parts, whole, columns } = &self.syntax;
+        if columns.is_empty() {
+            return vec![XPathType::of_results(parts, *whole)];
+        }
+        columns.iter().map(|&column| XPathType::of_cell(parts, column)).collect()
     }
 
     /// Whether it has a prefix that neither the options bind, nor any document that it has learnt from.

@@ -27,6 +27,21 @@ pub enum NodeKind {
     Instruction,
 }
 
+impl NodeKind {
+    /// As XPath's data model calls it, such as `processing-instruction`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Root => "root",
+            Self::Element => "element",
+            Self::Namespace => "namespace",
+            Self::Attribute => "attribute",
+            Self::Text => "text",
+            Self::Comment => "comment",
+            Self::Instruction => "processing-instruction",
+        }
+    }
+}
+
 // The values of `Node::order`, in the document order of nodes that start at one point. Each of the last three
 // begins a range, wide enough for its nodes to add their places to it.
 const ROOT: u32 = 0;

@@ -19,4 +19,25 @@ pub struct XPathOptions {
     pub reference_attributes: Vec<String>,
     /// Leave the white space in the cells of a table as it is. By default it is normalised.
     pub keep_space: bool,
+    /// The variables that are no strings.
+    pub(crate) values: HashMap<String, Constant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Constant {
+    /// By its bits, so that options can be compared.
+    Number(u64),
+    Boolean(bool),
+}
+
+impl XPathOptions {
+    /// Gives a variable a number for its value. Unlike a string, that selects by position in a predicate.
+    pub fn set_number(&mut self, variable: impl Into<String>, value: f64) {
+        self.values.insert(variable.into(), Constant::Number(value.to_bits()));
+    }
+
+    /// Gives a variable a Boolean.
+    pub fn set_boolean(&mut self, variable: impl Into<String>, value: bool) {
+        self.values.insert(variable.into(), Constant::Boolean(value));
+    }
 }

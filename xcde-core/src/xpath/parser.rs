@@ -1,12 +1,11 @@
 //! XPath 1.0's grammar and a little of 2.0's, by recursive descent. It also checks functions, variables and types, so that the
 //! evaluator need not.
 
-use std::collections::HashMap;
-
 use super::ast::{Form, NameTest, Part, PartId, Prefix, Start, Step, StepId, Syntax, Test};
 use super::axis::Axis;
 use super::later_syntax;
 use super::operator::{Arithmetic, Comparison, Operator};
+use super::options::{Constant, XPathOptions};
 use super::regexes::XPathRegex;
 use super::scanner::{QUOTES, Scanner, plain_name, qualified_name};
 use super::signatures::{ContextUse, FirstArgument, Function};
@@ -42,15 +41,11 @@ const OPERATORS: [&[(&str, Operator)]; 6] = [
 ];
 
 /// Each column is a name and an expression.
-pub(super) fn parse(
-    text: &str,
-    columns: &[(&str, &str)],
-    variables: &HashMap<String, String>,
-) -> Result<Syntax> {
+pub(super) fn parse(text: &str, columns: &[(&str, &str)], options: &XPathOptions) -> Result<Syntax> {
     let scanner = Scanner::new(text);
     let mut parser = Parser {
         scanner,
-        variables,
+        options,
         parts: Vec::new(),
         last_step: 0,
         nesting: 0,
@@ -76,7 +71,7 @@ pub(super) fn parse(
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
-    variables: &'a HashMap<String, String>,
+    options: &'a XPathOptions,
     parts: Vec<Part>,
     last_step: StepId,
     nesting: usize,
@@ -248,7 +243,15 @@ impl Parser<'_> {
     fn variable(&mut self, offset: usize) -> Result<PartId> {
         let name = qualified_name(self.scanner.rest());
         self.scanner.pass(name);
-        let Some(value) = self.variables.get(name) else {
+        if let Some(&constant) = self.options.values.get(name) {
+            return Ok(self.push(match constant {
+                Constant::Number(bits) => Form::Number(f64::from_bits(bits)),
+                Constant::Boolean(flag) => {
+                    Form::Call(if flag { Function::True } else { Function::False }, Vec::new())
+                }
+            }));
+        }
+        let Some(value) = self.options.variables.get(name) else {
             let message = format!("the variable ${} has no value", excerpt(name));
             return Err(self.scanner.error_with_remedy(offset, message, Some(Remedy::BindVariable)));
         };

@@ -87,9 +87,7 @@ impl NodeSet<'_> {
             return document.span(PointSpan { start: node.start, end: node.end });
         }
         // The root runs from the document's first token to its last.
-        let last_token = self.evaluator.tree.walker.reader.codeword_before(document.end())?;
-        let last_position = document.end().0.saturating_sub(last_token.length.into());
-        Ok(Span::new(Position(0), Position(last_position)))
+        Ok(Span::new(Position(0), document.last_position()?))
     }
 
     /// Writes a node as XML, with entities expanded. An element declares the namespaces that it

@@ -4,10 +4,11 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::num::NonZeroU64;
 
-use super::ast::PartId;
+use super::ast::{Form, Part, PartId};
 use super::evaluator::Context;
+use super::signatures::Function;
 use super::stream::{XPathAtom, XPathBatch, XPathResults};
-use super::value::normalize_space;
+use super::value::{Type, normalize_space};
 use crate::error::Result;
 use crate::units::Span;
 
@@ -28,6 +29,50 @@ impl Row {
     /// Each cell as one text.
     pub fn texts(&self, joiner: &str) -> Vec<String> {
         self.cells.iter().map(|cell| XPathAtom::join(cell, joiner)).collect()
+    }
+}
+
+/// What the cells of a column hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum XPathType {
+    /// One string.
+    String,
+    /// One number, which counts something.
+    Count,
+    /// At most one number.
+    Number,
+    /// One Boolean.
+    Boolean,
+    /// Any number of values.
+    Several,
+}
+
+impl XPathType {
+    pub(super) fn of_cell(parts: &[Part], id: PartId) -> Self {
+        let is_numeric = |id: PartId| matches!(parts[id].gives, Type::Nodes | Type::Number);
+        match (&parts[id].form, parts[id].gives) {
+            (
+                Form::Call(Function::Count | Function::Position | Function::Last | Function::StringLength, _),
+                _,
+            ) => Self::Count,
+            (Form::Call(Function::Avg | Function::Abs, _), _) | (_, Type::Number) => Self::Number,
+            (Form::Call(Function::Min | Function::Max, arguments), _) if is_numeric(arguments[0]) => {
+                Self::Number
+            }
+            (_, Type::Text) => Self::String,
+            (_, Type::Boolean) => Self::Boolean,
+            (_, Type::Nodes | Type::Mixed) => Self::Several,
+        }
+    }
+
+    /// Of a table with no columns, which has a row for each value.
+    pub(super) fn of_results(parts: &[Part], id: PartId) -> Self {
+        let each = if let Form::Map(_, last) = parts[id].form { last } else { id };
+        match Self::of_cell(parts, each) {
+            Self::Several => Self::String,
+            single => single,
+        }
     }
 }
 

@@ -4,11 +4,10 @@
 //! A [`Twig`] holds every [`TwigStep`], [`AttributeTest`] and [`Keywords`] test in a vector each, so that a
 //! join can keep a cursor for each. A step's [`Condition`] refers to them by index.
 
-use std::collections::HashMap;
-
 use super::ast::{Form, NameTest, Part, PartId, Prefix, Start, Step, Test};
 use super::axis::Axis;
 use super::operator::{Comparison, Operator};
+use super::options::XPathOptions;
 use super::parser;
 use super::probe::Probe;
 use super::signatures::{FullText, Function};
@@ -110,7 +109,7 @@ pub(crate) enum Order {
 
 impl Twig {
     pub(crate) fn parse(pattern: &str) -> Result<Self> {
-        let syntax = parser::parse(pattern, &[], &HashMap::new())?;
+        let syntax = parser::parse(pattern, &[], &XPathOptions::default())?;
         let Form::Path(start @ (Start::Root | Start::Context), steps) = &syntax.parts[syntax.whole].form
         else {
             return refuse("is one path, such as //articolo[.//comma[ft:contains(., \"fee\")]]");

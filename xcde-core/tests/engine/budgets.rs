@@ -71,3 +71,30 @@ fn results_that_outgrow_the_memory_are_refused() {
     let each = "count(//w[position() < 200][string-length(string(..)) > position()])";
     assert_eq!(budget.run(|| evaluate(&flat, each)).unwrap(), "199");
 }
+
+#[test]
+fn a_cancellation_stops_builds_and_reading_but_the_limits_do_not() {
+    let document = words();
+    let home = crate::support::folder();
+    let source = home.path().join("a.xml");
+    std::fs::write(&source, "<a>word</a>").unwrap();
+    let add = || {
+        let mut writer = xcde_core::CollectionWriter::open_or_create(home.path().join("shelf"))?;
+        writer.add([("a", &source)], &Default::default())?;
+        writer.commit()
+    };
+    let all = || {
+        let built = xcde_core::build(&source, &Default::default());
+        [built.map(drop), add(), document.extract(std::io::sink()).map(drop)]
+    };
+
+    let cancelled = Budget::new();
+    cancelled.cancel();
+    for outcome in cancelled.run(all).into_iter().chain([cancelled.run(|| document.verify())]) {
+        assert!(matches!(outcome, Err(Error::Cancelled)), "{outcome:?}");
+    }
+    assert!(Document::open(&source).is_err() && !xcde_core::Collection::exists(home.path().join("shelf")));
+    for outcome in Budget::new().time(Duration::ZERO).memory(0).run(all) {
+        outcome.unwrap();
+    }
+}

@@ -358,3 +358,21 @@ fn a_long_count_is_shared_out_under_the_budget_of_its_caller() {
         "{outcome:?}"
     );
 }
+
+#[test]
+fn a_snapshot_opens_again_until_its_segments_are_gone() {
+    use xcde_core::{Error, Index};
+
+    let home = folder();
+    add_and_commit(home.path(), &[("1", b"<a>one</a>"), ("2", b"<a>two</a>"), ("3", b"<a>three</a>")]);
+    let snapshot = Index::open(home.path()).unwrap().snapshot().unwrap();
+    add_and_commit(home.path(), &[("1", b"<a>other</a>")]);
+    let earlier = Index::open_snapshot(home.path(), &snapshot).unwrap();
+    assert_eq!(earlier.count(&"--word one".parse().unwrap()).unwrap(), 1);
+
+    let mut writer = CollectionWriter::open(home.path()).unwrap();
+    writer.compact().unwrap();
+    writer.commit().unwrap();
+    assert!(matches!(Index::open_snapshot(home.path(), &snapshot), Err(Error::Changed { .. })));
+    assert!(matches!(Index::open_snapshot(home.path(), &snapshot[1..]), Err(Error::Damaged { .. })));
+}

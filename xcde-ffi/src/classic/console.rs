@@ -4,27 +4,19 @@ use std::ffi::{c_char, c_int, c_uchar};
 use std::io::{BufWriter, Write};
 
 use tempfile::NamedTempFile;
-use xcde_core::{Collection, Dictionary, Document, FileInfo, IndexFile};
+use xcde_core::{Dictionary, Document, FileInfo, Index, IndexFile};
 
 use super::convert::to_dictionary;
 use super::dictionaries::each_token;
 use crate::boundary::{In, Out, Result, call, fail, number, on_own_thread, path_string};
-use crate::registry::{ConsolePointer, Target};
+use crate::registry::ConsolePointer;
 
 /// Opens the index of `source`, which itself need not exist. It is an error if the console is
 /// already initialised. `source` can also be COLLECTION/NAME, or a whole collection, which serves
 /// only the searches, XPath, snippets and collection calls at the end of this header.
 #[unsafe(no_mangle)]
 pub extern "C" fn XCDE_Init_Console(source: In<c_char>, console: ConsolePointer) -> c_int {
-    call(|| {
-        let path = source.path()?;
-        let target = if path.is_dir() {
-            Target::Collection(Collection::open(path)?)
-        } else {
-            Target::Document(Document::open(path)?)
-        };
-        console.initialize(target)
-    })
+    call(|| console.initialize(Index::open(source.path()?)?))
 }
 
 /// Frees everything and removes the temporary files. The console can then be initialised again.

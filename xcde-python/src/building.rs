@@ -1,0 +1,274 @@
+//! Making indexes, and changing collections.
+
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+use xcde_core::{
+    BuildOptions, CollectionWriter, Document, Error, Globs, Index, Source, SourceFilter, Sources, WordRules,
+    XmlCatalogs,
+};
+
+use crate::corpus::Corpus;
+use crate::errors::{Failure, Report, Result};
+use crate::files;
+use crate::opened::{Opened, Setting};
+use crate::work::{self, Own, Status};
+
+const LABEL: &str = "bytes indexed";
+
+/// Each with the name that the caller gave it.
+type Given = Vec<(Option<PathBuf>, files::Source)>;
+/// Exceptions that have not been raised.
+type Errors<'py> = Vec<Bound<'py, PyAny>>;
+
+/// The `BuildOptions` of `_building.py`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Options {
+    rules: Option<PathBuf>,
+    include: Vec<String>,
+    exclude: Vec<String>,
+    prefix: Option<PathBuf>,
+    encoding: Option<String>,
+    lenient: Option<bool>,
+    load_dtd: Option<bool>,
+    xinclude: Option<bool>,
+    catalogs: Vec<PathBuf>,
+    proximity: Option<bool>,
+    tagstruct: Option<bool>,
+    threads: Option<NonZeroUsize>,
+    memory: Option<usize>,
+}
+
+impl Options {
+    /// `kept` are those of a collection that exists.
+    fn for_build(&self, kept: Option<BuildOptions>, status: &Arc<Status>) -> Result<BuildOptions> {
+        let is_new = kept.is_none();
+        let mut options = kept.unwrap_or_default();
+        if let Some(rules) = &self.rules {
+            options.rules = WordRules::load(rules)?;
+        } else if is_new {
+            options.rules = WordRules::auto();
+        }
+        options.proximity = self.proximity.unwrap_or(options.proximity);
+        options.tagstruct = self.tagstruct.unwrap_or(options.tagstruct);
+        options.memory = self.memory.unwrap_or(options.memory);
+        options.threads = self.threads;
+        options.encoding.clone_from(&self.encoding);
+        options.lenient = self.lenient.unwrap_or_default();
+        options.load_dtd = self.load_dtd.unwrap_or_default();
+        options.xinclude = self.xinclude.unwrap_or_default();
+        options.catalogs = XmlCatalogs::new(&self.catalogs)?;
+        let status = status.clone();
+        options.progress = Some(Arc::new(move |bytes| status.advance(bytes)));
+        Ok(options)
+    }
+
+    fn find(&self, given: Given, status: &Arc<Status>) -> Result<Sources> {
+        let mut filter = SourceFilter::default();
+        filter.include = Globs::new(&self.include)?;
+        filter.exclude = Globs::new(&self.exclude)?;
+        let mut sources = Sources::new(filter);
+        sources.set_prefix(self.prefix.clone().unwrap_or_default());
+        for (name, source) in given {
+            match (name, source) {
+                (name, (own, Some(file))) => {
+                    let name = name.as_deref().or(own.as_deref().and_then(Path::file_name).map(Path::new));
+                    sources.add_reader(files::reader(file, status), name);
+                }
+                (Some(name), (path, None)) => sources.add_path_as(path.unwrap_or_default(), name),
+                (None, (path, None)) => sources.add_path(path.unwrap_or_default()),
+            }
+        }
+        status.expect(sources.size());
+        Ok(sources)
+    }
+}
+
+fn exceptions<'py>(py: Python<'py>, errors: &[Report]) -> PyResult<Errors<'py>> {
+    errors.iter().map(|error| error.exception(py)).collect()
+}
+
+/// Gives the errors of the sources that are bad, which stop nothing.
+fn each_source(
+    sources: Sources,
+    memory: usize,
+    status: &Status,
+    mut visit: impl FnMut(&Source) -> Result<()>,
+) -> Result<Vec<Report>> {
+    let mut errors = Vec::new();
+    let found = sources.each_batch(memory, |batch| {
+        for source in batch {
+            match visit(source) {
+                Err(Failure::Reported(_)) if status.budget.is_cancelled() => {
+                    return Err(Failure::from(Error::Cancelled));
+                }
+                Err(Failure::Reported(report)) if source.is_optional() => status.warn(report.into_warning()),
+                Err(Failure::Reported(report)) => errors.push(*report),
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    })?;
+    status.warn_of_all(&found.notices);
+    errors.extend(found.failures.iter().map(Report::from));
+    Ok(errors)
+}
+
+/// Gives the path of each document that was built.
+#[pyfunction]
+pub(crate) fn build(
+    py: Python<'_>,
+    sources: Given,
+    folder: Option<PathBuf>,
+    options: Options,
+) -> Result<(Vec<std::ffi::OsString>, Errors<'_>)> {
+    let (built, errors) = work::run(py, LABEL, move |status| {
+        let mut usual = options.for_build(None, status)?;
+        usual.output_folder = folder;
+        let mut built = Vec::new();
+        let mut taken = HashSet::new();
+        let errors = each_source(options.find(sources, status)?, usual.memory, status, |source| {
+            let path = usual.document_path_of(source);
+            if !taken.insert(std::path::absolute(&path)?) {
+                let message = format!(
+                    "{}: another source has the same index, {}",
+                    source.path().display(),
+                    path.display()
+                );
+                return Err(Report::new("CollectionError", message).about(source.path()).into());
+            }
+            let mut own = usual.clone();
+            if let (None, Ok(replaced)) = (&options.rules, Document::open(&path)) {
+                own.rules = replaced.word_rules().clone();
+            }
+            let report = xcde_core::build_source(source, &own)?;
+            status.warn_of_all(&report.warnings);
+            status.warn_of_all(&report.notices);
+            built.push(report.document.into());
+            Ok(())
+        })?;
+        Ok((built, errors))
+    })?;
+    Ok((built, exceptions(py, &errors)?))
+}
+
+#[pyfunction]
+pub(crate) fn read(
+    py: Python<'_>,
+    sources: Given,
+    options: Options,
+    config: Option<PathBuf>,
+) -> Result<(Corpus, Errors<'_>)> {
+    let (corpus, errors) = work::run(py, LABEL, move |status| {
+        let setting = Setting::new(None, config)?;
+        let usual = options.for_build(None, status)?;
+        let mut indexes = Vec::new();
+        let errors = each_source(options.find(sources, status)?, usual.memory, status, |source| {
+            let (document, warnings) = Document::read(source, &usual)?;
+            status.warn_of_all(&warnings);
+            indexes.push(Index::Document(document));
+            Ok(())
+        })?;
+        Ok((Opened::new(setting, indexes).into(), errors))
+    })?;
+    Ok((corpus, exceptions(py, &errors)?))
+}
+
+#[pyfunction]
+pub(crate) fn edit(py: Python<'_>, collection: PathBuf) -> Result<Editor> {
+    let path = std::path::absolute(collection)?;
+    let writer =
+        work::run(py, "waiting for another writer", move |_| Ok(CollectionWriter::open_or_create(path)?))?;
+    Ok(Editor(Mutex::new(Some(Own::new(writer)))))
+}
+
+#[pyclass(frozen, module = "xcde._native")]
+pub(crate) struct Editor(Mutex<Option<Own<CollectionWriter>>>);
+
+impl Editor {
+    fn slot(&self, py: Python<'_>) -> std::sync::MutexGuard<'_, Option<Own<CollectionWriter>>> {
+        self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// An interruption ends the editing, since the work has the writer.
+    fn change<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        label: &'static str,
+        change: impl FnOnce(&mut CollectionWriter, &Arc<Status>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let mut slot = self.slot(py);
+        let mut writer = take(&mut slot)?;
+        let (writer, outcome) = work::run(py, label, move |status| {
+            let outcome = change(&mut writer, status);
+            status.warn_of_all(&writer.take_notices());
+            Ok((writer, outcome))
+        })?;
+        *slot = Some(Own::new(writer));
+        outcome
+    }
+}
+
+fn take(slot: &mut Option<Own<CollectionWriter>>) -> Result<CollectionWriter> {
+    slot.take()
+        .and_then(Own::into_inner)
+        .ok_or_else(|| Failure::bad_value("the editing has ended, or belongs to another process"))
+}
+
+#[pymethods]
+impl Editor {
+    /// Gives the numbers added, replaced, unchanged and skipped.
+    fn add<'py>(
+        &self,
+        py: Python<'py>,
+        sources: Given,
+        options: Options,
+    ) -> Result<(u64, u64, u64, u64, Errors<'py>)> {
+        let report = self.change(py, LABEL, move |writer, status| {
+            // Until something is added, a new collection has the library's plain rules.
+            let is_empty = writer.is_new() && writer.is_empty();
+            let usual = options.for_build((!is_empty).then(|| writer.build_options()), status)?;
+            let report = writer.add_sources(options.find(sources, status)?, &usual)?;
+            status.warn_of_all(&report.warnings);
+            status.warn_of_all(&report.notices);
+            status.warn_of_all(report.tolerated.iter().map(|error| Report::from(error).into_warning()));
+            Ok(report)
+        })?;
+        let errors = exceptions(py, &Vec::from_iter(report.failures.iter().map(Report::from)))?;
+        Ok((report.added, report.replaced, report.unchanged, report.skipped, errors))
+    }
+
+    fn remove(&self, py: Python<'_>, names: Vec<PathBuf>) -> Result<()> {
+        self.change(py, "removing", move |writer, _| {
+            Ok(names.iter().try_for_each(|name| writer.remove(name))?)
+        })
+    }
+
+    fn merge(&self, py: Python<'_>, others: Vec<PathBuf>) -> Result<u64> {
+        self.change(py, "merging", move |writer, _| others.iter().map(|other| Ok(writer.merge(other)?)).sum())
+    }
+
+    fn compact(&self, py: Python<'_>) -> Result<()> {
+        self.change(py, "compacting", |writer, _| Ok(writer.compact()?))
+    }
+
+    fn commit(&self, py: Python<'_>) -> Result<()> {
+        let writer = take(&mut self.slot(py))?;
+        work::run(py, "committing", move |_| Ok(writer.commit()?))
+    }
+
+    fn close(&self, py: Python<'_>) {
+        let writer = self.slot(py).take();
+        py.detach(|| drop(writer));
+    }
+
+    #[getter]
+    fn is_closed(&self, py: Python<'_>) -> bool {
+        self.slot(py).as_mut().and_then(Own::get).is_none()
+    }
+}
