@@ -78,6 +78,7 @@ def test_a_unit_inside_another_is_read_apart():
     corpus = xcde.read(xml.encode(), rules="tei")
     assert [unit["text"] for unit in corpus.units()] == ["“Before,", "A. (aside)", "One!", "Two?", "after."]
     assert [(unit["path"], unit["text"]) for unit in corpus.units("note")] == [("/TEI/text/sp/l/note", "No.")]
+    assert [unit["path"] for unit in corpus.units()][1:3] == ["/TEI/text/sp", "/TEI/text/sp/l"]
     entity = b"<!DOCTYPE r [<!ENTITY e '<p>one.</p>two<p>three</p>'>]><r>&e; four</r>"
     assert [unit["text"] for unit in xcde.read(entity).units()] == ["one.", "two", "three", "four"]
 

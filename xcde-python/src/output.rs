@@ -1,8 +1,9 @@
 //! Where the work of a plan puts its rows. Those outside the window that was asked for are never made.
 
 use std::ops::Range;
-use std::sync::LazyLock;
-use std::thread;
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::columns::{Batch, BatchBuilder, Layout};
 use crate::errors::{Failure, Result};
@@ -12,8 +13,8 @@ use crate::work::{Give, Status};
 const FIRST_BATCH: usize = 32;
 const MAX_BATCH: usize = 16 << 10;
 const MAX_BATCH_BYTES: usize = 16 << 20;
-/// Fewer rows than this are made before a thread would have started.
-const WORTH_A_THREAD: usize = 64;
+/// Fewer rows than this are made before threads would have started.
+const WORTH_THREADS: usize = 256;
 
 pub(crate) struct Output<'a> {
     pub status: &'a Status,
@@ -24,6 +25,8 @@ pub(crate) struct Output<'a> {
     give: Give<'a, Batch>,
     builder: BatchBuilder,
     batch_len: usize,
+    /// It is not the global one, which a forked child would have without its threads.
+    pool: Option<ThreadPool>,
 }
 
 impl<'a> Output<'a> {
@@ -41,6 +44,7 @@ impl<'a> Output<'a> {
             give,
             builder: BatchBuilder::new(layout),
             batch_len: FIRST_BATCH,
+            pool: None,
         }
     }
 
@@ -96,29 +100,23 @@ impl<'a> Output<'a> {
         items: &[T],
         make: &(impl Fn(&T, &mut BatchBuilder) -> Result<()> + Sync),
     ) -> Result<()> {
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
         let Self { layout, status, .. } = *self;
         let make_share = |share: &[T]| -> Result<Option<Batch>> {
             let mut builder = BatchBuilder::new(layout);
             status.budget.run(|| share.iter().try_for_each(|item| make(item, &mut builder)))?;
             Ok(builder.finish())
         };
-        let mut shares = items.chunks(items.len().div_ceil(*CORES).max(WORTH_A_THREAD));
-        let own = shares.next().unwrap_or_default();
-        let batches = thread::scope(|scope| {
-            let start =
-                |share| (share, thread::Builder::new().spawn_scoped(scope, move || make_share(share)));
-            let others = Vec::from_iter(shares.map(start));
-            let mut batches = vec![make_share(own)];
-            for (share, thread) in others {
-                batches.push(match thread {
-                    Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                    Err(_refused) => make_share(share),
-                });
+        if self.pool.is_none() && items.len() >= WORTH_THREADS {
+            // If the system refuses threads, this one does the work.
+            self.pool = ThreadPoolBuilder::new().build().ok();
+        }
+        let batches = match &self.pool {
+            Some(pool) => {
+                let share = items.len().div_ceil(pool.current_num_threads()).max(1);
+                pool.install(|| items.par_chunks(share).map(make_share).collect())
             }
-            batches
-        });
+            None => vec![make_share(items)],
+        };
         for batch in batches {
             self.send(batch?)?;
         }

@@ -23,7 +23,8 @@ pub(crate) fn units(opened: Arc<Opened>, elements: Vec<String>) -> Result<Plan> 
             for unit in document.units(&elements)? {
                 let unit = unit?;
                 output.row(|row| {
-                    push_place(&opened, document, unit.span, row)?;
+                    let whole = Span::new(unit.element.unwrap_or(unit.span.start), unit.span.end);
+                    push_place(&opened, document, whole, row)?;
                     push_citation(&opened, document, unit.span, row)?;
                     row.push(Cell::Text(&unit.text));
                     Ok(())

@@ -6,7 +6,7 @@ use super::units::{Block, Units};
 use crate::console::Document;
 use crate::error::Result;
 use crate::snippet;
-use crate::units::{Point, PointSpan, Span, WordKey};
+use crate::units::{Location, Point, PointSpan, Span, WordKey};
 
 /// A paragraph, a verse or another unit of a plain query, or the text between two.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ use crate::units::{Point, PointSpan, Span, WordKey};
 pub struct TextUnit {
     /// From its first word to its last.
     pub span: Span,
+    /// The start of its element, unless it is the text between two.
+    pub element: Option<Location>,
     /// As in a concordance, and without the units inside it.
     pub text: String,
 }
@@ -59,7 +61,8 @@ impl<'a> UnitTexts<'a> {
             if text.is_empty() {
                 continue;
             }
-            let unit = found.entry(owner).or_insert(TextUnit { span: words, text: String::new() });
+            let element = if block.is_gap { None } else { Some(self.document.location(owner)?) };
+            let unit = found.entry(owner).or_insert(TextUnit { span: words, element, text: String::new() });
             unit.span.end = words.end;
             if !unit.text.is_empty() {
                 unit.text.push(' ');

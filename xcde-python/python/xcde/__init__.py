@@ -3,70 +3,21 @@
 Start with :func:`index`, :func:`open` or :func:`read`, each of which gives a :class:`Corpus`.
 """
 
-from ._building import Editor, Report, build, edit, index, read
-from ._corpus import Corpus, Document, open
-from ._hits import Concordance, Hit, Hits
-from ._native import __version__
-from ._nodes import Node
-from ._progress import set_progress
-from ._schemas import Inclusion, Schema, Violation, validate
-from ._searchable import Searchable
-from ._table import Table
-from .errors import (
-    CollectionError,
-    ConfigError,
-    DamagedIndexError,
-    FileError,
-    LimitError,
-    MissingFeatureError,
-    MissingFileError,
-    NoDocumentError,
-    NoIndexError,
-    ParseError,
-    QueryError,
-    SchemaError,
-    SnapshotError,
-    TimeError,
-    XcdeError,
-    XcdeWarning,
-)
+import importlib
 
-__all__ = [
-    "CollectionError",
-    "Concordance",
-    "ConfigError",
-    "Corpus",
-    "DamagedIndexError",
-    "Document",
-    "Editor",
-    "FileError",
-    "Hit",
-    "Hits",
-    "Inclusion",
-    "LimitError",
-    "MissingFeatureError",
-    "MissingFileError",
-    "NoDocumentError",
-    "NoIndexError",
-    "Node",
-    "ParseError",
-    "QueryError",
-    "Report",
-    "Schema",
-    "SchemaError",
-    "Searchable",
-    "SnapshotError",
-    "Table",
-    "TimeError",
-    "Violation",
-    "XcdeError",
-    "XcdeWarning",
-    "__version__",
-    "build",
-    "edit",
-    "index",
-    "open",
-    "read",
-    "set_progress",
-    "validate",
-]
+# The names are loaded on first use, since the ``xcde`` command needs none and should start at once.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if not name.startswith("_") or name in ("__all__", "__version__"):
+            api = importlib.import_module("._api", __name__)
+            globals().update({public: getattr(api, public) for public in ["__all__", *api.__all__]})
+        if name not in globals():
+            raise AttributeError(f"module 'xcde' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return list(importlib.import_module("._api", __name__).__all__)
