@@ -15,6 +15,8 @@ import xcde
 
 pandas = importlib.import_module("pandas")
 importlib.import_module("pyarrow")
+# The package loads its modules when a name is first used.
+open_corpus = xcde.open
 
 
 def table(path: str) -> Any:
@@ -25,7 +27,7 @@ def table(path: str) -> Any:
         "strokes": "misc/stroke_count[1]",
         "meanings": "count(reading_meaning/rmgroup/meaning)",
     }
-    return xcde.open(path).table("//character", columns).to_pandas()
+    return open_corpus(path).table("//character", columns).to_pandas()
 
 
 def lxml(path: str) -> Any:
@@ -43,7 +45,7 @@ def lxml(path: str) -> Any:
 
 
 def hits(path: str) -> Any:
-    return xcde.open(path).classic("--word che -i").to_arrow()
+    return open_corpus(path).classic("--word che -i").to_arrow()
 
 
 def main() -> None:

@@ -129,3 +129,16 @@ def test_a_pickle_of_a_document_knows_that_it_was_rebuilt():
         pickle.loads(pickled)
     with pytest.raises(TypeError, match="xcde.index"):
         pickle.dumps(xcde.read(b"<a/>"))
+
+
+def test_an_edit_that_lost_its_changes_says_so():
+    class Interrupted:
+        def read(self, size):
+            if size:
+                raise KeyboardInterrupt
+            return b""
+
+    with pytest.raises(ValueError, match="interrupted"), xcde.edit("library") as editor:
+        editor.add("examples")
+        with pytest.raises(KeyboardInterrupt):
+            editor.add(Interrupted())

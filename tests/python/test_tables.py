@@ -128,3 +128,11 @@ hits.to_polars()
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert done.stderr.endswith("this needs polars: pip install polars\n"), done.stderr
+
+
+@pytest.mark.parametrize("value", [2, 1.5, 0, -1, math.nan, math.inf, -math.inf, True, False, "02"])
+def test_a_variable_keeps_its_type_as_in_lxml(value):
+    xml = b"<r><a n='-3'/><a n='2'/><a n='02'/><a/></r>"
+    for test in ("$v", "@n = $v", "@n > $v", "position() < $v", "last() - $v", "following-sibling::a[$v]"):
+        expected = etree.fromstring(xml).xpath(f"count(//a[{test}])", v=value)
+        assert xcde.read(xml).xpath(f"count(//a[{test}])", v=value)[0] == expected, test

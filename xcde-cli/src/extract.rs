@@ -79,7 +79,7 @@ fn to_file(document: &Document, path: &Path) -> Result<()> {
     }
     // Only a file that exists has a canonical path.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    if document.owns_file(&path) {
+    if document.is_index_file(&path) {
         return Err(Failure::at(&path, "this is a file of the index, and was not overwritten"));
     }
     document.access().write_file(&path, |file| -> Result<()> {
@@ -109,7 +109,7 @@ fn extract_member(
     bar: &ProgressBar,
 ) -> Result<()> {
     let path = path_below(folder, document.name())?;
-    if document.owns_file(&path) {
+    if document.is_index_file(&path) {
         return Err(Failure::at(&path, "this is a file of a collection, and was not overwritten"));
     }
     written.refuse_again(&path)?;

@@ -17,7 +17,8 @@ const STRIDE: usize = 4096;
 thread_local! {
     /// The units that may be spent before the next look at the clock.
     static CREDIT: Cell<usize> = const { Cell::new(0) };
-    /// The calls to [`Budget::run`] in progress, outermost first.
+    /// The calls to [`Budget::run`] in progress, outermost first. It is reached with `try_with`, since a query may run in
+/// the destructor of another thread-local value.
     static RUNNING: RefCell<Vec<Running>> = const { RefCell::new(Vec::new()) };
     /// The least of their limits on memory.
     static MEMORY: Cell<usize> = const { Cell::new(usize::MAX) };
@@ -120,7 +121,6 @@ impl Running {
     fn apply<T>(self, work: impl FnOnce() -> T) -> T {
         let outer_memory = MEMORY.get();
         MEMORY.set(outer_memory.min(self.budget.memory.unwrap_or(usize::MAX)));
-        // A query may run in the destructor of another thread-local value, when the list is gone.
         let _ = RUNNING.try_with(|running| running.borrow_mut().push(self));
         let _leave = Leave { outer_memory };
         // So that a budget that is already spent stops the very first step.

@@ -141,8 +141,8 @@ impl Document {
         console::extract(self, &mut out)
     }
 
-    /// Whether a file is one of its index's, or of any collection's, and so is no place to extract to.
-    pub fn owns_file(&self, path: impl AsRef<Path>) -> bool {
+    /// Whether a file is one of its index's, or of any collection's, and so is no place to extract to. A link is not followed.
+    pub fn is_index_file(&self, path: impl AsRef<Path>) -> bool {
         collection::is_index_file(self, path.as_ref())
     }
 

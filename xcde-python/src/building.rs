@@ -1,9 +1,10 @@
 //! Making indexes, and changing collections.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
@@ -126,7 +127,7 @@ pub(crate) fn build(
     sources: Given,
     folder: Option<PathBuf>,
     options: Options,
-) -> Result<(Vec<std::ffi::OsString>, Errors<'_>)> {
+) -> Result<(Vec<OsString>, Errors<'_>)> {
     let (built, errors) = work::run(py, LABEL, move |status| {
         let mut usual = options.for_build(None, status)?;
         usual.output_folder = folder;
@@ -191,7 +192,7 @@ pub(crate) fn edit(py: Python<'_>, collection: PathBuf) -> Result<Editor> {
 pub(crate) struct Editor(Mutex<Option<Own<CollectionWriter>>>);
 
 impl Editor {
-    fn slot(&self, py: Python<'_>) -> std::sync::MutexGuard<'_, Option<Own<CollectionWriter>>> {
+    fn slot(&self, py: Python<'_>) -> MutexGuard<'_, Option<Own<CollectionWriter>>> {
         self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -215,9 +216,9 @@ impl Editor {
 }
 
 fn take(slot: &mut Option<Own<CollectionWriter>>) -> Result<CollectionWriter> {
-    slot.take()
-        .and_then(Own::into_inner)
-        .ok_or_else(|| Failure::bad_value("the editing has ended, or belongs to another process"))
+    slot.take().and_then(Own::into_inner).ok_or_else(|| {
+        Failure::bad_value("the editing has ended, was interrupted, or belongs to another process")
+    })
 }
 
 #[pymethods]
@@ -265,10 +266,5 @@ impl Editor {
     fn close(&self, py: Python<'_>) {
         let writer = self.slot(py).take();
         py.detach(|| drop(writer));
-    }
-
-    #[getter]
-    fn is_closed(&self, py: Python<'_>) -> bool {
-        self.slot(py).as_mut().and_then(Own::get).is_none()
     }
 }

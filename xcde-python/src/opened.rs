@@ -8,9 +8,10 @@ use std::sync::{Arc, OnceLock};
 
 use xcde_core::{
     Catalog, CatalogConfig, CatalogSelection, Collection, Document, Error, FolderContents, Globs, Index,
+    Remedy,
 };
 
-use crate::errors::{Report, Result};
+use crate::errors::{Report, Result, advised};
 use crate::work::Status;
 
 /// What a corpus shares with those that are made from it.
@@ -108,9 +109,11 @@ impl Opened {
     }
 
     pub(crate) fn name<'a>(&self, document: &'a Document) -> &'a Path {
-        let is_below_root = |root: &PathBuf| document.collection_path() != Some(root);
-        let root = self.setting.root.as_ref().filter(|root| is_below_root(root));
-        root.and_then(|root| document.path().strip_prefix(root).ok()).unwrap_or(document.name())
+        self.setting
+            .root
+            .as_ref()
+            .and_then(|root| document.path().strip_prefix(root).ok())
+            .unwrap_or(document.name())
     }
 
     /// As a column has it.
@@ -266,7 +269,7 @@ fn open_folder(folder: &Path, status: &Status) -> Result<Vec<Index>> {
     let contents = FolderContents::read(folder)?;
     if contents.indexed.is_empty() && contents.collections.is_empty() {
         let message = format!("{}: no index found in this folder", folder.display());
-        let message = crate::errors::advised(message, Some(xcde_core::Remedy::BuildIndex));
+        let message = advised(message, Some(Remedy::BuildIndex));
         return Err(Report::new("NoIndexError", message).about(folder).into());
     }
     status.warn_of_all(&contents.notices);

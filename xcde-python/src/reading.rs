@@ -140,7 +140,7 @@ pub(crate) fn extract_to(py: Python<'_>, opened: Arc<Opened>, path: PathBuf) -> 
         let document = opened.document()?;
         // Only a file that exists has a canonical path.
         let path = path.canonicalize().unwrap_or(path);
-        if document.owns_file(&path) {
+        if document.is_index_file(&path) {
             let cause = io::Error::other("this is a file of an index, and was not overwritten");
             return Err(Failure::from(cause).about(&path));
         }

@@ -253,10 +253,6 @@ impl<T> Own<T> {
         Self { value: Some(value), process: std::process::id() }
     }
 
-    pub(crate) fn get(&mut self) -> Option<&mut T> {
-        self.value.as_mut().filter(|_| self.process == std::process::id())
-    }
-
     pub(crate) fn into_inner(mut self) -> Option<T> {
         self.value.take_if(|_| self.process == std::process::id())
     }

@@ -53,7 +53,9 @@ impl Bindings {
         options.reference_attributes = self.reference_attributes;
         for (name, value) in self.variables {
             match value {
-                Variable::Text(text) => drop(options.variables.insert(name, text)),
+                Variable::Text(text) => {
+                    options.variables.insert(name, text);
+                }
                 Variable::Boolean(flag) => options.set_boolean(name, flag),
                 Variable::Number(number) => options.set_number(name, number),
             }

@@ -96,7 +96,7 @@ impl Counting<'_> {
         Ok(())
     }
 
-    /// Visits the hits that pass `--only`.
+    /// Visits the hits that pass `--where`.
     fn each_admitted(&self, opened: &Index, visit: Visit<'_>) -> Result<()> {
         let mut filter = self.args.arrangement(&self.config)?;
         (self.each_hit)(opened, &mut |document, hit| {

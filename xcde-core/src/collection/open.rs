@@ -55,8 +55,9 @@ fn open_member(path: &Path, tolerance: Tolerance) -> Result<Document> {
 }
 
 pub(crate) fn is_index_file(document: &Document, path: &Path) -> bool {
-    let is_own = |own: &Path| same_file::is_same_file(own, path).unwrap_or(false);
-    let is_of_a_collection =
-        path.file_name().is_some_and(Collection::owns_file) && Collection::exists(folder_of(path));
+    let Some(name) = path.file_name() else { return false };
+    let Ok(folder) = folder_of(path).canonicalize() else { return false };
+    let is_own = |own: &Path| own.canonicalize().is_ok_and(|own| own == folder.join(name));
+    let is_of_a_collection = Collection::owns_file(name) && Collection::exists(&folder);
     is_of_a_collection || document.store().parts().any(|(_, part)| is_own(part.path()))
 }

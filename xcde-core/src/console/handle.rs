@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::index::{Expansion, Home, OpenIndex};
+use super::reader::Reader;
 use crate::error::{Error, Result, Shown};
 use crate::format::documents::{Documents, Edge, Edges, Source};
 use crate::format::layout::{Layout, Section};
@@ -251,13 +252,13 @@ impl Document {
         Ok(Location { position, ..in_index })
     }
 
-    #[inline]
     /// That of its last token.
     pub(crate) fn last_position(&self) -> Result<Position> {
         let end = Position(self.edges().body_len());
-        Ok(Position(end.0.saturating_sub(super::Reader::new(self).codeword_before(end)?.length.into())))
+        Ok(Position(end.0.saturating_sub(Reader::new(self).codeword_before(end)?.length.into())))
     }
 
+    #[inline]
     pub(crate) fn span(&self, points: PointSpan) -> Result<Span> {
         Ok(Span { start: self.location(points.start)?, end: self.location(points.end)? })
     }

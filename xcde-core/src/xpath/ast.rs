@@ -52,6 +52,11 @@ impl Part {
         !self.uses_node && !self.uses_position
     }
 
+    /// It is `.`, or stands for a missing argument.
+    pub(super) fn is_context_node(&self) -> bool {
+        self.relative_steps().is_some_and(|steps| steps.iter().all(Step::is_identity))
+    }
+
     /// Its steps, if it is a path from the context node.
     pub(super) fn relative_steps(&self) -> Option<&[Step]> {
         match &self.form {

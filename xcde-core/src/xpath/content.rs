@@ -2,6 +2,7 @@
 
 use super::node::{Node, NodeKind, of_kind};
 use super::tree::Tree;
+use super::value::is_space;
 use crate::budget;
 use crate::console::{Item, Walker};
 use crate::error::Result;
@@ -61,6 +62,11 @@ impl Tree<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether any document of the index has a token of a kind.
+    pub(super) fn may_have(&self, kind: Kind) -> bool {
+        self.document.layout().of_kind(kind).any(|section| !section.ranks.is_empty())
     }
 
     /// The text nodes, comments and instructions inside some containers, which are in order and apart.
@@ -134,18 +140,34 @@ impl Tree<'_> {
         Ok(if node.place_in_expansion().is_some() { text.into() } else { normalize_line_ends(text).into() })
     }
 
-    /// Appends the text of a text node.
-    pub(super) fn read_text(&mut self, node: &Node, out: &mut String) -> Result<()> {
+    /// Appends the text of a text node. It stops once that is longer than `limit`.
+    pub(super) fn read_text(&mut self, node: &Node, limit: usize, out: &mut String) -> Result<()> {
         self.seek(node)?;
-        while let Some(item) = self.walker.next()? {
+        while out.len() <= limit
+            && let Some(item) = self.walker.next()?
+        {
             if item.kind.is_text() {
                 *out += &self.walker.text(item)?;
-                *out += self.walker.text_run(usize::MAX)?;
+                *out += self.walker.text_run(limit)?;
             } else if item.kind != Kind::CdataMarker {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Whether a text node has only white space.
+    pub(super) fn is_blank(&mut self, node: &Node) -> Result<bool> {
+        self.seek(node)?;
+        while let Some(item) = self.walker.next()? {
+            if !item.kind.is_text() && item.kind != Kind::CdataMarker {
+                break;
+            }
+            if item.kind.is_text() && !self.walker.text(item)?.chars().all(is_space) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Gives the index of each container in a set, its text and where that starts in the outermost one's, unless it is

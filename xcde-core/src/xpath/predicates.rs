@@ -3,11 +3,10 @@
 //! Connectives, and whatever is a `reach`, each take one pass. Anything else is tried node by node.
 
 use super::ast::{Form, PartId};
-
 use super::evaluator::{Context, Evaluator};
 use super::memo::Trial;
 use super::nested_texts::NestedTexts;
-use super::node::{Node, keep, narrowed};
+use super::node::{Node, NodeKind, keep, narrowed};
 use super::operator::Operator;
 use super::signatures::Function;
 use super::value::{Type, Value};
@@ -55,6 +54,12 @@ impl Evaluator<'_> {
             }
             Form::Binary(operator @ (Operator::And | Operator::Or | Operator::Union), left, right) => {
                 self.connective_verdicts(operator, left, right, set)
+            }
+            Form::Call(Function::NormalizeSpace, ref arguments)
+                if self.part(arguments[0]).is_context_node()
+                    && set.iter().all(|node| node.kind == NodeKind::Text) =>
+            {
+                set.iter().map(|node| Ok(!self.tree.is_blank(node)?)).collect()
             }
             Form::Call(Function::Lang, ref arguments) if self.parts[arguments[0]].is_constant() => {
                 self.language_verdicts(arguments, set)

@@ -117,8 +117,10 @@ impl Evaluator<'_> {
                 NodeKind::Instruction => visit(index, Instruction::parse(&self.tree.markup(node)?).data),
                 NodeKind::Text => {
                     text.clear();
-                    self.tree.read_text(node, &mut text)?;
-                    visit(index, &text);
+                    self.tree.read_text(node, limit, &mut text)?;
+                    if text.len() <= limit {
+                        visit(index, &text);
+                    }
                 }
             }
         }

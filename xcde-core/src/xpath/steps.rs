@@ -15,6 +15,7 @@ use super::plan::Counts;
 use super::references::Role;
 use super::seeds::Seed;
 use crate::error::Result;
+use crate::format::layout::Kind;
 use crate::units::Point;
 
 /// What a step selects.
@@ -275,6 +276,8 @@ impl Evaluator<'_> {
                 let elements = self.tree.elements(&every_name.tags, &area.ranges, anchors)?;
                 Ok(merged(&elements, &self.tree.leaves(&area.containers)?))
             }
+            Test::Comment if !self.tree.may_have(Kind::Comment) => Ok(Vec::new()),
+            Test::Instruction(_) if !self.tree.may_have(Kind::Instruction) => Ok(Vec::new()),
             Test::Text | Test::Comment | Test::Instruction(_) => {
                 let leaves = self.tree.leaves(&area.containers)?;
                 self.passing(step, leaves)

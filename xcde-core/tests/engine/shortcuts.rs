@@ -180,3 +180,22 @@ fn turns_share_the_results_out_in_order() {
         assert_eq!(merged, take(0, 1));
     }
 }
+
+#[test]
+fn a_text_node_is_read_only_as_far_as_its_test_needs() {
+    let long = "word ".repeat(3000);
+    let source = format!(
+        "<r> <a> <![CDATA[ ]]>&#10;</a><a> <![CDATA[]]>&#120;</a><a>wo<![CDATA[rd]]></a><a>word{long}</a></r>"
+    );
+    let document = crate::support::build(source);
+    for (expression, expected) in [
+        ("count(//text()[normalize-space()])", "3"),
+        ("count(//text()[not(normalize-space(.))])", "2"),
+        ("count(//a[text() = 'word'])", "1"),
+        ("count(//a[text() != 'word'])", "3"),
+        ("count(//comment() | //processing-instruction())", "0"),
+    ] {
+        let xpath: xcde_core::XPath = expression.parse().unwrap();
+        assert_eq!(document.xpath(&xpath).unwrap().string().unwrap(), expected, "{expression}");
+    }
+}

@@ -67,6 +67,7 @@ class Editor:
 
     def __init__(self, native: _native.Editor) -> None:
         self._native = native
+        self._has_ended = False
 
     def add(self, sources: Sources, **options: "Unpack[BuildOptions]") -> Report:
         """Adds documents, in place of those of the same name. One that has not changed is not read twice."""
@@ -88,17 +89,20 @@ class Editor:
 
     def commit(self) -> None:
         """Makes the changes, and ends the editing."""
+        self._has_ended = True
         self._native.commit()
 
     def close(self) -> None:
         """Ends the editing without them."""
+        self._has_ended = True
         self._native.close()
 
     def __enter__(self) -> "Editor":
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        if kind is None and not self._native.is_closed:
+        # If an interruption was caught inside the block, this says that the changes are lost.
+        if kind is None and not self._has_ended:
             self.commit()
         self.close()
 
