@@ -50,6 +50,7 @@ const SECTIONS: [(&str, Section); 17] = [
     ("types", types::run),
     ("validate", schema::run),
     ("scale", scale::run),
+    ("spark", python::run_on_spark),
 ];
 
 fn main() -> Result<()> {

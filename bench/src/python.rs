@@ -1,4 +1,4 @@
-//! The Python package: a data frame beside lxml, and a concordance beside the Rust API.
+//! The Python package: a data frame beside lxml, a concordance beside the Rust API, and Spark.
 
 use std::hint::black_box;
 
@@ -42,6 +42,12 @@ pub fn run(_: &Workspace) -> Result<()> {
         python("", "lxml kanjidic2.xml")
     })?;
     compare("The hits of `che` in the novels, as Arrow", "hits collection", "The Rust API", concordance)
+}
+
+/// The script prints its own tables.
+pub fn run_on_spark(_: &Workspace) -> Result<()> {
+    print!("{}", output("venv/bin/python spark.py spark")?);
+    Ok(())
 }
 
 fn compare(work: &str, arguments: &str, peer: &str, run_peer: impl Fn() -> Result<Run>) -> Result<()> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use xcde_core::{Document, Hit};
 
+use crate::batch::Batch;
 use crate::hit_fields::Extras;
 use crate::hit_format::{Form, HitFormat, Shown};
 use crate::hit_line::quote;
@@ -27,7 +28,7 @@ pub(crate) struct Printer {
     tally: Option<Tally>,
     jobs: InOrder<()>,
     /// The hits that are in no job yet, and the number of all that were queued.
-    batch: Vec<(Document, Shown)>,
+    batch: Batch<Shown>,
     queued: usize,
     /// The number of the target that hits are coming from.
     target: usize,
@@ -55,7 +56,7 @@ impl Printer {
             format,
             tally: None,
             jobs: InOrder::new(),
-            batch: Vec::new(),
+            batch: Batch::default(),
             queued: 0,
             target: 0,
             status: Status::Success,
@@ -76,9 +77,10 @@ impl Printer {
         if self.format.is_trivial() {
             return self.format.write(document, &shown, &mut self.out);
         }
-        self.batch.push((document.clone(), shown));
+        self.batch.push(document, shown);
         self.queued += 1;
-        if self.batch.len() >= (self.queued / BATCHES_SO_FAR).clamp(FIRST_BATCH, MAX_BATCH) {
+        let enough = (self.queued / BATCHES_SO_FAR).clamp(FIRST_BATCH, MAX_BATCH);
+        if self.batch.items.len() >= enough || self.batch.holds_too_many_files() {
             self.submit()?;
         }
         Ok(())
@@ -106,10 +108,10 @@ impl Printer {
     }
 
     fn submit(&mut self) -> Result<()> {
-        if self.batch.is_empty() {
+        if self.batch.items.is_empty() {
             return Ok(());
         }
-        let batch = std::mem::take(&mut self.batch);
+        let batch = std::mem::take(&mut self.batch).items;
         let format = self.format.clone();
         let job = move |out: &mut dyn Write| {
             batch.iter().try_for_each(|(document, shown)| format.write(document, shown, out))

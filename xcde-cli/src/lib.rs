@@ -5,6 +5,7 @@
 //! `hit_output`, and end with an outcome of `report`.
 
 mod any_file;
+mod batch;
 mod build;
 mod classic;
 mod collection;

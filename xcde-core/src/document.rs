@@ -76,6 +76,11 @@ impl Document {
         self.portion().number
     }
 
+    /// Whether both keep the same files open, as the documents of one segment do.
+    pub fn shares_files_with(&self, other: &Self) -> bool {
+        std::ptr::eq(self.index(), other.index())
+    }
+
     /// The word rules that the index was built with.
     pub fn word_rules(&self) -> &WordRules {
         &self.index().rules

@@ -66,7 +66,8 @@ pub use catalog::{
     Division, DocumentPart, Facet, HitField, RankedUnit, Ranking, Spellings,
 };
 pub use collection::{
-    AddReport, Collection, CollectionHits, CollectionInfo, CollectionWriter, Index, TemporalHits,
+    AddReport, Collection, CollectionHits, CollectionInfo, CollectionShare, CollectionWriter, Index, Job,
+    JobReport, Task, TemporalHits,
 };
 pub use console::{AttributeType, Document, FileInfo, Info, Occurrence, Reader};
 pub use counts::{
@@ -78,7 +79,7 @@ pub use events::{XmlAttribute, XmlEvent, XmlOptions, XmlSource, XmlTag};
 pub use format::files::{IndexFile, sync_file};
 pub use globs::Globs;
 pub use plain::{PlainOptions, PlainQuery, PlainTerm, Stemming};
-pub use search::{AttributeCondition, Hits, Query, QueryBuilder, TagCondition, TextUnit};
+pub use search::{AttributeCondition, Hits, Query, QueryBuilder, RankingStatistics, TagCondition, TextUnit};
 pub use snippet::{Concordance, Hit, Layer, Passage, PassageEvent, SnippetOptions};
 pub use sources::{FolderContents, Source, SourceFilter, SourceReport, Sources};
 pub use temporal::{

@@ -4,27 +4,28 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use pyo3::prelude::*;
-use pyo3::sync::MutexExt;
+
 use xcde_core::{
-    BuildOptions, CollectionWriter, Document, Error, Globs, Index, Source, SourceFilter, Sources, WordRules,
-    XmlCatalogs,
+    AddReport, BuildOptions, CollectionWriter, Document, Error, Globs, Index, Source, SourceFilter, Sources,
+    WordRules, XmlCatalogs,
 };
 
 use crate::corpus::Corpus;
 use crate::errors::{Failure, Report, Result};
 use crate::files;
 use crate::opened::{Opened, Setting};
-use crate::work::{self, Own, Status};
+use crate::slot::Slot;
+use crate::work::{self, Status};
 
-const LABEL: &str = "bytes indexed";
+pub(crate) const LABEL: &str = "bytes indexed";
 
 /// Each with the name that the caller gave it.
-type Given = Vec<(Option<PathBuf>, files::Source)>;
+pub(crate) type Given = Vec<(Option<PathBuf>, files::Source)>;
 /// Exceptions that have not been raised.
-type Errors<'py> = Vec<Bound<'py, PyAny>>;
+pub(crate) type Errors<'py> = Vec<Bound<'py, PyAny>>;
 
 /// The `BuildOptions` of `_building.py`.
 #[derive(FromPyObject)]
@@ -47,7 +48,7 @@ pub(crate) struct Options {
 
 impl Options {
     /// `kept` are those of a collection that exists.
-    fn for_build(&self, kept: Option<BuildOptions>, status: &Arc<Status>) -> Result<BuildOptions> {
+    pub(crate) fn for_build(&self, kept: Option<BuildOptions>, status: &Arc<Status>) -> Result<BuildOptions> {
         let is_new = kept.is_none();
         let mut options = kept.unwrap_or_default();
         if let Some(rules) = &self.rules {
@@ -69,11 +70,21 @@ impl Options {
         Ok(options)
     }
 
-    fn find(&self, given: Given, status: &Arc<Status>) -> Result<Sources> {
+    /// Until something is added, a new collection has the library's plain rules, which are not the default here.
+    pub(crate) fn for_writer(&self, writer: &CollectionWriter, status: &Arc<Status>) -> Result<BuildOptions> {
+        let is_empty = writer.is_new() && writer.is_empty();
+        self.for_build((!is_empty).then(|| writer.build_options()), status)
+    }
+
+    pub(crate) fn filter(&self) -> Result<SourceFilter> {
         let mut filter = SourceFilter::default();
         filter.include = Globs::new(&self.include)?;
         filter.exclude = Globs::new(&self.exclude)?;
-        let mut sources = Sources::new(filter);
+        Ok(filter)
+    }
+
+    pub(crate) fn find(&self, given: Given, status: &Arc<Status>) -> Result<Sources> {
+        let mut sources = Sources::new(self.filter()?);
         sources.set_prefix(self.prefix.clone().unwrap_or_default());
         for (name, source) in given {
             match (name, source) {
@@ -92,6 +103,16 @@ impl Options {
 
 fn exceptions<'py>(py: Python<'py>, errors: &[Report]) -> PyResult<Errors<'py>> {
     errors.iter().map(|error| error.exception(py)).collect()
+}
+
+pub(crate) fn warn_of_addition(report: &AddReport, status: &Status) {
+    status.warn_of_all(&report.warnings);
+    status.warn_of_all(&report.notices);
+    status.warn_of_all(report.tolerated.iter().map(|error| Report::from(error).into_warning()));
+}
+
+pub(crate) fn failures<'py>(py: Python<'py>, errors: &[Error]) -> PyResult<Errors<'py>> {
+    exceptions(py, &Vec::from_iter(errors.iter().map(Report::from)))
 }
 
 /// Gives the errors of the sources that are bad, which stop nothing.
@@ -185,40 +206,25 @@ pub(crate) fn edit(py: Python<'_>, collection: PathBuf) -> Result<Editor> {
     let path = std::path::absolute(collection)?;
     let writer =
         work::run(py, "waiting for another writer", move |_| Ok(CollectionWriter::open_or_create(path)?))?;
-    Ok(Editor(Mutex::new(Some(Own::new(writer)))))
+    Ok(Editor(Slot::new(writer)))
 }
 
 #[pyclass(frozen, module = "xcde._native")]
-pub(crate) struct Editor(Mutex<Option<Own<CollectionWriter>>>);
+pub(crate) struct Editor(Slot<CollectionWriter>);
 
 impl Editor {
-    fn slot(&self, py: Python<'_>) -> MutexGuard<'_, Option<Own<CollectionWriter>>> {
-        self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// An interruption ends the editing, since the work has the writer.
     fn change<T: Send + 'static>(
         &self,
         py: Python<'_>,
         label: &'static str,
         change: impl FnOnce(&mut CollectionWriter, &Arc<Status>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let mut slot = self.slot(py);
-        let mut writer = take(&mut slot)?;
-        let (writer, outcome) = work::run(py, label, move |status| {
-            let outcome = change(&mut writer, status);
+        self.0.change(py, label, |writer, status| {
+            let outcome = change(writer, status);
             status.warn_of_all(&writer.take_notices());
-            Ok((writer, outcome))
-        })?;
-        *slot = Some(Own::new(writer));
-        outcome
+            outcome
+        })
     }
-}
-
-fn take(slot: &mut Option<Own<CollectionWriter>>) -> Result<CollectionWriter> {
-    slot.take().and_then(Own::into_inner).ok_or_else(|| {
-        Failure::bad_value("the editing has ended, was interrupted, or belongs to another process")
-    })
 }
 
 #[pymethods]
@@ -231,16 +237,12 @@ impl Editor {
         options: Options,
     ) -> Result<(u64, u64, u64, u64, Errors<'py>)> {
         let report = self.change(py, LABEL, move |writer, status| {
-            // Until something is added, a new collection has the library's plain rules.
-            let is_empty = writer.is_new() && writer.is_empty();
-            let usual = options.for_build((!is_empty).then(|| writer.build_options()), status)?;
+            let usual = options.for_writer(writer, status)?;
             let report = writer.add_sources(options.find(sources, status)?, &usual)?;
-            status.warn_of_all(&report.warnings);
-            status.warn_of_all(&report.notices);
-            status.warn_of_all(report.tolerated.iter().map(|error| Report::from(error).into_warning()));
+            warn_of_addition(&report, status);
             Ok(report)
         })?;
-        let errors = exceptions(py, &Vec::from_iter(report.failures.iter().map(Report::from)))?;
+        let errors = failures(py, &report.failures)?;
         Ok((report.added, report.replaced, report.unchanged, report.skipped, errors))
     }
 
@@ -259,12 +261,11 @@ impl Editor {
     }
 
     fn commit(&self, py: Python<'_>) -> Result<()> {
-        let writer = take(&mut self.slot(py))?;
+        let writer = self.0.take(py)?;
         work::run(py, "committing", move |_| Ok(writer.commit()?))
     }
 
     fn close(&self, py: Python<'_>) {
-        let writer = self.slot(py).take();
-        py.detach(|| drop(writer));
+        self.0.close(py);
     }
 }

@@ -1,5 +1,6 @@
 //! All the methods of a native corpus. Each is a line or two that calls the module that does the work.
 
+use std::collections::{BTreeMap, HashSet};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -68,9 +69,10 @@ impl Corpus {
             };
             snapshots.push((part.whole.path().to_owned(), part.whole.snapshot().ok_or_else(temporary)?));
         }
-        let documents = opened.is_narrowed.then(|| opened.documents()).transpose()?;
-        let names = documents
-            .map(|documents| documents.iter().map(|document| opened.name(document).into()).collect());
+        let names = opened
+            .is_narrowed
+            .then(|| opened.map_documents(|document| opened.name(document).into()))
+            .transpose()?;
         let Setting { root, config_file, .. } = &*opened.setting;
         let reference = (root.clone(), config_file.clone(), snapshots, names);
         Ok((py.import("xcde._native")?.getattr("reopen")?, (reference,)))
@@ -78,20 +80,23 @@ impl Corpus {
 
     fn count(&self, py: Python<'_>) -> Result<usize> {
         let opened = self.0.clone();
-        py.detach(|| opened.indexes().map(|index| Ok(index.documents()?.count())).sum())
+        py.detach(|| Ok(opened.places()?.len()))
     }
 
-    fn documents(&self, py: Python<'_>) -> Result<Vec<Self>> {
-        let opened = self.0.clone();
-        py.detach(|| {
-            let mut documents = Vec::new();
-            for part in &opened.parts {
-                for document in part.shown.documents()? {
-                    documents.push(opened.with_one(part, document?).into());
-                }
-            }
-            Ok(documents)
-        })
+    fn places(&self, py: Python<'_>) -> Result<Vec<(usize, u64)>> {
+        py.detach(|| self.0.places())
+    }
+
+    fn at(&self, place: (usize, u64)) -> Result<Self> {
+        Ok(self.0.at(place)?.into())
+    }
+
+    fn labels(&self, py: Python<'_>) -> Result<Vec<String>> {
+        py.detach(|| self.0.map_documents(|document| self.0.label(document).into_owned()))
+    }
+
+    fn only(&self, py: Python<'_>, labels: HashSet<String>) -> Result<Self> {
+        py.detach(|| Ok(self.0.only(|document| labels.contains(&*self.0.label(document)))?.into()))
     }
 
     fn document(&self, name: PathBuf) -> Result<Self> {
@@ -121,6 +126,36 @@ impl Corpus {
         let opened = self.0.clone();
         let compiled = search.compile(py, &opened)?;
         work::run(py, "looking for spellings", move |_| compiled.suggestions(&opened))
+    }
+
+    fn check_names(&self, py: Python<'_>, search: Search, keys: Vec<String>) -> Result<()> {
+        let opened = self.0.clone();
+        let compiled = search.compile(py, &opened)?;
+        work::run(py, "checking names", move |status| {
+            figures::check_names(&opened, &compiled, &figures::keys(&opened, &keys)?, status)
+        })
+    }
+
+    fn statistics(&self, py: Python<'_>, search: Search) -> Result<hits::Statistics> {
+        let opened = self.0.clone();
+        let compiled = search.compile(py, &opened)?;
+        work::run(py, "ranking", move |_| compiled.statistics(&opened))
+    }
+
+    fn group_sizes(&self, keys: Vec<String>) -> Result<Plan> {
+        figures::group_sizes(self.0.clone(), &keys)
+    }
+
+    fn learn_prefixes(
+        &self,
+        py: Python<'_>,
+        expressions: Vec<String>,
+        bindings: Bindings,
+    ) -> Result<BTreeMap<String, Vec<String>>> {
+        let opened = self.0.clone();
+        work::run(py, "reading declarations", move |_| {
+            xpath::learnt_prefixes(&opened, &expressions, bindings)
+        })
     }
 
     fn groups(&self, py: Python<'_>, search: Search, keys: Vec<String>, counting: Counting) -> Result<Plan> {

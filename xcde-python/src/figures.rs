@@ -1,6 +1,7 @@
 //! Frequency lists, collocates and keywords.
 
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use pyo3::prelude::*;
@@ -104,18 +105,30 @@ fn count_parts<T: Send>(
     Ok(parts)
 }
 
+pub(crate) fn keys(opened: &Opened, names: &[String]) -> Result<Vec<HitKey>> {
+    names.iter().map(|name| Ok(HitKey::parse(name, opened.config())?)).collect()
+}
+
+pub(crate) fn check_names(
+    opened: &Opened,
+    search: &Compiled,
+    keys: &[HitKey],
+    status: &Status,
+) -> Result<()> {
+    search.check_names(opened, status)?;
+    opened.check_annotations(keys.iter().filter_map(HitKey::annotation), status)
+}
+
 pub(crate) fn groups(
     opened: Arc<Opened>,
     search: Compiled,
     names: &[String],
     counting: &Counting,
 ) -> Result<Plan> {
-    let keys: Vec<HitKey> =
-        names.iter().map(|name| HitKey::parse(name, opened.config())).collect::<xcde_core::Result<_>>()?;
+    let keys = keys(&opened, names)?;
     let options = counting.options();
     plan(Figures::of_frequencies(keys.iter().map(HitKey::name), Vec::new()), keys.len(), move |status| {
-        search.check_names(&opened, status)?;
-        opened.check_annotations(keys.iter().filter_map(HitKey::annotation), status)?;
+        check_names(&opened, &search, &keys, status)?;
         let empty = || Frequencies::new(keys.clone(), opened.config(), &options);
         let mut frequencies = empty();
         let count = |indexes: &[&Index]| {
@@ -142,12 +155,33 @@ pub(crate) fn groups(
     })
 }
 
+/// The words that the frequencies of [`groups`] are out of, by those of the keys that are of documents.
+pub(crate) fn group_sizes(opened: Arc<Opened>, names: &[String]) -> Result<Plan> {
+    let mut keys = keys(&opened, names)?;
+    keys.retain(HitKey::is_of_document);
+    let layout = Layout::default().with(Kind::Text, keys.iter().map(HitKey::name)).with(Kind::Integer, [""]);
+    Plan::new(layout, move |output| {
+        let mut frequencies = Frequencies::new(keys.clone(), opened.config(), &CountOptions::default());
+        opened.each_document(|document| Ok(frequencies.add_document(document)?))?;
+        let has_labels = keys.iter().any(|key| key.name() == DOCUMENT_KEY);
+        let labels = if has_labels { labels_by_path(&opened)? } else { HashMap::new() };
+        let mut sizes = Vec::from_iter(frequencies.words());
+        sizes.sort();
+        for (values, words) in sizes {
+            output.row(|row| {
+                for (key, value) in keys.iter().zip(values) {
+                    row.push(Cell::Text(if key.name() == DOCUMENT_KEY { &labels[value] } else { value }));
+                }
+                row.push(Cell::Integer(words));
+                Ok(())
+            })?;
+        }
+        Ok(())
+    })
+}
+
 fn labels_by_path(opened: &Opened) -> Result<HashMap<String, String>> {
-    let documents = opened.documents()?;
-    Ok(documents
-        .iter()
-        .map(|document| (document.path().to_string_lossy().into(), opened.label(document).into()))
-        .collect())
+    opened.map_documents(|document| (document.path().to_string_lossy().into(), opened.label(document).into()))
 }
 
 pub(crate) fn collocates(
@@ -188,8 +222,7 @@ pub(crate) fn words(opened: Arc<Opened>, counting: Counting) -> Result<Plan> {
 
 pub(crate) fn keywords(opened: Arc<Opened>, against: Arc<Opened>, counting: Counting) -> Result<Plan> {
     plan(Figures::of_keywords(&counting.of, Vec::new()), 1, move |status| {
-        let studied = opened.documents()?;
-        let studied: HashSet<_> = studied.iter().map(|document| document.path()).collect();
+        let studied: HashSet<PathBuf> = opened.map_documents(|document| document.path().to_owned())?;
         let own = counting.count(&opened, status)?;
         let others = counting.count(&against.only(|document| !studied.contains(document.path()))?, status)?;
         if own.tokens() == 0 || others.tokens() == 0 {

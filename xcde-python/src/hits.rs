@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use xcde_core::{
     Arrangement, CountOptions, Document, Hit, HitField, HitKey, Index, PlainOptions, PlainQuery, Query,
-    QueryBuilder, Ranking, Span, Spellings, XPath,
+    QueryBuilder, Ranking, RankingStatistics, Span, Spellings, XPath,
 };
 
 use crate::columns::{BatchBuilder, Cell, Kind, Layout};
@@ -37,7 +37,11 @@ pub(crate) struct Search {
     sample: Option<(u64, u64)>,
     fold_case: bool,
     fold_accents: bool,
+    statistics: Option<Statistics>,
 }
+
+/// The fields of [`RankingStatistics`].
+pub(crate) type Statistics = (u64, u64, Vec<u64>);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Language {
@@ -183,7 +187,11 @@ impl Compiled {
                 Ok::<(), Failure>(())
             })?;
         }
-        arrangement.finish()?.into_iter().try_for_each(|(document, hit)| visit(&document, hit))
+        for line in arrangement.finish()? {
+            let (document, hit) = line?;
+            visit(&document, hit)?;
+        }
+        Ok(())
     }
 
     /// Warns of the names in it that no document has.
@@ -194,6 +202,24 @@ impl Compiled {
         let Search { unit, inside, not_inside, tokens, .. } = &self.search;
         let elements = [unit, inside, not_inside, tokens].into_iter().flatten().map(String::as_str);
         opened.check_elements(elements.chain(self.query.elements()), status)
+    }
+
+    fn ranking(&self, opened: &Opened) -> Result<Ranking> {
+        let (typed, options) =
+            self.ranked.as_ref().ok_or_else(|| Failure::bad_value("the search is not ranked"))?;
+        let mut ranking = Ranking::new(typed, options)?;
+        opened.indexes().try_for_each(|index| ranking.add(index))?;
+        if let Some(given) = &self.search.statistics {
+            let mut totals = RankingStatistics::default();
+            (totals.units, totals.words, totals.frequencies) = given.clone();
+            ranking.set_statistics(totals)?;
+        }
+        Ok(ranking)
+    }
+
+    pub(crate) fn statistics(&self, opened: &Opened) -> Result<Statistics> {
+        let RankingStatistics { units, words, frequencies, .. } = self.ranking(opened)?.statistics().clone();
+        Ok((units, words, frequencies))
     }
 
     pub(crate) fn suggestions(&self, opened: &Opened) -> Result<Vec<(String, Vec<String>)>> {
@@ -267,8 +293,9 @@ impl Concordance {
     fn produce(&self, output: &mut Output<'_>) -> Result<()> {
         let Self { opened, compiled, .. } = self;
         compiled.check_names(opened, output.status)?;
-        if let Some((typed, options)) = &compiled.ranked {
-            return self.produce_ranked(Ranking::new(typed, options)?, output);
+        output.has_one_core = opened.is_share;
+        if compiled.ranked.is_some() {
+            return self.produce_ranked(&compiled.ranking(opened)?, output);
         }
         // A count has no limit, so it is no use for asking whether there are a few.
         let wants_number = output.only_counts() && output.window.end > u64::from(u32::MAX);
@@ -281,8 +308,7 @@ impl Concordance {
         )
     }
 
-    fn produce_ranked(&self, mut ranking: Ranking, output: &mut Output<'_>) -> Result<()> {
-        self.opened.indexes().try_for_each(|index| ranking.add(index))?;
+    fn produce_ranked(&self, ranking: &Ranking, output: &mut Output<'_>) -> Result<()> {
         if output.only_counts() {
             return output.pass(ranking.counts()?.iter().map(|(_, units)| units).sum());
         }

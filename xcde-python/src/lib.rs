@@ -3,7 +3,7 @@
 //!
 //! A `corpus` is some indexes that are `opened`. Its methods give a `plan` for a table of `hits`, `figures`, `xpath`
 //! results, `reading` or `temporal` hits, which writes `columns` to an `output`. `building` and `schemas` have the other
-//! calls. All that can take long is `work` on a thread of its own, which reads and writes Python's `files`. `errors`
+//! calls, and `jobs` and `shares` those for a cluster. All that can take long is `work` on a thread of its own, which reads and writes Python's `files`. `errors`
 //! become its exceptions and warnings.
 
 mod building;
@@ -13,11 +13,14 @@ mod errors;
 mod figures;
 mod files;
 mod hits;
+mod jobs;
 mod opened;
 mod output;
 mod plan;
 mod reading;
 mod schemas;
+mod shares;
+mod slot;
 mod temporal;
 mod work;
 mod xpath;
@@ -35,9 +38,13 @@ mod _native {
     #[pymodule_export]
     use crate::corpus::{Corpus, open, reopen};
     #[pymodule_export]
+    use crate::jobs::{Job, Task};
+    #[pymodule_export]
     use crate::plan::{Batches, Cursor, Plan};
     #[pymodule_export]
     use crate::schemas::{Schema, validate};
+    #[pymodule_export]
+    use crate::shares::{open_snapshot, shares, snapshot};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -44,12 +44,14 @@ pub(crate) struct Opened {
     pub parts: Vec<Part>,
     /// Some documents of the indexes have been left out.
     pub is_narrowed: bool,
+    /// It is one task's part of a collection. The task has one core, and a name that it lacks may be elsewhere.
+    pub is_share: bool,
 }
 
 impl Opened {
     pub(crate) fn new(setting: Arc<Setting>, indexes: impl IntoIterator<Item = Index>) -> Self {
         let parts = indexes.into_iter().map(|index| Part { whole: index.clone(), shown: index });
-        Self { setting, parts: parts.collect(), is_narrowed: false }
+        Self { setting, parts: parts.collect(), is_narrowed: false, is_share: false }
     }
 
     /// Without a root, there is one path, and names are below that.
@@ -92,12 +94,39 @@ impl Opened {
         self.indexes().try_for_each(|index| index.each_document(&mut visit))
     }
 
-    pub(crate) fn documents(&self) -> Result<Vec<Document>> {
-        let mut documents = Vec::new();
-        for index in self.indexes() {
-            documents.extend(index.documents()?.collect::<xcde_core::Result<Vec<_>>>()?);
+    /// Something of each document. A collection may have too many segments for the documents themselves to be kept.
+    pub(crate) fn map_documents<T, All: Default + Extend<T>>(
+        &self,
+        map: impl Fn(&Document) -> T,
+    ) -> Result<All> {
+        let mut all = All::default();
+        self.each_document(|document| {
+            all.extend([map(document)]);
+            Ok(())
+        })?;
+        Ok(all)
+    }
+
+    /// Of each document: the place of its part, and its number there.
+    pub(crate) fn places(&self) -> Result<Vec<(usize, u64)>> {
+        let mut places = Vec::new();
+        for (place, part) in self.parts.iter().enumerate() {
+            for document in part.shown.documents()? {
+                places.push((place, document?.number()));
+            }
         }
-        Ok(documents)
+        Ok(places)
+    }
+
+    /// A corpus of the document that is at one of those.
+    pub(crate) fn at(&self, (place, number): (usize, u64)) -> Result<Self> {
+        let missing = || Report::new("NoDocumentError", "the corpus has no such document");
+        let part = self.parts.get(place).ok_or_else(missing)?;
+        let document = match &part.shown {
+            Index::Document(document) => document.clone(),
+            Index::Collection(collection) => collection.document_by_number(number)?.ok_or_else(missing)?,
+        };
+        Ok(self.with_one(part, document))
     }
 
     /// For a corpus of one.
@@ -121,9 +150,9 @@ impl Opened {
         self.name(document).to_string_lossy()
     }
 
-    pub(crate) fn with_one(&self, part: &Part, document: Document) -> Self {
+    fn with_one(&self, part: &Part, document: Document) -> Self {
         let part = Part { whole: part.whole.clone(), shown: Index::Document(document) };
-        Self { setting: self.setting.clone(), parts: vec![part], is_narrowed: true }
+        Self { setting: self.setting.clone(), parts: vec![part], is_narrowed: true, is_share: self.is_share }
     }
 
     /// A corpus of the document that has a name or a label.
@@ -169,7 +198,7 @@ impl Opened {
             };
             parts.push(Part { whole: whole.clone(), shown });
         }
-        Ok(Self { setting: self.setting.clone(), parts, is_narrowed: true })
+        Ok(Self { setting: self.setting.clone(), parts, is_narrowed: true, is_share: self.is_share })
     }
 
     pub(crate) fn only_named(&self, names: &[OsString]) -> Result<Self> {
@@ -198,7 +227,7 @@ impl Opened {
     ) -> Result<Self> {
         let globs = Globs::new(patterns)?;
         let named = self.only(|document| globs.is_empty() || globs.is_match(self.name(document)))?;
-        if named.parts.is_empty() && !patterns.is_empty() {
+        if named.parts.is_empty() && !patterns.is_empty() && !self.is_share {
             status.warn(Report::warning(format_args!("no document has a name that matches {patterns:?}")));
         }
         if facets.is_empty() {
@@ -233,7 +262,7 @@ impl Opened {
         status: &Status,
     ) -> Result<()> {
         for name in names {
-            if name != "word" && !self.any(|index| index.knows_attribute(name))? {
+            if name != "word" && !self.is_share && !self.any(|index| index.knows_attribute(name))? {
                 status.warn(Report::warning(format_args!(
                     "no document has an annotation or a facet named {name:?}"
                 )));
@@ -249,7 +278,7 @@ impl Opened {
         status: &Status,
     ) -> Result<()> {
         for name in names {
-            if !self.any(|index| index.knows_element(name))? {
+            if !self.is_share && !self.any(|index| index.knows_element(name))? {
                 status.warn(Report::warning(format_args!("no document has an element named {name:?}")));
             }
         }

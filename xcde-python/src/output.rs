@@ -13,6 +13,8 @@ use crate::work::{Give, Status};
 const FIRST_BATCH: usize = 32;
 const MAX_BATCH: usize = 16 << 10;
 const MAX_BATCH_BYTES: usize = 16 << 20;
+/// Each item that waits for its row may hold a segment open.
+const MAX_FOUND: usize = 4 << 10;
 /// Fewer rows than this are made before threads would have started.
 const WORTH_THREADS: usize = 256;
 
@@ -21,6 +23,7 @@ pub(crate) struct Output<'a> {
     pub window: Range<u64>,
     /// The rows so far, made or not.
     pub passed: u64,
+    pub has_one_core: bool,
     layout: &'a Layout,
     give: Give<'a, Batch>,
     builder: BatchBuilder,
@@ -40,6 +43,7 @@ impl<'a> Output<'a> {
             status,
             window,
             passed: 0,
+            has_one_core: false,
             layout,
             give,
             builder: BatchBuilder::new(layout),
@@ -86,7 +90,7 @@ impl<'a> Output<'a> {
             if self.window.contains(&self.passed) {
                 found.push(item);
             }
-            if found.len() >= self.batch_len {
+            if found.len() >= self.batch_len.min(MAX_FOUND) {
                 self.make_all(&std::mem::take(&mut found), &make)?;
             }
             self.pass(1)
@@ -106,7 +110,7 @@ impl<'a> Output<'a> {
             status.budget.run(|| share.iter().try_for_each(|item| make(item, &mut builder)))?;
             Ok(builder.finish())
         };
-        if self.pool.is_none() && items.len() >= WORTH_THREADS {
+        if self.pool.is_none() && !self.has_one_core && items.len() >= WORTH_THREADS {
             // If the system refuses threads, this one does the work.
             self.pool = ThreadPoolBuilder::new().build().ok();
         }

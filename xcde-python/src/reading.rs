@@ -43,6 +43,7 @@ pub(crate) fn catalog(opened: Arc<Opened>, join: Option<String>) -> Result<Plan>
         .with(Kind::Integer, ["words", "size"]);
     Plan::new(layout, move |output| {
         let status = output.status;
+        output.has_one_core = opened.is_share;
         output.rows(
             |take| opened.each_document(|document| take(document.clone())),
             |document, row| {

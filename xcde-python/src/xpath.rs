@@ -1,6 +1,6 @@
 //! The results of an expression, and tables.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -21,10 +21,13 @@ pub(crate) struct Bindings {
     strict_namespaces: bool,
     id_attributes: Vec<String>,
     reference_attributes: Vec<String>,
+    learnt_prefixes: Learnt,
 }
 
+type Learnt = BTreeMap<String, Vec<String>>;
+
 /// A `bool` is also a number to Python, so it comes first.
-#[derive(FromPyObject)]
+#[derive(Clone, FromPyObject)]
 enum Variable {
     #[pyo3(annotation = "str")]
     Text(String),
@@ -45,13 +48,13 @@ pub(crate) struct Form {
 }
 
 impl Bindings {
-    fn options(self, opened: &Opened) -> XPathOptions {
+    fn options(&self, opened: &Opened) -> XPathOptions {
         let mut options = opened.config().xpath_options();
-        options.namespaces.extend(self.namespaces);
+        options.namespaces.extend(self.namespaces.clone());
         options.strict_namespaces = self.strict_namespaces;
-        options.id_attributes = self.id_attributes;
-        options.reference_attributes = self.reference_attributes;
-        for (name, value) in self.variables {
+        options.id_attributes.clone_from(&self.id_attributes);
+        options.reference_attributes.clone_from(&self.reference_attributes);
+        for (name, value) in self.variables.clone() {
             match value {
                 Variable::Text(text) => {
                     options.variables.insert(name, text);
@@ -64,6 +67,29 @@ impl Bindings {
     }
 }
 
+fn learn_prefixes(opened: &Opened, xpath: &mut XPath) -> Result<()> {
+    for index in opened.indexes() {
+        let mut documents = index.documents()?;
+        while xpath.has_unbound_prefixes()
+            && let Some(document) = documents.next()
+        {
+            xpath.learn_prefixes(&document?)?;
+        }
+    }
+    Ok(())
+}
+
+/// What the whole of a collection says of the prefixes in some expressions, for those that see only a share of it.
+pub(crate) fn learnt_prefixes(opened: &Opened, expressions: &[String], bindings: Bindings) -> Result<Learnt> {
+    let mut learnt = Learnt::new();
+    for expression in expressions {
+        let mut xpath = XPath::new(expression, &bindings.options(opened))?;
+        learn_prefixes(opened, &mut xpath)?;
+        learnt.extend(xpath.learnt_prefixes().clone());
+    }
+    Ok(learnt)
+}
+
 /// `evaluate` gives the doubts about a document.
 fn plan(
     opened: Arc<Opened>,
@@ -73,9 +99,7 @@ fn plan(
 ) -> Result<Plan> {
     Plan::new(layout, move |output| {
         let mut xpath = xpath.clone();
-        if xpath.has_unbound_prefixes() {
-            opened.each_document(|document| Ok(xpath.learn_prefixes(document)?))?;
-        }
+        learn_prefixes(&opened, &mut xpath)?;
         opened.each_document(|document| {
             let doubts = evaluate(&xpath, document, &opened.label(document), output)?;
             output.status.warn_of_all(doubts.iter().map(Report::warning));
@@ -85,7 +109,8 @@ fn plan(
 }
 
 pub(crate) fn results(opened: Arc<Opened>, expression: &str, bindings: Bindings) -> Result<Plan> {
-    let xpath = XPath::new(expression, &bindings.options(&opened))?;
+    let mut xpath = XPath::new(expression, &bindings.options(&opened))?;
+    xpath.set_learnt_prefixes(bindings.learnt_prefixes);
     let layout = Layout::default()
         .with(Kind::Text, ["document", "kind", "name", "text", "xml"])
         .with(Kind::Integer, ["line", "start", "end"])
@@ -148,7 +173,8 @@ pub(crate) fn table(
     options.keep_space = form.keep_space;
     let columns =
         Vec::from_iter(columns.iter().map(|(name, expression)| (name.as_str(), expression.as_str())));
-    let xpath = XPath::table(rows, &columns, &options)?;
+    let mut xpath = XPath::table(rows, &columns, &options)?;
+    xpath.set_learnt_prefixes(bindings.learnt_prefixes);
     let kinds = Vec::from_iter(xpath.column_types().into_iter().map(|cells| form.kind_of(cells)));
     let mut layout = Layout::default().with(Kind::Text, form.with_document.then_some("document"));
     for (&kind, name) in kinds.iter().zip(xpath.column_names()) {

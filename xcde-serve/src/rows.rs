@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::ops::{ControlFlow, Range};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use xcde_core::{
     CatalogEntry, CatalogSelection, Document, Hit, NodeKind, NodeSet, Query, Ranking, Span, XPath, XPathAtom,
@@ -240,7 +240,8 @@ impl<'a> Scan<'a> {
         let places: HashMap<&Path, usize> =
             entries.iter().enumerate().map(|(place, entry)| (entry.path(), place)).collect();
         let mut counts = vec![0; entries.len()];
-        for (number, (document, hit)) in (0..).zip(arrangement.finish()?) {
+        for (number, line) in (0..).zip(arrangement.finish()?) {
+            let (document, hit) = line?;
             let Some(&place) = places.get(document.path()) else { continue };
             counts[place] += 1;
             if self.wanted.contains(&number) {
@@ -268,9 +269,7 @@ impl<'a> Scan<'a> {
                 visit(entry, &document, row)?;
             }
         }
-        let counts = ranking.counts()?;
-        let counts: HashMap<&Path, u64> =
-            counts.iter().map(|(document, count)| (document.path(), *count)).collect();
+        let counts: HashMap<PathBuf, u64> = ranking.counts()?.into_iter().collect();
         Ok(self.chosen.entries().map(|entry| counts.get(entry.path()).copied().unwrap_or(0)).collect())
     }
 

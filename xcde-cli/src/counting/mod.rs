@@ -68,7 +68,11 @@ impl Counting<'_> {
             false => Ok(()),
         };
         each_opened(self.targets, status, |opened| (self.each_hit)(opened, &mut take))?;
-        arrangement.finish()?.into_iter().try_for_each(|(document, hit)| visit(&document, hit))
+        for line in arrangement.finish()? {
+            let (document, hit) = line?;
+            visit(&document, hit)?;
+        }
+        Ok(())
     }
 
     /// Prints the figures, and tells whether there were any.

@@ -8,6 +8,7 @@ use xcde_core::{Document, XPathAtom};
 
 use super::format::{Format, Printed};
 use super::lanes;
+use crate::batch::Batch;
 use crate::hit_line::quote;
 use crate::in_order::InOrder;
 use crate::progress;
@@ -42,7 +43,7 @@ pub(super) struct Printer {
     out: Headed,
     jobs: InOrder<Vec<(PathBuf, Printed)>>,
     /// The documents that are in no job yet, and their positions.
-    batch: Vec<Document>,
+    batch: Batch<()>,
     positions: u64,
     /// The number of the target that documents are coming from.
     target: usize,
@@ -61,7 +62,7 @@ impl Printer {
             format: Arc::new(format),
             out: Headed { header, out },
             jobs: InOrder::new(),
-            batch: Vec::new(),
+            batch: Batch::default(),
             positions: 0,
             target: 0,
             remaining: limit,
@@ -79,9 +80,9 @@ impl Printer {
                 self.note(document.path().into(), printed);
             }
             None => {
-                self.batch.push(document.clone());
+                self.batch.push(document, ());
                 self.positions += document.end().0;
-                if self.positions >= JOB_POSITIONS {
+                if self.positions >= JOB_POSITIONS || self.batch.holds_too_many_files() {
                     self.submit()?;
                 }
             }
@@ -115,17 +116,17 @@ impl Printer {
     }
 
     fn submit(&mut self) -> Result<()> {
-        if self.batch.is_empty() {
+        if self.batch.items.is_empty() {
             return Ok(());
         }
         self.positions = 0;
-        let batch = std::mem::take(&mut self.batch);
+        let batch = std::mem::take(&mut self.batch).items;
         let format = self.format.clone();
         let job = move |out: &mut dyn Write| {
-            let print = |document: &Document| {
+            let mut print = |document: &Document| {
                 Ok((document.path().into(), lanes::print(&format, document, None, out)?))
             };
-            batch.iter().map(print).collect()
+            batch.iter().map(|(document, ())| print(document)).collect()
         };
         self.jobs.add(self.target, job, &mut self.out)?;
         self.take_outcomes()

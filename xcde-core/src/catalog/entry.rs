@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::description::Description;
-use crate::console::Document;
+use crate::console::{Document, Kept};
 use crate::error::Result;
 
 /// A document in a [`Catalog`](crate::Catalog).
@@ -27,7 +27,7 @@ pub(super) enum Access {
     /// It shares the files of the catalog's collection of this index.
     Member {
         collection: usize,
-        document: Document,
+        document: Kept,
     },
 }
 
@@ -67,14 +67,15 @@ impl CatalogEntry {
     pub fn document(&self) -> Result<Document> {
         match &self.access {
             Access::Closed => Document::open(&self.path),
-            Access::Open(document) | Access::Member { document, .. } => Ok(document.clone()),
+            Access::Open(document) => Ok(document.clone()),
+            Access::Member { document, .. } => document.open(),
         }
     }
 
-    /// The index of its collection in the catalog, and the document, if it is a member of one.
-    pub(super) fn membership(&self) -> Option<(usize, &Document)> {
+    /// The index of its collection in the catalog, and its [`Document::number`], if it is a member of one.
+    pub(super) fn membership(&self) -> Option<(usize, u64)> {
         match &self.access {
-            Access::Member { collection, document } => Some((*collection, document)),
+            Access::Member { collection, document } => Some((*collection, document.number())),
             Access::Closed | Access::Open(_) => None,
         }
     }

@@ -8,7 +8,7 @@ use super::description::Description;
 use super::entry::{Access, CatalogEntry};
 use super::error::{CatalogError, CatalogWarning};
 use crate::collection::{Collection, Index};
-use crate::console::Document;
+use crate::console::{Document, Kept};
 use crate::error::Result;
 use crate::parallel::Threads;
 use crate::units::Dictionary;
@@ -57,7 +57,9 @@ struct Findings {
     description: Description,
     warnings: Vec<CatalogWarning>,
     root: Option<String>,
+    path: PathBuf,
     word_count: u64,
+    source_size: u64,
 }
 
 impl Catalog {
@@ -97,19 +99,20 @@ impl Catalog {
         let stays_open = self.index_count < KEPT_OPEN;
         let access = if stays_open { Access::Open(document.clone()) } else { Access::Closed };
         self.count_index(tags);
-        Ok(self.list(&document, findings, access))
+        Ok(self.list(findings, access))
     }
 
     /// Lists the documents of a collection in the order of their names, and gives the warnings from
     /// describing them, which uses all cores. After an error the catalog is as it was.
     pub fn add_collection(&mut self, collection: Collection) -> Result<Vec<CatalogWarning>> {
-        let documents: Vec<Document> = collection.documents()?.collect::<Result<_>>()?;
+        let documents: Vec<Kept> =
+            collection.documents()?.map(|document| Ok(Kept::of(&document?))).collect::<Result<_>>()?;
         let tags = collection.frequencies(Dictionary::Tags)?;
         let all_findings = self.examine_each(&documents)?;
         let mut warnings = Vec::new();
-        for (document, findings) in documents.iter().zip(all_findings) {
-            let access = Access::Member { collection: self.collections.len(), document: document.clone() };
-            warnings.append(&mut self.list(document, findings, access));
+        for (document, findings) in documents.into_iter().zip(all_findings) {
+            let access = Access::Member { collection: self.collections.len(), document };
+            warnings.append(&mut self.list(findings, access));
         }
         self.collections.push(collection);
         self.count_index(tags);
@@ -173,12 +176,19 @@ impl Catalog {
     fn examine(&self, document: &Document) -> Result<Findings> {
         let (description, warnings) = self.config.describe(document);
         let root = document.xpath(&self.root_name).and_then(|mut name| name.string()).ok();
-        Ok(Findings { description, warnings, root, word_count: document.preferred_word_count()? })
+        Ok(Findings {
+            description,
+            warnings,
+            root,
+            path: document.path().to_owned(),
+            word_count: document.preferred_word_count()?,
+            source_size: document.source().size,
+        })
     }
 
-    fn examine_each(&self, documents: &[Document]) -> Result<Vec<Findings>> {
+    fn examine_each(&self, documents: &[Kept]) -> Result<Vec<Findings>> {
         let mut all = Vec::with_capacity(documents.len());
-        let examine = |index: usize| self.examine(&documents[index]);
+        let examine = |index: usize| self.examine(&documents[index].open()?);
         let keep = |findings: Result<Findings>| -> Result<()> {
             all.push(findings?);
             Ok(())
@@ -194,17 +204,17 @@ impl Catalog {
         }
     }
 
-    fn list(&mut self, document: &Document, findings: Findings, access: Access) -> Vec<CatalogWarning> {
-        let name = self.short_name(document.path()).to_string_lossy().replace(MAIN_SEPARATOR, "/");
+    fn list(&mut self, findings: Findings, access: Access) -> Vec<CatalogWarning> {
+        let name = self.short_name(&findings.path).to_string_lossy().replace(MAIN_SEPARATOR, "/");
         let id = self.free_id(&name);
         self.ids.insert(id.clone(), self.entries.len());
         self.entries.push(CatalogEntry {
             id,
             title: findings.description.title().map_or(name, str::to_owned),
-            path: document.path().to_owned(),
+            path: findings.path,
             description: findings.description,
             word_count: findings.word_count,
-            source_size: document.info().source_size,
+            source_size: findings.source_size,
             access,
         });
         if let Some(root) = findings.root {

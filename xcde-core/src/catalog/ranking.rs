@@ -1,13 +1,13 @@
 //! The best units for a plain query, among any documents and collections.
 
 use std::fmt;
-use std::ops::Range;
+use std::path::PathBuf;
 
 use crate::collection::{Collection, Index};
 use crate::console::Document;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plain::{PlainOptions, PlainQuery};
-use crate::search::{Query, Scored, Scores};
+use crate::search::{RankingStatistics, Scored, Scores};
 use crate::snippet::Hit;
 
 /// Ranks paragraphs and other units by BM25. Words that are side by side are optional, and operators still hold. It
@@ -25,7 +25,6 @@ use crate::snippet::Hit;
 /// # Ok::<(), xcde_core::Error>(())
 /// ```
 pub struct Ranking {
-    query: Query,
     scores: Scores,
     /// Those that have any match.
     origins: Vec<Origin>,
@@ -51,10 +50,8 @@ impl RankedUnit<'_> {
 
     /// Its document, and the short stretch of it that has the rarest terms.
     pub fn passage(&self) -> Result<(Document, Hit)> {
-        let scores = &self.ranking.scores;
-        let document = self.ranking.origins[self.scored.index].document(scores.document_of(&self.scored))?;
-        let passage = scores.passage(&self.scored, &document)?;
-        Ok((document, passage))
+        let origin = &self.ranking.origins[self.scored.index];
+        self.ranking.scores.passage(&self.scored, |place| origin.document(place))
     }
 }
 
@@ -69,7 +66,7 @@ impl Origin {
 
 impl fmt::Debug for Ranking {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Ranking").field("query", &self.query).finish_non_exhaustive()
+        f.debug_struct("Ranking").field("query", &self.scores.query).finish_non_exhaustive()
     }
 }
 
@@ -77,8 +74,7 @@ impl Ranking {
     /// With no documents yet. It fails as [`PlainQuery::compile`] does.
     pub fn new(query: &PlainQuery, options: &PlainOptions) -> Result<Self> {
         Ok(Self {
-            query: query.assemble(options, true)?,
-            scores: Scores::new(!options.even_weights),
+            scores: Scores::new(query.assemble(options, true)?, !options.even_weights),
             origins: Vec::new(),
         })
     }
@@ -94,44 +90,49 @@ impl Ranking {
     /// Searches one more document. The first search of an open index measures all its units.
     pub fn add_document(&mut self, document: &Document) -> Result<()> {
         let own = document.documents().at_point(document.edges().first.point, 0)?;
-        self.add_some(
-            document.whole(),
-            std::slice::from_ref(&(own..own + 1)),
-            Origin::Document(document.clone()),
-        )
+        if self.scores.add(document, std::iter::once(own..own + 1).collect(), self.origins.len())? {
+            self.origins.push(Origin::Document(document.clone()));
+        }
+        Ok(())
     }
 
     /// Searches the documents of one more collection.
     pub fn add_collection(&mut self, collection: &Collection) -> Result<()> {
-        for (segment, whole) in collection.segments().iter().enumerate() {
-            self.add_some(
-                whole.clone(),
-                &collection.shown_in(segment)?,
-                Origin::Segment(collection.clone(), segment),
-            )?;
+        let group = self.origins.len();
+        for segment in 0..collection.segment_count() {
+            if self.scores.add(&collection.member_of(segment, 0)?, collection.shown_in(segment)?, group)? {
+                self.origins.push(Origin::Segment(collection.clone(), segment));
+            }
         }
         Ok(())
     }
 
-    fn add_some(&mut self, whole: Document, documents: &[Range<u64>], origin: Origin) -> Result<()> {
-        if self.scores.add(&self.query, whole, documents)? {
-            self.origins.push(origin);
+    /// Those of the documents so far.
+    pub fn statistics(&self) -> &RankingStatistics {
+        &self.scores.statistics
+    }
+
+    /// Scores by the totals of a larger corpus, of which all its documents have been added.
+    pub fn set_statistics(&mut self, totals: RankingStatistics) -> Result<()> {
+        if !totals.includes(&self.scores.statistics) {
+            return Err(Error::Query("the statistics are of another query, or of other documents".into()));
         }
+        self.scores.statistics = totals;
         Ok(())
     }
 
-    /// Each document that has units for the query, with their number.
-    pub fn counts(&self) -> Result<Vec<(Document, u64)>> {
+    /// The path of each document that has units for the query, with their number.
+    pub fn counts(&self) -> Result<Vec<(PathBuf, u64)>> {
         let mut counts = Vec::new();
         for (index, origin) in self.origins.iter().enumerate() {
-            for (place, count) in self.scores.counts(index) {
-                counts.push((origin.document(place)?, count));
+            for (place, count) in self.scores.counts(index)? {
+                counts.push((origin.document(place)?.path().to_owned(), count));
             }
         }
         Ok(counts)
     }
 
-    /// At most `limit` units, the best first.
+    /// At most `limit` units, the best first. Equals are in the order of their documents.
     pub fn best(&self, limit: usize) -> Result<Vec<RankedUnit<'_>>> {
         Ok(self.scores.best(limit)?.into_iter().map(|scored| RankedUnit { ranking: self, scored }).collect())
     }

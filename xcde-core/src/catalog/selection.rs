@@ -40,8 +40,8 @@ pub struct CatalogSelection<'a> {
 /// What one search covers.
 enum Group<'a> {
     Lone(&'a CatalogEntry),
-    /// A view of a collection that shows these members and no others.
-    Members(Collection, Vec<(&'a CatalogEntry, &'a Document)>),
+    /// A view of a collection that shows these members and no others. Each has its [`Document::number`].
+    Members(Collection, Vec<(&'a CatalogEntry, u64)>),
 }
 
 impl<'a> CatalogSelection<'a> {
@@ -102,8 +102,8 @@ impl<'a> CatalogSelection<'a> {
                 Group::Lone(entry) => counts.push(entry.document()?.count(query)?),
                 Group::Members(collection, members) => {
                     let by_number = collection.count_by_document(query)?;
-                    for (_, member) in members {
-                        counts.push(by_number.get(&member.number()).copied().unwrap_or(0));
+                    for (_, number) in members {
+                        counts.push(by_number.get(&number).copied().unwrap_or(0));
                     }
                 }
             }
@@ -162,15 +162,16 @@ impl<'a> CatalogSelection<'a> {
         };
         let mut members = Vec::with_capacity(run.len());
         for &entry in run {
-            if let Some((_, document)) = entry.membership() {
-                members.push((entry, document));
+            if let Some((_, number)) = entry.membership() {
+                members.push((entry, number));
             }
         }
         let collection = self.catalog.collection(index);
         if self.is_all() {
             return Group::Members(collection.clone(), members);
         }
-        let names: HashSet<PathBuf> = members.iter().map(|(_, member)| member.name().to_owned()).collect();
+        let names = run.iter().filter_map(|entry| entry.path().strip_prefix(collection.path()).ok());
+        let names: HashSet<PathBuf> = names.map(PathBuf::from).collect();
         Group::Members(collection.filter(move |name| names.contains(name)), members)
     }
 }
@@ -202,11 +203,11 @@ impl<'a> Group<'a> {
                 let mut members = members.into_iter().peekable();
                 for found in collection.search(query)?.detailed() {
                     let (document, hit) = found?;
-                    while members.peek().is_some_and(|(_, member)| member.number() != document.number()) {
+                    while members.peek().is_some_and(|&(_, number)| number != document.number()) {
                         members.next();
                     }
-                    if let Some(&(entry, member)) = members.peek()
-                        && visit(entry, member, hit)?.is_break()
+                    if let Some(&(entry, _)) = members.peek()
+                        && visit(entry, &document, hit)?.is_break()
                     {
                         return Ok(ControlFlow::Break(()));
                     }

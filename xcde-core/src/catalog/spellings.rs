@@ -55,21 +55,25 @@ impl Spellings {
 
     /// Looks in one more document.
     pub fn add_document(&mut self, document: &Document) -> Result<()> {
-        self.look_in(std::slice::from_ref(document), |query| document.count(query))
+        self.look_in(|| [Ok(document.clone())], |query| document.count(query))
     }
 
     /// Looks in the documents of one more collection.
     pub fn add_collection(&mut self, collection: &Collection) -> Result<()> {
-        self.look_in(collection.segments(), |query| collection.count(query))
+        self.look_in(|| collection.segments(), |query| collection.count(query))
     }
 
-    fn look_in(&mut self, indexes: &[Document], count: impl Fn(&Query) -> Result<u64>) -> Result<()> {
+    fn look_in<Indexes: IntoIterator<Item = Result<Document>>>(
+        &mut self,
+        indexes: impl Fn() -> Indexes,
+        count: impl Fn(&Query) -> Result<u64>,
+    ) -> Result<()> {
         let count = |word: Pattern| count(&Query::builder().word(word).build()?);
         for (word, mut counts) in std::mem::take(&mut self.absent) {
             if count(word.clone())? > 0 {
                 continue;
             }
-            for spelling in candidates(&word.text, indexes)? {
+            for spelling in candidates(&word.text, indexes())? {
                 let found = count(Pattern::exact(&spelling).ignore_case(true))?;
                 *counts.entry(spelling).or_default() += found;
             }
@@ -96,13 +100,13 @@ impl Spellings {
 }
 
 /// Two letters that have changed places are one slip, and two errors to a pattern.
-fn candidates(word: &str, indexes: &[Document]) -> Result<Vec<String>> {
+fn candidates(word: &str, indexes: impl IntoIterator<Item = Result<Document>>) -> Result<Vec<String>> {
     let typed = word.to_lowercase();
     let most_slips = if word.chars().count() > SHORT_WORD { 2 } else { 1 };
     let pattern = Pattern::new(Mode::Errors(2), word);
     let mut frequencies: BTreeMap<(usize, String), u64> = BTreeMap::new();
     for index in indexes {
-        let whole = index.whole();
+        let whole = index?.whole();
         let mut reader = whole.reader();
         for rank in whole.find_words(&pattern)? {
             let spelling = reader.token(rank)?.to_lowercase();

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 
+use super::snapshot::Snapshot;
 use super::writer::CollectionWriter;
 use crate::access::Access;
 use crate::build::{Batch, BuildOptions, Tokenized};
-use crate::console::Document;
 use crate::error::{Diagnostic, Error, Notice, Result, Shown};
+use crate::format::documents;
+use crate::format::part::Extent;
 use crate::format::spool::Workspace;
 use crate::source;
 use crate::sources::{Source, Sources};
@@ -28,7 +30,7 @@ pub struct AddReport {
     pub skipped: u64,
     /// The bytes of XML in the documents that were added or replaced.
     pub source_size: u64,
-    /// How many of those are in each [vocabulary](Document::vocabulary).
+    /// How many of those are in each [vocabulary](crate::Document::vocabulary).
     pub vocabularies: BTreeMap<String, u64>,
     /// The warnings about the sources that were read.
     pub warnings: Vec<Diagnostic>,
@@ -65,7 +67,7 @@ impl AddReport {
 }
 
 /// The path of the source that has each stored name, of those that one call has met.
-type Taken = BTreeMap<Vec<u8>, PathBuf>;
+pub(super) type Taken = BTreeMap<Vec<u8>, PathBuf>;
 
 impl CollectionWriter {
     /// Adds XML files, each given as its name in the collection and its path. A name is a relative
@@ -90,6 +92,17 @@ impl CollectionWriter {
 
     /// The same, for documents that are found and named by [`Sources`].
     pub fn add_sources(&mut self, sources: Sources, options: &BuildOptions) -> Result<AddReport> {
+        self.add_beside(None, sources, &mut Taken::new(), options)
+    }
+
+    /// If `base` is given, the documents that are known already are its own, and not this writer's.
+    pub(super) fn add_beside(
+        &mut self,
+        base: Option<&Snapshot>,
+        sources: Sources,
+        taken: &mut Taken,
+        options: &BuildOptions,
+    ) -> Result<AddReport> {
         let folder = self.snapshot.path.clone();
         options.xml()?;
         self.adopt(&options.settings(), &options.rules, &folder)?;
@@ -97,10 +110,10 @@ impl CollectionWriter {
         self.needs_balance = true;
 
         let mut report = AddReport::default();
-        let mut taken = Taken::new();
+
         let mut found = sources.each_batch(options.memory, |batch| {
-            let named = name_sources(batch, &mut taken, &mut report);
-            self.add_named(named, options, &mut report)
+            let named = name_sources(batch, taken, &mut report);
+            self.add_named(base, named, options, &mut report)
         })?;
         report.skipped += found.skipped;
         report.failures.append(&mut found.failures);
@@ -111,17 +124,19 @@ impl CollectionWriter {
 
     fn add_named(
         &mut self,
+        base: Option<&Snapshot>,
         named: BTreeMap<Vec<u8>, &Source>,
         options: &BuildOptions,
         report: &mut AddReport,
     ) -> Result<()> {
         let folder = self.snapshot.path.clone();
         let reading = options.xml()?;
+        let known_to = base.unwrap_or(&self.snapshot);
+        let addresses = known_to.find_all(&Vec::from_iter(named.keys().map(Vec::as_slice)))?;
         let mut additions = Vec::new();
-        for (name, source) in named {
-            let address = self.snapshot.find(&name)?;
-            let known = address.map(|address| self.snapshot.member(address)).transpose()?;
-            additions.push(Addition { name, source, known });
+        for ((name, source), address) in named.into_iter().zip(addresses) {
+            let known = address.map(|address| known_to.member(address)).transpose()?;
+            additions.push(Addition { name, source, known: known.map(|known| known.source().clone()) });
         }
 
         let each = self.workspace_for_each(additions.len());
@@ -132,14 +147,14 @@ impl CollectionWriter {
             match outcome {
                 Ok(Some((mut document, access))) => {
                     let checksum = document.source().checksum;
-                    let loses_text = known.as_ref().is_some_and(|old| old.source().checksum != checksum);
-                    self.note_origin(name, &source.origin, loses_text);
+                    let loses_text = known.as_ref().is_some_and(|old| old.checksum != checksum);
+                    self.note_origin(base, name, &source.origin, loses_text);
                     self.restrict(access, source.path());
                     report.count(&mut document, known.is_some());
                     batch.push(document)?;
                 }
                 Ok(None) => {
-                    self.note_origin(name, &source.origin, false);
+                    self.note_origin(base, name, &source.origin, false);
                     report.unchanged += 1;
                 }
                 // This one is about the collection's own disk, and would befall every source.
@@ -161,7 +176,6 @@ fn name_sources<'a>(
 ) -> BTreeMap<Vec<u8>, &'a Source> {
     let mut named: BTreeMap<Vec<u8>, &Source> = BTreeMap::new();
     for source in sources {
-        let name = Shown(source.name());
         let reason = match source::name_bytes(source.name()).map(|stored| taken.entry(stored)) {
             None => source::bad_name(source.name()),
             Some(Entry::Vacant(slot)) => {
@@ -174,21 +188,23 @@ fn name_sources<'a>(
             {
                 continue;
             }
-            Some(Entry::Occupied(first)) => {
-                format!("its name, {name}, is also that of {}", Shown(first.get()))
-            }
+            Some(Entry::Occupied(first)) => name_clash(source.name(), first.get()),
         };
         report.leave_out(source, Error::collection(source.path(), reason, None));
     }
     named
 }
 
+pub(super) fn name_clash(name: &Path, first: &Path) -> String {
+    format!("its name, {}, is also that of {}", Shown(name), Shown(first))
+}
+
 /// A source to add.
 struct Addition<'a> {
     name: Vec<u8>,
     source: &'a Source,
-    /// The document that has its name now.
-    known: Option<Document>,
+    /// Of the document that has its name now.
+    known: Option<documents::Source<Extent>>,
 }
 
 impl Addition<'_> {
@@ -200,7 +216,7 @@ impl Addition<'_> {
         workspace: &Workspace,
     ) -> Result<Option<(Tokenized, Access)>> {
         let path = self.source.path();
-        let comparable = self.known.as_ref().map(Document::source).filter(|old| {
+        let comparable = self.known.as_ref().filter(|old| {
             // The checksum does not cover the other files that a DTD or an inclusion brings in.
             let reads_other_files = options.load_dtd || options.xinclude || old.loaded_dtd || old.xincluded;
             !reads_other_files && reading.encoding.is_none_or(|encoding| encoding.name() == old.encoding)

@@ -3,31 +3,23 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::by_name::{ByName, Sweep};
 use super::reader::Collection;
-use super::snapshot::Address;
+use super::snapshot::{Address, Stretch};
 use crate::console::Document;
 use crate::error::Result;
 use crate::format::documents::Edge;
 use crate::search::{self, Finder, Matched, Query};
 use crate::snippet::Hit;
-use crate::units::{Point, PointSpan, Span};
+use crate::units::{PointSpan, Span};
 
 /// The hits of a query in a collection, each with its document: by document name, and then in
 /// document order. They are found as they are asked for. It stops after an error.
 pub struct CollectionHits<'a> {
     collection: &'a Collection,
-    waiting: Vec<Waiting<'a>>,
-    /// The document of the last hit if it has more, and the place of its segment in `waiting`.
-    current: Option<(Document, usize)>,
-}
-
-/// A segment that has another hit.
-struct Waiting<'a> {
-    hit: PointSpan,
-    matched: Matched,
-    /// Of that hit's document.
-    name: &'a [u8],
-    later: SegmentHits<'a>,
+    waiting: ByName<NextHit<'a>>,
+    /// The document of the last hit, if it has more.
+    current: Option<(Document, NextHit<'a>)>,
 }
 
 impl fmt::Debug for CollectionHits<'_> {
@@ -36,63 +28,88 @@ impl fmt::Debug for CollectionHits<'_> {
     }
 }
 
+self_cell::self_cell! {
+    struct Search {
+        owner: Document,
+        #[not_covariant]
+        dependent: Finder,
+    }
+}
+
 /// The hits of one segment that lie within one document that the collection shows.
 struct SegmentHits<'a> {
     collection: &'a Collection,
-    finder: Finder<'a>,
-    /// The end of what the collection has of the segment.
-    limit: Point,
+    search: Search,
     /// The document of the last hit, and its end.
     address: Address,
     end: Edge,
+    /// The index after the last document to search.
+    limit: u64,
 }
 
 impl<'a> SegmentHits<'a> {
-    fn new(collection: &'a Collection, segment: usize, query: &Query) -> Result<Self> {
-        let view = collection.view(segment);
-        let mut finder = Finder::new(view, query)?;
-        finder.skip_to(view.edges().first)?;
-        Ok(Self {
-            collection,
-            finder,
-            limit: view.edges().end.point,
-            address: Address { segment, index: 0 },
-            end: Edge::default(),
-        })
+    fn new(collection: &'a Collection, stretch: Stretch, query: &Query) -> Result<Self> {
+        let search = Search::try_new(collection.view(&stretch)?, |view| -> Result<Finder<'_>> {
+            let mut finder = Finder::new(view, query)?;
+            finder.skip_to(view.edges().first)?;
+            Ok(finder)
+        })?;
+        let address = Address { segment: stretch.segment, index: stretch.indexes.start };
+        Ok(Self { collection, search, address, end: Edge::default(), limit: stretch.indexes.end })
     }
 
     #[inline]
     fn next(&mut self) -> Result<Option<PointSpan>> {
-        while let Some(hit) = self.finder.next_before(self.limit)? {
-            // A document that is not shown is skipped at its first hit, so a second hit is always shown.
-            let mut is_shown = true;
-            if hit.start >= self.end.point {
-                let documents = self.collection.snapshot.segments[self.address.segment].documents();
-                self.address.index = documents.at_point(hit.start, self.address.index)?;
-                self.end = documents.edge(self.address.index + 1)?;
-                is_shown = self.collection.shows(self.address)?;
+        let Self { collection, search, address, end, .. } = self;
+        search.with_dependent_mut(|view, finder| {
+            while let Some(hit) = finder.next_before(view.edges().end.point)? {
+                // A document that is not shown is skipped at its first hit, so a second hit is always shown.
+                let mut is_shown = true;
+                if hit.start >= end.point {
+                    let documents = view.documents();
+                    address.index = documents.at_point(hit.start, address.index)?;
+                    *end = documents.edge(address.index + 1)?;
+                    is_shown = collection.shows(view, *address)?;
+                }
+                if !is_shown {
+                    finder.skip_to(*end)?;
+                } else if hit.end < end.point {
+                    return Ok(Some(hit));
+                }
             }
-            if !is_shown {
-                self.finder.skip_to(self.end)?;
-            } else if hit.end < self.end.point {
-                return Ok(Some(hit));
-            }
-        }
-        Ok(None)
+            Ok(None)
+        })
+    }
+}
+
+/// A segment that has another hit.
+struct NextHit<'a> {
+    hit: PointSpan,
+    later: SegmentHits<'a>,
+}
+
+impl<'a> Sweep for NextHit<'a> {
+    type Context = (&'a Collection, Query);
+
+    fn start((collection, query): &Self::Context, stretch: Stretch) -> Result<Option<Self>> {
+        let mut later = SegmentHits::new(collection, stretch, query)?;
+        Ok(later.next()?.map(|hit| Self { hit, later }))
+    }
+
+    fn view(&self) -> &Document {
+        self.later.search.borrow_owner()
+    }
+
+    fn rest(&self) -> Stretch {
+        let Address { segment, index } = self.later.address;
+        Stretch { segment, indexes: index..self.later.limit }
     }
 }
 
 impl Collection {
     /// Starts a search of all the documents. It finds what [`Document::search`] would in each.
     pub fn search(&self, query: &Query) -> Result<CollectionHits<'_>> {
-        let mut waiting = Vec::new();
-        for segment in self.segments_in_view() {
-            let mut hits = SegmentHits::new(self, segment, query)?;
-            if let Some(hit) = hits.next()? {
-                let matched = hits.finder.take_matched();
-                waiting.push(Waiting { hit, matched, name: self.snapshot.name(hits.address)?, later: hits });
-            }
-        }
+        let waiting = ByName::new(&self.snapshot, self.stretches(), (self, query.clone()))?;
         Ok(CollectionHits { collection: self, waiting, current: None })
     }
 
@@ -103,14 +120,14 @@ impl Collection {
 
     fn count_alone(&self, query: &Query) -> Result<u64> {
         let mut count: u64 = 0;
-        for segment in self.segments_in_view() {
-            if self.shows_all(segment)
-                && let Some(known) = search::count_whole(self.view(segment), query)?
+        for stretch in self.stretches() {
+            if self.shows_all(&stretch)
+                && let Some(known) = search::count_whole(&self.view(&stretch)?, query)?
             {
                 count = count.saturating_add(known);
                 continue;
             }
-            let mut hits = SegmentHits::new(self, segment, query)?;
+            let mut hits = SegmentHits::new(self, stretch, query)?;
             while hits.next()?.is_some() {
                 count += 1;
             }
@@ -126,8 +143,8 @@ impl Collection {
     fn count_each_alone(&self, query: &Query) -> Result<Vec<(u64, u64)>> {
         // A document's hits come together, so only the last count ever changes.
         let mut counts: Vec<(u64, u64)> = Vec::new();
-        for segment in self.segments_in_view() {
-            let mut hits = SegmentHits::new(self, segment, query)?;
+        for stretch in self.stretches() {
+            let mut hits = SegmentHits::new(self, stretch, query)?;
             while hits.next()?.is_some() {
                 let number = hits.address.number();
                 match counts.last_mut() {
@@ -141,34 +158,28 @@ impl Collection {
 }
 
 impl<'a> CollectionHits<'a> {
-    /// The document whose hits come next, and the place of its segment in `waiting`.
-    fn next_document(&mut self) -> Result<Option<(Document, usize)>> {
-        if let Some(current) = self.current.take() {
-            return Ok(Some(current));
-        }
-        let first = self.waiting.iter().enumerate().min_by_key(|(_, waiting)| waiting.name);
-        let Some((at, waiting)) = first else { return Ok(None) };
-        Ok(Some((self.collection.snapshot.member(waiting.later.address)?, at)))
+    /// The document whose hits come next.
+    fn next_document(&mut self) -> Result<Option<(Document, NextHit<'a>)>> {
+        let Some(next) = self.waiting.take()? else { return Ok(None) };
+        Ok(Some((self.collection.snapshot.member_in(next.view(), next.later.address)?, next)))
     }
 
     fn advance(&mut self) -> Result<Option<(Document, PointSpan, Matched)>> {
-        let Some((document, at)) = self.next_document()? else { return Ok(None) };
-        let waiting = &mut self.waiting[at];
-        let points = waiting.hit;
-        let matched = std::mem::take(&mut waiting.matched);
-        let address = waiting.later.address;
-        if let Some(next) = waiting.later.next()? {
-            waiting.hit = next;
-            waiting.matched = waiting.later.finder.take_matched();
-            if waiting.later.address == address {
-                self.current = Some((document.clone(), at));
-            } else {
-                waiting.name = self.collection.snapshot.name(waiting.later.address)?;
-            }
-        } else {
-            self.waiting.swap_remove(at);
+        if self.current.is_none() {
+            self.current = self.next_document()?;
         }
-        Ok(Some((document, points, matched)))
+        let Some((document, next)) = &mut self.current else { return Ok(None) };
+        let matched = next.later.search.with_dependent_mut(|_, finder| finder.take_matched());
+        let found = (document.clone(), next.hit, matched);
+        let address = next.later.address;
+        match next.later.next()? {
+            Some(hit) => next.hit = hit,
+            None => self.current = None,
+        }
+        if let Some((_, next)) = self.current.take_if(|(_, next)| next.later.address != address) {
+            self.waiting.put_back(next)?;
+        }
+        Ok(Some(found))
     }
 
     fn next_as<T>(

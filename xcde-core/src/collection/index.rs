@@ -202,12 +202,12 @@ impl Index {
 
     /// Whether the document, or the whole of some segment, passes a test.
     fn any_view(&self, test: impl Fn(&Document) -> Result<bool>) -> Result<bool> {
-        let views = match self {
-            Self::Document(document) => std::slice::from_ref(document),
-            Self::Collection(collection) => collection.segments(),
+        let collection = match self {
+            Self::Document(document) => return test(document),
+            Self::Collection(collection) => collection,
         };
-        for view in views {
-            if test(view)? {
+        for whole in collection.segments() {
+            if test(&whole?)? {
                 return Ok(true);
             }
         }

@@ -1,7 +1,9 @@
 //! The folder that each document of a collection came from, as the label of an [`Origin`].
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
+use super::by_name::Listing;
 use super::snapshot::Snapshot;
 use crate::error::{Notice, Result};
 use crate::format::manifest::OriginRun;
@@ -16,14 +18,13 @@ pub(super) struct Origins {
 }
 
 impl Origins {
-    pub(super) fn new(snapshot: &Snapshot) -> Self {
-        Self { base: Origin::at(&snapshot.path), changed: BTreeMap::new() }
+    pub(super) fn new(folder: &Path) -> Self {
+        Self { base: Origin::at(folder), changed: BTreeMap::new() }
     }
 
     /// It is empty if it is not known.
-    fn label<'a>(&'a self, name: &[u8], runs: &'a [OriginRun]) -> &'a str {
-        let run = runs[..runs.partition_point(|run| run.first_name.as_slice() <= name)].last();
-        self.changed.get(name).or(run.map(|run| &run.label)).map_or("", String::as_str)
+    pub(super) fn label<'a>(&'a self, name: &[u8], runs: &'a [OriginRun]) -> &'a str {
+        self.changed.get(name).map_or_else(|| listed_label(name, runs), String::as_str)
     }
 
     /// Notes where a document is from. Gives the warning that is due if it has replaced a different one.
@@ -32,28 +33,66 @@ impl Origins {
         let new = origin.root_for(&path).label(&self.base);
         let old = self.label(name, &snapshot.manifest.origins);
         let clash = origin.clash(&snapshot.path.join(path), Some(old).filter(|old| !old.is_empty()), &new);
-        if old != new {
-            self.changed.insert(name.to_owned(), new);
-        }
+        self.set(name, &new, snapshot);
         clash
     }
 
-    /// Brings the manifest up to date.
-    pub(super) fn record(&self, snapshot: &mut Snapshot) -> Result<()> {
-        if self.changed.is_empty() {
-            return Ok(());
+    pub(super) fn set(&mut self, name: &[u8], label: &str, snapshot: &Snapshot) {
+        if self.label(name, &snapshot.manifest.origins) != label {
+            self.changed.insert(name.to_owned(), label.to_owned());
         }
-        let mut runs: Vec<OriginRun> = Vec::new();
-        for address in snapshot.addresses(0..snapshot.segments.len())? {
-            let name = snapshot.name(address)?;
-            let label = self.label(name, &snapshot.manifest.origins);
-            match runs.last() {
-                Some(run) if run.label == label => {}
-                Some(_) => runs.push(OriginRun { first_name: name.to_owned(), label: label.to_owned() }),
-                None => runs.push(OriginRun { first_name: Vec::new(), label: label.to_owned() }),
+    }
+
+    /// Brings the manifest up to date. It lists only the documents from the first change to the last.
+    pub(super) fn record(&self, snapshot: &mut Snapshot) -> Result<()> {
+        let (Some(first), Some(last)) = (self.changed.keys().next(), self.changed.keys().next_back()) else {
+            return Ok(());
+        };
+        let old = &snapshot.manifest.origins;
+        let segments = || 0..snapshot.len();
+        let mut runs = Runs::default();
+        if segments().any(|segment| snapshot.outline(segment).first_name < *first) {
+            runs.push(&[], listed_label(&[], old));
+            for run in old.iter().filter(|run| run.first_name < *first) {
+                runs.push(&run.first_name, &run.label);
             }
         }
-        snapshot.manifest.origins = runs;
+        for listed in Listing::of_segments(
+            snapshot,
+            segments().filter(|&segment| snapshot.outline(segment).meets(first, last)),
+        )? {
+            let listed = listed?;
+            let name = listed.name()?;
+            if (first.as_slice()..=last.as_slice()).contains(&name) {
+                runs.push(name, self.label(name, old));
+            }
+        }
+        if segments().any(|segment| snapshot.outline(segment).last_name > *last) {
+            let next_name = [last.as_slice(), &[0]].concat();
+            runs.push(&next_name, listed_label(&next_name, old));
+            for run in old.iter().filter(|run| run.first_name > next_name) {
+                runs.push(&run.first_name, &run.label);
+            }
+        }
+        snapshot.manifest.origins = runs.0;
         Ok(())
+    }
+}
+
+fn listed_label<'a>(name: &[u8], runs: &'a [OriginRun]) -> &'a str {
+    let begun = runs.partition_point(|run| run.first_name.as_slice() <= name);
+    runs[..begun].last().map_or("", |run| &run.label)
+}
+
+#[derive(Default)]
+struct Runs(Vec<OriginRun>);
+
+impl Runs {
+    fn push(&mut self, name: &[u8], label: &str) {
+        match self.0.last() {
+            Some(run) if run.label == label => {}
+            Some(_) => self.0.push(OriginRun { first_name: name.to_owned(), label: label.to_owned() }),
+            None => self.0.push(OriginRun { first_name: Vec::new(), label: label.to_owned() }),
+        }
     }
 }

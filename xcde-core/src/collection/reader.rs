@@ -7,7 +7,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::snapshot::{self, Address, Snapshot};
+use super::by_name::{Listed, Listing};
+use super::pool::outline_of;
+use super::snapshot::{self, Address, Snapshot, Stretch};
 use crate::console::{self, Document};
 use crate::error::{Error, Result};
 use crate::format::documents::Edges;
@@ -24,6 +26,9 @@ type Filter = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 /// Its members are ordinary [`Document`]s, whose path is the collection's joined with their name.
 /// Clones are cheap, and any number of threads may read at once.
 ///
+/// With more than 1,024 segments, it opens each only when that is needed, and fails with [`Error::Changed`] if a merge has
+/// deleted it by then. A member keeps its segment open, so do not hold those of more than a few thousand segments at once.
+///
 /// ```no_run
 /// let novels = xcde_core::Collection::open("novels")?;
 /// for hit in novels.search(&"--word lighthouse -i".parse()?)? {
@@ -36,16 +41,9 @@ type Filter = Arc<dyn Fn(&Path) -> bool + Send + Sync>;
 pub struct Collection {
     pub(super) snapshot: Arc<Snapshot>,
     pub(super) filter: Option<Filter>,
-    /// In a [part](Collection::parts), what it has of each segment.
-    pub(super) stretches: Option<Arc<[Stretch]>>,
+    /// In a [part](Collection::parts), all that it has, in the order of the segments.
+    pub(super) part: Option<Arc<[Stretch]>>,
     pub(super) threads: Option<NonZeroUsize>,
-}
-
-/// Consecutive documents of a segment.
-pub(super) struct Stretch {
-    pub indexes: Range<u64>,
-    /// Of all those as one.
-    pub view: Document,
 }
 
 /// The totals of a [`Collection`].
@@ -95,7 +93,7 @@ impl Collection {
     }
 
     fn of(snapshot: Snapshot) -> Self {
-        Self { snapshot: Arc::new(snapshot), filter: None, stretches: None, threads: None }
+        Self { snapshot: snapshot.into_shared(), filter: None, part: None, threads: None }
     }
 
     /// Whether a file name is one that only the folder of a collection has.
@@ -142,77 +140,83 @@ impl Collection {
         Self { filter: Some(Arc::new(both)), ..self.clone() }
     }
 
-    /// The places in a segment outside which this view has no document.
-    pub(super) fn stretch(&self, segment: usize) -> Range<u64> {
-        match &self.stretches {
-            Some(stretches) => stretches[segment].indexes.clone(),
-            None => 0..self.segments()[segment].documents().len(),
+    /// Outside these, this view has no document.
+    pub(super) fn stretches(&self) -> Vec<Stretch> {
+        match &self.part {
+            Some(stretches) => stretches.to_vec(),
+            None => (0..self.snapshot.len()).map(|segment| self.snapshot.all_of(segment)).collect(),
         }
     }
 
-    /// Those as one document.
-    pub(super) fn view(&self, segment: usize) -> &Document {
-        self.stretches.as_ref().map_or(&self.segments()[segment], |stretches| &stretches[segment].view)
+    /// The places that those have in one segment.
+    fn indexes_in(&self, segment: usize) -> Range<u64> {
+        let Some(stretches) = &self.part else { return self.snapshot.all_of(segment).indexes };
+        let place = stretches.binary_search_by_key(&segment, |stretch| stretch.segment);
+        place.map_or(0..0, |place| stretches[place].indexes.clone())
     }
 
-    /// The segments in which this view may have a document.
-    pub(super) fn segments_in_view(&self) -> impl Iterator<Item = usize> {
-        (0..self.segments().len()).filter(|&segment| !self.stretch(segment).is_empty())
+    pub(super) fn is_whole(&self, stretch: &Stretch) -> bool {
+        stretch.indexes == self.snapshot.all_of(stretch.segment).indexes
     }
 
-    /// Whether this view has every document of a segment.
-    pub(super) fn shows_all(&self, segment: usize) -> bool {
-        let all = 0..self.segments()[segment].documents().len();
-        self.filter.is_none() && self.snapshot.removed(segment).is_empty() && self.stretch(segment) == all
+    /// A stretch as one document.
+    pub(super) fn view(&self, stretch: &Stretch) -> Result<Document> {
+        let whole = self.snapshot.segment(stretch.segment)?;
+        if self.is_whole(stretch) { Ok(whole) } else { whole.stretch(stretch.indexes.clone()) }
     }
 
-    /// In the byte order of their names. A filter has not been applied.
-    pub(super) fn addresses(&self) -> Result<Vec<Address>> {
-        self.snapshot.addresses_in(self.segments_in_view().map(|segment| (segment, self.stretch(segment))))
+    /// Whether a stretch is all of its segment, and this view has every document of that.
+    pub(super) fn shows_all(&self, stretch: &Stretch) -> bool {
+        self.filter.is_none() && self.snapshot.removed(stretch.segment).is_empty() && self.is_whole(stretch)
     }
 
-    /// Whether a document is neither removed nor filtered out.
-    pub(super) fn shows(&self, address: Address) -> Result<bool> {
-        if self.snapshot.is_removed(address) || !self.stretch(address.segment).contains(&address.index) {
+    /// Whether a document is neither removed nor filtered out. `view` is any of its segment.
+    pub(super) fn shows(&self, view: &Document, address: Address) -> Result<bool> {
+        if self.snapshot.is_removed(address) || !self.indexes_in(address.segment).contains(&address.index) {
             return Ok(false);
         }
         let Some(test) = &self.filter else { return Ok(true) };
-        Ok(test(&name_path(self.snapshot.name(address)?)))
+        Ok(test(&name_path(view.documents().name(address.index)?)))
     }
 
-    fn member_if_shown(&self, address: Address) -> Result<Option<Document>> {
-        if !self.shows(address)? {
+    fn member_if_shown(&self, view: &Document, address: Address) -> Result<Option<Document>> {
+        if !self.shows(view, address)? {
             return Ok(None);
         }
-        self.snapshot.member(address).map(Some)
+        self.snapshot.member_in(view, address).map(Some)
     }
 
     /// The document of a name.
     pub fn document(&self, name: impl AsRef<Path>) -> Result<Document> {
         let name = name.as_ref();
         let address = self.snapshot.locate(name)?;
-        self.member_if_shown(address)?.ok_or_else(|| self.snapshot.no_such_document(name))
+        self.document_by_number(address.number())?.ok_or_else(|| self.snapshot.no_such_document(name))
     }
 
     /// The document that has this [`Document::number`], if any.
     pub fn document_by_number(&self, number: u64) -> Result<Option<Document>> {
         let address = Address::from_number(number);
-        match self.snapshot.segments.get(address.segment) {
-            Some(whole) if address.index < whole.documents().len() => self.member_if_shown(address),
-            _ => Ok(None),
+        if address.segment >= self.snapshot.len() {
+            return Ok(None);
         }
+        self.member_if_shown(&self.snapshot.segment(address.segment)?, address)
     }
 
     /// A view of the whole of each segment.
-    pub(crate) fn segments(&self) -> &[Document] {
-        &self.snapshot.segments
+    pub(crate) fn segments(&self) -> impl Iterator<Item = Result<Document>> {
+        (0..self.snapshot.len()).map(|segment| self.snapshot.segment(segment))
+    }
+
+    pub(crate) fn segment_count(&self) -> usize {
+        self.snapshot.len()
     }
 
     /// The places of the documents of a segment that this view has.
     pub(crate) fn shown_in(&self, segment: usize) -> Result<Vec<Range<u64>>> {
+        let whole = self.snapshot.segment(segment)?;
         let mut shown: Vec<Range<u64>> = Vec::new();
-        for index in self.stretch(segment) {
-            if !self.shows(Address { segment, index })? {
+        for index in self.indexes_in(segment) {
+            if !self.shows(&whole, Address { segment, index })? {
                 continue;
             }
             match shown.last_mut() {
@@ -229,23 +233,27 @@ impl Collection {
 
     /// All the documents, in the byte order of their names.
     pub fn documents(&self) -> Result<impl Iterator<Item = Result<Document>> + '_> {
-        Ok(self.addresses()?.into_iter().filter_map(|address| self.member_if_shown(address).transpose()))
+        let member = |listed: Result<Listed>| {
+            listed.and_then(|Listed { address, whole }| self.member_if_shown(&whole, address))
+        };
+        Ok(Listing::new(&self.snapshot, self.stretches())?
+            .filter_map(move |listed| member(listed).transpose()))
     }
 
     /// The totals. It reads every document's record.
     pub fn info(&self) -> Result<CollectionInfo> {
         let mut info = CollectionInfo::default();
-        for (segment, record) in self.snapshot.segments.iter().zip(&self.snapshot.manifest.segments) {
+        for (segment, whole) in self.segments().enumerate() {
             info.segments += 1;
-            info.removed += record.removed.len() as u64;
-            info.size += segment.store().parts().map(|(_, part)| part.file_len()).sum::<u64>();
-        }
-        for document in self.documents()? {
-            let document = document?;
-            info.documents += 1;
-            info.source_size = info.source_size.saturating_add(document.source().size);
-            info.elements += document.element_count();
-            info.words += document.word_count();
+            info.removed += self.snapshot.removed(segment).len() as u64;
+            info.size += whole?.store().parts().map(|(_, part)| part.file_len()).sum::<u64>();
+            for index in self.shown_in(segment)?.into_iter().flatten() {
+                let document = self.member_of(segment, index)?;
+                info.documents += 1;
+                info.source_size = info.source_size.saturating_add(document.source().size);
+                info.elements += document.element_count();
+                info.words += document.word_count();
+            }
         }
         Ok(info)
     }
@@ -253,42 +261,35 @@ impl Collection {
     /// As [`Document::frequencies`], summed over the documents.
     pub fn frequencies(&self, dictionary: Dictionary) -> Result<HashMap<String, u64>> {
         let mut totals = HashMap::new();
-        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
-            console::add_frequencies(whole, dictionary, &self.shown_stretches(segment)?, &mut totals)?;
+        for (segment, whole) in self.segments().enumerate() {
+            let whole = whole?;
+            let documents = whole.documents();
+            let mut stretches: Vec<Edges> = Vec::new();
+            for indexes in self.shown_in(segment)? {
+                stretches.push(documents.between(indexes.start, indexes.end)?);
+            }
+            console::add_frequencies(&whole, dictionary, &stretches, &mut totals)?;
         }
         Ok(totals)
     }
 
-    /// The edges around each run of a segment's documents that are shown.
-    fn shown_stretches(&self, segment: usize) -> Result<Vec<Edges>> {
-        let documents = self.snapshot.segments[segment].documents();
-        let mut stretches: Vec<Edges> = Vec::new();
-        for index in self.stretch(segment) {
-            let edges = documents.edges(index)?;
-            if !self.shows(Address { segment, index })? {
-                continue;
-            }
-            match stretches.last_mut() {
-                Some(last) if last.end == edges.first => last.end = edges.end,
-                _ => stretches.push(edges),
-            }
-        }
-        Ok(stretches)
-    }
-
     /// As [`Document::verify`] for every segment. It also checks that no name is there twice.
     pub fn verify(&self) -> Result<()> {
-        let snapshot = &*self.snapshot;
-        for whole in &snapshot.segments {
-            console::verify(whole)?;
-        }
-        for address in snapshot.addresses(0..snapshot.segments.len())? {
-            if snapshot.find(snapshot.name(address)?)? != Some(address) {
-                return Err(Error::damaged(
-                    &self.path().join(MANIFEST),
-                    "a name is there twice, or out of order",
-                ));
+        let damaged = |reason: &str| Error::damaged(&self.path().join(MANIFEST), reason);
+        for (segment, whole) in self.segments().enumerate() {
+            let whole = whole?;
+            console::verify(&whole)?;
+            if outline_of(&whole)? != *self.snapshot.outline(segment) {
+                return Err(damaged("it is wrong about a segment"));
             }
+        }
+        let mut last = Vec::new();
+        for listed in Listing::of_segments(&self.snapshot, 0..self.snapshot.len())? {
+            let name = listed?.name()?.to_vec();
+            if name <= last {
+                return Err(damaged("a name is there twice, or out of order"));
+            }
+            last = name;
         }
         Ok(())
     }

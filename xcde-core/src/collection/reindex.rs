@@ -1,7 +1,8 @@
 //! Re-indexing a collection: its documents are added, from their stored tokens, to an empty snapshot that
 //! takes the place of the old.
 
-use super::snapshot::Snapshot;
+use super::by_name::Listing;
+use super::snapshot::{Address, Snapshot};
 use super::writer::CollectionWriter;
 use crate::build::{Batch, BuildOptions, Tokenized};
 use crate::console::{self, Document};
@@ -18,22 +19,19 @@ impl CollectionWriter {
     /// segment has a time index, all get one. After an error the writer is as it was.
     pub fn reindex(&mut self, options: &BuildOptions) -> Result<()> {
         let mut time_profile = None;
-        for segment in &self.snapshot.segments {
+        for segment in 0..self.snapshot.len() {
+            let segment = &self.snapshot.segment(segment)?;
             verify(segment, options)?;
             // Should they differ, the newest is taken to be the one in use.
             time_profile = temporal::stored_profile(segment)?.or(time_profile);
         }
-        let empty = Snapshot {
-            path: self.snapshot.path.clone(),
-            manifest: Manifest {
-                settings: options.settings(),
-                next_number: self.snapshot.manifest.next_number,
-                origins: self.snapshot.manifest.origins.clone(),
-                segments: Vec::new(),
-            },
-            rules: options.rules.clone(),
+        let manifest = Manifest {
+            settings: options.settings(),
+            next_number: self.snapshot.manifest.next_number,
+            origins: self.snapshot.manifest.origins.clone(),
             segments: Vec::new(),
         };
+        let empty = Snapshot::unopened(&self.snapshot.path, manifest)?;
         let mut old = std::mem::replace(&mut self.snapshot, empty);
         let outcome = self.fill_from(&old, options, time_profile.as_ref());
         if outcome.is_err() {
@@ -50,7 +48,8 @@ impl CollectionWriter {
         options: &BuildOptions,
         time_profile: Option<&TimeProfile>,
     ) -> Result<()> {
-        let addresses = old.addresses(0..old.segments.len())?;
+        let listing = Listing::of_segments(old, 0..old.len())?;
+        let addresses: Vec<Address> = listing.map(|listed| Ok(listed?.address)).collect::<Result<_>>()?;
         self.workspace = options.workspace(&old.path);
         let each = self.workspace_for_each(addresses.len());
         let replay = |index: usize| {
@@ -65,7 +64,8 @@ impl CollectionWriter {
         self.write(batch).map_err(blame_new)?;
         // It is done here, so that the commit has nothing to merge and takes the very files that are checked.
         self.balance().map_err(blame_new)?;
-        for segment in &self.snapshot.segments {
+        for segment in 0..self.snapshot.len() {
+            let segment = &self.snapshot.segment(segment)?;
             if let Some(profile) = time_profile {
                 temporal::index_times(&with_threads(segment, options), profile).map_err(blame_new)?;
             }

@@ -1,16 +1,18 @@
-//! A manifest with its segments open, and the addresses of their documents.
+//! A manifest with the way to its segments, and the addresses of their documents.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
 
-use crate::console::{Document, Home};
-use crate::error::{Error, Remedy, Result, Shown};
-use crate::format::files::{IndexFile, if_exists, is_still_at};
-use crate::format::manifest::{self, MANIFEST, Manifest, SegmentRecord};
-use crate::format::store::{Store, Tolerance};
+use super::pool::{MAX_HELD, Pool};
+use crate::console::{Document, Keeper};
+use crate::error::{Error, Remedy, Result};
+use crate::format::files::{if_exists, is_still_at};
+use crate::format::manifest::{self, MANIFEST, Manifest, Outline};
+use crate::format::store::Tolerance;
 use crate::source::name_bytes;
 use crate::text::words::WordRules;
 
@@ -38,12 +40,26 @@ impl Address {
     }
 }
 
+/// Consecutive documents of a segment.
+#[derive(Clone)]
+pub(super) struct Stretch {
+    pub segment: usize,
+    pub indexes: Range<u64>,
+}
+
 pub(super) struct Snapshot {
     pub path: PathBuf,
     pub manifest: Manifest,
     pub rules: WordRules,
-    /// A view of the whole of each segment in the manifest.
-    pub segments: Vec<Document>,
+    pub pool: Pool,
+    /// Itself, if it is shared among readers and does not hold its segments.
+    keeper: Option<Weak<dyn Keeper>>,
+}
+
+impl Keeper for Snapshot {
+    fn open(&self, number: u64) -> Result<Document> {
+        self.member(Address::from_number(number))
+    }
 }
 
 impl Snapshot {
@@ -60,44 +76,63 @@ impl Snapshot {
                 }
                 return Err(Error::damaged(&manifest_path, "the file is missing"));
             };
-            let manifest = Manifest::read(&file, &manifest_path)?;
-            let open_all = |tolerance: Tolerance| -> Result<Vec<Document>> {
-                manifest.segments.iter().map(|record| open_segment(path, record, tolerance)).collect()
-            };
-            let segments = match open_all(Tolerance::Strict) {
-                Ok(segments) => segments,
+            let mut snapshot = Self::unopened(path, Manifest::read(&file, &manifest_path)?)?;
+            match snapshot.hold() {
+                Ok(()) => {}
                 // A writer has committed meanwhile, and taken a segment away.
                 Err(_) if !is_still_at(&file, &manifest_path)? => continue,
-                Err(_) if tolerance == Tolerance::Partial => open_all(tolerance)?,
+                Err(_) if tolerance == Tolerance::Partial => {
+                    snapshot.pool.tolerance = tolerance;
+                    snapshot.hold()?;
+                }
                 Err(error) => return Err(error),
-            };
-            return Self::of_segments(path, manifest, segments);
+            }
+            snapshot.pool.tolerance = tolerance;
+            return Ok(snapshot);
         }
     }
 
     /// As it was under a manifest that may have been replaced since.
     pub(super) fn open_earlier(path: &Path, manifest: Manifest) -> Result<Self> {
-        let mut segments = Vec::new();
-        for record in &manifest.segments {
-            match open_segment(path, record, Tolerance::Strict) {
-                Ok(segment) => segments.push(segment),
-                Err(error) => {
-                    let current = Self::open(path, Tolerance::Strict)?.manifest;
-                    let is_listed =
-                        current.segments.iter().any(|own| own.number == record.number && own.id == record.id);
-                    return Err(if is_listed { error } else { Error::Changed { path: path.to_owned() } });
-                }
-            }
-        }
-        Self::of_segments(path, manifest, segments)
+        let mut snapshot = Self::unopened(path, manifest)?;
+        let Err(error) = snapshot.hold() else { return Ok(snapshot) };
+        let current = Self::open(path, Tolerance::Strict)?.manifest;
+        let is_listed = snapshot.manifest.segments.iter().all(|record| current.lists(record));
+        Err(if is_listed { error } else { Error::Changed { path: path.to_owned() } })
     }
 
-    fn of_segments(path: &Path, manifest: Manifest, segments: Vec<Document>) -> Result<Self> {
-        let rules = manifest
-            .settings
-            .word_rules()
-            .map_err(|_| Error::damaged(&path.join(MANIFEST), "malformed word rules"))?;
-        Ok(Self { path: path.to_owned(), manifest, rules, segments })
+    pub(super) fn unopened(path: &Path, manifest: Manifest) -> Result<Self> {
+        let pool = Pool::new(path, &manifest.settings)?;
+        Ok(Self { path: path.to_owned(), manifest, rules: pool.rules.clone(), pool, keeper: None })
+    }
+
+    fn hold(&mut self) -> Result<()> {
+        self.pool.hold(&mut self.manifest.segments)
+    }
+
+    pub(super) fn into_shared(self) -> Arc<Self> {
+        Arc::new_cyclic(|own: &Weak<Self>| {
+            let keeper: Weak<dyn Keeper> = own.clone();
+            Self { keeper: (self.len() > MAX_HELD).then_some(keeper), ..self }
+        })
+    }
+
+    /// The number of segments.
+    pub(super) fn len(&self) -> usize {
+        self.manifest.segments.len()
+    }
+
+    /// A view of the whole of one.
+    pub(super) fn segment(&self, segment: usize) -> Result<Document> {
+        self.pool.get(&self.manifest.segments[segment])
+    }
+
+    pub(super) fn outline(&self, segment: usize) -> &Outline {
+        &self.manifest.segments[segment].outline
+    }
+
+    pub(super) fn all_of(&self, segment: usize) -> Stretch {
+        Stretch { segment, indexes: 0..self.outline(segment).documents }
     }
 
     /// The indexes of a segment's documents that were removed or replaced.
@@ -109,24 +144,38 @@ impl Snapshot {
         self.removed(address.segment).contains(&address.index)
     }
 
-    pub(super) fn name(&self, address: Address) -> Result<&[u8]> {
-        self.segments[address.segment].documents().name(address.index)
+    pub(super) fn member(&self, address: Address) -> Result<Document> {
+        self.member_in(&self.segment(address.segment)?, address)
     }
 
-    pub(super) fn member(&self, address: Address) -> Result<Document> {
-        self.segments[address.segment].member(address.index, address.number())
+    /// The same, given any view of its segment.
+    pub(super) fn member_in(&self, view: &Document, address: Address) -> Result<Document> {
+        view.kept_member(address.index, address.number(), self.keeper.clone())
     }
 
     /// The document of a name, unless it has been removed.
     pub(super) fn find(&self, name: &[u8]) -> Result<Option<Address>> {
-        for (segment, whole) in self.segments.iter().enumerate() {
-            let Some(index) = whole.documents().named(name)? else { continue };
-            let address = Address { segment, index };
-            if !self.is_removed(address) {
-                return Ok(Some(address));
+        Ok(self.find_all(&[name])?[0])
+    }
+
+    /// The same for names that are in order. It opens only the segments that may have one, and each once.
+    pub(super) fn find_all(&self, names: &[&[u8]]) -> Result<Vec<Option<Address>>> {
+        let mut found = vec![None; names.len()];
+        for segment in 0..self.len() {
+            let outline = self.outline(segment);
+            let start = names.partition_point(|&name| name < outline.first_name.as_slice());
+            let end = names.partition_point(|&name| name <= outline.last_name.as_slice());
+            if start >= end {
+                continue;
+            }
+            for (place, index) in shared_names(&names[start..end], &self.segment(segment)?)? {
+                let address = Address { segment, index };
+                if !self.is_removed(address) {
+                    found[start + place] = Some(address);
+                }
             }
         }
-        Ok(None)
+        Ok(found)
     }
 
     /// Like [`Snapshot::find`], for a name that a caller gave. It is an error if there is none.
@@ -141,43 +190,22 @@ impl Snapshot {
     pub(super) fn no_such_document(&self, name: &Path) -> Error {
         Error::NoDocument { collection: self.path.clone(), name: name.to_owned() }
     }
-
-    /// The documents of some segments that are not removed, in the order of their names.
-    pub(super) fn addresses(&self, segments: impl Iterator<Item = usize>) -> Result<Vec<Address>> {
-        self.addresses_in(segments.map(|segment| (segment, 0..self.segments[segment].documents().len())))
-    }
-
-    /// The same for some places in each.
-    pub(super) fn addresses_in(
-        &self,
-        stretches: impl Iterator<Item = (usize, Range<u64>)>,
-    ) -> Result<Vec<Address>> {
-        let mut named = Vec::new();
-        for (segment, indexes) in stretches {
-            for index in indexes {
-                let address = Address { segment, index };
-                if !self.is_removed(address) {
-                    named.push((self.name(address)?, address));
-                }
-            }
-        }
-        // The stable sort merges runs, and each segment is one.
-        named.sort();
-        Ok(named.into_iter().map(|(_, address)| address).collect())
-    }
 }
 
-fn open_segment(folder: &Path, record: &SegmentRecord, tolerance: Tolerance) -> Result<Document> {
-    let path = manifest::segment_path(folder, record.number);
-    let damaged = |reason: String| Error::damaged(&IndexFile::Header.path(&path), reason);
-    match Store::open(&path, tolerance) {
-        Ok(store) if store.id == record.id => {
-            Document::open_whole(store, Home::Collection(folder.to_owned()))
+/// The place of each name that a segment has, and its index there. The fewer are looked up among the more.
+fn shared_names(names: &[&[u8]], whole: &Document) -> Result<Vec<(usize, u64)>> {
+    let documents = whole.documents();
+    let mut shared = Vec::new();
+    if names.len() as u64 <= documents.len() {
+        for (place, name) in names.iter().enumerate() {
+            shared.extend(documents.named(name)?.map(|index| (place, index)));
         }
-        Ok(_) => Err(damaged(format!("it is not the segment that {} lists", Shown(&folder.join(MANIFEST))))),
-        Err(Error::NoIndex { .. }) => Err(damaged("the file is missing".into())),
-        Err(error) => Err(error),
+    } else {
+        for index in 0..documents.len() {
+            shared.extend(names.binary_search(&documents.name(index)?).ok().map(|place| (place, index)));
+        }
     }
+    Ok(shared)
 }
 
 /// Whether a folder has segments that were once committed. It is only asked when no manifest is there.

@@ -3,8 +3,9 @@
 
 use std::fmt;
 
+use super::by_name::{ByName, Sweep};
 use super::reader::Collection;
-use super::snapshot::Address;
+use super::snapshot::{Address, Stretch};
 use crate::console::Document;
 use crate::error::{Error, Result};
 use crate::temporal::{
@@ -18,20 +19,54 @@ use crate::temporal::{
 pub struct TemporalHits<'a> {
     collection: &'a Collection,
     /// The segments that have more.
-    waiting: Vec<SegmentSearch<'a>>,
+    waiting: ByName<SegmentSearch<'a>>,
+}
+
+self_cell::self_cell! {
+    struct Search<'a> {
+        owner: (Document, &'a TemporalQuery),
+        #[not_covariant]
+        dependent: TemporalSearch,
+    }
 }
 
 struct SegmentSearch<'a> {
-    segment: usize,
-    search: TemporalSearch<'a>,
-    next: Candidate<'a>,
+    search: Search<'a>,
+    /// It starts at a document that may have hits.
+    rest: Stretch,
 }
 
-/// A document that may have hits.
-struct Candidate<'a> {
-    name: &'a [u8],
-    /// In its segment.
-    index: u64,
+impl<'a> Sweep for SegmentSearch<'a> {
+    type Context = (&'a Collection, &'a TemporalQuery);
+
+    fn start(&(collection, query): &Self::Context, rest: Stretch) -> Result<Option<Self>> {
+        let whole = collection.snapshot.segment(rest.segment)?;
+        let search = Search::try_new((whole, query), |(whole, query)| {
+            TemporalSearch::among(whole, query, rest.indexes.clone())
+        })?;
+        Self { search, rest }.move_on(collection)
+    }
+
+    fn view(&self) -> &Document {
+        &self.search.borrow_owner().0
+    }
+
+    fn rest(&self) -> Stretch {
+        self.rest.clone()
+    }
+}
+
+impl SegmentSearch<'_> {
+    /// To the next candidate that the collection shows, if there is one.
+    fn move_on(mut self, collection: &Collection) -> Result<Option<Self>> {
+        while let Some(index) = self.search.with_dependent_mut(|_, search| search.next_candidate())? {
+            if collection.shows(self.view(), Address { segment: self.rest.segment, index })? {
+                self.rest.indexes.start = index;
+                return Ok(Some(self));
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl fmt::Debug for TemporalHits<'_> {
@@ -44,40 +79,21 @@ impl Collection {
     /// Starts a temporal query on all the documents. It reads the times only of those that have the pattern's
     /// keywords, and with a [time index](Self::index_times) only of those that reach into the window.
     pub fn temporal_search<'a>(&'a self, query: &'a TemporalQuery) -> Result<TemporalHits<'a>> {
-        let mut waiting = Vec::new();
-        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
-            let mut search = TemporalSearch::new(whole, query)?;
-            if let Some(next) = self.next_candidate(segment, &mut search)? {
-                waiting.push(SegmentSearch { segment, search, next });
-            }
-        }
+        let waiting = ByName::new(&self.snapshot, self.stretches(), (self, query))?;
         Ok(TemporalHits { collection: self, waiting })
-    }
-
-    /// The next candidate of a segment's search that the collection shows.
-    fn next_candidate(
-        &self,
-        segment: usize,
-        search: &mut TemporalSearch<'_>,
-    ) -> Result<Option<Candidate<'_>>> {
-        while let Some(index) = search.next_candidate()? {
-            if self.shows(Address { segment, index })? {
-                let name = self.snapshot.segments[segment].documents().name(index)?;
-                return Ok(Some(Candidate { name, index }));
-            }
-        }
-        Ok(None)
     }
 
     /// As [`Document::index_times`], for each segment. With `only_missing`, a segment that has a time index
     /// for this profile keeps it. A segment that a later change writes has none until this is called again.
     pub fn index_times(&self, profile: &TimeProfile, only_missing: bool) -> Result<TimeIndexReport> {
         let mut report = TimeIndexReport::default();
-        for (segment, whole) in self.snapshot.segments.iter().enumerate() {
+        for (segment, whole) in self.segments().enumerate() {
+            let whole = whole?;
             if only_missing && whole.has_time_index(profile)? {
                 continue;
             }
-            let of_segment = index_times_of(whole, profile, |index| self.shows(Address { segment, index }))?;
+            let of_segment =
+                index_times_of(&whole, profile, |index| self.shows(&whole, Address { segment, index }))?;
             report.size += of_segment.size;
             report.failures.extend(of_segment.failures);
         }
@@ -86,8 +102,8 @@ impl Collection {
 
     /// Whether every segment has a time index for a profile.
     pub fn has_time_index(&self, profile: &TimeProfile) -> Result<bool> {
-        for whole in self.snapshot.segments.iter() {
-            if !whole.has_time_index(profile)? {
+        for whole in self.segments() {
+            if !whole?.has_time_index(profile)? {
                 return Ok(false);
             }
         }
@@ -96,8 +112,8 @@ impl Collection {
 
     /// As [`Document::has_times`], for any segment.
     pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
-        for whole in self.snapshot.segments.iter() {
-            if whole.has_times(profile)? {
+        for whole in self.segments() {
+            if whole?.has_times(profile)? {
                 return Ok(true);
             }
         }
@@ -106,22 +122,14 @@ impl Collection {
 }
 
 impl TemporalHits<'_> {
-    /// The index in `waiting` of the segment whose candidate has the first name.
-    fn first_waiting(&self) -> Option<usize> {
-        (0..self.waiting.len()).min_by_key(|&place| self.waiting[place].next.name)
-    }
-
     fn next_document(&mut self) -> Result<Option<(Document, Vec<TemporalHit>)>> {
-        while let Some(place) = self.first_waiting() {
-            let SegmentSearch { segment, search, next } = &mut self.waiting[place];
-            let document =
-                self.collection.snapshot.member(Address { segment: *segment, index: next.index })?;
-            let outcome = search.hits(&document, next.index);
+        while let Some(mut next) = self.waiting.take()? {
+            let address = Address { segment: next.rest.segment, index: next.rest.indexes.start };
+            let document = self.collection.snapshot.member_in(next.view(), address)?;
+            let outcome = next.search.with_dependent_mut(|_, search| search.hits(&document, address.index));
             // The segment moves on before any error is given, so that the search can continue after a fault.
-            if let Some(following) = self.collection.next_candidate(*segment, search)? {
-                *next = following;
-            } else {
-                self.waiting.swap_remove(place);
+            if let Some(following) = next.move_on(self.collection)? {
+                self.waiting.put_back(following)?;
             }
             let hits = outcome?;
             if !hits.is_empty() {

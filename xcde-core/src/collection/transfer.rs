@@ -1,15 +1,40 @@
 //! Copies documents from a segment into a new batch, token by token. Nothing is parsed again, so no
 //! source, DTD or external entity is needed.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use super::by_name::Listing;
+use super::snapshot::{Address, Snapshot};
 use crate::build::{Batch, MAX_PENDING, Origin, TokenStream};
 use crate::console::{self, Document, Reader, Spelling};
 use crate::error::Result;
 use crate::format::documents::Edges;
 use crate::format::header::read_blob;
 use crate::format::layout::Kind;
+use crate::format::spool::Workspace;
 
-pub(super) struct Transfer<'a> {
-    segment: &'a Document,
+/// A batch of the documents of some segments that are not removed. All those segments may be open at once.
+pub(super) fn gather(snapshot: &Snapshot, segments: &[usize], workspace: &Workspace) -> Result<Batch> {
+    let mut batch = Batch::new(workspace);
+    let mut transfers = BTreeMap::new();
+    for listed in Listing::of_segments(snapshot, segments.iter().copied())? {
+        let listed = listed?;
+        let Address { segment, index } = listed.address;
+        let transfer = match transfers.entry(segment) {
+            Entry::Vacant(slot) => slot.insert(Transfer::new(&listed.whole)?),
+            Entry::Occupied(slot) => slot.into_mut(),
+        };
+        transfer.copy(index, &mut batch)?;
+        if index + 1 == snapshot.outline(segment).documents {
+            transfers.remove(&segment);
+        }
+    }
+    Ok(batch)
+}
+
+struct Transfer {
+    segment: Document,
     reader: Reader,
     /// By rank, the token's id in the batch, once it has been met.
     ids: Vec<Option<u32>>,
@@ -18,10 +43,10 @@ pub(super) struct Transfer<'a> {
     next_spelling: usize,
 }
 
-impl<'a> Transfer<'a> {
-    pub(super) fn new(segment: &'a Document) -> Result<Self> {
+impl Transfer {
+    fn new(segment: &Document) -> Result<Self> {
         Ok(Self {
-            segment,
+            segment: segment.clone(),
             reader: segment.reader(),
             ids: vec![None; segment.token_count() as usize],
             spellings: console::spellings(segment)?,
@@ -29,8 +54,8 @@ impl<'a> Transfer<'a> {
         })
     }
 
-    pub(super) fn copy(&mut self, index: u64, batch: &mut Batch) -> Result<()> {
-        let segment = self.segment;
+    fn copy(&mut self, index: u64, batch: &mut Batch) -> Result<()> {
+        let segment = &self.segment.clone();
         let Edges { first, end } = segment.documents().edges(index)?;
         let first_key = segment.word_key(first);
         self.next_spelling = self.spellings.partition_point(|spelling| spelling.key < first_key);

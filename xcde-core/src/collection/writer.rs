@@ -1,26 +1,23 @@
 //! Changing a collection. New segments are written beside the old, and count for nothing until the
 //! manifest that lists them is committed.
 
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt;
-use std::fs::{self, File};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::Path;
 
-use super::open::open_document;
+use super::by_name::{Listing, MAX_SWEEPS};
+use super::folder::{self, LOCK};
 use super::origins::Origins;
-use super::policy;
-use super::snapshot::{Address, Snapshot, UNFINISHED};
-use super::transfer::Transfer;
+use super::policy::{self, Changes};
+use super::pool::outline_of;
+use super::snapshot::{Address, Snapshot};
+use super::transfer;
 use crate::access::Access;
 use crate::budget;
 use crate::build::{Batch, BuildOptions};
 use crate::console::{Document, Home};
 use crate::error::{Error, Notice, Remedy, Result, Shown};
-use crate::format::files::{
-    STAGING_SUFFIX, folder_of, if_exists, remove_if_exists, sync_folder, with_suffix,
-};
 use crate::format::header::Settings;
 use crate::format::lock::Lock;
 use crate::format::manifest::{self, MANIFEST, Manifest, SegmentRecord};
@@ -31,11 +28,6 @@ use crate::parallel::Threads;
 use crate::source::Origin;
 use crate::text::words::WordRules;
 
-/// The file that a writer holds locked.
-const LOCK: &str = "xcde-lock";
-/// Segments that are copied in stay as they are, until there are more than this many. Each takes
-/// mappings, of which a process has a limited number, and a sweep in every search.
-const MAX_COPIED: usize = 64;
 /// While several documents are read at once, each may keep this fraction of a spool's memory.
 const SPOOL_SHARE: usize = 4;
 
@@ -60,10 +52,18 @@ pub struct CollectionWriter {
     /// Documents were added or removed, so the commit should look for segments to merge.
     pub(super) needs_balance: bool,
     /// For every new file: what the collection's files allow, and all that has been added.
-    access: Access,
-    origins: Origins,
+    pub(super) access: Access,
+    pub(super) origins: Origins,
+    changes: Changes,
     notices: Vec<Notice>,
     _lock: Lock,
+}
+
+/// A document of a segment that has just been listed.
+pub(super) struct Arrival {
+    pub name: Vec<u8>,
+    pub address: Address,
+    pub replaced: Option<Address>,
 }
 
 impl fmt::Debug for CollectionWriter {
@@ -91,13 +91,13 @@ impl CollectionWriter {
         let options = BuildOptions::default();
         let (committed, snapshot) = match Snapshot::open(path, Tolerance::Strict) {
             Ok(snapshot) => (Some(snapshot.manifest.clone()), snapshot),
-            Err(Error::Collection { .. }) => (None, begin_collection(path, &options)?),
+            Err(Error::Collection { .. }) => (None, folder::begin(path, options.settings())?),
             Err(error) => return Err(error),
         };
-        let segments = snapshot.segments.iter().map(|segment| segment.store().access);
         let writer = Self {
-            access: segments.fold(Access::of_all([path.join(MANIFEST)]), Access::and),
-            origins: Origins::new(&snapshot),
+            access: snapshot.pool.access(&snapshot.manifest.segments),
+            origins: Origins::new(path),
+            changes: Changes { first_own: snapshot.manifest.next_number, ..Changes::default() },
             notices: Vec::from_iter(lock.shortfall(path)),
             snapshot,
             workspace: options.workspace(path),
@@ -128,7 +128,7 @@ impl CollectionWriter {
 
     /// Whether the collection has no segment so far, and so can take any word rules.
     pub fn is_empty(&self) -> bool {
-        self.snapshot.segments.is_empty()
+        self.snapshot.len() == 0
     }
 
     /// The warnings since this was last called, such as of documents that a merge has replaced. Those of an
@@ -137,7 +137,7 @@ impl CollectionWriter {
         std::mem::take(&mut self.notices)
     }
 
-    fn warn(&mut self, notices: impl IntoIterator<Item = Notice>) {
+    pub(super) fn warn(&mut self, notices: impl IntoIterator<Item = Notice>) {
         for notice in notices {
             // Each segment would say the same of its file system.
             if !self.notices.contains(&notice) {
@@ -146,9 +146,16 @@ impl CollectionWriter {
         }
     }
 
-    /// Notes where a document is from. `loses_text` tells whether it replaces a different one.
-    pub(super) fn note_origin(&mut self, name: &[u8], origin: &Origin, loses_text: bool) {
-        let clash = self.origins.note(name, origin, &self.snapshot);
+    /// Notes where a document is from. `loses_text` tells whether it replaces a different one, which is in `base` if that
+    /// is given.
+    pub(super) fn note_origin(
+        &mut self,
+        base: Option<&Snapshot>,
+        name: &[u8],
+        origin: &Origin,
+        loses_text: bool,
+    ) {
+        let clash = self.origins.note(name, origin, base.unwrap_or(&self.snapshot));
         self.notices.extend(clash.filter(|_| loses_text));
     }
 
@@ -170,7 +177,7 @@ impl CollectionWriter {
         let has_our_rules = *rules == self.snapshot.rules;
         let has_our_parts =
             settings.has_proximity == ours.has_proximity && settings.has_tagstruct == ours.has_tagstruct;
-        if self.snapshot.segments.is_empty() || (has_our_rules && has_our_parts) {
+        if self.is_empty() || (has_our_rules && has_our_parts) {
             self.snapshot.manifest.settings = settings.clone();
             self.snapshot.rules = rules.clone();
             return Ok(());
@@ -195,46 +202,17 @@ impl CollectionWriter {
     }
 
     fn forget(&mut self, address: Address) {
-        self.snapshot.manifest.segments[address.segment].removed.insert(address.index);
-    }
-
-    /// Brings in another collection, or one indexed document, by copying its files as they are.
-    /// Its documents replace those of the same name. Returns their number.
-    pub fn merge(&mut self, other: impl AsRef<Path>) -> Result<u64> {
-        let other = other.as_ref();
-        let origin = Origin::at(if other.is_dir() { other } else { folder_of(other) });
-        let mut count = 0;
-        for (segment, removed) in segments_of(other)? {
-            self.adopt(&segment.store().header.settings, segment.word_rules(), other)?;
-            count += segment.documents().len() - removed.len() as u64;
-            self.note_merged(&segment, &removed, &origin)?;
-            self.restrict(segment.store().access, other);
-            let access = self.access;
-            let folder = self.snapshot.path.clone();
-            self.insert(removed, |path| {
-                Ok(Vec::from_iter(segment.store().copy_to(path, access)?.shortfall(&folder)))
-            })?;
-            if self.snapshot.segments.len() > MAX_COPIED {
-                self.balance()?;
-            }
-        }
-        Ok(count)
-    }
-
-    fn note_merged(&mut self, segment: &Document, removed: &BTreeSet<u64>, origin: &Origin) -> Result<()> {
-        for index in (0..segment.documents().len()).filter(|index| !removed.contains(index)) {
-            let source = segment.documents().source(index)?;
-            let known =
-                self.snapshot.find(&source.name)?.map(|address| self.snapshot.member(address)).transpose()?;
-            let loses_text = known.is_some_and(|old| old.source().checksum != source.checksum);
-            self.note_origin(&source.name, origin, loses_text);
-        }
-        Ok(())
+        let record = &mut self.snapshot.manifest.segments[address.segment];
+        record.removed.insert(address.index);
+        self.changes.thinned.insert(record.number);
     }
 
     /// Rewrites the collection as one segment without its removed documents. It needs no sources, and
     /// memory in proportion to the distinct tokens.
     pub fn compact(&mut self) -> Result<()> {
+        while self.snapshot.len() > MAX_SWEEPS {
+            self.rewrite(Vec::from_iter(0..MAX_SWEEPS))?;
+        }
         match &self.snapshot.manifest.segments[..] {
             [only] if only.removed.is_empty() => Ok(()),
             all => self.rewrite(Vec::from_iter(0..all.len())),
@@ -255,7 +233,7 @@ impl CollectionWriter {
     }
 
     pub(super) fn balance(&mut self) -> Result<()> {
-        while let Some(segments) = policy::worth_rewriting(&self.snapshot)? {
+        while let Some(segments) = policy::worth_rewriting(&self.snapshot, &self.changes)? {
             self.rewrite(segments)?;
         }
         Ok(())
@@ -263,23 +241,22 @@ impl CollectionWriter {
 
     /// Replaces some segments, given in order, by one that has their live documents.
     fn rewrite(&mut self, segments: Vec<usize>) -> Result<()> {
-        let mut batch = Batch::new(&self.workspace);
-        let mut transfers = BTreeMap::new();
-        for Address { segment, index } in self.snapshot.addresses(segments.iter().copied())? {
-            let transfer = match transfers.entry(segment) {
-                Entry::Vacant(slot) => slot.insert(Transfer::new(&self.snapshot.segments[segment])?),
-                Entry::Occupied(slot) => slot.into_mut(),
-            };
-            transfer.copy(index, &mut batch)?;
-        }
-        drop(transfers);
-        self.write(batch)?;
-        // From the last, so that the places of the others stay the same.
-        for &segment in segments.iter().rev() {
-            self.snapshot.segments.remove(segment);
-            self.snapshot.manifest.segments.remove(segment);
-        }
+        let batch = transfer::gather(&self.snapshot, &segments, &self.workspace)?;
+        let record = self.store(batch)?;
+        let numbers = segments.iter().map(|&segment| self.snapshot.manifest.segments[segment].number);
+        self.replace(&numbers.collect(), record);
         Ok(())
+    }
+
+    /// Lists segments in place of those that have some numbers, and whose documents they have.
+    pub(super) fn replace(
+        &mut self,
+        numbers: &BTreeSet<u64>,
+        records: impl IntoIterator<Item = SegmentRecord>,
+    ) {
+        self.snapshot.manifest.segments.retain(|record| !numbers.contains(&record.number));
+        self.snapshot.manifest.segments.extend(records);
+        self.snapshot.pool.let_go(numbers.iter().copied());
     }
 
     /// The workspace for each of `count` documents, several of which are read at once, each by one thread.
@@ -298,116 +275,73 @@ impl CollectionWriter {
     }
 
     pub(super) fn write(&mut self, batch: Batch) -> Result<()> {
-        if batch.is_empty() {
-            return Ok(());
-        }
-        let settings = self.snapshot.manifest.settings.clone();
-        let workspace = self.workspace.clone();
-        let access = self.access;
-        self.insert(BTreeSet::new(), |path| {
-            let mut staging = Staging::begin(path, &workspace)?;
-            staging.restrict(access);
-            batch.write(staging, settings, &mut |_| {})
-        })
+        let record = self.store(batch)?;
+        self.list(Vec::from_iter(record))?;
+        Ok(())
     }
 
-    /// Adds the segment that `create` writes, whose documents replace those of the same name.
-    fn insert(
-        &mut self,
-        removed: BTreeSet<u64>,
-        create: impl FnOnce(&Path) -> Result<Vec<Notice>>,
-    ) -> Result<()> {
-        let number = self.snapshot.manifest.next_number;
-        self.snapshot.manifest.next_number += 1;
+    /// Writes the files of a segment, unless there is no document for one.
+    fn store(&mut self, batch: Batch) -> Result<Option<SegmentRecord>> {
+        if batch.is_empty() {
+            return Ok(None);
+        }
+        let number = self.take_number();
         let path = manifest::segment_path(&self.snapshot.path, number);
-        let shortfalls = create(&path)?;
+        let mut staging = Staging::begin(&path, &self.workspace)?;
+        staging.restrict(self.access);
+        let shortfalls = batch.write(staging, self.snapshot.manifest.settings.clone(), &mut |_| {})?;
         self.warn(shortfalls);
         let store = Store::open(&path, Tolerance::Strict)?;
-        let segment = Document::open_whole(store, Home::Collection(self.snapshot.path.clone()))?;
-        // All are found before any is forgotten, so that an error changes nothing.
-        let mut replaced = Vec::new();
-        for index in (0..segment.documents().len()).filter(|index| !removed.contains(index)) {
-            if let Some(address) = self.snapshot.find(segment.documents().name(index)?)? {
-                replaced.push(address);
+        let whole = Document::open_whole(store, Home::Collection(self.snapshot.path.clone()))?;
+        let outline = outline_of(&whole)?;
+        Ok(Some(SegmentRecord { number, id: whole.store().id, removed: BTreeSet::new(), outline }))
+    }
+
+    pub(super) fn take_number(&mut self) -> u64 {
+        self.snapshot.manifest.next_number += 1;
+        self.snapshot.manifest.next_number - 1
+    }
+
+    /// Adds segments whose files are in place, and which have no name twice. Their documents replace those of the same
+    /// name. An error changes nothing.
+    pub(super) fn list(&mut self, records: Vec<SegmentRecord>) -> Result<Vec<Arrival>> {
+        let known = self.snapshot.len();
+        self.snapshot.manifest.segments.extend(records);
+        let arrivals = self.arrivals(known);
+        let mut records = self.snapshot.manifest.segments.split_off(known);
+        let mut arrivals = arrivals?;
+        let replaced =
+            self.snapshot.find_all(&Vec::from_iter(arrivals.iter().map(|arrival| &arrival.name[..])))?;
+        self.snapshot.manifest.segments.append(&mut records);
+        for (arrival, replaced) in arrivals.iter_mut().zip(replaced) {
+            arrival.replaced = replaced;
+            if let Some(address) = replaced {
+                self.forget(address);
             }
         }
-        for address in replaced {
-            self.forget(address);
-        }
-        self.snapshot.manifest.segments.push(SegmentRecord { number, id: segment.store().id, removed });
-        self.snapshot.segments.push(segment);
-        Ok(())
+        Ok(arrivals)
     }
 
-    /// Deletes what the manifest on disk does not need. That is read again, because after a failed
-    /// commit it could be the old one or the new.
+    /// Those of the segments from one on, by name.
+    fn arrivals(&self, first: usize) -> Result<Vec<Arrival>> {
+        let mut arrivals = Vec::new();
+        for segment in first..self.snapshot.len() {
+            for listed in Listing::of_segments(&self.snapshot, [segment])? {
+                let listed = listed?;
+                arrivals.push(Arrival {
+                    name: listed.name()?.to_vec(),
+                    address: listed.address,
+                    replaced: None,
+                });
+            }
+        }
+        arrivals.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(arrivals)
+    }
+
     fn tidy(&self) -> Result<()> {
-        let folder = &self.snapshot.path;
-        let path = folder.join(MANIFEST);
-        let manifest = match if_exists(File::open(&path), &path)? {
-            Some(file) => Some(Manifest::read(&file, &path)?),
-            None if self.committed.is_some() => return Err(Error::damaged(&path, "the file is missing")),
-            None => None,
-        };
-        let needed = manifest.as_ref().map_or(&[][..], |manifest| &manifest.segments);
-        let unneeded = files_of_other_segments(folder, needed)?;
-        if manifest.is_some() && !unneeded.is_empty() {
-            // No old segment may go before the manifest that drops it is on disk.
-            sync_folder(folder)?;
-        }
-        remove_if_exists(&with_suffix(&path, STAGING_SUFFIX))?;
-        for file in &unneeded {
-            remove_if_exists(file)?;
-        }
-        if manifest.is_some() {
-            remove_if_exists(&folder.join(UNFINISHED))?;
-        }
-        Ok(())
+        folder::tidy(&self.snapshot.path, !self.is_new())
     }
-}
-
-/// Marks a folder as that of a new collection, and gives the empty snapshot to start from.
-fn begin_collection(folder: &Path, options: &BuildOptions) -> Result<Snapshot> {
-    let marker = folder.join(UNFINISHED);
-    let is_lock = |entry: io::Result<fs::DirEntry>| {
-        entry.is_ok_and(|entry| entry.file_name().as_encoded_bytes().starts_with(LOCK.as_bytes()))
-    };
-    if !marker.exists() && !fs::read_dir(folder).map_err(Error::io(folder))?.all(is_lock) {
-        let reason = "this folder holds other files; a new collection needs a folder of its own";
-        return Err(Error::collection(folder, reason, None));
-    }
-    File::create(&marker).map_err(Error::io(&marker))?;
-    sync_folder(folder)?;
-    sync_folder(folder_of(folder))?;
-    let manifest = Manifest { settings: options.settings(), next_number: 1, ..Manifest::default() };
-    Ok(Snapshot { path: folder.to_owned(), manifest, rules: options.rules.clone(), segments: Vec::new() })
-}
-
-/// The segments of a collection or of one document, each with the indexes of its removed documents.
-fn segments_of(path: &Path) -> Result<Vec<(Document, BTreeSet<u64>)>> {
-    if path.is_dir() {
-        let Snapshot { segments, manifest, .. } = Snapshot::open(path, Tolerance::Strict)?;
-        let removed = manifest.segments.into_iter().map(|record| record.removed);
-        return Ok(segments.into_iter().zip(removed).collect());
-    }
-    // For a member of a collection, the rest of its segment comes along as removed.
-    let document = open_document(path, Tolerance::Strict)?;
-    let own = Address::from_number(document.number()).index;
-    let others = (0..document.documents().len()).filter(|&index| index != own).collect();
-    Ok(vec![(document, others)])
-}
-
-fn files_of_other_segments(folder: &Path, needed: &[SegmentRecord]) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
-        let entry = entry.map_err(Error::io(folder))?;
-        if let Some(number) = manifest::segment_number(&entry.file_name())
-            && !needed.iter().any(|record| record.number == number)
-        {
-            files.push(entry.path());
-        }
-    }
-    Ok(files)
 }
 
 impl Drop for CollectionWriter {

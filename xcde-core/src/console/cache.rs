@@ -10,7 +10,7 @@ use crate::error::Result;
 /// Roughly what an entry costs besides its contents: its node, its slot and its counts.
 const OVERHEAD: usize = 128;
 
-pub(super) struct Cache<K, V> {
+pub(crate) struct Cache<K, V> {
     state: Mutex<State<K, V>>,
     capacity: usize,
     weigh: fn(&V) -> usize,
@@ -25,7 +25,7 @@ struct State<K, V> {
 }
 
 impl<K: Hash + Eq, V> Cache<K, V> {
-    pub(super) fn new(process: u32, capacity: usize, weigh: fn(&V) -> usize) -> Self {
+    pub(crate) fn new(process: u32, capacity: usize, weigh: fn(&V) -> usize) -> Self {
         Self { state: Mutex::new(State { entries: None, weight: 0 }), capacity, weigh, process }
     }
 
@@ -42,8 +42,18 @@ impl<K: Hash + Eq, V> Cache<K, V> {
         self.lock().is_some_and(|state| state.entries.as_ref().is_some_and(|entries| entries.contains(key)))
     }
 
+    pub(super) fn weight(&self) -> usize {
+        self.lock().map_or(0, |state| state.weight)
+    }
+
+    pub(crate) fn clear(&self) {
+        if let Some(mut state) = self.lock() {
+            *state = State { entries: None, weight: 0 };
+        }
+    }
+
     /// `load` runs unlocked. Two threads may both run it, which is better than either waiting.
-    pub(super) fn get(&self, key: K, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
+    pub(crate) fn get(&self, key: K, load: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
         if let Some(mut state) = self.lock()
             && let Some(value) = state.entries.as_mut().and_then(|entries| entries.get(&key))
         {

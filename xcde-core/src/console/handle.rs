@@ -5,9 +5,10 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use super::index::{Expansion, Home, OpenIndex};
+use super::kept::Keeper;
 use super::reader::Reader;
 use crate::error::{Error, Result, Shown};
 use crate::format::documents::{Documents, Edge, Edges, Source};
@@ -21,6 +22,7 @@ use crate::format::word_map::WordMap;
 use crate::parallel::Threads;
 use crate::source::name_path;
 use crate::text::roles::Roles;
+use crate::text::words::WordRules;
 use crate::units::{Dictionary, Location, Point, PointSpan, Position, Span, WordKey};
 
 /// An indexed document, open for reading.
@@ -45,6 +47,8 @@ pub(crate) struct Portion {
     /// Empty in a view of the whole index, which only the crate has.
     source: Source<Extent>,
     pub number: u64,
+    /// What can open it again, if its files need not stay open.
+    pub keeper: Option<Weak<dyn Keeper>>,
     /// Made on demand, since a search of a collection may meet thousands of documents.
     paths: OnceLock<Paths>,
     roles: OnceLock<Arc<Roles>>,
@@ -73,15 +77,17 @@ impl fmt::Debug for Document {
 }
 
 impl Portion {
-    fn new(edges: Edges, source: Source<Extent>, number: u64) -> Arc<Self> {
-        Arc::new(Self {
+    /// Of several documents as one.
+    fn new(edges: Edges) -> Self {
+        Self {
             edges,
-            source,
-            number,
+            source: Source::default(),
+            number: 0,
+            keeper: None,
             paths: OnceLock::new(),
             roles: OnceLock::new(),
             vocabulary: OnceLock::new(),
-        })
+        }
     }
 }
 
@@ -89,31 +95,46 @@ impl Portion {
 impl Document {
     /// A view of all the documents of an index as one.
     pub(crate) fn open_whole(store: Store, home: Home) -> Result<Self> {
-        let index = Arc::new(OpenIndex::new(store, home)?);
-        let portion = Portion::new(index.edges, Source::default(), 0);
+        Self::open_with_rules(store, home, None)
+    }
+
+    /// The same, if its word rules may have been read for another index.
+    pub(crate) fn open_with_rules(store: Store, home: Home, rules: Option<&WordRules>) -> Result<Self> {
+        let index = Arc::new(OpenIndex::new(store, home, rules)?);
+        let portion = Arc::new(Portion::new(index.edges));
         Ok(Self { index, portion, threads: None })
     }
 
     /// A view of all the documents of the same index as one.
     pub(crate) fn whole(&self) -> Self {
-        self.view(Portion::new(self.index.edges, Source::default(), 0))
+        self.view(Portion::new(self.index.edges))
     }
 
     /// A view of one document of the same index, which is to have this [`Document::number`].
     pub(crate) fn member(&self, index: u64, number: u64) -> Result<Self> {
+        self.kept_member(index, number, None)
+    }
+
+    pub(crate) fn kept_member(
+        &self,
+        index: u64,
+        number: u64,
+        keeper: Option<Weak<dyn Keeper>>,
+    ) -> Result<Self> {
         let documents = self.documents();
-        Ok(self.view(Portion::new(documents.edges(index)?, documents.source(index)?, number)))
+        let source = documents.source(index)?;
+        Ok(self.view(Portion { source, number, keeper, ..Portion::new(documents.edges(index)?) }))
     }
 
     /// A view of some consecutive documents of the same index as one.
     pub(crate) fn stretch(&self, indexes: Range<u64>) -> Result<Self> {
         let documents = self.documents();
         let edges = Edges { first: documents.edge(indexes.start)?, end: documents.edge(indexes.end)? };
-        Ok(self.view(Portion::new(edges, Source::default(), 0)))
+        Ok(self.view(Portion::new(edges)))
     }
 
-    fn view(&self, portion: Arc<Portion>) -> Self {
-        Self { index: self.index.clone(), portion, threads: self.threads }
+    fn view(&self, portion: Portion) -> Self {
+        Self { index: self.index.clone(), portion: Arc::new(portion), threads: self.threads }
     }
 
     /// Whether both are views of the same document of one open index.

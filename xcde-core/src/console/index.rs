@@ -38,6 +38,9 @@ const KNOTS_CAPACITY: usize = 16 << 20;
 const LOOKUPS_CAPACITY: usize = 4 << 20;
 const PLACES_CAPACITY: usize = 12 << 20;
 
+/// Caches that hold less than this, as after a few look-ups, are not worth emptying.
+const NEGLIGIBLE: usize = 1 << 20;
+
 /// A look-up with a longer description is not kept.
 const MAX_DESCRIPTION: usize = 1024;
 
@@ -91,7 +94,8 @@ pub(crate) struct OpenIndex {
 }
 
 impl OpenIndex {
-    pub(super) fn new(store: Store, home: Home) -> Result<Self> {
+    /// `rules` are the index's own, if they have been read already.
+    pub(super) fn new(store: Store, home: Home, rules: Option<&WordRules>) -> Result<Self> {
         let Store { head, header, .. } = &store;
         let documents = Documents { head, table: &header.documents };
         let edges = documents.outer_edges()?;
@@ -104,7 +108,10 @@ impl OpenIndex {
             return Err(Error::collection(path, "this is a segment of a collection, not one document", None));
         }
         let layout = Layout::new(&header.counts, header.version).ok_or_else(|| head.malformed("code"))?;
-        let rules = header.settings.word_rules().map_err(|_| head.malformed("word rules"))?;
+        let rules = match rules {
+            Some(rules) => rules.clone(),
+            None => header.settings.word_rules().map_err(|_| head.malformed("word rules"))?,
+        };
         let process = std::process::id();
         let members_capacity = (layout.tokens() as usize)
             .saturating_mul(MEMBER_BYTES_PER_TOKEN)
@@ -132,6 +139,38 @@ impl OpenIndex {
             lineages: Shelf::new(),
             notes: Shelf::new(),
         })
+    }
+
+    /// Gives back the memory of an index that stays open while many others are read.
+    pub(crate) fn rest(&self) {
+        self.held.clear();
+        self.line_notes.clear();
+        self.lineages.clear();
+        self.notes.clear();
+        let weights = [
+            self.slabs.weight(),
+            self.members.weight(),
+            self.windows.weight(),
+            self.expansions.weight(),
+            self.knots.weight(),
+            self.unit_tables.weight(),
+            self.postings.weight(),
+            self.lookups.weight(),
+            self.places.weight(),
+        ];
+        if weights.iter().sum::<usize>() < NEGLIGIBLE {
+            return;
+        }
+        self.slabs.clear();
+        self.members.clear();
+        self.windows.clear();
+        self.expansions.clear();
+        self.knots.clear();
+        self.unit_tables.clear();
+        self.postings.clear();
+        self.lookups.clear();
+        self.places.clear();
+        self.store.release_pages();
     }
 
     pub(crate) fn unit_table(

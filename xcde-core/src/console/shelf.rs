@@ -40,6 +40,14 @@ impl<T: Default> Shelf<T> {
         }
     }
 
+    pub(super) fn clear(&self) {
+        for slot in self.0.get().into_iter().flatten() {
+            if let Ok(mut left) = slot.0.try_lock() {
+                left.clear();
+            }
+        }
+    }
+
     #[inline]
     pub(super) fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
         let mut state = self.take();

@@ -14,7 +14,7 @@ use super::options::CountOptions;
 use super::reader::KeyReader;
 use crate::budget::{self, Limits};
 use crate::catalog::{CatalogConfig, HitField};
-use crate::console::Document;
+use crate::console::{Document, Kept};
 use crate::error::{Error, Result, excerpt};
 use crate::snippet::Hit;
 use crate::text::stem::Language;
@@ -33,7 +33,8 @@ const HITS_PER_TASK: usize = 2048;
 /// for hit in novel.search(&"--word love".parse()?)?.detailed() {
 ///     lines.add(&novel, hit?)?;
 /// }
-/// for (document, hit) in lines.finish()? {
+/// for line in lines.finish()? {
+///     let (document, hit) = line?;
 ///     println!("{}", document.hit_concordance(&hit, 5)?.right);
 /// }
 /// # Ok::<(), xcde_core::Error>(())
@@ -48,7 +49,7 @@ pub struct Arrangement<'a> {
     order: Vec<HitKey>,
     language: Option<Locale>,
     /// By their lots and then their numbers. A sample is the hits with the least lots.
-    kept: BTreeMap<(u64, u64), (Document, Hit)>,
+    kept: BTreeMap<(u64, u64), (Kept, Hit)>,
     added: u64,
 }
 
@@ -119,22 +120,27 @@ impl<'a> Arrangement<'a> {
         }
         let (size, seed) = self.sample.unwrap_or((u64::MAX, 0));
         let lot = if self.sample.is_some() { xxh3_64_with_seed(&self.added.to_le_bytes(), seed) } else { 0 };
-        self.kept.insert((lot, self.added), (document.clone(), hit));
+        self.kept.insert((lot, self.added), (Kept::of(document), hit));
         self.added += 1;
         if self.kept.len() as u64 > size {
             self.kept.pop_last();
         }
-        budget::afford(self.kept.len() * (size_of::<(Document, Hit)>() + ROW_WEIGHT * (1 + self.order.len())))
+        budget::afford(self.kept.len() * (size_of::<(Kept, Hit)>() + ROW_WEIGHT * (1 + self.order.len())))
     }
 
     /// The hits that are kept. Equal ones stay in their order.
-    pub fn finish(mut self) -> Result<Vec<(Document, Hit)>> {
+    pub fn finish(self) -> Result<impl ExactSizeIterator<Item = Result<(Document, Hit)>> + use<>> {
+        Ok(self.into_sorted()?.into_iter().map(|(document, hit)| Ok((document.open()?, hit))))
+    }
+
+    fn into_sorted(mut self) -> Result<Vec<(Kept, Hit)>> {
         let mut kept = Vec::from_iter(std::mem::take(&mut self.kept));
         kept.sort_by_key(|&((_, number), _)| number);
         let hits = Vec::from_iter(kept.into_iter().map(|(_, hit)| hit));
         let Some((document, first)) = hits.first().filter(|_| !self.order.is_empty()) else {
             return Ok(hits);
         };
+        let document = &document.open()?;
         let locale = match self.language.take() {
             Some(locale) => locale,
             None => language_at(document, first)?.unwrap_or(Locale::UNKNOWN),
@@ -157,7 +163,7 @@ impl<'a> Arrangement<'a> {
 
 /// For each hit, bytes for each key, which compare as its values do in the language.
 fn sort_keys(
-    hits: &[(Document, Hit)],
+    hits: &[(Kept, Hit)],
     order: &[HitKey],
     config: &CatalogConfig,
     options: &CountOptions,
@@ -168,6 +174,7 @@ fn sort_keys(
     let mut reader = KeyReader::new(options);
     let mut all = Vec::with_capacity(hits.len());
     for (document, hit) in hits {
+        let document = &document.open()?;
         let mut keys = Vec::with_capacity(order.len());
         for key in order {
             let text = reader.values(key, config, document, hit, true)?.join(" ");

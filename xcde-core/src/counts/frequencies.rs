@@ -128,6 +128,11 @@ impl<'a> Frequencies<'a> {
         self.weight += other.weight;
     }
 
+    /// The words of the documents so far, by their values of the keys that [are of documents](HitKey::is_of_document).
+    pub fn words(&self) -> impl Iterator<Item = (&[String], u64)> {
+        self.words.iter().map(|(values, &words)| (&values[..], words))
+    }
+
     /// The most frequent first, and equals in the order of their bytes.
     pub fn finish(self) -> Vec<Frequency> {
         let mut rows = Vec::with_capacity(self.hits.len());

@@ -125,8 +125,8 @@ impl HitKey {
         if let Source::Tokens(_, annotation) = &self.source { annotation.as_deref() } else { None }
     }
 
-    /// It is the same for all the hits of a document.
-    pub(super) fn is_of_document(&self) -> bool {
+    /// Whether it is the same for all the hits of a document.
+    pub fn is_of_document(&self) -> bool {
         matches!(self.source, Source::Document | Source::Facet(_))
     }
 }

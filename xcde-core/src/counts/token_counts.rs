@@ -113,9 +113,9 @@ impl TokenCounts {
 
     /// Counts the documents of a collection.
     pub fn add_collection(&mut self, collection: &Collection) -> Result<()> {
-        for (segment, whole) in collection.segments().iter().enumerate() {
+        for (segment, whole) in collection.segments().enumerate() {
             self.add_index(
-                whole,
+                &whole?,
                 collection
                     .shown_in(segment)?
                     .into_iter()

@@ -182,7 +182,8 @@ impl<'a> Documents<'a> {
         self.between(0, self.len())
     }
 
-    fn between(&self, first: u64, end: u64) -> Result<Edges> {
+    /// The edges around the documents from `first` up to `end`.
+    pub(crate) fn between(&self, first: u64, end: u64) -> Result<Edges> {
         let edges = Edges { first: self.edge(first)?, end: self.edge(end)? };
         if !edges.is_sound() {
             return Err(self.head.malformed("list of documents"));

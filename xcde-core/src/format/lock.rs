@@ -52,6 +52,20 @@ impl Lock {
         }
     }
 
+    /// Whether it is certain that nobody holds the lock, on any machine. It does not wait.
+    pub(crate) fn is_free(path: &Path) -> bool {
+        let is_missing = |error: io::Error| error.kind() == io::ErrorKind::NotFound;
+        let is_unlocked = match File::options().write(true).open(path) {
+            Ok(file) => file.try_lock().is_ok(),
+            Err(error) => is_missing(error),
+        };
+        let is_unclaimed = match fs::read_to_string(with_suffix(path, CLAIM_SUFFIX)) {
+            Ok(text) => Claim::parse(&text).is_some_and(|claim| claim.has_ended(&Claim::own()) == Some(true)),
+            Err(error) => is_missing(error),
+        };
+        is_unlocked && is_unclaimed
+    }
+
     fn claim(lock: &Path) -> Result<Self> {
         let path = with_suffix(lock, CLAIM_SUFFIX);
         let own = Claim::own();

@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::coder::Coder;
-use super::files::{STAGING_SUFFIX, sync_folder, with_suffix, write_new};
+use super::files::{STAGING_SUFFIX, if_exists, sync_folder, with_suffix, write_new};
 use super::header::{self, PREAMBLE_LEN, Settings, Version};
 use super::part::BuildId;
+use super::table::MAX_STORED;
 use crate::access::Access;
 use crate::codec::cb;
 use crate::error::{Error, Result};
@@ -46,6 +47,32 @@ pub(crate) struct SegmentRecord {
     pub id: BuildId,
     /// The documents that were removed or replaced, by their index in the segment.
     pub removed: BTreeSet<u64>,
+    pub outline: Outline,
+}
+
+/// What can be known of a segment without opening it. Format 1 has none, which is read as no documents.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Outline {
+    /// Those that are removed count in all four.
+    pub documents: u64,
+    /// The bytes of codewords.
+    pub body_len: u64,
+    pub first_name: Vec<u8>,
+    pub last_name: Vec<u8>,
+}
+
+impl Outline {
+    fn code(&mut self, coder: &mut impl Coder) -> Option<()> {
+        coder.int(&mut self.documents)?;
+        coder.int(&mut self.body_len)?;
+        coder.bytes(&mut self.first_name)?;
+        coder.bytes(&mut self.last_name)
+    }
+
+    /// Whether a name from `first` to `last` may be in the segment.
+    pub(crate) fn meets(&self, first: &[u8], last: &[u8]) -> bool {
+        self.first_name.as_slice() <= last && first <= self.last_name.as_slice()
+    }
 }
 
 pub(crate) fn segment_path(folder: &Path, number: u64) -> PathBuf {
@@ -65,6 +92,16 @@ pub(crate) fn is_of_a_collection(file: &std::ffi::OsStr) -> bool {
 }
 
 impl Manifest {
+    /// The one in a folder now, if there is any.
+    pub(crate) fn at(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(MANIFEST);
+        if_exists(File::open(&path), &path)?.map(|file| Self::read(&file, &path)).transpose()
+    }
+
+    pub(crate) fn lists(&self, record: &SegmentRecord) -> bool {
+        self.segments.iter().any(|own| own.number == record.number && own.id == record.id)
+    }
+
     pub(crate) fn read(mut file: &File, path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(Error::io(path))?;
@@ -100,6 +137,10 @@ impl Manifest {
                 index = index.checked_add(reader.u64()?)?;
                 segment.removed.insert(index);
             }
+            if version >= Version::Two {
+                segment.outline.code(&mut reader)?;
+                (segment.outline.body_len < MAX_STORED).then_some(())?;
+            }
             manifest.segments.push(segment);
         }
         Some(manifest)
@@ -123,9 +164,20 @@ impl Manifest {
                 cb::put(&mut bytes, index - previous);
                 previous = index;
             }
+            segment.outline.clone().code(&mut bytes);
         }
         bytes.extend(xxh3_128(&bytes).to_le_bytes());
         bytes
+    }
+
+    /// That of a collection of only some of the segments.
+    pub(crate) fn with_only(&self, segments: &[usize]) -> Self {
+        Self {
+            settings: self.settings.clone(),
+            next_number: self.next_number,
+            origins: Vec::new(),
+            segments: segments.iter().map(|&segment| self.segments[segment].clone()).collect(),
+        }
     }
 
     /// Replaces the manifest in `folder`, durably and in one step.

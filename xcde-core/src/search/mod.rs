@@ -47,6 +47,7 @@ pub(crate) use hits::{count, count_whole};
 pub(crate) use in_text::TextTest;
 pub use query::Query;
 pub(crate) use query::{Logic, MAX_TERMS, Signs, Term};
+pub use ranking::RankingStatistics;
 pub(crate) use ranking::{Scored, Scores};
 pub(crate) use signs::resolve as resolve_signs;
 pub(crate) use sweep::{Matched, Sweep};

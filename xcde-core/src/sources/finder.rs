@@ -46,9 +46,9 @@ const MIN_BATCH: usize = 64 << 10;
 pub struct Sources {
     filter: SourceFilter,
     prefix: PathBuf,
-    files: Vec<Source>,
-    packed: Vec<Packed>,
-    tally: Tally,
+    pub(super) files: Vec<Source>,
+    pub(super) packed: Vec<Packed>,
+    pub(super) tally: Tally,
 }
 
 impl fmt::Debug for Sources {
@@ -94,23 +94,11 @@ impl Sources {
         if kind.is_some_and(|kind| kind.is_dir()) {
             return self.add_whole_folder(path, &prefix);
         }
-        let origin = Origin::at(folder_of(path));
         let is_stream = kind.is_some_and(|kind| !kind.is_file());
         if !is_stream && Archive::of(&source::start_of(path)).is_none() {
-            return self.files.push(Source::file(path.to_owned(), name, origin));
+            return self.files.push(Source::file(path.to_owned(), name, Origin::at(folder_of(path))));
         }
-        let home = document_path(path);
-        self.packed.push(Packed {
-            input: Input::Path,
-            path: path.to_owned(),
-            name,
-            origin,
-            prefix,
-            // Beside `novels.tar.xz`, that is `novels`.
-            home_of_members: without_extension(&home),
-            origin_of_members: Origin::at(path),
-            home,
-        });
+        self.packed.push(Packed::at(path, name, prefix));
     }
 
     fn add_whole_folder(&mut self, folder: &Path, prefix: &Path) {
@@ -165,21 +153,31 @@ impl Sources {
 
     /// The bytes of a document or an archive. `name` is for a document, which is otherwise `stdin.xml`.
     pub fn add_reader(&mut self, reader: impl Read + Send + 'static, name: Option<&Path>) {
-        self.add_input(Input::Reader(Box::new(reader), Access::default()), name);
+        self.add_input(Input::Reader(Box::new(reader), Access::default()), STANDARD_INPUT.as_ref(), name);
+    }
+
+    /// The same for bytes in memory, which messages call by their name. The extension of a compressed document is dropped.
+    pub fn add_bytes(&mut self, bytes: Vec<u8>, name: impl AsRef<Path>) {
+        let input = Input::Reader(Box::new(io::Cursor::new(bytes)), Access::default());
+        self.add_input(input, name.as_ref(), Some(&document_path(name.as_ref())));
     }
 
     /// The same for standard input. If that is a file, what is made from it is as private as the file.
     pub fn add_standard_input(&mut self, name: Option<&Path>) {
         let access = standard_input().and_then(|file| file.metadata()).map(|file| Access::of(&file));
-        self.add_input(Input::Reader(Box::new(io::stdin()), access.unwrap_or_default()), name);
+        self.add_input(
+            Input::Reader(Box::new(io::stdin()), access.unwrap_or_default()),
+            STANDARD_INPUT.as_ref(),
+            name,
+        );
     }
 
-    fn add_input(&mut self, input: Input, name: Option<&Path>) {
+    fn add_input(&mut self, input: Input, path: &Path, name: Option<&Path>) {
         let origin = if name.is_some() { Origin::NamedStream } else { Origin::UnnamedStream };
         let name = name.unwrap_or(Path::new(UNNAMED));
         self.packed.push(Packed {
             input,
-            path: STANDARD_INPUT.into(),
+            path: path.to_owned(),
             name: self.prefix.join(name),
             home: name.to_owned(),
             origin,
@@ -228,11 +226,6 @@ impl Sources {
 
 fn name_of(file: &Path) -> PathBuf {
     document_path(file.file_name().map_or(file, Path::new))
-}
-
-/// One that has none gets a suffix, since a folder cannot have the archive's own name.
-fn without_extension(archive: &Path) -> PathBuf {
-    if archive.extension().is_some() { archive.with_extension("") } else { archive.with_extension("xcde") }
 }
 
 #[cfg(unix)]

@@ -10,6 +10,7 @@ mod finder;
 mod folder;
 mod item;
 mod listing;
+mod shares;
 mod tally;
 mod unpack;
 

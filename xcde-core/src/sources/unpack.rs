@@ -15,6 +15,7 @@ use super::item::{Content, Source};
 use super::tally::Tally;
 use crate::access::Access;
 use crate::error::{Error, Shown};
+use crate::format::files::folder_of;
 use crate::pipe::pipe;
 use crate::source::{Archive, Meter, Origin, SIGNATURE_LEN, decompress, document_path, peek};
 
@@ -35,6 +36,28 @@ pub(super) struct Packed {
     pub prefix: PathBuf,
     pub home_of_members: PathBuf,
     pub origin_of_members: Origin,
+}
+
+impl Packed {
+    pub(super) fn at(path: &Path, name: PathBuf, prefix: PathBuf) -> Self {
+        let home = document_path(path);
+        Self {
+            input: Input::Path,
+            path: path.to_owned(),
+            name,
+            origin: Origin::at(folder_of(path)),
+            prefix,
+            // Beside `novels.tar.xz`, that is `novels`.
+            home_of_members: without_extension(&home),
+            origin_of_members: Origin::at(path),
+            home,
+        }
+    }
+}
+
+/// One that has none gets a suffix, since a folder cannot have the archive's own name.
+fn without_extension(archive: &Path) -> PathBuf {
+    if archive.extension().is_some() { archive.with_extension("") } else { archive.with_extension("xcde") }
 }
 
 pub(super) enum Input {

@@ -44,6 +44,15 @@ pub(crate) struct TemporalSearch<'a> {
 
 impl<'a> TemporalSearch<'a> {
     pub(crate) fn new(index: &'a Document, query: &'a TemporalQuery) -> Result<Self> {
+        Self::among(index, query, 0..index.documents().len())
+    }
+
+    /// Its candidates are only the documents at these places.
+    pub(crate) fn among(
+        index: &'a Document,
+        query: &'a TemporalQuery,
+        remaining: Range<u64>,
+    ) -> Result<Self> {
         let rules = query.profile.rules();
         let times = open_times(index, &query.profile)?.map(Arc::new);
         Ok(Self {
@@ -53,7 +62,7 @@ impl<'a> TemporalSearch<'a> {
             historian: Historian::new(rules),
             join: Join::new(index, &query.twig, rules, times.as_ref())?,
             times,
-            remaining: 0..index.documents().len(),
+            remaining,
         })
     }
 

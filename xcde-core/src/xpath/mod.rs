@@ -67,7 +67,7 @@ mod tree;
 pub(crate) mod twig;
 mod value;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::str::FromStr;
 
@@ -186,6 +186,17 @@ impl XPath {
             }
         }
         Ok(())
+    }
+
+    /// What it has learnt: for each prefix, the namespaces that a document binds it to.
+    pub fn learnt_prefixes(&self) -> &BTreeMap<String, Vec<String>> {
+        &self.learnt
+    }
+
+    /// Takes what the same expression has learnt in another process.
+    pub fn set_learnt_prefixes(&mut self, mut learnt: BTreeMap<String, Vec<String>>) {
+        learnt.retain(|prefix, _| self.prefixes.contains(prefix));
+        self.learnt = learnt;
     }
 
     /// Whether it always gives one number, string or Boolean.

@@ -40,7 +40,7 @@ fn add(writer: &mut CollectionWriter, documents: &[(&str, &[u8])], options: &Bui
     Outcome { added: report.added, replaced: report.replaced, unchanged: report.unchanged }
 }
 
-fn add_and_commit(path: &Path, documents: &[(&str, &[u8])]) {
+pub(crate) fn add_and_commit(path: &Path, documents: &[(&str, &[u8])]) {
     let mut writer = CollectionWriter::open_or_create(path).unwrap();
     add(&mut writer, documents, &BuildOptions::default());
     writer.commit().unwrap();
@@ -49,7 +49,7 @@ fn add_and_commit(path: &Path, documents: &[(&str, &[u8])]) {
 /// The source of each document, by its name.
 type Sources = BTreeMap<String, Vec<u8>>;
 
-fn contents(collection: &Collection) -> Sources {
+pub(crate) fn contents(collection: &Collection) -> Sources {
     let mut sources = Sources::new();
     for document in collection.documents().unwrap() {
         let document = document.unwrap();

@@ -70,8 +70,8 @@ class Editor:
         self._has_ended = False
 
     def add(self, sources: Sources, **options: "Unpack[BuildOptions]") -> Report:
-        """Adds documents, in place of those of the same name. One that has not changed is not read twice."""
-        report = Report(*self._native.add(_sources(sources), _options(options)))
+        """Adds documents, in place of those of the same name. One that has not changed is passed over."""
+        report = Report(*self._native.add(_sources(sources), native_options(options)))
         _judge(report.errors, report.added + report.replaced + report.unchanged, options)
         return report
 
@@ -140,7 +140,7 @@ def build(
     root = None if folder is None else os.fspath(folder)
     if root is None and options.get("prefix"):
         raise ValueError("a prefix needs a folder, since an index is otherwise put beside its source")
-    built, errors = _native.build(_sources(sources), root, _options(options))
+    built, errors = _native.build(_sources(sources), root, native_options(options))
     _judge(errors, len(built), options)
     if root is None and built:
         root = os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in built])
@@ -150,7 +150,7 @@ def build(
 def read(sources: Sources, *, config: PathLike | None = None, **options: "Unpack[BuildOptions]") -> Corpus:
     """Opens documents that have no index. It makes temporary ones, and leaves nothing behind."""
     configuration = None if config is None else os.fspath(config)
-    corpus, errors = _native.read(_sources(sources), _options(options), configuration)
+    corpus, errors = _native.read(_sources(sources), native_options(options), configuration)
     _judge(errors, corpus.count(), options)
     return Corpus(corpus)
 
@@ -164,7 +164,7 @@ def _sources(given: Sources) -> list[tuple[str | None, NativeSource]]:
     return [(None, source(each)) for each in ([several] if is_one else several)]
 
 
-def _options(given: BuildOptions) -> dict[str, Any]:
+def native_options(given: BuildOptions) -> dict[str, Any]:
     for name in given:
         if name not in BuildOptions.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")

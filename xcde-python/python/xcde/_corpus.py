@@ -107,11 +107,11 @@ class Corpus(Searchable):
         return self._native.count()
 
     def __iter__(self) -> Iterator[Document]:
-        return map(Document, self._native.documents())
+        return map(Document, map(self._native.at, self._native.places()))
 
     def __getitem__(self, name: PathLike | int) -> Document:
         if isinstance(name, int):
-            return Document(self._native.documents()[name])
+            return Document(self._native.at(self._native.places()[name]))
         return Document(self._native.document(os.fspath(name)))
 
     def __contains__(self, name: PathLike) -> bool:

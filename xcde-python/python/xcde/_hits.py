@@ -35,6 +35,8 @@ class Search:
     sample: tuple[int, int] | None = None
     fold_case: bool = False
     fold_accents: bool = False
+    statistics: tuple[int, int, list[int]] | None = None
+    """For ranking one share of a collection, the totals of all of it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +97,7 @@ class Concordance(Table[Hit]):
     """A table of hits, which shows each in its context."""
 
     def _within(self, window: range) -> "Concordance":
-        return Concordance(self._prepare, self._make_item, window)
+        return Concordance(self._prepare, self._make_item, window, self._plan)
 
     def _shown(self, cells: dict[str, list[Any]]) -> list[_display.Column]:
         styles: dict[str, _display.Style] = {"left": "before", "match": "match"}
@@ -105,24 +107,24 @@ class Concordance(Table[Hit]):
         return [column._replace(style=styles.get(column.name, column.style)) for column in columns]
 
 
-def ranked(corpus: _native.Corpus, search: Search) -> Concordance:
-    return Concordance(partial(corpus.hits, search), partial(_as_hit, corpus, True))
+class Searched(Concordance):
+    """All that a search gives."""
+
+    def __init__(self, corpus: _native.Corpus, search: Search) -> None:
+        super().__init__(partial(corpus.hits, search), partial(_as_hit, corpus, search.language == "ranked"))
+        self._corpus = corpus
+        self._search = search
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._corpus, self._search)
 
 
-class Hits(Concordance):
+class Hits(Searched):
     """The hits of a query, by document and then in document order.
 
     A key, for the methods that take one, is ``match``, ``left``, ``right2``, ``around5``, an annotation such
     as ``lemma`` or ``right@lemma``, ``doc``, a facet such as ``author``, or ``xpath:EXPRESSION``.
     """
-
-    def __init__(self, corpus: _native.Corpus, search: Search) -> None:
-        super().__init__(partial(corpus.hits, search), partial(_as_hit, corpus, False))
-        self._corpus = corpus
-        self._search = search
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Hits, (self._corpus, self._search)
 
     def where(
         self,

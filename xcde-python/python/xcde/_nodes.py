@@ -20,6 +20,8 @@ class Bindings:
     strict_namespaces: bool
     id_attributes: Sequence[str]
     reference_attributes: Sequence[str]
+    learnt_prefixes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For one share of a collection, what all of it says of the prefixes."""
 
 
 @dataclass(frozen=True, slots=True)

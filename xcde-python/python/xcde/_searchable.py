@@ -6,7 +6,7 @@ from functools import partial
 
 from . import _native
 from ._arguments import Names, PathLike, Period, names, period
-from ._hits import Concordance, Counting, Hits, Search, ranked
+from ._hits import Counting, Hits, Search, Searched
 from ._nodes import Atom, Bindings, Node, as_result
 from ._table import Row, Table, table_of
 
@@ -77,7 +77,7 @@ class Searchable:
         even_weights: bool = False,
         context: int = 5,
         fields: Mapping[str, str] | None = None,
-    ) -> Concordance:
+    ) -> Searched:
         """The units that match a plain query, the best first by BM25, each by its best passage.
 
         With ``even_weights`` a heading weighs no more than other text. The rest is as for :meth:`search`.
@@ -96,7 +96,7 @@ class Searchable:
             context=context,
             fields=_pairs(fields),
         )
-        return ranked(self._native, search)
+        return Searched(self._native, search)
 
     def cql(
         self, query: str, *, tokens: Names = (), context: int = 5, fields: Mapping[str, str] | None = None

@@ -25,10 +25,11 @@ class Table(Generic[Item]):
         prepare: Callable[[], _native.Plan],
         make_item: Callable[[Sequence[str], Values], Item],
         window: range = range(_ENDLESS),
+        plan: _native.Plan | None = None,
     ) -> None:
         # A plan cannot be pickled, but the way to make it can.
         self._prepare = prepare
-        self._plan = prepare()
+        self._plan = plan or prepare()
         self._make_item = make_item
         self._window = window
         self._length: int | None = None
@@ -117,7 +118,7 @@ class Table(Generic[Item]):
         return self._window.start, max(self._window.start, self._window.stop)
 
     def _within(self, window: range) -> "Table[Item]":
-        return Table(self._prepare, self._make_item, window)
+        return Table(self._prepare, self._make_item, window, self._plan)
 
     def _collected(self) -> _native.Batches:
         """Read here, an error keeps its type. Through a stream, the reader would give it one of its own."""

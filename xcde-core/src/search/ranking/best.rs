@@ -147,8 +147,9 @@ pub(super) struct Best<'a> {
 }
 
 impl<'a> Best<'a> {
-    pub(super) fn new(limit: usize, rarities: &'a [f64], mean_length: f64) -> Self {
-        let threshold = if limit == 0 { f64::INFINITY } else { -1.0 };
+    /// With a `floor`, only a higher score counts.
+    pub(super) fn new(limit: usize, floor: Option<f64>, rarities: &'a [f64], mean_length: f64) -> Self {
+        let threshold = if limit == 0 { f64::INFINITY } else { floor.unwrap_or(-1.0) };
         Self { rarities, mean_length, limit, kept: BinaryHeap::new(), threshold }
     }
 

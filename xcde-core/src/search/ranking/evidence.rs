@@ -8,8 +8,8 @@ use super::table;
 use crate::budget;
 use crate::console::Document;
 use crate::console::unit_table::{Postings, UnitTable};
-use crate::error::Result;
-use crate::search::query::{Combination, Logic, Query};
+use crate::error::{Error, Result};
+use crate::search::query::{Logic, Query};
 
 pub(super) struct Evidence {
     pub whole: Document,
@@ -30,9 +30,12 @@ impl Evidence {
         whole: Document,
         documents: &[Range<u64>],
         query: &Query,
-        combination: &Combination,
         weighs_headings: bool,
     ) -> Result<Self> {
+        let combination = query
+            .combination
+            .as_deref()
+            .ok_or_else(|| Error::Query("only a plain query can be ranked".into()))?;
         whole.expect_proximity()?;
         let table = table::of(&whole, &combination.units)?;
         let maker = Maker { whole: &whole, table: &table, query, combination, weighs_headings };

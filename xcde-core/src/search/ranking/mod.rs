@@ -8,71 +8,137 @@ mod best;
 mod evidence;
 mod passage;
 mod postings;
+mod statistics;
 mod table;
 mod weights;
 
+use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::query::Query;
-use crate::console::Document;
+use crate::budget;
+use crate::console::{Document, Kept};
 use crate::error::Result;
 use crate::snippet::Hit;
 use best::Best;
 pub(crate) use best::Scored;
 use evidence::Evidence;
+pub use statistics::RankingStatistics;
+
+/// After so many units, evidence is gathered again each time it is needed, so that memory does not grow with the indexes.
+const KEPT_UNITS: u64 = 16 << 20;
+/// A score that equals the worst so far may still win by its name, and its bound may be rounded down.
+const JUST_BELOW: f64 = 1.0 - 1e-9;
 
 /// The evidence so far.
 pub(crate) struct Scores {
+    pub query: Query,
     weighs_headings: bool,
     /// Those that have any match.
-    indexes: Vec<Evidence>,
-    units: u64,
-    words: u64,
-    /// For each term, the units that have it.
-    frequencies: Vec<u64>,
+    indexes: Vec<Searched>,
+    pub statistics: RankingStatistics,
+}
+
+struct Searched {
+    /// Any of its documents.
+    member: Kept,
+    /// The places of those that count.
+    documents: Vec<Range<u64>>,
+    /// The segments of one collection have the same.
+    group: usize,
+    evidence: Option<Arc<Evidence>>,
+}
+
+/// Equal scores go by name, so that their order does not depend on which segment has which document.
+struct Contender {
+    scored: Scored,
+    group: usize,
+    name: Vec<u8>,
+}
+
+impl Contender {
+    fn order(&self, other: &Self) -> Ordering {
+        let by_score = other.scored.score.total_cmp(&self.scored.score);
+        by_score.then_with(|| {
+            (self.group, &self.name, self.scored).cmp(&(other.group, &other.name, other.scored))
+        })
+    }
 }
 
 impl Scores {
-    pub(crate) fn new(weighs_headings: bool) -> Self {
-        Self { weighs_headings, indexes: Vec::new(), units: 0, words: 0, frequencies: Vec::new() }
+    pub(crate) fn new(query: Query, weighs_headings: bool) -> Self {
+        Self { query, weighs_headings, indexes: Vec::new(), statistics: RankingStatistics::default() }
     }
 
-    /// Adds some documents of an index, by their places in it. It tells whether they have any match.
-    pub(crate) fn add(&mut self, query: &Query, whole: Document, documents: &[Range<u64>]) -> Result<bool> {
-        let Some(combination) = query.combination.as_deref() else { return Ok(false) };
-        let evidence = Evidence::gather(whole, documents, query, combination, self.weighs_headings)?;
-        self.units += evidence.shown.iter().map(|units| units.len() as u64).sum::<u64>();
-        self.words += evidence.words;
-        self.frequencies.resize(evidence.terms.len(), 0);
-        let mut has_match = false;
-        for (total, term) in self.frequencies.iter_mut().zip(&evidence.terms) {
-            let frequency = evidence.frequency(term);
-            *total += frequency;
-            has_match |= frequency > 0;
-        }
+    /// Adds some documents of the index that has `member`, by their places in it. It tells whether they have any match.
+    pub(crate) fn add(
+        &mut self,
+        member: &Document,
+        documents: Vec<Range<u64>>,
+        group: usize,
+    ) -> Result<bool> {
+        let evidence = Evidence::gather(member.whole(), &documents, &self.query, self.weighs_headings)?;
+        let own = RankingStatistics {
+            units: evidence.shown.iter().map(|units| units.len() as u64).sum(),
+            words: evidence.words,
+            frequencies: evidence.terms.iter().map(|term| evidence.frequency(term)).collect(),
+        };
+        self.statistics.merge(&own);
+        let has_match = own.frequencies.iter().any(|&frequency| frequency > 0);
         if has_match {
-            self.indexes.push(evidence);
+            let member = Kept::of(member);
+            let is_kept = matches!(member, Kept::Open(_)) && self.statistics.units - own.units < KEPT_UNITS;
+            self.indexes.push(Searched {
+                member,
+                documents,
+                group,
+                evidence: is_kept.then(|| Arc::new(evidence)),
+            });
         }
         Ok(has_match)
     }
 
-    fn rarities(&self) -> Vec<f64> {
-        self.frequencies.iter().map(|&frequency| weights::rarity(frequency, self.units)).collect()
+    fn evidence(&self, index: usize) -> Result<Arc<Evidence>> {
+        let Searched { member, documents, evidence, .. } = &self.indexes[index];
+        match evidence {
+            Some(evidence) => Ok(evidence.clone()),
+            None => Evidence::gather(member.open()?.whole(), documents, &self.query, self.weighs_headings)
+                .map(Arc::new),
+        }
     }
 
     /// The best first.
     pub(crate) fn best(&self, limit: usize) -> Result<Vec<Scored>> {
-        let rarities = self.rarities();
-        let mut best = Best::new(limit, &rarities, self.words as f64 / self.units as f64);
-        for (index, evidence) in self.indexes.iter().enumerate() {
-            best.add(evidence, index)?;
+        let rarities = self.statistics.rarities();
+        let mut contenders = Vec::new();
+        let mut floor = None;
+        for (index, searched) in self.indexes.iter().enumerate() {
+            let evidence = self.evidence(index)?;
+            let mut best = Best::new(limit, floor, &rarities, self.statistics.mean_length());
+            best.add(&evidence, index)?;
+            if self.indexes.len() == 1 {
+                return Ok(best.into_sorted());
+            }
+            for scored in best.into_sorted() {
+                let name = evidence.whole.documents().name(evidence.table.document_of(scored.unit) as u64)?;
+                contenders.push(Contender { scored, group: searched.group, name: name.to_vec() });
+            }
+            budget::afford(size_of_val(&contenders[..]))?;
+            let enough = if floor.is_none() { limit } else { limit.saturating_mul(2) };
+            if limit > 0 && contenders.len() >= enough {
+                let (_, worst, _) = contenders.select_nth_unstable_by(limit - 1, Contender::order);
+                floor = Some(worst.scored.score * JUST_BELOW);
+                contenders.truncate(limit);
+            }
         }
-        Ok(best.into_sorted())
+        contenders.sort_unstable_by(Contender::order);
+        Ok(contenders.into_iter().take(limit).map(|contender| contender.scored).collect())
     }
 
     /// The place in an index of each document that has units which qualify, and their number.
-    pub(crate) fn counts(&self, index: usize) -> Vec<(u64, u64)> {
-        let evidence = &self.indexes[index];
+    pub(crate) fn counts(&self, index: usize) -> Result<Vec<(u64, u64)>> {
+        let evidence = self.evidence(index)?;
         let units = evidence.units();
         let mut rest = &units[..];
         let mut counts = Vec::new();
@@ -82,16 +148,18 @@ impl Scores {
             counts.push((document as u64, count as u64));
             rest = &rest[count..];
         }
-        counts
+        Ok(counts)
     }
 
-    /// The place of a unit's document in its index.
-    pub(crate) fn document_of(&self, scored: &Scored) -> u64 {
-        self.indexes[scored.index].table.document_of(scored.unit) as u64
-    }
-
-    /// `document` is the unit's.
-    pub(crate) fn passage(&self, scored: &Scored, document: &Document) -> Result<Hit> {
-        passage::of(scored.unit, &self.indexes[scored.index], &self.rarities(), document)
+    /// A unit's document, which `open` gives by its place in the index, and its passage.
+    pub(crate) fn passage(
+        &self,
+        scored: &Scored,
+        open: impl FnOnce(u64) -> Result<Document>,
+    ) -> Result<(Document, Hit)> {
+        let evidence = self.evidence(scored.index)?;
+        let document = open(evidence.table.document_of(scored.unit) as u64)?;
+        let passage = passage::of(scored.unit, &evidence, &self.statistics.rarities(), &document)?;
+        Ok((document, passage))
     }
 }
