@@ -784,7 +784,7 @@ int XCDE_XPath_Rows(const char *rows,
                     XCDE_Console_Type *console);
 
 /*
- Starts a search for the versions that match a pattern. `profile` is "legislative", "tei" or a file. Each of the
+ Starts a search for the versions that match a pattern. `profile` is "legislative", "tei", "akn", "clml" or a file. Each of the
  `count` strings of `window` is "valid=PERIOD", "efficacy=PERIOD", "transaction=PERIOD" or "published=PERIOD", as in
  "valid=2004..2006-06". A document with a malformed date fails one call of XCDE_Next_Hit, and the others follow it.
  */

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use xcde_core::{BuildOptions, Document, Result, SnippetOptions};
 
 pub const SAMPLE: &str = include_str!("../../tests/samples/lighthouse.xml");
+pub const ACT: &str = include_str!("../../tests/samples/harbour-act.xml");
 /// The index of [`SAMPLE`], built once in each process.
 pub static SAMPLE_DOCUMENT: LazyLock<Document> =
     LazyLock::new(|| build("doc.xml", SAMPLE.as_bytes(), &BuildOptions::default()).unwrap());

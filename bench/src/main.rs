@@ -32,7 +32,7 @@ use workspace::Workspace;
 type Section = fn(&Workspace) -> Result<()>;
 
 /// By the argument that asks for each, in the order in which they run.
-const SECTIONS: [(&str, Section); 17] = [
+const SECTIONS: [(&str, Section); 18] = [
     ("storage", storage::run),
     ("cold", queries::cold::run),
     ("warm", queries::warm::run),

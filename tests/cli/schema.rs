@@ -65,7 +65,7 @@ fn a_dtd_is_the_documents_own_or_a_given_one() {
     );
     assert!(matches!(answer(&folder, "validate bare.xml"), (1, text) if text.contains("expected a DOCTYPE")));
     folder.fails("xcde schema validate far.xml", "far.xml:1:48: `https://example.org/a.dtd` was not read");
-    folder.fails("xcde schema validate --schema dtd/a.dtd own.xml", "--load-dtd");
+    assert_eq!(folder.ok("xcde schema validate --schema dtd/a.dtd own.xml"), "own.xml: valid\n");
     folder.ok("xcde schema validate --schema dtd/a.dtd own.xml --load-dtd");
     folder.fails("xcde schema validate absent.xml", "no such file");
     assert_eq!(

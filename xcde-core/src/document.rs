@@ -319,6 +319,11 @@ impl Document {
         temporal::has_time_index(self, profile)
     }
 
+    /// Its time index, for whichever profile. That of a member is its segment's.
+    pub fn time_index(&self) -> Result<Option<crate::TimeIndexInfo>> {
+        temporal::time_index(self)
+    }
+
     /// Whether its index has any of a profile's markup. If not, the profile is likely the wrong one.
     pub fn has_times(&self, profile: &TimeProfile) -> Result<bool> {
         temporal::has_times(self, profile)

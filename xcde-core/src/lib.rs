@@ -83,7 +83,8 @@ pub use search::{AttributeCondition, Hits, Query, QueryBuilder, RankingStatistic
 pub use snippet::{Concordance, Hit, Layer, Passage, PassageEvent, SnippetOptions};
 pub use sources::{FolderContents, Source, SourceFilter, SourceReport, Sources};
 pub use temporal::{
-    Date, Period, TemporalHit, TemporalQuery, TimeBox, TimeIndexReport, TimeProfile, TimeWindow,
+    Date, Period, TemporalHit, TemporalQuery, TimeBox, TimeIndexInfo, TimeIndexReport, TimeProfile,
+    TimeWindow,
 };
 pub use text::built_in::BuiltInRules;
 pub use text::pattern::{Mode, Pattern};
@@ -91,8 +92,8 @@ pub use text::stem::Language;
 pub use text::words::WordRules;
 pub use units::{Codeword, DictRank, Dictionary, Displacement, Location, Position, Rank, Span, WordNumber};
 pub use xml::{
-    Dtd, DtdAttribute, DtdContent, DtdDefault, DtdElement, DtdEntity, DtdItem, DtdOrigin, XmlCatalogs,
-    character_class, is_xml_name, is_xml_name_token, local_path,
+    Dtd, DtdAttribute, DtdContent, DtdDefault, DtdElement, DtdEntity, DtdItem, DtdOrigin, GivenDtd,
+    XmlCatalogs, character_class, is_xml_name, is_xml_name_token, local_path,
 };
 pub use xpath::{
     NodeKind, NodeSet, Row, Rows, XPath, XPathAtom, XPathBatch, XPathOptions, XPathResults, XPathType,

@@ -25,6 +25,7 @@ pub(crate) fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::BindPrefix) => "; bind it with \"xmlns:PREFIX=URI\" in `bindings`",
         Some(Remedy::BindVariable) => "; give it one with \"$NAME=VALUE\" in `bindings`",
         Some(Remedy::GiveSchema) => "; a schema can be given with XCDE_Read_Schema",
+        Some(Remedy::AllowReversed) => "; `reversed = \"never\"` in a profile takes it as never in force",
         // C has no re-indexing, and the enum is open to other remedies that it cannot apply.
         Some(_) | None => "",
     };

@@ -107,7 +107,7 @@ fn violations(
     };
     match schema {
         Some(schema) => schema.validate(source, options, keep)?,
-        None => xcde_schema::validate_by_doctype(source, options, keep)?,
+        None => xcde_schema::OwnSchemas::default().validate(source, options, keep)?,
     };
     Ok(found)
 }

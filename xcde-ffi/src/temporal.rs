@@ -26,7 +26,7 @@ pub struct XCDE_Time_Struct_Type {
 }
 pub type XCDE_Time_Type = XCDE_Time_Struct_Type;
 
-/// Starts a search for the versions that match a pattern. `profile` is "legislative", "tei" or a file. Each of the
+/// Starts a search for the versions that match a pattern. `profile` is "legislative", "tei", "akn", "clml" or a file. Each of the
 /// `count` strings of `window` is "valid=PERIOD", "efficacy=PERIOD", "transaction=PERIOD" or "published=PERIOD", as in
 /// "valid=2004..2006-06". A document with a malformed date fails one call of XCDE_Next_Hit, and the others follow it.
 #[unsafe(no_mangle)]

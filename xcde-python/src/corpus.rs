@@ -16,7 +16,7 @@ use crate::hits::{self, Search};
 use crate::opened::{Opened, Setting};
 use crate::plan::Plan;
 use crate::reading;
-use crate::temporal::{self, Window};
+use crate::temporal::{self, Profile, Window};
 use crate::work;
 use crate::xpath::{self, Bindings};
 
@@ -214,11 +214,11 @@ impl Corpus {
         reading::snippet(py, self.0.named(&document)?, span, context, mark)
     }
 
-    fn temporal(&self, pattern: &str, profile: PathBuf, window: Window) -> Result<Plan> {
+    fn temporal(&self, pattern: &str, profile: Profile, window: Window) -> Result<Plan> {
         temporal::plan(self.0.clone(), pattern, &profile, &window)
     }
 
-    fn index_times(&self, py: Python<'_>, profile: PathBuf) -> Result<()> {
+    fn index_times(&self, py: Python<'_>, profile: Profile) -> Result<()> {
         temporal::index_times(py, self.0.clone(), &profile)
     }
 
@@ -244,7 +244,7 @@ impl Corpus {
         reading::extract_to(py, self.0.clone(), path)
     }
 
-    fn slice(&self, py: Python<'_>, profile: PathBuf, window: Window, file: Py<PyAny>) -> Result<bool> {
+    fn slice(&self, py: Python<'_>, profile: Profile, window: Window, file: Py<PyAny>) -> Result<bool> {
         temporal::slice(py, self.0.clone(), &profile, &window, file)
     }
 }

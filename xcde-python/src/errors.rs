@@ -226,6 +226,8 @@ pub(crate) fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::BindPrefix) => "; bind it with namespaces=",
         Some(Remedy::BindVariable) => "; give it one with variables=",
         Some(Remedy::GiveSchema) => "; a schema can be given with xcde.Schema()",
+        Some(Remedy::AllowReversed) => "; allow_reversed=True takes it as never in force",
+        Some(Remedy::UseCatalog) => "; catalogs= can lead to a local copy",
         // The enum is open, so a later library may have remedies that have no keyword.
         Some(_) | None => "",
     };

@@ -1,6 +1,7 @@
 //! Where the work of a plan puts its rows. Those outside the window that was asked for are never made.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -19,7 +20,7 @@ const MAX_FOUND: usize = 4 << 10;
 const WORTH_THREADS: usize = 256;
 
 pub(crate) struct Output<'a> {
-    pub status: &'a Status,
+    pub status: &'a Arc<Status>,
     pub window: Range<u64>,
     /// The rows so far, made or not.
     pub passed: u64,
@@ -34,7 +35,7 @@ pub(crate) struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub(crate) fn new(
-        status: &'a Status,
+        status: &'a Arc<Status>,
         layout: &'a Layout,
         window: Range<u64>,
         give: Give<'a, Batch>,

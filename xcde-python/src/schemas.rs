@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use xcde_core::{XmlCatalogs, XmlOptions, XmlSource};
-use xcde_schema::{Inclusion, InclusionOptions, Violation};
+use xcde_schema::{Break, InclusionOptions, OwnSchemas, Place, Violation};
 
 use crate::corpus::Corpus;
 use crate::errors::{Result, advised};
@@ -18,10 +18,15 @@ use crate::work::{self, Status};
 /// What messages call a file object that has no name.
 const UNNAMED: &str = "-";
 
-/// Its file, line, column, element and message.
-type Found = (OsString, u64, u64, String, String);
-/// The answer, the element, the reason and the witness.
-type Answer = (&'static str, Option<String>, Option<String>, Option<String>);
+/// Its file, line, column, element, message and cause.
+type Found = (OsString, u64, u64, String, String, String);
+/// The fields of the `Break` of `_schemas.py`.
+type Difference = (String, Vec<String>, String, String, Option<String>, Option<String>, Option<String>);
+
+fn difference(Break { class, sites, path, reason, old, new, witness, .. }: Break) -> Difference {
+    let shown = |place: Place| place.to_string();
+    (class.to_string(), sites, path, reason, old.map(shown), new.map(shown), witness)
+}
 
 fn xml_source(source: files::Source, status: &Arc<Status>) -> XmlSource<'static> {
     match source {
@@ -41,30 +46,37 @@ impl Schema {
         file: files::Source,
         imports: Vec<PathBuf>,
         catalogs: Vec<PathBuf>,
+        namespaces: Vec<(String, String)>,
     ) -> Result<Self> {
         work::run(py, "reading the schema", move |status| {
             let main = xml_source(file, status).with_catalogs(XmlCatalogs::new(catalogs)?);
-            Ok(Self(Arc::new(xcde_schema::Schema::with_imports(main, &imports)?)))
+            Ok(Self(Arc::new(xcde_schema::Schema::with_namespaces(main, &imports, &namespaces)?)))
         })
     }
 
-    fn is_included_in(
+    /// Gives the breaks, the doubts and what was waived.
+    fn differences(
         &self,
         py: Python<'_>,
         new: &Self,
         roots: Vec<String>,
         xsi_type: bool,
-    ) -> Result<Answer> {
+        waivers: Vec<String>,
+        every: bool,
+    ) -> Result<[Vec<Difference>; 3]> {
         let old = self.0.clone();
         let new = new.0.clone();
         let mut options = InclusionOptions::default();
         options.roots = roots;
         options.no_xsi_type = !xsi_type;
-        Ok(match work::run(py, "comparing", move |_| Ok(old.is_included_in(&new, &options)?))? {
-            Inclusion::Yes => ("yes", None, None, None),
-            Inclusion::No { path, reason, witness, .. } => ("no", Some(path), Some(reason), Some(witness)),
-            Inclusion::Undecided { path, reason, .. } => ("undecided", Some(path), Some(reason), None),
-        })
+        options.waivers = waivers.iter().map(|waiver| waiver.parse()).collect::<xcde_schema::Result<_>>()?;
+        options.all = every;
+        let found = work::run(py, "comparing", move |_| Ok(old.differences(&new, &options)?))?;
+        Ok([found.breaks, found.doubts, found.waived].map(|list| list.into_iter().map(difference).collect()))
+    }
+
+    fn likely_renamings(&self, new: &Self) -> Vec<(String, String)> {
+        self.0.likely_renamings(&new.0)
     }
 }
 
@@ -99,11 +111,12 @@ pub(crate) fn validate(
     let limit = options.limit.map_or(usize::MAX, usize::from);
     work::run(py, "documents validated", move |status| {
         let catalogs = XmlCatalogs::new(options.catalogs)?;
+        let own_schemas = OwnSchemas::default();
         let mut found = Vec::new();
         let mut check = |source: XmlSource<'_>| -> Result<()> {
             let source = source.with_catalogs(catalogs.clone());
             let earlier = found.len();
-            let keep = |Violation { diagnostic, element_path, .. }| {
+            let keep = |Violation { diagnostic, element_path, cause, .. }| {
                 let message = advised(&diagnostic.message, diagnostic.remedy);
                 found.push((
                     diagnostic.path.into(),
@@ -111,12 +124,13 @@ pub(crate) fn validate(
                     diagnostic.column,
                     element_path,
                     message,
+                    cause,
                 ));
                 if found.len() - earlier < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             };
             match &schema {
                 Some(schema) => schema.validate(source, &reading, keep)?,
-                None => xcde_schema::validate_by_doctype(source, &reading, keep)?,
+                None => own_schemas.validate(source, &reading, keep)?,
             };
             status.advance(1);
             Ok(())

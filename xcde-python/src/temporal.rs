@@ -1,7 +1,7 @@
 //! Temporal queries, slices and time indexes.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -18,7 +18,20 @@ use crate::{files, work};
 /// The periods of valid, efficacy and transaction time and of publication, as the commands write them.
 pub(crate) type Window = [String; 4];
 
+/// Its name or its file, and whether reversed intervals are allowed.
+pub(crate) type Profile = (PathBuf, bool);
+
 const DIMENSIONS: [&str; 3] = ["valid", "efficacy", "transaction"];
+
+fn load((name, allows_reversed): &Profile) -> Result<TimeProfile> {
+    let profile = TimeProfile::load(name)?;
+    Ok(if *allows_reversed { profile.allowing_reversed() } else { profile })
+}
+
+fn heard_by(profile: &TimeProfile, status: &Arc<Status>) -> TimeProfile {
+    let status = status.clone();
+    profile.clone().with_warnings(move |warning| status.warn(warning))
+}
 
 fn parse([valid, efficacy, transaction, published]: &Window) -> Result<TimeWindow> {
     let mut window = TimeWindow::default();
@@ -43,14 +56,18 @@ fn check_profile(opened: &Opened, profile: &TimeProfile, status: &Status) -> Res
     Ok(())
 }
 
-pub(crate) fn plan(opened: Arc<Opened>, pattern: &str, profile: &Path, window: &Window) -> Result<Plan> {
-    let profile = TimeProfile::load(profile)?;
-    let query = TemporalQuery::new(pattern, &profile, &parse(window)?)?;
+pub(crate) fn plan(opened: Arc<Opened>, pattern: &str, profile: &Profile, window: &Window) -> Result<Plan> {
+    let profile = load(profile)?;
+    let window = parse(window)?;
+    // A bad pattern is refused now.
+    TemporalQuery::new(pattern, &profile, &window)?;
+    let pattern = pattern.to_owned();
     let dimensions = DIMENSIONS.into_iter().filter(|name| profile.has(name));
     let ends = dimensions.flat_map(|name| [format!("{name}_from"), format!("{name}_to")]);
     let layout = place_columns().with(Kind::Text, ["name", "text"]).with(Kind::Text, ends);
     Plan::new(layout, move |output| {
         check_profile(&opened, &profile, output.status)?;
+        let query = TemporalQuery::new(&pattern, &heard_by(&profile, output.status), &window)?;
         for index in opened.indexes() {
             for found in index.temporal_search(&query)? {
                 let (document, hits) = match found {
@@ -95,13 +112,13 @@ fn push_time(profile: &TimeProfile, time: &TimeBox, row: &mut BatchBuilder) {
     }
 }
 
-pub(crate) fn index_times(py: Python<'_>, opened: Arc<Opened>, profile: &Path) -> Result<()> {
-    let profile = TimeProfile::load(profile)?;
+pub(crate) fn index_times(py: Python<'_>, opened: Arc<Opened>, profile: &Profile) -> Result<()> {
+    let profile = load(profile)?;
     work::run(py, "reading times", move |status| {
         check_profile(&opened, &profile, status)?;
         for index in opened.indexes() {
             let only_missing = false;
-            let failures = index.index_times(&profile, only_missing)?.failures;
+            let failures = index.index_times(&heard_by(&profile, status), only_missing)?.failures;
             status.warn_of_all(failures.iter().map(|error| Report::from(error).into_warning()));
         }
         Ok(())
@@ -112,16 +129,16 @@ pub(crate) fn index_times(py: Python<'_>, opened: Arc<Opened>, profile: &Path) -
 pub(crate) fn slice(
     py: Python<'_>,
     opened: Arc<Opened>,
-    profile: &Path,
+    profile: &Profile,
     window: &Window,
     file: Py<PyAny>,
 ) -> Result<bool> {
-    let profile = TimeProfile::load(profile)?;
+    let profile = load(profile)?;
     let window = parse(window)?;
     work::run(py, "slicing", move |status| {
         check_profile(&opened, &profile, status)?;
         let mut out = files::writer(file, status);
-        let has_root = opened.document()?.slice(&profile, &window, &mut out)?;
+        let has_root = opened.document()?.slice(&heard_by(&profile, status), &window, &mut out)?;
         out.flush()?;
         Ok(has_root)
     })

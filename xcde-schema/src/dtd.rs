@@ -108,6 +108,7 @@ impl<'a> Compiler<'a> {
                 text: declared.text.clone(),
                 system_id: declared.system_id.clone(),
                 is_unparsed: declared.notation.is_some(),
+                place: (&declared.origin).into(),
             };
             facts.entities.insert(declared.name.clone(), entity);
         }
@@ -133,8 +134,12 @@ impl<'a> Compiler<'a> {
         definition.set_attributes(self.attributes(attributes, Some(content)));
         let definition = self.grammar.add_definition(definition);
         let name = self.grammar[id].name;
-        *self.grammar.element_mut(id) =
-            Element { definition, is_external: origin.is_external, ..Element::new(name) };
+        *self.grammar.element_mut(id) = Element {
+            definition,
+            is_external: origin.is_external,
+            place: Some(origin.into()),
+            ..Element::new(name)
+        };
         self.grammar.global_elements.insert(name, id);
         Ok(())
     }
@@ -219,6 +224,7 @@ impl<'a> Compiler<'a> {
             simple: Arc::new(simple),
             is_required: *default == DtdDefault::Required,
             is_external: origin.is_external,
+            place: origin.into(),
         }
     }
 

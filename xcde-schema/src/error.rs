@@ -23,6 +23,9 @@ pub enum Error {
     /// A root that was asked for is not in the old schema.
     #[error("the old schema has no global element called `{0}`")]
     NoSuchRoot(String),
+    /// A waiver or a pair of namespaces cannot be used, for this reason.
+    #[error("{0}")]
+    Setting(String),
     /// The text of a [`Type`](crate::Type) cannot be understood.
     #[error("bad type at column {column}: {message}")]
     #[non_exhaustive]
@@ -40,7 +43,17 @@ impl Error {
         match self {
             Self::Read(error) => error.remedy(),
             Self::Schema(diagnostic) | Self::Unsupported(diagnostic) => diagnostic.remedy,
-            Self::NoSuchRoot(_) | Self::Syntax { .. } => None,
+            Self::NoSuchRoot(_) | Self::Setting(_) | Self::Syntax { .. } => None,
+        }
+    }
+
+    /// The place in a file that it is about, if it has one.
+    pub fn diagnostic(&self) -> Option<&Diagnostic> {
+        match self {
+            Self::Schema(diagnostic)
+            | Self::Unsupported(diagnostic)
+            | Self::Read(xcde_core::Error::Xml(diagnostic)) => Some(diagnostic),
+            _ => None,
         }
     }
 

@@ -3,23 +3,35 @@
 /// Enough of a text to recognise it by, on one line.
 const MAX_EXCERPT_CHARS: usize = 80;
 /// A model or an enumeration can have thousands of alternatives, so the rest are only counted.
-const MAX_ALTERNATIVES: usize = 12;
+pub(crate) const MAX_ALTERNATIVES: usize = 12;
 
 /// Users' text on one line, cut to a length that suits a message.
 pub(crate) fn excerpt(text: &str) -> String {
+    let kept = text.char_indices().nth(MAX_EXCERPT_CHARS).map_or(text.len(), |(end, _)| end);
+    one_line(&text[..kept]) + if kept < text.len() { "…" } else { "" }
+}
+
+pub(crate) fn one_line(text: &str) -> String {
     let mut shown = String::new();
-    let mut chars = text.chars();
-    for c in chars.by_ref().take(MAX_EXCERPT_CHARS) {
+    for c in text.chars() {
         if c.is_control() {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
         }
     }
-    if chars.next().is_some() {
-        shown.push('…');
-    }
     shown
+}
+
+/// A namespace or a location. Those of one standard differ near their end, so a very long one loses its middle.
+pub(crate) fn address(text: &str) -> String {
+    let starts = || text.char_indices().map(|(start, _)| start);
+    match (starts().nth(MAX_EXCERPT_CHARS), starts().nth_back(MAX_EXCERPT_CHARS)) {
+        (Some(head), Some(tail)) if head < tail => {
+            format!("{}…{}", one_line(&text[..head]), one_line(&text[tail..]))
+        }
+        _ => one_line(text),
+    }
 }
 
 /// An excerpt in double quotes, which is how messages show a value.

@@ -24,6 +24,8 @@ pub fn advised(message: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::BindPrefix) => "; bind it with --ns",
         Some(Remedy::BindVariable) => "; give it one with --var",
         Some(Remedy::GiveSchema) => "; a schema can be given with --schema",
+        Some(Remedy::AllowReversed) => "; --allow-reversed takes it as never in force",
+        Some(Remedy::UseCatalog) => "; --catalog can lead to a local copy",
         Some(Remedy::ReindexCollection) => "; give `xcde reindex` the collection's folder",
         // The enum is open, so a later library may have remedies that have no flag.
         Some(_) | None => "",

@@ -1,6 +1,6 @@
 //! What both forms of a description work out.
 
-use xcde_core::{CollectionInfo, Dictionary, Document, Info};
+use xcde_core::{CollectionInfo, Dictionary, Document, Info, TimeIndexInfo};
 
 pub(super) fn dictionary_name(dictionary: Dictionary) -> &'static str {
     match dictionary {
@@ -23,4 +23,32 @@ pub(super) fn index_size(info: &Info) -> u64 {
 /// A collection's size as a share of its sources', of which there may be none.
 pub(super) fn collection_share(info: &CollectionInfo) -> f64 {
     info.size as f64 / info.source_size.max(1) as f64
+}
+
+pub(super) fn profile_name(times: &TimeIndexInfo) -> &'static str {
+    times.profile.name().unwrap_or("custom")
+}
+
+/// The time indexes of a collection that have one profile.
+pub(super) struct TimeIndexes {
+    pub segments: u64,
+    /// The first of them, with the size of all.
+    pub total: TimeIndexInfo,
+}
+
+pub(super) fn by_profile(all: Vec<TimeIndexInfo>) -> Vec<TimeIndexes> {
+    let mut groups: Vec<TimeIndexes> = Vec::new();
+    for times in all {
+        match groups
+            .iter_mut()
+            .find(|group| group.total.profile == times.profile && group.total.is_current == times.is_current)
+        {
+            Some(group) => {
+                group.segments += 1;
+                group.total.size += times.size;
+            }
+            None => groups.push(TimeIndexes { segments: 1, total: times }),
+        }
+    }
+    groups
 }

@@ -1,7 +1,7 @@
 //! Descriptions for programs.
 
 use serde_json::{Map, Value, json};
-use xcde_core::{Collection, Dictionary, Document};
+use xcde_core::{Collection, Dictionary, Document, TimeIndexInfo};
 
 use super::figures;
 use crate::report::Result;
@@ -15,6 +15,12 @@ pub(super) fn of_document(document: &Document) -> Value {
         let name = file.path.to_string_lossy();
         files.push(json!({ "name": name, "size": file.size, "share": share(file.size) }));
     }
+    let time_index = match document.time_index() {
+        Ok(times) => {
+            times.map_or(Value::Null, |times| of_times(&times, ("name", json!(times.path.to_string_lossy()))))
+        }
+        Err(error) => json!({ "error": error.to_string() }),
+    };
     let mut dictionaries = Map::new();
     for dictionary in Dictionary::ALL {
         let counts = json!({
@@ -48,6 +54,7 @@ pub(super) fn of_document(document: &Document) -> Value {
         "size": size,
         "share": share(size),
         "files": files,
+        "time_index": time_index,
         "longest_codeword": document.longest_codeword(),
         "dictionaries": dictionaries,
     })
@@ -55,6 +62,13 @@ pub(super) fn of_document(document: &Document) -> Value {
 
 pub(super) fn of_collection(collection: &Collection) -> Result<Value> {
     let info = collection.info()?;
+    let time_indexes = match collection.time_indexes() {
+        Ok(all) => figures::by_profile(all)
+            .iter()
+            .map(|group| of_times(&group.total, ("segments", json!(group.segments))))
+            .collect(),
+        Err(error) => vec![json!({ "error": error.to_string() })],
+    };
     Ok(json!({
         "collection": collection.path().to_string_lossy(),
         "documents": info.documents,
@@ -69,7 +83,13 @@ pub(super) fn of_collection(collection: &Collection) -> Result<Value> {
         "words": info.words,
         "size": info.size,
         "share": figures::collection_share(&info),
+        "time_indexes": time_indexes,
         "segments": info.segments,
         "removed": info.removed,
     }))
+}
+
+/// With one more field, which says what it is of.
+fn of_times(times: &TimeIndexInfo, (name, value): (&str, Value)) -> Value {
+    json!({ name: value, "size": times.size, "profile": figures::profile_name(times), "current": times.is_current })
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use xcde_core::{Collection, Dictionary, Document, Info, WordRules};
+use xcde_core::{Collection, Dictionary, Document, Info, TimeIndexInfo, WordRules};
 
 use super::figures;
 use crate::hit_line::quote;
@@ -28,6 +28,13 @@ pub(crate) fn describe_document(document: &Document, out: &mut impl Write) -> io
     if info.lenient {
         writeln!(out, "  Parsing           lenient")?;
     }
+    match document.time_index() {
+        Ok(None) => {}
+        Ok(Some(times)) => {
+            writeln!(out, "  Time index        {}, {}", quote(&times.path), describe_times(&times))?
+        }
+        Err(error) => writeln!(out, "  Time index        cannot be read: {error}")?,
+    }
     writeln!(out, "  Longest codeword  {} bytes", document.longest_codeword())?;
     writeln!(out)?;
     write_files(&info, out)?;
@@ -46,7 +53,26 @@ pub(super) fn describe_collection(collection: &Collection, out: &mut impl Write)
     writeln!(out, "  Word rules        {}", kind_of_rules(collection.word_rules()))?;
     writeln!(out, "  Segments          {}, holding {} removed documents", info.segments, info.removed)?;
     writeln!(out, "  Size              {} bytes, {percent:.1}% of the sources", info.size)?;
+    match collection.time_indexes() {
+        Ok(all) => {
+            for times in figures::by_profile(all) {
+                writeln!(
+                    out,
+                    "  Time index        {} of {} segments, {}",
+                    times.segments,
+                    info.segments,
+                    describe_times(&times.total)
+                )?;
+            }
+        }
+        Err(error) => writeln!(out, "  Time index        cannot be read: {error}")?,
+    }
     Ok(())
+}
+
+fn describe_times(times: &TimeIndexInfo) -> String {
+    let state = if times.is_current { "" } else { ", from an earlier build and not used" };
+    format!("{} bytes, profile {}{state}", times.size, figures::profile_name(times))
 }
 
 fn yes_or_no(is_so: bool) -> &'static str {

@@ -1,9 +1,12 @@
-//! `xcde schema`. `validate` and `includes` work on schema `files`, and `types` on expressions.
+//! `xcde schema`. `validate` and `includes` work on schema `files`, and `types` on expressions. `verdicts` and `breaks` print
+//! what the first two find.
 
+mod breaks;
 mod files;
 mod includes;
 mod types;
 mod validate;
+mod verdicts;
 
 use std::io::Write;
 
@@ -23,6 +26,14 @@ Exit status: 0 valid or yes, 1 invalid or no, 2 error, 3 undecided.")]
 pub(crate) struct Args {
     #[command(subcommand)]
     command: Command,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// For reading
+    Text,
+    /// One JSON object a line
+    Jsonl,
 }
 
 #[derive(clap::Subcommand)]

@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use xcde_core::{Error, Source, SourceFilter, Sources, XmlCatalogs, XmlOptions, XmlSource};
-use xcde_schema::{Schema, Violation};
-use xcde_serve::advice::advised;
+use xcde_schema::{OwnSchemas, Schema, Violation};
 
-use super::files::read_schema;
+use super::Format;
+use super::files::{NamespaceArgs, read_schema};
+use super::verdicts::Verdicts;
 use crate::document_args::read_folder;
 use crate::hit_line::quote;
 use crate::report::{self, Failure, Outcome, Result, Status};
@@ -27,13 +28,14 @@ const MEMORY: usize = 4 << 20;
 Examples:
   xcde schema validate dictionary.xml
   xcde schema validate --schema tei_all.xsd novels/
+  xcde schema validate --schema next-version.xsd --by-cause corpus/
   xcde schema validate --schema order.xsd --schema xlink.xsd - < order.xml")]
 pub(super) struct Args {
     /// XML files, indexed documents, folders of either, archives, collections, or - for standard input
     #[arg(required = true, value_name = "DOC")]
     documents: Vec<PathBuf>,
-    /// An XSD, or a *.dtd. More XSDs supply imported namespaces [default: each document's own DTD, read
-    /// from local files]
+    /// An XSD, or a *.dtd. More XSDs supply imported namespaces [default: each document's own DTD or
+    /// xsi:schemaLocation, read from local files]
     #[arg(long, value_name = "FILE")]
     schema: Vec<PathBuf>,
     /// Stop reading a document after this many violations
@@ -54,12 +56,22 @@ pub(super) struct Args {
     /// Read the documents in this encoding, whatever they declare
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Group the violations of all the documents by their cause, the most widespread first
+    #[arg(long)]
+    by_cause: bool,
+    #[command(flatten)]
+    namespaces: NamespaceArgs,
+    /// How to print
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
 }
 
 /// One run of the command, over all its documents.
 struct Validation<'a> {
-    /// `None` for each document's own DTD.
+    /// `None` for each document's own.
     schema: Option<Schema>,
+    own_schemas: OwnSchemas,
+    verdicts: Verdicts,
     options: XmlOptions,
     catalogs: XmlCatalogs,
     filter: SourceFilter,
@@ -71,8 +83,12 @@ struct Validation<'a> {
 
 pub(super) fn run(args: &Args, out: &mut Stdout) -> Outcome {
     let catalogs = XmlCatalogs::new(&args.catalog)?;
+    let namespaces = args.namespaces.pairs();
     let schema = match args.schema.split_first() {
-        Some((main, imports)) => Some(read_schema(main, imports, &catalogs)?),
+        Some((main, imports)) => Some(read_schema(main, imports, &catalogs, &namespaces)?),
+        None if !namespaces.is_empty() => {
+            return Err(Failure::Message("--map-namespace needs --schema".into()));
+        }
         None => None,
     };
     let mut options = XmlOptions::default();
@@ -81,12 +97,22 @@ pub(super) fn run(args: &Args, out: &mut Stdout) -> Outcome {
     options.encoding.clone_from(&args.encoding);
     let limit = args.limit.map_or(u64::MAX, u64::from);
     let filter = args.filter.filter()?;
-    let mut validation =
-        Validation { schema, options, catalogs, filter, limit, out, status: Status::Success };
+    let mut validation = Validation {
+        schema,
+        own_schemas: OwnSchemas::default(),
+        verdicts: Verdicts::new(args.format, args.by_cause),
+        options,
+        catalogs,
+        filter,
+        limit,
+        out,
+        status: Status::Success,
+    };
     for path in &args.documents {
         let outcome = validation.check_path(path);
         validation.carry_on(outcome)?;
     }
+    validation.verdicts.finish(validation.out)?;
     Ok(validation.status)
 }
 
@@ -189,24 +215,26 @@ impl Validation<'_> {
             return Ok(());
         }
         let source = source.with_catalogs(self.catalogs.clone());
-        let name = quote(source.path()).into_owned();
+        let document = source.path().to_owned();
         let mut printed = 0;
         // The callback cannot fail, so a failure to write is kept here while it stops the validation.
         let mut written = Ok(());
         let print = |violation: Violation| {
-            written = writeln!(self.out, "{}", advised(&violation, violation.diagnostic.remedy));
+            written = self.verdicts.violation(&document, violation, self.out);
             printed += 1;
             let goes_on = written.is_ok() && !self.out.is_closed() && printed < self.limit;
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let violations = match &self.schema {
             Some(schema) => schema.validate(source, &self.options, print),
-            None => xcde_schema::validate_by_doctype(source, &self.options, print),
+            None => self.own_schemas.validate(source, &self.options, print),
         };
         written?;
-        let is_valid = violations? == 0;
-        self.status.worsen(Status::success_if(is_valid));
-        writeln!(self.out, "{name}: {}", if is_valid { "valid" } else { "invalid" })?;
-        Ok(())
+        if let Err(error) = &violations {
+            self.verdicts.error(&document, error, self.out)?;
+        }
+        let violations = violations?;
+        self.status.worsen(Status::success_if(violations == 0));
+        Ok(self.verdicts.verdict(&document, violations, self.out)?)
     }
 }

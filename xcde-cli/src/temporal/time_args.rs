@@ -9,9 +9,12 @@ use crate::report::{self, Result};
 
 #[derive(clap::Args)]
 pub(super) struct ProfileArg {
-    /// Where the documents write their times: legislative, tei, or the file of a profile
+    /// Where the documents write their times: legislative, tei, akn, clml, or the file of a profile
     #[arg(long, default_value = "legislative")]
     profile: PathBuf,
+    /// Take an interval that ends before it starts as never in force, with a warning
+    #[arg(long)]
+    allow_reversed: bool,
 }
 
 #[derive(clap::Args)]
@@ -41,7 +44,8 @@ fn parse_period(text: &str) -> std::result::Result<Period, String> {
 
 impl ProfileArg {
     pub(super) fn load(&self) -> Result<TimeProfile> {
-        Ok(TimeProfile::load(&self.profile)?)
+        let profile = TimeProfile::load(&self.profile)?.with_warnings(report::diagnostic);
+        Ok(if self.allow_reversed { profile.allowing_reversed() } else { profile })
     }
 
     pub(super) fn warn_of_no_times(&self) {

@@ -123,6 +123,7 @@ impl BuildOptions {
 
     pub(crate) fn xml(&self) -> Result<xml::Options> {
         Ok(xml::Options {
+            given_dtd: None,
             load_dtd: self.load_dtd,
             xinclude: self.xinclude,
             catalogs: self.catalogs.clone(),

@@ -9,7 +9,7 @@ use super::snapshot::{Address, Stretch};
 use crate::console::Document;
 use crate::error::{Error, Result};
 use crate::temporal::{
-    TemporalHit, TemporalQuery, TemporalSearch, TimeIndexReport, TimeProfile, index_times_of,
+    TemporalHit, TemporalQuery, TemporalSearch, TimeIndexInfo, TimeIndexReport, TimeProfile, index_times_of,
 };
 
 /// The documents of a collection that have hits for a temporal query, in name order, each with its hits.
@@ -108,6 +108,11 @@ impl Collection {
             }
         }
         Ok(true)
+    }
+
+    /// Those of the segments that have one.
+    pub fn time_indexes(&self) -> Result<Vec<TimeIndexInfo>> {
+        self.segments().filter_map(|whole| whole.and_then(|whole| whole.time_index()).transpose()).collect()
     }
 
     /// As [`Document::has_times`], for any segment.

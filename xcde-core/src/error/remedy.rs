@@ -42,4 +42,8 @@ pub enum Remedy {
     GiveSchema,
     /// Re-index the whole collection, with [`CollectionWriter::reindex`](crate::CollectionWriter::reindex).
     ReindexCollection,
+    /// Use [`TimeProfile::allowing_reversed`](crate::TimeProfile::allowing_reversed).
+    AllowReversed,
+    /// Give an [XML catalog](crate::XmlCatalogs) that leads to a local copy.
+    UseCatalog,
 }

@@ -11,7 +11,7 @@ use crate::console::Document;
 use crate::error::{Diagnostic, Error, Result, TextPosition};
 use crate::pipe::pipe;
 use crate::sources::Source;
-use crate::xml::{self, Dtd, XmlCatalogs};
+use crate::xml::{self, Dtd, GivenDtd, XmlCatalogs};
 
 /// How to read XML. Start from `XmlOptions::default()` and set the fields you need.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -47,6 +47,7 @@ pub struct XmlSource<'a> {
     path: PathBuf,
     origin: Origin<'a>,
     catalogs: XmlCatalogs,
+    given_dtd: Option<GivenDtd>,
 }
 
 enum Origin<'a> {
@@ -84,13 +85,20 @@ impl<'a> XmlSource<'a> {
     }
 
     fn new(path: PathBuf, origin: Origin<'a>) -> Self {
-        Self { path, origin, catalogs: XmlCatalogs::default() }
+        Self { path, origin, catalogs: XmlCatalogs::default(), given_dtd: None }
     }
 
     /// Finds the files that it refers to through these, and not only the default ones.
     #[must_use]
     pub fn with_catalogs(self, catalogs: XmlCatalogs) -> Self {
         Self { catalogs, ..self }
+    }
+
+    /// If it has a DOCTYPE, this stands in for the external subset: its entities are known, and the internal subset amends it.
+    /// Only the files that it has by itself are read, unless [`XmlOptions::load_dtd`] allows any.
+    #[must_use]
+    pub fn with_dtd(self, dtd: GivenDtd) -> Self {
+        Self { given_dtd: Some(dtd), ..self }
     }
 
     /// The catalogs through which the files that it refers to are found.
@@ -115,6 +123,7 @@ impl<'a> XmlSource<'a> {
             load_dtd: options.load_dtd,
             xinclude: options.xinclude,
             catalogs: self.catalogs.clone(),
+            given_dtd: self.given_dtd.clone(),
             lenient: options.lenient,
             encoding: xml::encoding_named(encoding)?,
         };
@@ -166,6 +175,13 @@ fn with_extraction<T>(document: &Document, work: impl FnOnce(&mut dyn Read) -> R
 
 impl Dtd {
     /// Reads a DTD on its own, as an external subset, with the local files that it refers to.
+    pub fn read(source: XmlSource<'_>) -> Result<Self> {
+        Ok(GivenDtd::read(source)?.declarations().clone())
+    }
+}
+
+impl GivenDtd {
+    /// As [`Dtd::read`].
     pub fn read(source: XmlSource<'_>) -> Result<Self> {
         let catalogs = source.catalogs.clone();
         source.with_bytes(|bytes, path| xml::parse_subset(bytes, path, catalogs))

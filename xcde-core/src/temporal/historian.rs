@@ -3,13 +3,15 @@
 //! A [`Historian`] serves the documents of one index, and makes a [`Reading`] of each. That reads each
 //! [`StartTag`], keeps an [`OpenElement`] until its end, and at last gives a [`History`].
 
-use super::days::{Day, Interval, OPEN_END, OPEN_START, Precision};
+use super::days::{Day, Interval};
+use super::faults::Faults;
 use super::history::{History, Lifetimes, ListedNode, Stamped, Timestamp, date_nodes};
-use super::profile::{Attributes, Ends, Outside, Rules, Starts};
+use super::indirect::{self, Boxes};
 use super::region::{Cell, DIMENSIONS, EVERYTHING, hull};
+use super::rules::{Attributes, Outside, Rules, Starts};
 use super::vocabulary::{Meaning, Role, Side, Vocabulary};
-use crate::console::{self, Document, Walker};
-use crate::error::{Diagnostic, Error, Result, excerpt};
+use crate::console::{Document, Walker};
+use crate::error::{Result, excerpt};
 use crate::format::layout::Kind;
 use crate::format::times::NodeRow;
 use crate::units::{Location, Rank};
@@ -31,7 +33,9 @@ impl<'a> Historian<'a> {
 
     pub(super) fn read(&mut self, document: &Document) -> Result<History> {
         let first_edge = &document.edges().first;
+        let indirect = indirect::read(Faults { document, rules: self.vocabulary.rules })?;
         let mut reading = Reading {
+            indirect,
             vocabulary: &mut self.vocabulary,
             lists_nodes: self.lists_nodes,
             document,
@@ -83,6 +87,7 @@ struct StartTag {
     name: u32,
     role: Role,
     intervals: [WrittenInterval; DIMENSIONS],
+    is_pending: bool,
     /// Where the element ends, if this is its only tag.
     empty_end: Option<Location>,
 }
@@ -119,6 +124,7 @@ struct Reading<'a, 'r> {
     lists_nodes: bool,
     document: &'a Document,
     walker: Walker,
+    indirect: Boxes,
     /// Counted through the whole index, as the lists do.
     next_word_number: u64,
     open: Vec<OpenElement>,
@@ -192,6 +198,7 @@ impl Reading<'_, '_> {
             Role::Version => self.place_version(&mut element, cell)?,
             Role::Default | Role::Datable | Role::Plain => self.place_content(&mut element, cell),
         }
+        self.add_indirect_times(&mut element, &tag);
         self.open.push(element);
         if let Some(end) = tag.empty_end {
             self.close_element(end)?;
@@ -199,8 +206,26 @@ impl Reading<'_, '_> {
         Ok(())
     }
 
+    /// They hold together with any in its own attributes.
+    fn add_indirect_times(&mut self, element: &mut OpenElement, tag: &StartTag) {
+        if let Some(boxes) = self.indirect.get(&element.start) {
+            element.boxes = indirect::within(boxes, element.boxes.first().unwrap_or(&EVERYTHING));
+            for cell in &element.boxes {
+                self.hull = Some(self.hull.map_or(*cell, |so_far| hull(&so_far, cell)));
+            }
+        } else if tag.is_pending && tag.intervals.iter().all(|interval| interval.start.is_none()) {
+            element.boxes = vec![Cell::default()];
+        }
+    }
+
     fn start_tag(&mut self, start: Location) -> Result<StartTag> {
-        let mut tag = StartTag { name: 0, role: Role::Plain, intervals: Default::default(), empty_end: None };
+        let mut tag = StartTag {
+            name: 0,
+            role: Role::Plain,
+            intervals: Default::default(),
+            is_pending: false,
+            empty_end: None,
+        };
         while let Some(item) = self.walker.next()? {
             match item.kind {
                 Kind::Tag => {
@@ -229,6 +254,7 @@ impl Reading<'_, '_> {
                 let Some(days) = days else { return self.refuse_date(rank, start) };
                 self.published.get_or_insert(days.from);
             }
+            Meaning::Pending => tag.is_pending = self.vocabulary.takes_times(tag.role),
             Meaning::Bound { .. } | Meaning::Nothing => {}
         }
         Ok(())
@@ -254,22 +280,15 @@ impl Reading<'_, '_> {
             && written.start.is_none()
             && let Some(name) = attributes.and_then(|attributes| attributes.start.first())
         {
-            return self.refuse(at, format!("the attribute `{name}` is missing"));
+            return self.faults().refuse(at, format!("the attribute `{name}` is missing"));
         }
-        let interval = Interval {
-            from: written.start.map_or(OPEN_START, |start| start.days.from),
-            until: written.end.map_or(OPEN_END, |end| rules.ends.until(end.days)),
-        };
-        let is_reversed = match rules.ends {
-            Ends::Closed => interval.is_empty(),
-            // It may end on the day that it starts, and then has no days.
-            Ends::HalfOpen => interval.until < interval.from,
-        };
-        if is_reversed && let (Some(start), Some(end)) = (written.start, written.end) {
-            return self
-                .refuse(at, format!("{} is before {}", self.token(end.rank)?, self.token(start.rank)?));
+        let WrittenInterval { start, end } = written;
+        match (rules.interval(start.map(|start| start.days), end.map(|end| end.days)), start, end) {
+            (None, Some(start), Some(end)) => {
+                self.faults().reversed(at, start.days, [&self.token(start.rank)?, &self.token(end.rank)?])
+            }
+            (interval, ..) => Ok(interval.unwrap_or_default()),
         }
-        Ok(interval)
     }
 
     /// Gives a timestamp's box to its parent.
@@ -383,14 +402,12 @@ impl Reading<'_, '_> {
 
 /// Faults. Each of these gives an error: the fault, or what kept it from being described.
 impl Reading<'_, '_> {
-    fn refuse<T>(&self, at: Location, message: String) -> Result<T> {
-        let place = console::line_and_column(self.document, at.position)?;
-        let diagnostic = Diagnostic::new(self.document.path(), place, message);
-        Err(Error::Time(Box::new(diagnostic)))
+    fn faults(&self) -> Faults<'_> {
+        Faults { document: self.document, rules: self.vocabulary.rules }
     }
 
     fn refuse_element<T>(&self, element: &OpenElement, fault: &str) -> Result<T> {
-        self.refuse(element.start, format!("`<{}>` {fault}", self.token(element.name)?))
+        self.faults().refuse(element.start, format!("`<{}>` {fault}", self.token(element.name)?))
     }
 
     fn refuse_place<T>(&self, element: &OpenElement) -> Result<T> {
@@ -398,11 +415,7 @@ impl Reading<'_, '_> {
     }
 
     fn refuse_date<T>(&self, attribute: u32, at: Location) -> Result<T> {
-        let forms = match self.vocabulary.rules.precision {
-            Precision::Any => "YYYY-MM-DD, YYYY-MM or YYYY",
-            Precision::Day => "YYYY-MM-DD",
-        };
-        self.refuse(at, format!("{} is not a date; write {forms}", self.token(attribute)?))
+        self.faults().refuse_date(at, &self.token(attribute)?)
     }
 
     /// A token as a message shows it.

@@ -2,10 +2,13 @@
 //!
 //! Threads read the documents in batches and make an [`Entry`] of each, and one writer takes those in order.
 
+use std::path::PathBuf;
+
 use super::historian::Historian;
 use super::history::ListedNode;
 use super::profile::TimeProfile;
 use super::record::Record;
+use super::rules::is_called;
 use crate::console::{self, Document};
 use crate::error::{Error, Result};
 use crate::format::files::folder_of;
@@ -113,6 +116,27 @@ pub(crate) fn stored_profile(document: &Document) -> Result<Option<TimeProfile>>
     TimeProfile::from_signature(&signature).map(Some).ok_or_else(malformed)
 }
 
+/// The file of a time index, as [`Document::time_index`] finds it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TimeIndexInfo {
+    /// Where it is.
+    pub path: PathBuf,
+    /// Its bytes.
+    pub size: u64,
+    /// The one that it serves.
+    pub profile: TimeProfile,
+    /// It is not left over from an earlier build.
+    pub is_current: bool,
+}
+
+pub(crate) fn time_index(document: &Document) -> Result<Option<TimeIndexInfo>> {
+    let Some(profile) = stored_profile(document)? else { return Ok(None) };
+    let path = times::path_of(document.store());
+    let size = path.metadata().map_err(Error::io(&path))?.len();
+    Ok(Some(TimeIndexInfo { path, size, is_current: has_time_index(document, &profile)?, profile }))
+}
+
 /// Whether a document has a time index for a profile.
 pub(crate) fn has_time_index(document: &Document, profile: &TimeProfile) -> Result<bool> {
     Ok(open_times(document, profile)?.is_some())
@@ -122,10 +146,15 @@ pub(crate) fn has_time_index(document: &Document, profile: &TimeProfile) -> Resu
 /// or an end.
 pub(crate) fn has_times(document: &Document, profile: &TimeProfile) -> Result<bool> {
     let rules = profile.rules();
-    if !console::find(document, Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name))?.is_empty() {
+    let has_date = |name: &str| {
+        rules.text_paths().filter_map(|path| path.rsplit('/').next()).any(|last| is_called(name, last))
+    };
+    if !console::find(document, Kind::Tag, &KeyRange::ALL, |name| rules.is_marker(name) || has_date(name))?
+        .is_empty()
+    {
         return Ok(true);
     }
-    for name in rules.bound_names() {
+    for name in rules.bound_names().chain(rules.periods.iter().flat_map(|periods| &periods.attribute)) {
         let token_start = format!("{name}=\"");
         let range = KeyRange::of_attribute(name, None);
         if !console::find(document, Kind::Attribute, &range, |token| token.starts_with(&token_start))?

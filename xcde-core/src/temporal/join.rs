@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::attributes::AttributeOwners;
 use super::nodes::{Node, ascend, descend, retimed};
-use super::profile::Rules;
 use super::region::Region;
+use super::rules::Rules;
 use super::sources::{Source, Wanted};
 use super::timeline::Scene;
 use super::words::{Words, patterns};

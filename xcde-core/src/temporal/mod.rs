@@ -7,9 +7,10 @@
 //! - **The join:** `join` carries times along a twig. It takes its `nodes` from `sources`, and tests them
 //!   with `attributes` and `words`. Those leave phrases to `proximity`, or to `readings` and its `trail`s,
 //!   which measure `distances`.
-//! - **A document's times:** the `historian` reads them with a `vocabulary`, and gives a `history`. A
-//!   `record` is its compact form, and a `timeline` looks things up in that.
-//! - **Time itself:** a `profile` says where the times are written. A lifetime is a `region` of `days`;
+//! - **A document's times:** the `historian` reads them with a `vocabulary`, and gives a `history` or one of its
+//!   `faults`. Those that are `indirect` come from the document's `outline`. A `record` is its compact form, and a `timeline` looks things up in that.
+//! - **Time itself:** a `profile` has `rules` for where the times are written, and a `signature`.
+//!   A lifetime is a `region` of `days`;
 //!   `date` has their public forms, and `bounds` is what a query asks about.
 
 mod attributes;
@@ -17,18 +18,23 @@ mod bounds;
 mod date;
 mod days;
 mod distances;
+mod faults;
 mod historian;
 mod history;
 mod index;
+mod indirect;
 mod join;
 mod nodes;
+mod outline;
 mod profile;
 mod proximity;
 mod query;
 mod readings;
 mod record;
 mod region;
+mod rules;
 mod search;
+mod signature;
 mod slice;
 mod sources;
 mod timeline;
@@ -37,8 +43,8 @@ mod vocabulary;
 mod words;
 
 pub use date::{Date, Period, TimeBox, TimeWindow};
-pub use index::TimeIndexReport;
-pub(crate) use index::{has_time_index, has_times, index_times, index_times_of, stored_profile};
+pub use index::{TimeIndexInfo, TimeIndexReport};
+pub(crate) use index::{has_time_index, has_times, index_times, index_times_of, stored_profile, time_index};
 pub use profile::TimeProfile;
 pub use query::{TemporalHit, TemporalQuery};
 pub(crate) use search::{TemporalSearch, search};

@@ -1,18 +1,22 @@
-//! The markup in which a document writes its history.
-//!
-//! A [`TimeProfile`] is the public face of some [`Rules`], whose fields are the keys of a profile's file.
+//! The markup in which a document writes its history. A [`TimeProfile`] is the public face of some [`Rules`].
 
 use std::io;
 use std::path::Path;
 
-use serde::Deserialize;
-
 use super::bounds::Bounds;
 use super::date::{Period, TimeWindow};
-use super::days::{Day, Interval, OPEN_END, Precision};
-use super::region::{DIMENSIONS, EFFICACY, EVERYTHING, TRANSACTION, VALID};
-use crate::error::{Error, Result};
+use super::region::{EFFICACY, EVERYTHING, TRANSACTION, VALID};
+use super::rules::{Listener, Reversed, Rules};
+use super::signature;
+use crate::error::{Diagnostic, Error, Result};
 use crate::settings_file::{NOT_UTF8, SettingsFile};
+
+const BUILT_IN: [(&str, &str); 4] = [
+    ("legislative", include_str!("../../conf/time-legislative.toml")),
+    ("tei", include_str!("../../conf/time-tei.toml")),
+    ("akn", include_str!("../../conf/time-akn.toml")),
+    ("clml", include_str!("../../conf/time-clml.toml")),
+];
 
 /// Says which elements are versions and timestamps, and which attributes hold dates. `docs/temporal.md`
 /// describes its file.
@@ -21,93 +25,52 @@ pub struct TimeProfile {
     rules: Rules,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Rules {
-    /// The names of the elements that have these roles.
-    pub version: Option<String>,
-    pub timestamp: Option<String>,
-    pub default: Option<String>,
-    /// Elements whose attributes are not their times, whatever their names.
-    pub ignore: Vec<String>,
-    pub outside: Outside,
-    pub ends: Ends,
-    pub starts: Starts,
-    pub precision: Precision,
-    /// The attributes that give the day of publication.
-    pub published: Vec<String>,
-    transaction: Option<Attributes>,
-    valid: Option<Attributes>,
-    efficacy: Option<Attributes>,
-}
-
-/// The names of the attributes for the two ends of one dimension. The first that an element has counts.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Attributes {
-    pub start: Vec<String>,
-    pub end: Vec<String>,
-}
-
-/// The lifetime of whatever is in no dated element.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Outside {
-    #[default]
-    Always,
-    /// The least box around all the document's boxes.
-    Hull,
-}
-
-/// Whether the end of an interval is its last day, or the first day after it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Ends {
-    #[default]
-    Closed,
-    HalfOpen,
-}
-
-impl Ends {
-    /// The day after an interval whose end is written as these days.
-    pub(super) fn until(self, written: Interval) -> Day {
-        // Either way, 9999-12-31 means that there is no end.
-        if self == Self::Closed || written.until == OPEN_END { written.until } else { written.from }
-    }
-}
-
-/// Whether an element with times must have a start in every dimension of the profile.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Starts {
-    #[default]
-    Optional,
-    Required,
-}
-
 impl TimeProfile {
     /// Versions in `ver` and boxes in `ta`, with valid, efficacy, transaction and publication time.
     pub fn legislative() -> Self {
-        Self::parse(include_str!("../../conf/time-legislative.toml")).expect("the built-in profile is valid")
+        Self::load("legislative").expect("the built-in profile is valid")
     }
 
     /// Valid time in TEI's `from` and `to`, or `notBefore` and `notAfter`, on the elements themselves.
     pub fn tei() -> Self {
-        Self::parse(include_str!("../../conf/time-tei.toml")).expect("the built-in profile is valid")
+        Self::load("tei").expect("the built-in profile is valid")
     }
 
-    /// The built-in profile of a name, `legislative` or `tei`, or else the file of one.
+    /// The built-in profile of a name, `legislative`, `tei`, `akn` or `clml`, or else the file of one.
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
         let path = name_or_path.as_ref();
-        match path.to_str() {
-            Some("legislative") => Ok(Self::legislative()),
-            Some("tei") => Ok(Self::tei()),
-            _ if path.exists() => Self::read(path),
-            _ => Err(Error::io(path)(io::Error::new(
+        match BUILT_IN.iter().find(|(name, _)| path.to_str() == Some(name)) {
+            // A file of one of the later names was read before they were built in.
+            Some(("akn" | "clml", _)) if path.is_file() => Self::read(path),
+            Some((_, text)) => Self::parse(text),
+            None if path.exists() => Self::read(path),
+            None => Err(Error::io(path)(io::Error::new(
                 io::ErrorKind::NotFound,
-                "no such profile; give legislative, tei or a file",
+                "no such profile; give legislative, tei, akn, clml or a file",
             ))),
         }
+    }
+
+    /// The name of the built-in profile that it is, however it takes reversed intervals.
+    pub fn name(&self) -> Option<&'static str> {
+        let rules = Rules { reversed: Reversed::Error, ..self.rules.clone() };
+        let is_same = |text: &str| Self::parse(text).is_ok_and(|profile| profile.rules == rules);
+        BUILT_IN.iter().find(|(_, text)| is_same(text)).map(|(name, _)| *name)
+    }
+
+    /// Takes an interval that ends before it starts as never in force, with a warning. Otherwise it is an error.
+    #[must_use]
+    pub fn allowing_reversed(mut self) -> Self {
+        self.rules.reversed = Reversed::Never;
+        self
+    }
+
+    /// Has `listen` called for each warning, whenever a document's times are read from its body. A query that has a time
+    /// index reads none.
+    #[must_use]
+    pub fn with_warnings(mut self, listen: impl Fn(&Diagnostic) + Send + Sync + 'static) -> Self {
+        self.rules.listener = Listener::new(listen);
+        self
     }
 
     /// Reads a profile's file.
@@ -122,10 +85,13 @@ impl TimeProfile {
 
     fn of_file(file: &SettingsFile<'_>) -> Result<Self> {
         let rules: Rules = file.parse()?;
-        if rules.bound_names().next().is_none() {
+        if rules.bound_names().next().is_none() && !rules.has_indirect_times() {
             let message = "a profile needs the `start` or `end` attributes of [valid], [efficacy] or \
                            [transaction]";
             return Err(file.error_at(0, message));
+        }
+        if let Some((culprit, fault)) = rules.indirect_fault() {
+            return Err(file.error_at(file.text.find(culprit).unwrap_or(0), &fault));
         }
         let names = rules.meaningful_names();
         // Reading the file has put this character in place of any bytes that are not UTF-8.
@@ -143,7 +109,7 @@ impl TimeProfile {
 
     /// Whether it has the dimension of this name: `valid`, `efficacy`, `transaction` or `published`.
     pub fn has(&self, dimension: &str) -> bool {
-        TimeKind::ALL.into_iter().any(|kind| kind.name() == dimension && self.rules.has(kind))
+        TimeKind::ALL.into_iter().any(|kind| kind.name() == dimension && kind.is_in(&self.rules))
     }
 
     pub(super) fn rules(&self) -> &Rules {
@@ -153,7 +119,7 @@ impl TimeProfile {
     /// A window in the engine's terms. It may limit only the kinds of time that the profile has.
     pub(super) fn bounds(&self, window: &TimeWindow) -> Result<Bounds> {
         for kind in TimeKind::ALL {
-            if kind.period_in(window) != Period::ALWAYS && !self.rules.has(kind) {
+            if kind.period_in(window) != Period::ALWAYS && !kind.is_in(&self.rules) {
                 let name = kind.name();
                 return Err(Error::Query(format!(
                     "the profile has no {name} time, so it cannot have a window"
@@ -167,62 +133,14 @@ impl TimeProfile {
         Ok(Bounds { window: cell, published: window.published.days })
     }
 
-    /// All that it says, in the form that `docs/format.md` gives. A time index is good only for the same.
+    /// All that it says. A time index is good only for the same.
     pub(super) fn signature(&self) -> Vec<u8> {
-        let rules = &self.rules;
-        let mut bytes = vec![
-            u8::from(rules.outside == Outside::Hull),
-            u8::from(rules.ends == Ends::HalfOpen),
-            u8::from(rules.starts == Starts::Required),
-            u8::from(rules.precision == Precision::Day),
-        ];
-        let mut put_line = |names: &[String]| {
-            bytes.extend_from_slice(names.join(" ").as_bytes());
-            bytes.push(b'\n');
-        };
-        put_line(rules.version.as_slice());
-        put_line(rules.timestamp.as_slice());
-        put_line(rules.default.as_slice());
-        put_line(&rules.ignore);
-        put_line(&rules.published);
-        let no_names = Attributes::default();
-        for attributes in rules.dimensions() {
-            let attributes = attributes.unwrap_or(&no_names);
-            put_line(&attributes.start);
-            put_line(&attributes.end);
-        }
-        bytes
+        signature::of(&self.rules)
     }
 
     /// The profile that has a [signature](Self::signature), if any has.
-    pub(super) fn from_signature(signature: &[u8]) -> Option<Self> {
-        let (&[outside, ends, starts, precision], text) = signature.split_first_chunk()?;
-        let mut lines = str::from_utf8(text).ok()?.split('\n');
-        let name = |line: &str| (!line.is_empty()).then(|| line.to_owned());
-        let names = |line: &str| match line {
-            "" => Vec::new(),
-            _ => line.split(' ').map(String::from).collect(),
-        };
-        let dimension = |start: &str, end: &str| {
-            let has_names = !start.is_empty() || !end.is_empty();
-            has_names.then(|| Attributes { start: names(start), end: names(end) })
-        };
-        // The fields are in the order of the lines.
-        let rules = Rules {
-            outside: if outside == 1 { Outside::Hull } else { Outside::Always },
-            ends: if ends == 1 { Ends::HalfOpen } else { Ends::Closed },
-            starts: if starts == 1 { Starts::Required } else { Starts::Optional },
-            precision: if precision == 1 { Precision::Day } else { Precision::Any },
-            version: name(lines.next()?),
-            timestamp: name(lines.next()?),
-            default: name(lines.next()?),
-            ignore: names(lines.next()?),
-            published: names(lines.next()?),
-            transaction: dimension(lines.next()?, lines.next()?),
-            valid: dimension(lines.next()?, lines.next()?),
-            efficacy: dimension(lines.next()?, lines.next()?),
-        };
-        Some(Self { rules }).filter(|profile| profile.signature() == signature)
+    pub(super) fn from_signature(bytes: &[u8]) -> Option<Self> {
+        signature::parse(bytes).map(|rules| Self { rules })
     }
 }
 
@@ -236,6 +154,20 @@ enum TimeKind {
 }
 
 impl TimeKind {
+    fn is_in(self, rules: &Rules) -> bool {
+        let periods = rules.periods.as_ref();
+        match self {
+            Self::Transaction => {
+                rules.transaction.is_some() || periods.is_some_and(|periods| !periods.transaction.is_empty())
+            }
+            Self::Valid => rules.valid.is_some() || periods.is_some(),
+            Self::Efficacy => {
+                rules.efficacy.is_some() || periods.is_some_and(|periods| !periods.efficacy.is_empty())
+            }
+            Self::Published => !rules.published.is_empty(),
+        }
+    }
+
     const ALL: [Self; 4] = [Self::Transaction, Self::Valid, Self::Efficacy, Self::Published];
 
     fn name(self) -> &'static str {
@@ -255,44 +187,4 @@ impl TimeKind {
             Self::Published => window.published,
         }
     }
-}
-
-impl Rules {
-    fn has(&self, kind: TimeKind) -> bool {
-        match kind {
-            TimeKind::Transaction => self.transaction.is_some(),
-            TimeKind::Valid => self.valid.is_some(),
-            TimeKind::Efficacy => self.efficacy.is_some(),
-            TimeKind::Published => !self.published.is_empty(),
-        }
-    }
-
-    /// Whether an element is a version or a timestamp.
-    pub(super) fn is_marker(&self, written: &str) -> bool {
-        [&self.version, &self.timestamp].into_iter().flatten().any(|name| is_called(written, name))
-    }
-
-    /// The attributes of each dimension that it has, in the order of a cell.
-    pub(super) fn dimensions(&self) -> [Option<&Attributes>; DIMENSIONS] {
-        [&self.transaction, &self.valid, &self.efficacy].map(Option::as_ref)
-    }
-
-    /// The names of all the attributes that give a start or an end.
-    pub(super) fn bound_names(&self) -> impl Iterator<Item = &String> {
-        self.dimensions()
-            .into_iter()
-            .flatten()
-            .flat_map(|attributes| attributes.start.iter().chain(&attributes.end))
-    }
-
-    /// Every name of an attribute or an element that it gives a meaning.
-    fn meaningful_names(&self) -> Vec<&str> {
-        let elements = [&self.version, &self.timestamp, &self.default].into_iter().flatten();
-        self.bound_names().chain(&self.published).chain(elements).map(String::as_str).collect()
-    }
-}
-
-/// Whether an element has a name of the profile, with any prefix.
-pub(super) fn is_called(written: &str, name: &str) -> bool {
-    written == name || written.split_once(':').is_some_and(|(_, local)| local == name)
 }

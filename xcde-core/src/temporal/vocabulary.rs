@@ -4,7 +4,7 @@
 use foldhash::HashMap;
 
 use super::days::{Interval, parse_days};
-use super::profile::{Rules, is_called};
+use super::rules::{Rules, is_called};
 use crate::console::Reader;
 use crate::error::Result;
 use crate::units::Rank;
@@ -41,6 +41,8 @@ pub(super) enum Meaning {
     Published {
         days: Option<Interval>,
     },
+    /// Without a start, its element has never been in force.
+    Pending,
     Nothing,
 }
 
@@ -114,5 +116,6 @@ fn meaning_of(rules: &Rules, name: &str, value: &str) -> Meaning {
     if rules.published.iter().any(|known| known == name) {
         return Meaning::Published { days: days() };
     }
-    Meaning::Nothing
+    let is_pending = rules.pending.get(name).is_some_and(|values| values.iter().any(|known| known == value));
+    if is_pending { Meaning::Pending } else { Meaning::Nothing }
 }

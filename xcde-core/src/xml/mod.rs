@@ -19,6 +19,7 @@ mod elements;
 pub(crate) mod encoding;
 mod entities;
 mod fault;
+mod given_dtd;
 mod input;
 mod lapse;
 mod limits;
@@ -47,6 +48,7 @@ pub use dtd::declared::{
 };
 pub(crate) use dtd::{TypedAttribute, parse_subset};
 pub(crate) use entities::UnreadEntity;
+pub use given_dtd::GivenDtd;
 pub(crate) use input::CHUNK;
 pub(crate) use limits::MAX_MARKUP;
 pub(crate) use line_counter::LineCounter;

@@ -2,6 +2,7 @@
 
 use super::catalogs::XmlCatalogs;
 use super::encoding::{Encoding, encoding_of};
+use super::given_dtd::GivenDtd;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Default)]
@@ -10,6 +11,7 @@ pub(crate) struct Options {
     pub load_dtd: bool,
     pub xinclude: bool,
     pub catalogs: XmlCatalogs,
+    pub given_dtd: Option<GivenDtd>,
     /// Each [`Lapse`](super::lapse::Lapse) is only a warning.
     pub lenient: bool,
     /// Overrides the document's own declaration.

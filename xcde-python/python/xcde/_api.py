@@ -6,7 +6,7 @@ from ._hits import Concordance, Hit, Hits
 from ._native import __version__
 from ._nodes import Node
 from ._progress import set_progress
-from ._schemas import Inclusion, Schema, Violation, validate
+from ._schemas import Break, Inclusion, Schema, Violation, validate
 from ._searchable import Searchable
 from ._table import Table
 from .errors import (
@@ -29,6 +29,7 @@ from .errors import (
 )
 
 __all__ = [
+    "Break",
     "CollectionError",
     "Concordance",
     "ConfigError",

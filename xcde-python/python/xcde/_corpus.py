@@ -81,11 +81,14 @@ class Document(Searchable):
         efficacy: Period = None,
         transaction: Period = None,
         published: Period = None,
+        allow_reversed: bool = False,
     ) -> bytes | None:
         """The document as it stood in a window of time, in UTF-8, or ``None`` if nothing of it did."""
         window = (period(valid), period(efficacy), period(transaction), period(published))
         out = io.BytesIO()
-        return out.getvalue() if self._native.slice(os.fspath(profile), window, out) else None
+        return (
+            out.getvalue() if self._native.slice((os.fspath(profile), allow_reversed), window, out) else None
+        )
 
     def to_lxml(self) -> Any:
         """Its root element, with entities expanded."""

@@ -217,17 +217,19 @@ class Searchable:
         efficacy: Period = None,
         transaction: Period = None,
         published: Period = None,
+        allow_reversed: bool = False,
     ) -> Table[Row]:
         """The versions that match a pattern in a window, with a row for each stretch of time.
 
-        A period is a date, a year, a pair of those or ``None``, or text such as ``"2004-06..today"``.
+        A period is a date, a year, a pair of those or ``None``, or text such as ``"2004-06..today"``. With
+        ``allow_reversed``, an interval that ends before it starts is never in force, and only a warning.
         """
         window = (period(valid), period(efficacy), period(transaction), period(published))
-        return table_of(partial(self._native.temporal, pattern, os.fspath(profile), window))
+        return table_of(partial(self._native.temporal, pattern, (os.fspath(profile), allow_reversed), window))
 
-    def index_times(self, profile: PathLike = "legislative") -> None:
+    def index_times(self, profile: PathLike = "legislative", *, allow_reversed: bool = False) -> None:
         """Checks all the dates and writes a time index, which makes :meth:`temporal` quick."""
-        self._native.index_times(os.fspath(profile))
+        self._native.index_times((os.fspath(profile), allow_reversed))
 
     def verify(self) -> None:
         """Reads the whole index, and raises :class:`DamagedIndexError` if anything is wrong with it."""

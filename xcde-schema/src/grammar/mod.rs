@@ -25,6 +25,7 @@ use crate::error::{Error, Result};
 use crate::ids::{DefinitionId, ElementId, IdentityId, ModelId};
 use crate::model::{Leaf, Model, Particle, Term};
 use crate::names::{Name, Names, Namespaces, Process, Wildcard};
+use crate::place::Place;
 use crate::types::UNBOUNDED;
 
 #[derive(Debug, Default)]
@@ -39,6 +40,8 @@ pub(crate) struct Grammar {
     pub global_attributes: HashMap<Name, Attribute>,
     pub dtd: Option<DtdFacts>,
     pub missing: Missing,
+    /// The target namespaces of the documents of an XSD.
+    pub targets: BTreeSet<String>,
 }
 
 /// The namespaces whose import could not be read, and why. That is only an error once something needs them.
@@ -80,11 +83,18 @@ pub(crate) struct DtdFacts {
 }
 
 /// What a general entity is declared as.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(crate) struct Entity {
     pub text: Option<String>,
     pub system_id: Option<String>,
     pub is_unparsed: bool,
+    pub place: Place,
+}
+
+impl Entity {
+    pub(crate) fn means_the_same(&self, other: &Self) -> bool {
+        self.text == other.text && self.system_id == other.system_id && self.is_unparsed == other.is_unparsed
+    }
 }
 
 /// Any number of any elements.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::ways::Ways;
 use crate::ids::{DefinitionId, IdentityId, ModelId};
 use crate::names::{Bindings, Name, Wildcard};
+use crate::place::Place;
 use crate::simple::{Link, Simple};
 
 /// `xs:anyType`, which every grammar starts with.
@@ -27,6 +28,7 @@ pub(crate) struct Element {
     pub identities: Vec<IdentityId>,
     /// Declared outside the document's internal subset.
     pub is_external: bool,
+    pub place: Option<Place>,
 }
 
 impl Element {
@@ -40,6 +42,7 @@ impl Element {
             blocked: Ways::NONE,
             identities: Vec::new(),
             is_external: false,
+            place: None,
         }
     }
 
@@ -67,6 +70,7 @@ pub(crate) struct Attribute {
     pub preset: Option<Preset>,
     /// Declared outside the document's internal subset.
     pub is_external: bool,
+    pub place: Place,
 }
 
 impl Attribute {
@@ -104,6 +108,8 @@ pub(crate) struct Definition {
     /// For attributes.
     pub wildcard: Option<Wildcard>,
     pub content: Content,
+    /// `None` if it is built in, or a DTD's.
+    pub place: Option<Place>,
 }
 
 impl Definition {

@@ -1,5 +1,7 @@
 //! The public face of a comparison: [`InclusionOptions`] put the question, and an [`Inclusion`] answers it.
 
+use super::breaks::Waiver;
+
 /// What the comparison takes a document to be. Start from `InclusionOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -9,6 +11,10 @@ pub struct InclusionOptions {
     /// Assume that documents have `xsi:type` only on elements whose type is abstract. Otherwise renaming a
     /// type is a breaking change, since a document could name it.
     pub no_xsi_type: bool,
+    /// The breaks that are accepted. A yes then holds for the documents that have none of those.
+    pub waivers: Vec<Waiver>,
+    /// [`Schema::differences`](crate::Schema::differences) goes on after the first break.
+    pub all: bool,
 }
 
 /// The answer to "is every document that is valid under the old schema valid under the new one?"

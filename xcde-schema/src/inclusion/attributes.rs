@@ -3,9 +3,11 @@
 
 use foldhash::HashSet;
 
+use super::breaks::BreakClass;
 use super::comparison::{Comparison, Outcome};
 use super::side::{AttributeRule, Side};
 use super::simple::samples;
+use super::suspicion::Part;
 use super::texts::{Owner, Texts};
 use super::witness::{FIRST_ID, Feature, id_value};
 use crate::grammar::{Attribute, Definition};
@@ -15,6 +17,8 @@ use crate::simple::Link;
 struct Treatment<'a> {
     is_allowed: bool,
     declared: Option<&'a Attribute>,
+    /// By the definition itself, and not through its wildcard.
+    is_listed: bool,
     /// It is an ID that comes through the wildcard, which an element with another ID must not have.
     is_id_by_wildcard: bool,
     texts: Texts<'a>,
@@ -31,6 +35,7 @@ impl<'a> Treatment<'a> {
         Self {
             is_allowed: !matches!(rule, AttributeRule::Forbidden),
             declared,
+            is_listed,
             is_id_by_wildcard: !is_listed && declared.is_some_and(Attribute::is_id),
             texts: Texts::of_attribute(declared),
         }
@@ -49,7 +54,7 @@ impl<'a> Treatment<'a> {
     }
 }
 
-impl<'a> Comparison<'_, 'a> {
+impl<'a> Comparison<'_, 'a, '_> {
     pub(super) fn compare_attributes(&mut self, old: &'a Definition, new: &'a Definition) -> Outcome {
         let labels = self.attribute_labels(old, new);
         self.spend(labels.len())?;
@@ -60,13 +65,23 @@ impl<'a> Comparison<'_, 'a> {
             let shown = label.show();
             if after.is_required() && !before.is_required() {
                 let suspicion = format!("the attribute {shown} is now required");
-                self.suspect(Feature::Attribute { label, value: None }, &suspicion)?;
+                self.suspect(
+                    BreakClass::AttributeRequired,
+                    Part::Attribute(label),
+                    Feature::Attribute { label, value: None },
+                    &suspicion,
+                )?;
             }
             if before.is_allowed && after.is_id_by_wildcard && (!before.is_id_by_wildcard || gains_own_id) {
                 // The writer never gives an element this ID.
                 let value = Some(id_value(FIRST_ID - 1));
                 let suspicion = format!("the attribute {shown} may now be a second ID");
-                self.suspect(Feature::Attribute { label, value }, &suspicion)?;
+                self.suspect(
+                    BreakClass::Keys,
+                    Part::Attribute(label),
+                    Feature::Attribute { label, value },
+                    &suspicion,
+                )?;
             }
             self.compare_attribute_values(label, &before, &after)?;
         }
@@ -105,19 +120,31 @@ impl<'a> Comparison<'_, 'a> {
         if !before.is_allowed {
             // No old document has it, so each gets any default.
             if after.texts.preset.is_some() && (after.texts.simple.has_link(Link::IdRef) || may_be_field) {
-                self.suspect(Feature::Values, &format!("the default of {shown} is a new reference or key"))?;
+                self.suspect(
+                    BreakClass::Keys,
+                    Part::Attribute(label),
+                    Feature::Values,
+                    &format!("the default of {shown} is a new reference or key"),
+                )?;
             }
             return Ok(());
         }
         if !after.is_allowed {
             let suspicion = format!("the attribute {shown} is no longer allowed");
-            return self.suspect(Feature::Attribute { label, value: before.sample() }, &suspicion);
+            return self.suspect(
+                BreakClass::AttributeRemoved,
+                Part::Attribute(label),
+                Feature::Attribute { label, value: before.sample() },
+                &suspicion,
+            );
         }
-        self.compare_texts(&before.texts, &after.texts, Owner::Attribute(label))?;
+        let is_newly_checked = before.declared.is_none() && after.declared.is_some() && !after.is_listed;
+        let owner = if is_newly_checked { Owner::NewlyChecked(label) } else { Owner::Attribute(label) };
+        self.compare_texts(&before.texts, &after.texts, owner)?;
         if may_be_field && before.declared.is_some() != after.declared.is_some() {
             let suspicion =
                 format!("the attribute {shown} may be a field of a key, and is checked by only one schema");
-            self.suspect(Feature::Values, &suspicion)?;
+            self.suspect(BreakClass::Keys, Part::Attribute(label), Feature::Values, &suspicion)?;
         }
         Ok(())
     }

@@ -1,37 +1,27 @@
-//! One pass over two schemas. A [`Comparison`] has a queue of [`Pair`]s and a [`Position`] in it, and here it
-//! deals with what comparing them gives: steps to pay for, doubts, and suspicions.
-
-use std::ops::ControlFlow;
+//! One pass over two schemas. A [`Comparison`] has a queue of [`Pair`]s, a [`Position`] in it, and steps to pay for.
 
 use foldhash::HashSet;
-use xcde_core::{XmlOptions, XmlSource};
 
-use super::answer::Inclusion;
+use super::breaks::BreakClass;
 use super::children::Pairing;
+use super::findings::Findings;
 use super::keys::Keys;
 use super::side::{Role, Side, Variant};
 use super::strangers::Strangers;
-use super::witness::{self, Feature, Step, Writer};
+use super::witness::{Step, Writer};
 use super::words::{Child, Letter};
 use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::grammar::{Grammar, UNCHECKED};
+use crate::grammar::UNCHECKED;
 use crate::ids::{DefinitionId, ModelId};
-use crate::names::Label;
-use crate::validate::{Violation, validate};
+use crate::names::{Label, Process};
 
 /// For the whole comparison. It is some seconds of work.
 pub(super) const MAX_STEPS: u64 = 400_000_000;
-/// Documents that are tried for one suspicion.
-const ATTEMPTS: u64 = 100;
-/// A document that could not be written may have grown to its limit first.
-const STEPS_PER_UNWRITTEN_WITNESS: usize = 1_000_000;
-/// One that was written is charged a flat price and its length, for being read under both schemas.
-const STEPS_PER_WITNESS: usize = 10_000;
-const STEPS_PER_WITNESS_BYTE: usize = 4;
 
-/// `Err` is an answer that ends the comparison.
-pub(super) type Outcome = Result<(), Inclusion>;
+/// The comparison ends, since it has the break that was wanted or has run out of steps.
+pub(super) struct Stop;
+
+pub(super) type Outcome = Result<(), Stop>;
 
 /// An element that the old schema allows somewhere, and what the new one makes of it there.
 #[derive(Clone, Copy)]
@@ -50,7 +40,7 @@ pub(super) struct Position<'a> {
 }
 
 /// Something of the old schema and something of the new, which need comparing only once.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Topic {
     Roles { ours: Role, theirs: Role, may_be_field: bool },
     Attributes { ours: DefinitionId, theirs: DefinitionId },
@@ -58,7 +48,7 @@ pub(super) enum Topic {
     Texts { ours: DefinitionId, theirs: DefinitionId, may_be_field: bool },
 }
 
-pub(super) struct Comparison<'s, 'a> {
+pub(super) struct Comparison<'s, 'a, 'o> {
     pub old: &'s Side<'a>,
     pub new: &'s Side<'a>,
     pub strangers: &'a Strangers,
@@ -67,18 +57,20 @@ pub(super) struct Comparison<'s, 'a> {
     /// In the order found, so that the witness is a shallow one.
     pub pairs: Vec<Pair<'a>>,
     pub here: Position<'a>,
-    /// The first doubt.
-    pub undecided: Option<Inclusion>,
-    writer: Writer<'s, 'a>,
+    pub findings: &'s mut Findings<'o>,
+    /// The pair at hand is newly checked, and that has been reported. What is in it needs no more breaks.
+    pub is_explained: bool,
+    pub writer: Writer<'s, 'a>,
     seen: HashSet<Topic>,
 }
 
-impl<'s, 'a> Comparison<'s, 'a> {
+impl<'s, 'a, 'o> Comparison<'s, 'a, 'o> {
     pub(super) fn new(
         old: &'s Side<'a>,
         new: &'s Side<'a>,
         strangers: &'a Strangers,
         budget: &'s mut Budget,
+        findings: &'s mut Findings<'o>,
     ) -> Self {
         // Until the first root is reached, it is at an element without a name, whose path is `/`.
         let nameless = Child { leaf: 0, letter: Letter { label: Label::default(), role: Role::SKIPPED } };
@@ -91,15 +83,36 @@ impl<'s, 'a> Comparison<'s, 'a> {
             budget,
             pairs: Vec::new(),
             here: Position { pair: 0, step },
-            undecided: None,
+            findings,
+            is_explained: false,
             writer: Writer::new(old, strangers),
             seen: HashSet::default(),
         }
     }
 
     /// Tells whether a topic comes up for the first time.
-    pub(super) fn is_first(&mut self, topic: Topic) -> bool {
+    fn is_first(&mut self, topic: Topic) -> bool {
         self.seen.insert(topic)
+    }
+
+    /// Does some work unless its topic has come up before. What was found for an unusual document, or waived for this element
+    /// only, may matter for the next element that has the topic.
+    pub(super) fn once(&mut self, topic: Topic, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        if self.is_explained || !self.is_first(topic) {
+            return Ok(());
+        }
+        let before = self.findings.waived_by_element;
+        work(self)?;
+        if self.findings.waived_by_element > before || self.is_explained {
+            self.seen.remove(&topic);
+        }
+        Ok(())
+    }
+
+    /// Whether a wildcard let an element pass, and the new schema has a declaration for it.
+    pub(super) fn is_newly_checked(&self, pairing: Pairing<'a>) -> bool {
+        let was_free = matches!(pairing.child.letter.role, Role::Undeclared(Process::Lax | Process::Skip));
+        was_free && matches!(pairing.theirs, Role::Declared(_))
     }
 
     pub(super) fn add_pair(&mut self, pairing: Pairing<'a>, parent: Option<Position<'a>>) {
@@ -115,24 +128,17 @@ impl<'s, 'a> Comparison<'s, 'a> {
         self.keys.element_fields.may_have(self.here.step.child.letter.label)
     }
 
+    /// From the element at hand up to its root.
+    pub(super) fn positions(&self) -> impl Iterator<Item = Position<'a>> {
+        let here = Some(self.here).filter(|_| !self.pairs.is_empty());
+        std::iter::successors(here, |position| self.pairs[position.pair].parent)
+    }
+
     /// The elements from a root down to the one at hand.
-    fn way(&self) -> Vec<Step<'a>> {
-        let upwards = std::iter::successors(Some(self.here), |position| self.pairs[position.pair].parent);
-        let mut way = Vec::from_iter(upwards.map(|position| position.step));
+    pub(super) fn way(&self) -> Vec<Step<'a>> {
+        let mut way = Vec::from_iter(self.positions().map(|position| position.step));
         way.reverse();
         way
-    }
-
-    fn undecided_here(&self, reason: String) -> Inclusion {
-        let path = self.way().iter().map(|step| format!("/{}", step.child.letter.label.local)).collect();
-        Inclusion::Undecided { path, reason }
-    }
-
-    /// Rules out a yes. The comparison goes on, since it may still find a no.
-    pub(super) fn doubt(&mut self, reason: String) {
-        if self.undecided.is_none() {
-            self.undecided = Some(self.undecided_here(reason));
-        }
     }
 
     /// Ends the comparison if that was the last of its steps.
@@ -141,67 +147,12 @@ impl<'s, 'a> Comparison<'s, 'a> {
         if !self.budget.is_spent() {
             return Ok(());
         }
-        Err(match self.undecided.take() {
-            Some(earlier) => earlier,
-            None => self.undecided_here(format!("the comparison was given up after {MAX_STEPS} steps")),
-        })
-    }
-
-    /// Tries to turn a suspicion about the element at hand into a witness. If it cannot, that is a doubt.
-    pub(super) fn suspect(&mut self, feature: Feature<'a>, suspicion: &str) -> Outcome {
-        let way = self.way();
-        // A DTD can use a prefix that it gives no way to declare, so that no witness is well-formed.
-        let mut parser_message = None;
-        for attempt in 0..ATTEMPTS {
-            let Some(witness) = self.writer.write(&way, &feature, attempt) else {
-                self.spend(STEPS_PER_UNWRITTEN_WITNESS)?;
-                // The first attempt is the smallest, so if that fails they all will.
-                if attempt == 0 {
-                    break;
-                }
-                continue;
-            };
-            match first_violation(self.old.grammar, &witness) {
-                Ok(None) => {
-                    if let Ok(Some(violation)) = first_violation(self.new.grammar, &witness) {
-                        let Violation { diagnostic, element_path } = violation;
-                        return Err(Inclusion::No {
-                            path: element_path,
-                            reason: diagnostic.message,
-                            witness,
-                        });
-                    }
-                }
-                Err(Error::Read(xcde_core::Error::Xml(fault))) => {
-                    parser_message.get_or_insert(fault.message);
-                }
-                Ok(Some(_)) | Err(_) => {}
-            }
-            self.spend(STEPS_PER_WITNESS + STEPS_PER_WITNESS_BYTE * witness.len())?;
-        }
-        self.doubt(format!("{suspicion}; but {}", why_no_witness(parser_message.as_deref())));
-        Ok(())
-    }
-}
-
-fn why_no_witness(parser_message: Option<&str>) -> String {
-    let Some(message) = parser_message else {
-        return format!(
-            "no document of up to {} MiB was found that shows a difference",
-            witness::MAX_SIZE >> 20
+        let path = self.way().iter().map(|step| format!("/{}", step.child.letter.label.local)).collect();
+        self.findings.doubt_all(
+            BreakClass::Unchecked,
+            path,
+            format!("the comparison was given up after {MAX_STEPS} steps"),
         );
-    };
-    // What the parser says after the cause is meant for the author of a document.
-    let cause = message.split(';').next().unwrap_or(message);
-    format!("in the documents that would show it, {cause}")
-}
-
-fn first_violation(grammar: &Grammar, document: &str) -> Result<Option<Violation>> {
-    let mut first = None;
-    let source = XmlSource::reader(document.as_bytes(), "witness");
-    validate(Some(grammar), source, &XmlOptions::default(), &mut |violation| {
-        first = Some(violation);
-        ControlFlow::Break(())
-    })?;
-    Ok(first)
+        Err(Stop)
+    }
 }

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::grammar::{
     ANY_TYPE, Attribute, Content, Definition, Element, Grammar, NO_CHILDREN, UNCHECKED, Ways,
@@ -67,6 +67,8 @@ pub(super) struct Side<'a> {
     pub content_costs: Vec<f64>,
     pub globals: Vec<NamedElement<'a>>,
     named_types: Vec<Label<'a>>,
+    /// The names of the elements that can occur, global or local.
+    declared: HashSet<Name>,
     /// By model and leaf, what an element leaf matches. A wildcard has nothing here.
     members: Vec<Vec<Vec<NamedElement<'a>>>>,
     variants: RefCell<HashMap<VariantsKey, Rc<[Variant<'a>]>>>,
@@ -88,12 +90,22 @@ impl<'a> Side<'a> {
             globals,
             named_types: named_types.into_iter().map(|(&name, _)| grammar.names.label(name)).collect(),
             members: grammar.models.iter().map(|model| members_by_leaf(grammar, model)).collect(),
+            declared: grammar
+                .elements
+                .iter()
+                .filter(|element| !element.is_abstract)
+                .map(|element| element.name)
+                .collect(),
             variants: RefCell::default(),
         }
     }
 
     pub(super) fn name(&self, label: Label<'_>) -> Option<Name> {
         self.grammar.names.get(label.namespace, label.local)
+    }
+
+    pub(super) fn declares(&self, label: Label<'_>) -> bool {
+        self.name(label).is_some_and(|name| self.declared.contains(&name))
     }
 
     pub(super) fn label(&self, name: Name) -> Label<'a> {

@@ -3,8 +3,10 @@
 
 use std::sync::Arc;
 
+use super::breaks::BreakClass;
 use super::comparison::{Comparison, Outcome};
 use super::simple::{self, keeps_values};
+use super::suspicion::Part;
 use super::witness::Feature;
 use crate::grammar::{Attribute, Content, Element, Preset};
 use crate::names::Label;
@@ -20,20 +22,31 @@ const STEPS_PER_OPEN_TYPE_PAIR: usize = 1_000_000;
 pub(super) enum Owner<'a> {
     Element,
     Attribute(Label<'a>),
+    /// An attribute that a wildcard admits, and that only the new schema declares.
+    NewlyChecked(Label<'a>),
 }
 
 impl<'a> Owner<'a> {
     fn show(self) -> String {
         match self {
             Self::Element => "its text".into(),
-            Self::Attribute(label) => format!("the attribute {}", label.show()),
+            Self::Attribute(label) | Self::NewlyChecked(label) => format!("the attribute {}", label.show()),
+        }
+    }
+
+    fn part(self) -> Part<'a> {
+        match self {
+            Self::Element => Part::Text,
+            Self::Attribute(label) | Self::NewlyChecked(label) => Part::Attribute(label),
         }
     }
 
     fn with_text(self, text: String) -> Feature<'a> {
         match self {
             Self::Element => Feature::Text(text),
-            Self::Attribute(label) => Feature::Attribute { label, value: Some(text) },
+            Self::Attribute(label) | Self::NewlyChecked(label) => {
+                Feature::Attribute { label, value: Some(text) }
+            }
         }
     }
 }
@@ -101,7 +114,7 @@ impl<'a> Texts<'a> {
     }
 }
 
-impl<'a> Comparison<'_, 'a> {
+impl<'a> Comparison<'_, 'a, '_> {
     pub(super) fn compare_texts(
         &mut self,
         before: &Texts<'a>,
@@ -118,26 +131,35 @@ impl<'a> Comparison<'_, 'a> {
         self.spend(if is_unchanged { 1 } else { STEPS_PER_TYPE_PAIR })?;
         let verdict = if is_unchanged { simple::Verdict::Included } else { simple::compare(&old, &new) };
         let subject = owner.show();
+        let class = match owner {
+            Owner::NewlyChecked(_) => BreakClass::NewlyChecked,
+            _ if after.fixed().is_some() => BreakClass::FixedValue,
+            _ => BreakClass::Value,
+        };
         match verdict {
             simple::Verdict::Included => {}
             simple::Verdict::Refused(text) => {
-                return self.suspect(
+                self.suspect(
+                    class,
+                    owner.part(),
                     owner.with_text(text),
                     &format!("{subject} has values that are no longer allowed"),
-                );
+                )?;
             }
             simple::Verdict::Unknown => {
                 self.spend(STEPS_PER_OPEN_TYPE_PAIR)?;
-                self.doubt(format!(
-                    "the two types of {subject} could not be compared, and no value was found that tells \
-                     them apart"
-                ));
+                let doubt = format!(
+                    "the two types of {subject} could not be compared, and no value was found that tells them apart"
+                );
+                self.doubt(class, owner.part(), &doubt);
             }
         }
 
         let may_be_field = match owner {
             Owner::Element => self.may_be_field_here(),
-            Owner::Attribute(label) => self.keys.attribute_fields.may_have(label),
+            Owner::Attribute(label) | Owner::NewlyChecked(label) => {
+                self.keys.attribute_fields.may_have(label)
+            }
         };
         if !may_be_field && !self.has_links_that_matter(&old, &new) {
             return Ok(());
@@ -152,7 +174,7 @@ impl<'a> Comparison<'_, 'a> {
         }
         let suspicion =
             format!("{subject} is an ID, a reference or a key, and its type or default has changed");
-        self.suspect(Feature::Values, &suspicion)
+        self.suspect(BreakClass::Keys, owner.part(), Feature::Values, &suspicion)
     }
 
     /// The new type's links put demands on the document, and an old ID may be what a reference needs.

@@ -80,10 +80,24 @@ impl<'s, 'a> Speaker<'s, 'a> {
             }
             letters.push(possible_by_cost(side, of_leaf));
         }
-        let mut keep_if_possible = |&leaf: &usize| (!letters[leaf].is_empty()).then_some(leaf);
-        let particle =
-            side.grammar[model].particle.as_ref().and_then(|whole| whole.map(&mut keep_if_possible));
-        Self { side, model, particle, letters }
+        let mut speaker = Self { side, model, particle: side.grammar[model].particle.clone(), letters };
+        speaker.retain(|_| true);
+        speaker
+    }
+
+    /// Each letter that can occur, with each leaf that has it.
+    pub(super) fn children(&self) -> Vec<Child<'a>> {
+        let leaves = self.particle.iter().flat_map(Particle::leaves);
+        leaves.flat_map(|leaf| self.letters[leaf].iter().map(move |&letter| Child { leaf, letter })).collect()
+    }
+
+    /// Leaves out the words that have any other letter.
+    pub(super) fn retain(&mut self, is_kept: impl Fn(&Letter<'a>) -> bool) {
+        for letters in &mut self.letters {
+            letters.retain(&is_kept);
+        }
+        let mut keep_if_possible = |&leaf: &usize| (!self.letters[leaf].is_empty()).then_some(leaf);
+        self.particle = self.particle.as_ref().and_then(|whole| whole.map(&mut keep_if_possible));
     }
 
     pub(super) fn cheapest_letter(&self, leaf: usize) -> Letter<'a> {

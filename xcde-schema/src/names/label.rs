@@ -1,6 +1,6 @@
 //! An expanded name as text, and the namespaces that the standards define.
 
-use crate::wording::excerpt;
+use crate::wording::{address, excerpt};
 
 pub(crate) const XS: &str = "http://www.w3.org/2001/XMLSchema";
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -29,7 +29,7 @@ impl Label<'_> {
             "" => format!("`{local}` (in no namespace)"),
             XS => format!("`xs:{local}`"),
             XML => format!("`xml:{local}`"),
-            other => format!("`{{{}}}{local}`", excerpt(other)),
+            other => format!("`{{{}}}{local}`", address(other)),
         }
     }
 }

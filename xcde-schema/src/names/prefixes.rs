@@ -7,6 +7,9 @@ use foldhash::HashMap;
 
 use super::label::XML;
 
+/// Each name in a message looks through the declarations in force, and a document may have any number.
+const MAX_SEARCHED: usize = 100;
+
 /// Whether it is a name without a prefix.
 pub(crate) fn is_ncname(text: &str) -> bool {
     xcde_core::is_xml_name(text) && !text.contains(':')
@@ -71,6 +74,13 @@ impl Scope {
     #[inline(always)]
     pub(crate) fn namespace(&self, prefix: &str) -> &str {
         self.resolve(prefix).unwrap_or_default()
+    }
+
+    /// The innermost prefix that stands for a namespace, apart from the empty one.
+    pub(crate) fn prefix_for(&self, namespace: &str) -> Option<&str> {
+        let mut prefixes =
+            self.in_force.iter().rev().take(MAX_SEARCHED).map(|declaration| declaration.prefix.as_str());
+        prefixes.find(|prefix| !prefix.is_empty() && self.resolve(prefix) == Some(namespace))
     }
 
     fn stack(&mut self, prefix: &str) -> &mut Vec<String> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::wording::{alternatives, excerpt};
+use crate::wording::{address, alternatives};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Wildcard {
@@ -63,7 +63,7 @@ impl Namespaces {
     /// For a message, to follow "an element".
     pub(crate) fn show(&self) -> String {
         let show_one = |namespace: &String| {
-            if namespace.is_empty() { "no namespace".into() } else { format!("`{}`", excerpt(namespace)) }
+            if namespace.is_empty() { "no namespace".into() } else { format!("`{}`", address(namespace)) }
         };
         if !self.is_negated {
             return format!("in {}", alternatives(self.listed.iter().map(show_one)));

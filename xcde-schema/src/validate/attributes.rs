@@ -4,10 +4,11 @@
 use xcde_core::{TextPosition, XmlAttribute, XmlTag};
 
 use super::identities::Identities;
-use super::report::Reporter;
+use super::naming::{put_likeliest_first, show_attribute, wrong_namespace};
+use super::report::{About, Reporter};
 use super::values::{Subject, Values};
 use crate::grammar::{Attribute, Definition, Grammar, Preset};
-use crate::names::{Name, Process, Scope, XSI, declared_prefix, split};
+use crate::names::{Label, Name, Process, Scope, XSI, declared_prefix, split};
 use crate::wording::alternatives;
 
 /// Which attributes of its definition the current tag has. Tags are numbered, so that nothing has to be
@@ -98,10 +99,14 @@ impl<'a> AttributeCheck<'_, 'a, '_> {
             &self.definition.attributes[index]
         } else {
             // What has no declaration has no value, and so is no field.
-            let Some(declared) = self.by_wildcard(name, namespace, &subject) else { return };
+            let Some(declared) = self.by_wildcard(name, Label { namespace, local }, &subject) else { return };
             if declared.is_id() {
                 if *has_id_by_wildcard || self.definition.has_id() {
-                    subject.report(self.reporter, "a wildcard cannot give an element a second ID attribute");
+                    subject.report_about(
+                        About::Keys,
+                        self.reporter,
+                        "a wildcard cannot give an element a second ID attribute",
+                    );
                 }
                 *has_id_by_wildcard = true;
             }
@@ -123,11 +128,12 @@ impl<'a> AttributeCheck<'_, 'a, '_> {
     fn by_wildcard(
         &mut self,
         name: Option<Name>,
-        namespace: &str,
+        label: Label<'_>,
         subject: &Subject<'_>,
     ) -> Option<&'a Attribute> {
+        let namespace = label.namespace;
         let Some(wildcard) = self.definition.wildcard_for(namespace) else {
-            subject.report(self.reporter, &format!("not allowed here; expected {}", self.expectation()));
+            subject.report(self.reporter, &self.refusal(label));
             return None;
         };
         if wildcard.process == Process::Skip {
@@ -141,28 +147,37 @@ impl<'a> AttributeCheck<'_, 'a, '_> {
         declared
     }
 
-    /// The attributes that the element may have.
+    /// For an attribute that the element may not have.
     #[cold]
-    fn expectation(&self) -> String {
-        let mut allowed =
-            Vec::from_iter(self.definition.attributes.iter().map(|attribute| self.show(attribute)));
+    fn refusal(&self, found: Label<'_>) -> String {
+        let mut labels = Vec::from_iter(
+            self.definition.attributes.iter().map(|attribute| self.grammar.names.label(attribute.name)),
+        );
+        if let Some(message) = wrong_namespace(found, "it", labels.iter().copied()) {
+            return message;
+        }
+        put_likeliest_first(&mut labels, found.local, |label| label.local);
+        let mut allowed = Vec::from_iter(labels.into_iter().map(|label| show_attribute(label, self.scope)));
         if let Some(wildcard) = &self.definition.wildcard {
             allowed.push(format!("one {}", wildcard.namespaces.show()));
         }
-        if allowed.is_empty() { "no attribute".into() } else { alternatives(allowed) }
-    }
-
-    fn show(&self, attribute: &Attribute) -> String {
-        self.grammar.names.label(attribute.name).show()
+        let expected = if allowed.is_empty() { "no attribute".into() } else { alternatives(allowed) };
+        format!("not allowed here; expected {expected}")
     }
 
     #[inline]
     fn absent(&mut self, attribute: &Attribute) {
         match &attribute.preset {
             Some(preset) if !attribute.is_required => self.apply_preset(attribute, preset),
-            _ => self
-                .reporter
-                .violation(self.position, format!("expected the attribute {}", self.show(attribute))),
+            _ => {
+                let label = self.grammar.names.label(attribute.name);
+                let message = format!("expected the attribute {}", show_attribute(label, self.scope));
+                self.reporter.violation(
+                    About::Attribute(split(label.local).1.into()),
+                    self.position,
+                    message,
+                );
+            }
         }
     }
 

@@ -4,11 +4,16 @@ use foldhash::HashSet;
 use xcde_core::TextPosition;
 
 use super::frame::{Arrival, Frame};
+use super::naming::{put_likeliest_first, show, wrong_namespace};
+use super::report::About;
 use super::validator::Validator;
 use crate::grammar::{Content, Grammar};
 use crate::ids::ModelId;
 use crate::model::{Leaf, Match, TooAmbiguous};
+use crate::names::Scope;
 use crate::wording::alternatives;
+
+const NOT_ALLOWED: &str = "is not allowed in";
 
 impl<'a> Validator<'a, '_> {
     /// Steps the parent's model, and gives what the child matched. With `None`, the child cannot be checked.
@@ -42,25 +47,35 @@ impl<'a> Validator<'a, '_> {
         let grammar = self.grammar;
         let parent = self.frames.last_mut()?;
         let label = child.label(&self.scope);
-        let usual = parent.usual_namespace(grammar);
         let model = parent.model_of_children();
         self.reporter.need(grammar, label.namespace);
         let known = model.and_then(|model| grammar[model].matches(child.name, label.namespace).next());
-        if !parent.has_wrong_child {
-            parent.has_wrong_child = true;
+        let found = child.show();
+        let is_first = !std::mem::replace(&mut parent.has_wrong_child, true);
+        if known.is_none()
+            && let Some(model) = model
+            && let Some(message) = wrong_namespace(
+                label,
+                &found,
+                grammar[model].by_name.keys().map(|&name| grammar.names.label(name)),
+            )
+        {
+            self.reporter.misfit(child.position, message, "has the wrong namespace in");
+        } else if is_first {
             let expected = match model {
-                Some(model) => expectation(grammar, model, parent),
+                Some(model) => expectation(grammar, model, parent, &self.scope, child.local),
                 None if parent.is_nil => "no content, since the parent is nil".into(),
                 None if matches!(parent.definition.content, Content::Empty) => "no content".into(),
                 None => "only text".into(),
             };
-            self.reporter.violation(
-                child.position,
-                format!("expected {expected}, found {}", label.show_within(usual)),
-            );
+            let fault = if known.is_some() { "is out of place in" } else { NOT_ALLOWED };
+            self.reporter.misfit(child.position, format!("expected {expected}, found {found}"), fault);
         } else if known.is_none() {
-            let message = format!("{} is not allowed anywhere in its parent", label.show_within(usual));
-            self.reporter.violation(child.position, message);
+            self.reporter.misfit(
+                child.position,
+                format!("{found} is not allowed anywhere in its parent"),
+                NOT_ALLOWED,
+            );
         }
         known.map(|(_, found)| found)
     }
@@ -75,9 +90,12 @@ impl<'a> Validator<'a, '_> {
                 None => self.grammar[model].is_nullable(),
             };
             if !is_complete {
-                let expected = expectation(self.grammar, model, frame);
-                self.reporter
-                    .violation(position, format!("expected {expected}, found the end of the element"));
+                let expected = expectation(self.grammar, model, frame, &self.scope, "");
+                self.reporter.violation(
+                    About::End,
+                    position,
+                    format!("expected {expected}, found the end of the element"),
+                );
             }
         }
         if let Some(progress) = frame.progress.take() {
@@ -86,33 +104,50 @@ impl<'a> Validator<'a, '_> {
     }
 }
 
-/// What could come next in an element.
+/// What could come next in an element, where a child of the local name `found` came.
 #[cold]
-fn expectation(grammar: &Grammar, model: ModelId, frame: &mut Frame<'_>) -> String {
+fn expectation(
+    grammar: &Grammar,
+    model: ModelId,
+    frame: &mut Frame<'_>,
+    scope: &Scope,
+    found: &str,
+) -> String {
     let model = &grammar[model];
-    let usual = frame.usual_namespace(grammar);
     let progress = frame.progress.get_or_insert_with(|| model.start());
     let mut seen = HashSet::default();
     let mut expected = Vec::new();
     for leaf in model.expected(progress) {
-        let shown = show_leaf(grammar, &model.leaves[leaf], usual);
+        let (local, shown) = show_leaf(grammar, &model.leaves[leaf], scope);
         if seen.insert(shown.clone()) {
-            expected.push(shown);
+            expected.push((local, shown));
         }
     }
     if model.accepts(progress) {
-        expected.push("the end of the parent".into());
+        expected.push(("", "the end of the parent".into()));
     }
-    alternatives(expected)
+    if !found.is_empty() {
+        put_likeliest_first(&mut expected, found, |(local, _)| local);
+    }
+    alternatives(expected.into_iter().map(|(_, shown)| shown))
 }
 
-fn show_leaf(grammar: &Grammar, leaf: &Leaf, usual: &str) -> String {
+/// With its local name, if it has one.
+fn show_leaf<'a>(grammar: &'a Grammar, leaf: &Leaf, scope: &Scope) -> (&'a str, String) {
     match leaf {
         Leaf::Element(element) => {
             let element = &grammar[*element];
-            let name = grammar.names.label(element.name).show_within(usual);
-            if element.is_abstract && !grammar.is_dtd() { format!("a stand-in for {name}") } else { name }
+            let label = grammar.names.label(element.name);
+            let name = show(label, scope);
+            (
+                label.local,
+                if element.is_abstract && !grammar.is_dtd() {
+                    format!("a stand-in for {name}")
+                } else {
+                    name
+                },
+            )
         }
-        Leaf::Wildcard(wildcard) => format!("an element {}", wildcard.namespaces.show()),
+        Leaf::Wildcard(wildcard) => ("", format!("an element {}", wildcard.namespaces.show())),
     }
 }

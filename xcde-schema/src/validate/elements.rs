@@ -5,6 +5,8 @@ use xcde_core::{TextPosition, XmlTag};
 use super::attributes::AttributeCheck;
 use super::frame::{Arrival, Frame};
 use super::instance::InstanceAttributes;
+use super::naming::{put_likeliest_first, show, wrong_namespace};
+use super::report::About;
 use super::validator::Validator;
 use crate::grammar::Element;
 use crate::model::Match;
@@ -166,7 +168,7 @@ impl<'a> Validator<'a, '_> {
             && wanted != root.local
         {
             let message = format!("expected the root `{}`, which the DOCTYPE names", excerpt(wanted));
-            self.reporter.violation(root.position, message);
+            self.reporter.violation(About::Element, root.position, message);
         }
     }
 
@@ -174,17 +176,25 @@ impl<'a> Validator<'a, '_> {
     #[cold]
     fn report_undeclared(&mut self, arrival: &Arrival<'_>, abstract_element: Option<&Element>) {
         let grammar = self.grammar;
-        let found = arrival.label(&self.scope).show();
+        let found = arrival.show();
+        let mut globals =
+            Vec::from_iter(grammar.global_elements.keys().map(|&name| grammar.names.label(name)));
         let message = if !grammar.is_dtd() && abstract_element.is_some() {
             format!("{found} is abstract; expected a member of its substitution group")
+        } else if let Some(message) =
+            wrong_namespace(arrival.label(&self.scope), &found, globals.iter().copied())
+        {
+            message
         } else if !grammar.is_dtd() && self.frames.is_empty() {
-            let mut roots =
-                Vec::from_iter(grammar.global_elements.keys().map(|&name| grammar.names.label(name).show()));
-            roots.sort();
-            format!("expected {}, found {found}", alternatives(roots))
+            globals.sort();
+            put_likeliest_first(&mut globals, arrival.local, |label| label.local);
+            format!(
+                "expected {}, found {found}",
+                alternatives(globals.into_iter().map(|label| show(label, &self.scope)))
+            )
         } else {
             format!("expected a declared element, found {found}")
         };
-        self.reporter.violation(arrival.position, message);
+        self.reporter.violation(About::Element, arrival.position, message);
     }
 }

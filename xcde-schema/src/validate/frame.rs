@@ -7,6 +7,7 @@ use crate::grammar::{Content, Definition, Element, Grammar, Preset};
 use crate::ids::ModelId;
 use crate::model::Progress;
 use crate::names::{Label, Name, Scope};
+use crate::wording::excerpt;
 
 /// The name and the place of an element that has just started.
 pub(super) struct Arrival<'t> {
@@ -21,6 +22,12 @@ pub(super) struct Arrival<'t> {
 impl Arrival<'_> {
     pub(super) fn label<'s>(&'s self, scope: &'s Scope) -> Label<'s> {
         Label { namespace: scope.namespace(self.prefix), local: self.local }
+    }
+
+    /// As it is written.
+    pub(super) fn show(&self) -> String {
+        let colon = if self.prefix.is_empty() { "" } else { ":" };
+        format!("`{}{colon}{}`", excerpt(self.prefix), excerpt(self.local))
     }
 }
 
@@ -58,11 +65,6 @@ impl<'a> Frame<'a> {
             Content::Elements { model, .. } if !self.is_nil && self.fixed().is_none() => Some(model),
             _ => None,
         }
-    }
-
-    /// The namespace that messages about its children leave out.
-    pub(super) fn usual_namespace<'g>(&self, grammar: &'g Grammar) -> &'g str {
-        self.element.map_or("", |element| grammar.names.namespace(element.name))
     }
 }
 

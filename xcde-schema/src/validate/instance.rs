@@ -2,6 +2,7 @@
 
 use xcde_core::{TextPosition, XmlTag};
 
+use super::report::About;
 use super::validator::Validator;
 use crate::grammar::{ANY_TYPE, Definition, Element};
 use crate::ids::DefinitionId;
@@ -52,7 +53,7 @@ impl<'a> Validator<'a, '_> {
         let definition = &self.grammar[id];
         if definition.is_abstract {
             let message = "its type is abstract; expected `xsi:type` to name one that is not";
-            self.reporter.violation(position, message.into());
+            self.reporter.violation(About::Element, position, message.into());
         }
         Some(definition)
     }
@@ -75,7 +76,7 @@ impl<'a> Validator<'a, '_> {
             }
         };
         let message = format!("attribute `xsi:type`: expected {expected}, found {}", quoted(written));
-        self.reporter.violation(position, message);
+        self.reporter.violation(About::Element, position, message);
         None
     }
 
@@ -98,7 +99,7 @@ impl<'a> Validator<'a, '_> {
         } else {
             "expected true or false"
         };
-        self.reporter.violation(position, format!("attribute `xsi:nil`: {fault}"));
+        self.reporter.violation(About::Element, position, format!("attribute `xsi:nil`: {fault}"));
         false
     }
 }

@@ -10,7 +10,9 @@ use foldhash::HashSet;
 use xcde_core::{Diagnostic, TextPosition};
 
 use crate::error::{Error, Result};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Missing};
+use crate::names::split;
+use crate::wording::excerpt;
 
 /// A longer path is cut at the front, or a deep document's messages would be quadratic.
 const MAX_PATH: usize = 1000;
@@ -23,6 +25,27 @@ pub struct Violation {
     pub diagnostic: Diagnostic,
     /// The names of the element and those around it, as written. It is empty outside the root.
     pub element_path: String,
+    /// What it has in common with others of its kind, in any document: the element, and the rule that it breaks.
+    pub cause: String,
+    pub(crate) about: About,
+    /// That of the element, from 1 for the root.
+    pub(crate) depth: usize,
+}
+
+/// The part of an element that a violation is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum About {
+    /// Whether it is declared, and with which type.
+    Element,
+    /// Whether it may stand where it does.
+    Position,
+    /// The children that it lacks at its end.
+    End,
+    /// By its local name.
+    Attribute(String),
+    Text,
+    /// IDs, references and identity constraints.
+    Keys,
 }
 
 impl fmt::Display for Violation {
@@ -46,12 +69,15 @@ pub(super) struct Reporter<'a> {
     visit: &'a mut dyn FnMut(Violation) -> ControlFlow<()>,
     /// Of the innermost open element.
     path: String,
+    depth: usize,
     /// Those of the sites so far, which are many and have few paths between them.
     path_tails: HashSet<Rc<str>>,
     count: u64,
     /// By the caller or by a failure. Nothing is reported after that.
     is_stopped: bool,
     failure: Option<Error>,
+    /// The schemas that the document names, and that could not be read.
+    pub unread_hints: Missing,
 }
 
 impl<'a> Reporter<'a> {
@@ -60,6 +86,8 @@ impl<'a> Reporter<'a> {
             file,
             visit,
             path: String::new(),
+            depth: 0,
+            unread_hints: Missing::default(),
             path_tails: HashSet::default(),
             count: 0,
             is_stopped: false,
@@ -71,6 +99,7 @@ impl<'a> Reporter<'a> {
     #[inline]
     pub(super) fn enter(&mut self, name: &str) -> usize {
         let outer_len = self.path.len();
+        self.depth += 1;
         self.path.push('/');
         self.path.push_str(name);
         outer_len
@@ -78,6 +107,7 @@ impl<'a> Reporter<'a> {
 
     #[inline]
     pub(super) fn leave(&mut self, outer_len: usize) {
+        self.depth -= 1;
         self.path.truncate(outer_len);
     }
 
@@ -96,18 +126,31 @@ impl<'a> Reporter<'a> {
 
     /// In the innermost open element.
     #[cold]
-    pub(super) fn violation(&mut self, position: TextPosition, message: String) {
-        self.send(self.diagnostic(position, message), show_path(self.path_tail()));
+    pub(super) fn violation(&mut self, about: About, position: TextPosition, message: String) {
+        let cause = cause(self.path_tail(), &message);
+        self.send(about, self.diagnostic(position, message), show_path(self.path_tail()), cause);
     }
 
+    /// For a child that does not fit. What was expected depends on its siblings, and is no part of the cause.
+    #[cold]
+    pub(super) fn misfit(&mut self, position: TextPosition, message: String, fault: &str) {
+        let mut names = self.path_tail().rsplit('/').map(local_name);
+        let cause =
+            format!("{} {fault} {}", names.next().unwrap_or_default(), names.next().unwrap_or_default());
+        self.send(About::Position, self.diagnostic(position, message), show_path(self.path_tail()), cause);
+    }
+
+    /// For a reference that has turned out to lead nowhere.
     #[cold]
     pub(super) fn violation_at(&mut self, site: &Site, message: String) {
-        self.send(self.diagnostic(site.position, message), show_path(&site.path_tail));
+        let cause = cause(&site.path_tail, &message);
+        self.send(About::Keys, self.diagnostic(site.position, message), show_path(&site.path_tail), cause);
     }
 
     /// A violation that is in no element.
     pub(super) fn outside_root(&mut self, diagnostic: Diagnostic) {
-        self.send(diagnostic, String::new());
+        let cause = diagnostic.message.clone();
+        self.send(About::Element, diagnostic, String::new(), cause);
     }
 
     /// Ends the validation without a verdict.
@@ -126,7 +169,8 @@ impl<'a> Reporter<'a> {
 
     /// For a name that has no declaration: there is no verdict if its schema was not read.
     pub(super) fn need(&mut self, grammar: &Grammar, namespace: &str) {
-        if let Err(error) = grammar.missing.check(namespace) {
+        if let Err(error) = self.unread_hints.check(namespace).and_then(|()| grammar.missing.check(namespace))
+        {
             self.fail(error);
         }
     }
@@ -150,12 +194,27 @@ impl<'a> Reporter<'a> {
         &self.path[self.path.ceil_char_boundary(start)..]
     }
 
-    fn send(&mut self, diagnostic: Diagnostic, element_path: String) {
+    fn send(&mut self, about: About, diagnostic: Diagnostic, element_path: String, cause: String) {
         if !self.is_stopped {
             self.count += 1;
-            self.is_stopped = (self.visit)(Violation { diagnostic, element_path }).is_break();
+            self.is_stopped =
+                (self.visit)(Violation { diagnostic, element_path, cause, about, depth: self.depth })
+                    .is_break();
         }
     }
+}
+
+/// A message says what was expected, and then one of these starts what this very document has.
+const PARTICULARS: [&str; 3] = [", found ", ", but ", ", not "];
+
+fn cause(path: &str, message: &str) -> String {
+    let end = PARTICULARS.iter().filter_map(|start| message.find(start)).min().unwrap_or(message.len());
+    format!("{}: {}", local_name(path.rsplit('/').next().unwrap_or_default()), &message[..end])
+}
+
+/// Documents may differ in their prefixes.
+fn local_name(written: &str) -> String {
+    format!("`{}`", excerpt(split(written).1))
 }
 
 fn show_path(tail: &str) -> String {

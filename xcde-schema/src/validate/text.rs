@@ -4,6 +4,7 @@ use xcde_core::TextPosition;
 
 use super::frame::Frame;
 use super::identities::FieldContent;
+use super::report::About;
 use super::validator::Validator;
 use super::values::Subject;
 use crate::grammar::{Content, Grammar};
@@ -35,7 +36,7 @@ impl Validator<'_, '_> {
             frame.has_wrong_text = true;
             let trimmed = text.trim_ascii();
             let found = if trimmed.is_empty() { "white space".into() } else { quoted(trimmed) };
-            self.reporter.violation(position, format!("expected {expected}, found {found}"));
+            self.reporter.violation(About::Text, position, format!("expected {expected}, found {found}"));
         }
     }
 
@@ -55,7 +56,7 @@ impl Validator<'_, '_> {
             Markup::Other => "markup",
         };
         frame.has_wrong_text = true;
-        self.reporter.violation(position, format!("expected {expected}, found {found}"));
+        self.reporter.violation(About::Text, position, format!("expected {expected}, found {found}"));
     }
 
     /// Checks the text that an element has kept, and gives it to the fields that are this element.

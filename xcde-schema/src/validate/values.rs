@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use xcde_core::{Dtd, TextPosition};
 
-use super::report::{Reporter, Site};
+use super::report::{About, Reporter, Site};
 use crate::grammar::{Grammar, Preset};
-use crate::names::Prefixes;
+use crate::names::{Prefixes, split};
 use crate::simple::{Link, Links, Rejection, Simple};
 use crate::wording::{excerpt, quoted};
 
@@ -29,11 +29,17 @@ impl<'a> Subject<'a> {
 
     #[cold]
     pub(super) fn report(&self, reporter: &mut Reporter<'_>, message: &str) {
+        let about = self.attribute.map_or(About::Text, |name| About::Attribute(split(name).1.into()));
+        self.report_about(about, reporter, message);
+    }
+
+    #[cold]
+    pub(super) fn report_about(&self, about: About, reporter: &mut Reporter<'_>, message: &str) {
         let message = match self.attribute {
             Some(name) => format!("attribute `{}`: {message}", excerpt(name)),
             None => message.into(),
         };
-        reporter.violation(self.position, message);
+        reporter.violation(about, self.position, message);
     }
 
     #[cold]
@@ -114,7 +120,7 @@ impl Values {
                     if let Some(line) = self.ids.get(&name) {
                         let message =
                             format!("expected a new ID, but {} is already on line {line}", quoted(&name));
-                        subject.report(reporter, &message);
+                        subject.report_about(About::Keys, reporter, &message);
                     } else {
                         self.unresolved.remove(&name);
                         self.ids.insert(name, subject.position.line);
@@ -129,7 +135,7 @@ impl Values {
                     if !self.unparsed_entities.contains(&name) {
                         let message =
                             format!("expected the name of an unparsed entity, found {}", quoted(&name));
-                        subject.report(reporter, &message);
+                        subject.report_about(About::Keys, reporter, &message);
                     }
                 }
             }

@@ -28,13 +28,13 @@ impl<'a> Compiler<'a> {
             node.forbid(&[Tag::SimpleType])?;
             let declared = self.attribute(self.library.find(node, Sort::Attribute, written)?)?;
             let preset = preset(node, &declared.simple)?.or(declared.preset);
-            return Ok(Attribute { preset, ..declared });
+            return Ok(Attribute { preset, place: node.place(), ..declared });
         }
         let definition = self.given_definition(node, "type")?.unwrap_or_else(|| self.any_simple_type());
         let simple = self.simple_of(node, definition)?;
         let name = declared_name(node, &mut self.grammar.names)?;
         let preset = preset(node, &simple)?;
-        Ok(Attribute { name, simple, preset, is_required: false, is_external: false })
+        Ok(Attribute { name, simple, preset, is_required: false, is_external: false, place: node.place() })
     }
 
     /// What the children of a type or a group say.

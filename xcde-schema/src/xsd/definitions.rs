@@ -28,7 +28,7 @@ impl<'a> Compiler<'a> {
         let definition = self.make(node, |this| {
             if node.tag == Tag::SimpleType { this.simple_type(node) } else { this.complex_type(node) }
         })?;
-        let id = self.grammar.add_definition(definition);
+        let id = self.grammar.add_definition(Definition { place: Some(node.place()), ..definition });
         self.definitions.insert(node.id(), id);
         Ok(id)
     }

@@ -24,8 +24,13 @@ impl<'a> Compiler<'a> {
         let is_abstract = node.flag("abstract")?.unwrap_or(false);
         let blocked = blocked(node)?;
         let name = declared_name(node, &mut self.grammar.names)?;
-        let id =
-            self.grammar.add_element(Element { is_nillable, is_abstract, blocked, ..Element::new(name) });
+        let id = self.grammar.add_element(Element {
+            is_nillable,
+            is_abstract,
+            blocked,
+            place: Some(node.place()),
+            ..Element::new(name)
+        });
         self.declarations.push(node);
         self.elements.insert(node.id(), id);
         Ok(id)

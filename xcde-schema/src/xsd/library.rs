@@ -11,12 +11,13 @@ use xcde_core::{Remedy, XmlCatalogs, XmlSource};
 
 use super::node::{Node, NodeId};
 use super::reader;
+use super::renaming::Renaming;
 use super::tag::{LINKS, Tag};
 use crate::error::{Problem, Result};
 use crate::grammar::Missing;
 use crate::names::{Label, XML, XS, XSI};
 use crate::stack::deep;
-use crate::wording::{excerpt, quoted};
+use crate::wording::{address, excerpt};
 
 /// A file counts once for each namespace that it is included into.
 const MAX_DOCUMENTS: usize = 20_000;
@@ -98,22 +99,42 @@ pub(super) struct Library {
     followed: HashSet<(PathBuf, Option<String>)>,
     /// The files whose parts have been added, each with the namespace that they got.
     loaded: HashSet<(PathBuf, String)>,
-    namespaces: HashSet<String>,
+    pub namespaces: HashSet<String>,
     unread_imports: Vec<UnreadImport>,
     catalogs: XmlCatalogs,
+    renaming: Renaming,
 }
 
 impl Library {
-    pub(super) fn read(sources: Vec<XmlSource<'_>>) -> Result<Self> {
+    pub(super) fn read(sources: Vec<XmlSource<'_>>, renaming: Renaming) -> Result<Self> {
         let catalogs = sources.first().map(|first| first.catalogs().clone()).unwrap_or_default();
-        let mut library = Self { catalogs, ..Self::default() };
+        let mut library = Self { catalogs, renaming, ..Self::default() };
         for source in sources {
-            library.add(&*reader::read(source, None)?)?;
+            library.add_source(source)?;
         }
-        library.import_through_catalogs()?;
-        library.supply_xml_namespace()?;
-        library.find_missing();
-        Ok(library)
+        library.finish()
+    }
+
+    /// Each file is said to have a namespace, and is passed over if an earlier one has brought that in.
+    pub(super) fn read_hinted(files: &[(String, PathBuf)], catalogs: XmlCatalogs) -> Result<Self> {
+        let mut library = Self { catalogs, ..Self::default() };
+        for (namespace, path) in files {
+            if !library.namespaces.contains(namespace) {
+                library.add_source(XmlSource::file(path))?;
+            }
+        }
+        library.finish()
+    }
+
+    fn finish(mut self) -> Result<Self> {
+        self.import_through_catalogs()?;
+        self.supply_xml_namespace()?;
+        self.find_missing();
+        Ok(self)
+    }
+
+    fn add_source(&mut self, source: XmlSource<'_>) -> Result<()> {
+        self.add(&*reader::read(source, None, &self.renaming)?)
     }
 
     /// The part that a name in one of a node's attributes refers to.
@@ -161,8 +182,11 @@ impl Library {
         let is_schema =
             |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xsd"));
         let is_lacking = !self.namespaces.contains(namespace);
-        by_location
-            .or_else(|| self.catalogs.resolve(None, namespace).filter(|path| is_lacking && is_schema(path)))
+        by_location.or_else(|| {
+            self.catalogs
+                .resolve(None, self.renaming.as_written(namespace))
+                .filter(|path| is_lacking && is_schema(path))
+        })
     }
 
     /// Adds the built-in schema of `xml:lang` and its kin, if it was imported and not found.
@@ -170,7 +194,7 @@ impl Library {
         let is_wanted = self.unread_imports.iter().any(|import| import.node.get("namespace") == Some(XML));
         if is_wanted && !self.namespaces.contains(XML) {
             let source = XmlSource::reader(include_bytes!("xml.xsd").as_slice(), "xml.xsd");
-            self.add(&*reader::read(source, None)?)?;
+            self.add_source(source)?;
         }
         Ok(())
     }
@@ -180,7 +204,7 @@ impl Library {
             let Some(cause) = cause else { continue };
             let namespace = node.get("namespace").unwrap_or_default();
             if !self.namespaces.contains(namespace) && ![XS, XSI].contains(&namespace) {
-                let message = format!("{cause}; no schema was read for {}", quoted(namespace));
+                let message = format!("{cause}; no schema was read for \"{}\"", address(namespace));
                 self.missing.add(namespace, node.diagnostic(message).with_remedy(Remedy::GiveSchema));
             }
         }
@@ -188,7 +212,7 @@ impl Library {
 
     fn add(&mut self, schema: &Node) -> Result<()> {
         let context = &schema.context;
-        let canonical = context.path.canonicalize().unwrap_or_else(|_| context.path.clone());
+        let canonical = context.path.canonicalize().unwrap_or_else(|_| context.path.to_path_buf());
         if !self.loaded.insert((canonical, context.namespace.clone())) {
             return Ok(());
         }
@@ -246,14 +270,14 @@ impl Library {
         if !self.followed.insert((file.canonical, including.map(str::to_owned))) {
             return Ok(());
         }
-        let schema = reader::read(XmlSource::file(file.path), including)?;
+        let schema = reader::read(XmlSource::file(file.path), including, &self.renaming)?;
         let wanted = including.or(link.get("namespace")).unwrap_or_default();
         let found = &schema.context.namespace;
         if found != wanted {
             return Err(link.error(format!(
-                "that schema's target namespace is {}, not {}",
-                quoted(found),
-                quoted(wanted)
+                "that schema's target namespace is \"{}\", not \"{}\"",
+                address(found),
+                address(wanted)
             )));
         }
         self.add(&schema)
@@ -291,21 +315,21 @@ impl Library {
     }
 }
 
-struct LocalFile {
+pub(crate) struct LocalFile {
     /// What messages call it, and what its own links are relative to.
-    path: PathBuf,
-    canonical: PathBuf,
+    pub path: PathBuf,
+    pub canonical: PathBuf,
 }
 
 impl LocalFile {
     /// The file that a location has led to, or why there is none.
-    fn named(location: &str, path: Option<PathBuf>) -> Result<Self, String> {
-        let remote = || format!("`{}` is not a local file, and the network is never used", excerpt(location));
+    pub(crate) fn named(location: &str, path: Option<PathBuf>) -> Result<Self, String> {
+        let remote = || format!("`{}` is not a local file, and the network is never used", address(location));
         Self::at(path.ok_or_else(remote)?)
     }
 
     fn at(path: PathBuf) -> Result<Self, String> {
-        let shown = excerpt(&path.to_string_lossy());
+        let shown = address(&path.to_string_lossy());
         let canonical = path.canonicalize().map_err(|error| format!("{shown}: {error}"))?;
         // A device or a pipe could block, or never end.
         if !canonical.is_file() {

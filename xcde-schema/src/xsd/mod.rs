@@ -20,27 +20,44 @@ mod node;
 mod particles;
 mod properties;
 mod reader;
+mod renaming;
 mod simple_types;
 mod tag;
 
-use xcde_core::XmlSource;
+use std::path::PathBuf;
+
+use xcde_core::{XmlCatalogs, XmlSource};
 
 use crate::error::Result;
 use crate::grammar::Grammar;
 use compiler::Compiler;
+pub(crate) use library::LocalFile;
 use library::{Library, PartName, Sort};
 use node::Node;
+pub(crate) use renaming::Renaming;
 
-pub(crate) fn compile(sources: Vec<XmlSource<'_>>) -> Result<Grammar> {
-    let library = Library::read(sources)?;
-    let mut compiler = Compiler::new(&library);
+pub(crate) fn compile(sources: Vec<XmlSource<'_>>, renaming: Renaming) -> Result<Grammar> {
+    grammar_of(&Library::read(sources, renaming)?)
+}
+
+/// Of the files that a document names, each with its namespace.
+pub(crate) fn compile_hinted(files: &[(String, PathBuf)], catalogs: XmlCatalogs) -> Result<Grammar> {
+    grammar_of(&Library::read_hinted(files, catalogs)?)
+}
+
+fn grammar_of(library: &Library) -> Result<Grammar> {
+    let mut compiler = Compiler::new(library);
     for (name, node) in &library.parts {
         compiler.add_global(name, node)?;
     }
     let substitutions = compiler.finish_elements()?;
     compiler.add_models(&substitutions)?;
     compiler.add_identities()?;
-    Ok(Grammar { missing: library.missing.clone(), ..compiler.grammar })
+    Ok(Grammar {
+        missing: library.missing.clone(),
+        targets: library.namespaces.iter().cloned().collect(),
+        ..compiler.grammar
+    })
 }
 
 impl<'a> Compiler<'a> {

@@ -1,7 +1,7 @@
 //! One schema document as a tree. Each [`Node`] has its [`AttributeList`], and shares the document's
 //! [`Context`].
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use xcde_core::{Diagnostic, TextPosition};
 use super::tag::Tag;
 use crate::error::{Error, Problem, Result};
 use crate::names::{Bindings, Label, Prefixes, split};
+use crate::place::Place;
 use crate::simple::FacetKind;
 use crate::wording::{alternatives, excerpt, quoted};
 
@@ -37,7 +38,7 @@ impl AttributeList {
 /// What the `schema` element says for all that is in it.
 #[derive(Debug)]
 pub(super) struct Context {
-    pub path: PathBuf,
+    pub path: Arc<Path>,
     pub namespace: String,
     /// It has no namespace of its own, and takes that of the schema that includes it.
     pub is_chameleon: bool,
@@ -67,6 +68,10 @@ impl Node {
 
     pub(super) fn error(&self, problem: impl Into<Problem>) -> Error {
         problem.into().at(&self.context.path, self.position)
+    }
+
+    pub(super) fn place(&self) -> Place {
+        Place { path: self.context.path.clone(), position: self.position }
     }
 
     pub(super) fn diagnostic(&self, message: String) -> Diagnostic {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use xcde_core::{TextPosition, XmlEvent, XmlOptions, XmlSource, XmlTag};
 
 use super::node::{AttributeList, Context, Node};
+use super::renaming::Renaming;
 use super::tag::Tag;
 use crate::error::{Problem, Result};
 use crate::names::{Bindings, Prefixes, XS, declared_prefix, split};
@@ -36,9 +37,10 @@ const NAMES_OF_1_1: [&str; 13] = [
 ];
 
 /// `including` is the namespace of the schema that includes it, if one does.
-pub(super) fn read(source: XmlSource<'_>, including: Option<&str>) -> Result<Rc<Node>> {
+pub(super) fn read(source: XmlSource<'_>, including: Option<&str>, renaming: &Renaming) -> Result<Rc<Node>> {
     let path = source.path().to_owned();
-    let mut reader = Reader { path: &path, including, open: Vec::new(), annotation_depth: 0, root: None };
+    let mut reader =
+        Reader { path: &path, including, renaming, open: Vec::new(), annotation_depth: 0, root: None };
     let mut failure = None;
     source.read(&XmlOptions::default(), |event, position| match reader.take(event, position) {
         Ok(()) => ControlFlow::Continue(()),
@@ -56,6 +58,7 @@ pub(super) fn read(source: XmlSource<'_>, including: Option<&str>) -> Result<Rc<
 struct Reader<'a> {
     path: &'a Path,
     including: Option<&'a str>,
+    renaming: &'a Renaming,
     open: Vec<Node>,
     /// The depth inside an annotation, or 0.
     annotation_depth: usize,
@@ -91,7 +94,7 @@ impl Reader<'_> {
 
     fn start(&mut self, start_tag: XmlTag<'_>, position: TextPosition) -> Result<(), Problem> {
         let parent = self.open.last();
-        let prefixes = bindings(start_tag, parent);
+        let prefixes = bindings(start_tag, parent, self.renaming);
         let (prefix, local) = split(start_tag.name());
         let is_in_xs = prefixes.resolve(prefix) == Some(XS);
         if is_in_xs && local == "annotation" && parent.is_some() {
@@ -103,7 +106,7 @@ impl Reader<'_> {
         if self.open.len() == MAX_DEPTH {
             return Err(Problem::Unsupported(format!("the schema is nested more than {MAX_DEPTH} deep")));
         }
-        let attributes = attributes(start_tag, tag)?;
+        let attributes = attributes(start_tag, tag, self.renaming)?;
         let context = match parent {
             Some(parent) => parent.context.clone(),
             None => Rc::new(self.context(&attributes)),
@@ -141,12 +144,12 @@ impl Reader<'_> {
 }
 
 /// An element that declares no prefix shares those of its parent.
-fn bindings(start_tag: XmlTag<'_>, parent: Option<&Node>) -> Arc<Bindings> {
+fn bindings(start_tag: XmlTag<'_>, parent: Option<&Node>, renaming: &Renaming) -> Arc<Bindings> {
     let mut bindings =
         Bindings { outer: parent.map(|parent| parent.prefixes.clone()), ..Bindings::default() };
     for attribute in start_tag.attributes() {
         if let Some(prefix) = declared_prefix(attribute.name) {
-            bindings.own.insert(prefix.into(), attribute.value.into());
+            bindings.own.insert(prefix.into(), renaming.apply(attribute.value).into());
         }
     }
     match bindings.outer {
@@ -168,7 +171,7 @@ fn check_place(tag: Option<Tag>, written: &str, parent: Option<&Node>) -> Result
     })
 }
 
-fn attributes(start_tag: XmlTag<'_>, tag: Tag) -> Result<AttributeList, Problem> {
+fn attributes(start_tag: XmlTag<'_>, tag: Tag, renaming: &Renaming) -> Result<AttributeList, Problem> {
     let mut list = AttributeList::default();
     for attribute in start_tag.attributes() {
         let name = attribute.name;
@@ -179,7 +182,7 @@ fn attributes(start_tag: XmlTag<'_>, tag: Tag) -> Result<AttributeList, Problem>
         if !tag.allows_attribute(name) {
             return Err(refusal(name, &format!("the attribute `{}`", excerpt(name)), &format!("on {tag}")));
         }
-        list.push(name, attribute.value);
+        list.push(name, &renaming.in_attribute(tag, name, attribute.value));
     }
     Ok(list)
 }

@@ -236,10 +236,13 @@ fn general_entity(
     if let Some(dtd) = &mut stream.declared
         && let Some(origin) = start.origin
     {
-        let mut entity = DtdEntity { name, text: None, system_id: None, notation, origin };
+        let mut entity = DtdEntity { name, text: None, system_id: None, public_id: None, notation, origin };
         match definition {
             Definition::Internal(text) => entity.text = Some(text.to_string()),
-            Definition::External { id, .. } => entity.system_id = Some(id.system.clone()),
+            Definition::External { id, .. } => {
+                entity.system_id = Some(id.system.clone());
+                entity.public_id.clone_from(&id.public);
+            }
             Definition::Unparsed => {}
         }
         dtd.entities.push(entity);

@@ -28,6 +28,8 @@ pub struct Dtd {
     pub faults: Vec<Diagnostic>,
     /// The first external part that was not read. If there is one, the declarations are incomplete.
     pub unread: Option<Diagnostic>,
+    /// These are the internal subset and a [given DTD](crate::XmlSource::with_dtd), read together.
+    pub amends_given: bool,
 }
 
 /// Where a declaration is.
@@ -125,6 +127,8 @@ pub struct DtdEntity {
     pub text: Option<String>,
     /// The system identifier, if it is external.
     pub system_id: Option<String>,
+    /// The public identifier, if it has one.
+    pub public_id: Option<String>,
     /// The notation, if it is unparsed.
     pub notation: Option<String>,
     /// Where it is declared.

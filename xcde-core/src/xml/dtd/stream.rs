@@ -79,6 +79,8 @@ pub(super) struct Stream<'a> {
     /// A parameter entity was not read. It might override the entity and attribute declarations that
     /// follow, which XML therefore says to ignore.
     pub ignores_declarations: bool,
+    /// An external part was not read.
+    lacks_module: bool,
     /// What has been declared, if that is collected.
     pub declared: Option<Dtd>,
 }
@@ -112,6 +114,7 @@ impl<'a> Stream<'a> {
             entities,
             parameter_entities: HashMap::default(),
             ignores_declarations: false,
+            lacks_module: false,
             declared,
         }
     }
@@ -332,6 +335,7 @@ impl Stream<'_> {
         if replacement.is_none()
             && let Definition::External { id, .. } = definition
         {
+            self.lacks_module = true;
             self.note_unread(&id.system);
         }
         Ok(replacement)
@@ -352,6 +356,17 @@ impl Stream<'_> {
             source,
         };
         self.frames.push(frame);
+    }
+
+    /// After a module that was not read, other files may well make no sense, since the entities that they use are missing.
+    /// If so, it goes back to the document, and tells that.
+    pub(super) fn abandon_files(&mut self) -> bool {
+        let is_excused = self.lacks_module && self.ignores_declarations && self.top().is_external;
+        if is_excused {
+            self.frames.truncate(1);
+            self.entities.rewind(self.entities.expansion.expanded());
+        }
+        is_excused
     }
 
     /// Goes back from the top frame to the one below.

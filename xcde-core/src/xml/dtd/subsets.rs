@@ -4,16 +4,18 @@
 use std::io::Read;
 use std::path::Path;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::attribute_lists::AttributeLists;
 use super::declarations::declaration;
-use super::declared::Dtd;
+use super::declared::{Dtd, DtdEntity};
 use super::stream::{FrameId, Inclusion, Stream};
 use super::tokens::{declaration_end, external_id, keyword, qualified_name};
-use crate::error::Result;
+use crate::error::{Remedy, Result};
 use crate::xml::catalogs::XmlCatalogs;
-use crate::xml::entities::Entities;
+use crate::xml::entities::{Entities, ExternalId, Replacement};
 use crate::xml::fault::Step;
+use crate::xml::given_dtd::{Contents, GivenDtd};
 use crate::xml::input::xml_error;
 use crate::xml::line_counter::{LineCounter, locate_in_file};
 use crate::xml::markup::{self, COMMENT_START, DOCTYPE_START, INSTRUCTION_START};
@@ -51,8 +53,9 @@ pub(in crate::xml) fn parse_doctype(
 }
 
 /// Parses an external subset that belongs to no document.
-pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path, catalogs: XmlCatalogs) -> Result<Dtd> {
-    let mut entities = Entities::new(Options { load_dtd: true, catalogs, ..Options::default() });
+pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path, catalogs: XmlCatalogs) -> Result<GivenDtd> {
+    let mut entities =
+        Entities::new(Options { load_dtd: true, catalogs: catalogs.clone(), ..Options::default() });
     let file = entities.read_entity(source, path)?;
     entities.notes_unread = true;
     entities.may_be_incomplete = true;
@@ -64,13 +67,25 @@ pub(crate) fn parse_subset(source: &mut dyn Read, path: &Path, catalogs: XmlCata
         stream.enter_subset(file.clone())?;
         subset(&mut stream, &mut AttributeLists::default())
     };
-    match read() {
-        Ok(()) => Ok(stream.declared.unwrap_or_default()),
-        Err(fault) => {
-            let fault = stream.blame(fault, EXTERNAL_SUBSET_DEPTH);
-            Err(xml_error(locate_in_file(&file.text, path, fault)))
-        }
+    if let Err(fault) = read() {
+        let fault = stream.blame(fault, EXTERNAL_SUBSET_DEPTH);
+        return Err(xml_error(locate_in_file(&file.text, path, fault)));
     }
+    let mut dtd = stream.declared.unwrap_or_default();
+    // This is the schema, so it is no use to advise giving one.
+    dtd.unread = dtd.unread.map(|unread| unread.with_remedy(Remedy::UseCatalog));
+    let file_of = |entity: &DtdEntity| {
+        catalogs.locate(entity.public_id.as_deref(), entity.system_id.as_ref()?, &entity.origin.path)
+    };
+    Ok(GivenDtd(Arc::new(Contents {
+        files: entities.files.into_keys().chain(dtd.entities.iter().filter_map(file_of)).collect(),
+        entities: dtd.entities.iter().map(|entity| entity.name.clone()).zip(0..).collect(),
+        dtd,
+        path: path.to_owned(),
+        text: file.text.to_string(),
+        start: file.start,
+        catalogs,
+    })))
 }
 
 /// Gives the length of the declaration.
@@ -88,18 +103,55 @@ fn doctype(stream: &mut Stream<'_>, lists: &mut AttributeLists) -> Step<usize> {
 
     // The internal subset is read first, so that its declarations are the ones that bind.
     stream.space()?;
-    if stream.eat("[") {
+    let has_internal_subset = stream.eat("[");
+    if has_internal_subset {
         subset(stream, lists)?;
         stream.expect("]")?;
     }
     declaration_end(stream)?;
     let len = stream.here().at;
 
-    if let Some(id) = id {
-        stream.load_subset(id)?;
-        subset(stream, lists)?;
+    stream.entities.has_doctype = true;
+    let Some(given) = stream.entities.options.given_dtd.clone() else {
+        external_subset(stream, id, lists)?;
+        return Ok(len);
+    };
+    if has_internal_subset && !stream.ignores_declarations {
+        amend(stream, &given, lists)?;
+    }
+    if stream.entities.options.load_dtd {
+        // The document's own gives only entities and defaults.
+        let declared = stream.declared.take();
+        external_subset(stream, id, lists)?;
+        stream.declared = declared;
     }
     Ok(len)
+}
+
+fn external_subset(stream: &mut Stream<'_>, id: Option<ExternalId>, lists: &mut AttributeLists) -> Step<()> {
+    let Some(id) = id else { return Ok(()) };
+    stream.load_subset(id)?;
+    subset(stream, lists)
+}
+
+/// Reads a given DTD after the internal subset.
+fn amend(stream: &mut Stream<'_>, given: &GivenDtd, lists: &mut AttributeLists) -> Step<()> {
+    let Contents { text, start, path, .. } = &*given.0;
+    let own_parameters = stream.parameter_entities.clone();
+    stream.entities.may_be_incomplete = true;
+    stream.entities.expansion.files_read += text.len() as u64;
+    stream.enter_subset(Replacement {
+        text: text.as_str().into(),
+        start: *start,
+        file: Some(path.as_path().into()),
+    })?;
+    subset(stream, lists)?;
+    // Another DTD may follow, which has other meanings for the same names.
+    stream.parameter_entities = own_parameters;
+    if let Some(dtd) = &mut stream.declared {
+        dtd.amends_given = true;
+    }
+    Ok(())
 }
 
 /// An INCLUDE section whose `]]>` is still to come.
@@ -112,6 +164,15 @@ struct Section {
 
 /// Reads declarations up to the `]` of the internal subset, or the end of the external one.
 fn subset(stream: &mut Stream<'_>, lists: &mut AttributeLists) -> Step<()> {
+    loop {
+        match declarations(stream, lists) {
+            Err(_) if stream.abandon_files() => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+fn declarations(stream: &mut Stream<'_>, lists: &mut AttributeLists) -> Step<()> {
     let mut sections: Vec<Section> = Vec::new();
     loop {
         // Not `Stream::space`, which would take a reference as one inside a declaration.

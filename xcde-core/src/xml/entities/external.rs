@@ -1,7 +1,7 @@
 //! Finding and reading the files of external entities.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::replacement::Replacement;
@@ -26,6 +26,23 @@ impl Entities {
             });
             return Ok(None);
         };
+        self.load_file(path)
+    }
+
+    /// `None` unless it is one of the given DTD's own files.
+    pub(super) fn load_if_given(
+        &mut self,
+        id: &ExternalId,
+        base: &Path,
+    ) -> Result<Option<Replacement>, Cause> {
+        let Some(given) = &self.options.given_dtd else { return Ok(None) };
+        match given.0.catalogs.locate(id.public.as_deref(), &id.system, base) {
+            Some(path) if given.0.files.contains(&path) => self.load_file(path),
+            _ => Ok(None),
+        }
+    }
+
+    fn load_file(&mut self, path: PathBuf) -> Result<Option<Replacement>, Cause> {
         if let Some(replacement) = self.files.get(&path) {
             return Ok(Some(replacement.clone()));
         }

@@ -90,6 +90,7 @@ pub(in crate::xml) struct Entities {
     /// The document says `standalone="yes"`.
     pub is_standalone: bool,
     pub document_version: Version,
+    pub has_doctype: bool,
     /// There is an external subset or a parameter entity, so a missing declaration is no error.
     pub may_be_incomplete: bool,
     pub expansion: Expansion,
@@ -101,7 +102,7 @@ pub(in crate::xml) struct Entities {
     excused: Vec<Lapse>,
     unread: Vec<UnreadEntity>,
     /// Each file is read once, so that its text has one address, by which recursion is seen.
-    pub(super) files: HashMap<PathBuf, Replacement>,
+    pub(in crate::xml) files: HashMap<PathBuf, Replacement>,
 }
 
 impl Entities {
@@ -123,8 +124,28 @@ impl Entities {
         }
         match self.general.get(name).cloned() {
             Some(entity) => self.resolve_declared(name, &entity, context),
-            None => self.resolve_undeclared(name),
+            None => match self.given_entity(name) {
+                Some(entity) => {
+                    self.general.insert(name.into(), entity.clone());
+                    self.resolve_declared(name, &entity, context)
+                }
+                None => self.resolve_undeclared(name),
+            },
         }
+    }
+
+    /// Few documents amend the DTD that is given for them. The others need only the entities that they use.
+    fn given_entity(&self, name: &str) -> Option<Entity> {
+        let declared = self.options.given_dtd.as_ref().filter(|_| self.has_doctype)?.entity(name)?;
+        let definition = match (&declared.text, &declared.system_id) {
+            _ if declared.notation.is_some() => Definition::Unparsed,
+            (Some(text), _) => Definition::Internal(text.as_str().into()),
+            (None, system) => Definition::External {
+                id: Rc::new(ExternalId { public: declared.public_id.clone(), system: system.clone()? }),
+                base: (*declared.origin.path).into(),
+            },
+        };
+        Some(Entity { definition, is_declared_outside: true })
     }
 
     fn resolve_declared(&mut self, name: &str, entity: &Entity, context: Context) -> Result<Meaning, Cause> {
@@ -182,6 +203,9 @@ impl Entities {
         match definition {
             Definition::Internal(text) => Ok(Some(Replacement::internal(text.clone()))),
             Definition::External { id, base } if self.options.load_dtd => self.load(id, base),
+            Definition::External { id, base } if self.options.given_dtd.is_some() => {
+                self.load_if_given(id, base)
+            }
             Definition::External { .. } | Definition::Unparsed => Ok(None),
         }
     }

@@ -180,7 +180,8 @@ impl Files {
             return Ok(parsed.clone());
         }
         let (mut file, is_first) = self.open(request, entities)?;
-        let options = Options { xinclude: false, encoding: None, ..entities.options.clone() };
+        let options =
+            Options { xinclude: false, encoding: None, given_dtd: None, ..entities.options.clone() };
         let mut tree = Tree::default();
         let mut source = parse(&mut file, &request.path, &options, &mut tree)?;
         entities.access = entities.access.and(source.access);

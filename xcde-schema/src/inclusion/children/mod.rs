@@ -13,7 +13,7 @@ mod shape;
 pub(super) use models::{Pairing, Verdict};
 
 use super::side::Side;
-use super::words::{Child, Speaker, Wishes};
+use super::words::Speaker;
 use crate::budget::Budget;
 use crate::ids::ModelId;
 use conflict_free::TypeVerdict;
@@ -22,6 +22,7 @@ use models::Models;
 /// The steps that the automata of one pair of models may take, so that the other pairs still get some.
 const MAX_AUTOMATA_STEPS: u64 = 20_000_000;
 
+/// The new model matches every letter of the old.
 pub(super) fn compare<'a>(
     old: &Speaker<'_, 'a>,
     new: &Side<'a>,
@@ -33,17 +34,10 @@ pub(super) fn compare<'a>(
     let mut pairings = Vec::new();
     // If a name's role depends on where in the word it is, only the automata can pair it.
     let mut has_one_role_per_name = true;
-    for leaf in ours.leaves() {
-        for &letter in &old.letters[leaf] {
-            let child = Child { leaf, letter };
-            let mut roles = models.their_matches(letter.label).map(|(_, role)| role);
-            let Some(theirs) = roles.next() else {
-                let word = old.word(Wishes { child: Some(child), ..Wishes::default() });
-                return word.map_or(Verdict::Unknown, Verdict::Refused);
-            };
-            has_one_role_per_name &= roles.all(|other| other == theirs);
-            pairings.push(Pairing { child, theirs });
-        }
+    for child in old.children() {
+        let roles = Vec::from_iter(models.their_matches(child.letter.label).map(|(_, role)| role));
+        has_one_role_per_name &= roles.iter().all(|&role| role == roles[0]);
+        pairings.extend(roles.first().map(|&theirs| Pairing { child, theirs }));
     }
     budget.spend(pairings.len() as u64);
 

@@ -8,7 +8,7 @@ mod tables;
 
 use xcde_core::TextPosition;
 
-use super::report::Reporter;
+use super::report::{About, Reporter};
 use crate::grammar::{Element, Grammar, Identity, IdentityKind, IdentityPath};
 use crate::names::Name;
 use paths::NodeName;
@@ -166,7 +166,11 @@ impl<'a> Identities<'a> {
                 field.is_reported = fault.is_some() || matches!(content, FieldContent::Invalid);
                 if let Some(fault) = fault {
                     let name = self.grammar.names.local(target.identity.name);
-                    reporter.violation(target.position, format!("it is a field of `{name}`, but {fault}"));
+                    reporter.violation(
+                        About::Keys,
+                        target.position,
+                        format!("it is a field of `{name}`, but {fault}"),
+                    );
                 } else if let FieldContent::Valid { key, text } = content {
                     field.value = Some(FieldValue { key: key.clone(), text: (*text).into() });
                 }
@@ -190,14 +194,18 @@ impl<'a> Identities<'a> {
         let numbered = || fields.iter().zip(1..);
         if let Some((Field { matches, .. }, number)) = numbered().find(|(field, _)| field.matches > 1) {
             reporter.violation(
+                About::Keys,
                 position,
                 format!("expected one node for field {number} of `{name}`, found {matches}"),
             );
         } else if let Some((field, number)) = numbered().find(|(field, _)| field.value.is_none()) {
             // Only a key needs all its fields. The other kinds leave such a target out.
             if identity.kind == IdentityKind::Key && !field.is_reported {
-                reporter
-                    .violation(position, format!("expected a value for field {number} of the key `{name}`"));
+                reporter.violation(
+                    About::Keys,
+                    position,
+                    format!("expected a value for field {number} of the key `{name}`"),
+                );
             }
         } else {
             let values = fields.iter().filter_map(|field| field.value.as_ref());

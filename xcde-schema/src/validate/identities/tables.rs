@@ -9,7 +9,7 @@ use xcde_core::TextPosition;
 use crate::grammar::{Grammar, IdentityKind};
 use crate::ids::IdentityId;
 use crate::simple::push_key;
-use crate::validate::report::{Reporter, Site};
+use crate::validate::report::{About, Reporter, Site};
 use crate::wording::quoted;
 
 #[derive(Clone)]
@@ -100,7 +100,7 @@ impl<'a> Tables<'a> {
             let name = self.name(identity);
             let message =
                 format!("expected a new value for `{name}`, but {} is already on line {line}", show());
-            reporter.violation(position, message);
+            reporter.violation(About::Keys, position, message);
         }
     }
 
