@@ -10,6 +10,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -37,6 +38,9 @@ PHRASE = "gene therapy"
 # One article in so many has the phrase.
 RARITY = 500
 SEGMENTS = 10_000
+TINY_DOCUMENTS = (100_000, 400_000)
+# About as many articles as a segment of the usual size has.
+PER_SEGMENT = 5_000
 XCDE = str(Path(sys.executable).with_name("xcde"))
 ARTICLE_SCHEMA = "front struct<id: string>, body struct<sec: array<struct<p: array<string>>>>"
 
@@ -158,11 +162,11 @@ def run_task(job: str, number: int) -> str:
     return task.finish()
 
 
-def make_segments(articles: Path, library: Path) -> tuple[float, float, int]:
+def make_segments(articles: Path, library: Path, segments: int) -> tuple[float, float, int]:
     """The seconds to plan and to commit, and this process's peak of resident MiB."""
     options = native_options({})
     job = _native.Job(str(library), options)
-    size = size_of(articles) // SEGMENTS + 1
+    size = size_of(articles) // segments + 1
     planning, (tasks, _, _) = timed(
         lambda: job.plan_addition([(None, (str(articles), None))], options, 1, size)
     )
@@ -176,7 +180,7 @@ def many_segments(spark: SparkSession, home: Path) -> None:
     library = home / "many"
     shutil.rmtree(library, ignore_errors=True)
     with ProcessPoolExecutor(1) as pool:
-        planning, committing, peak = pool.submit(make_segments, home / "articles", library).result()
+        planning, committing, peak = pool.submit(make_segments, home / "articles", library, SEGMENTS).result()
     segments = len(list(library.glob("*.head")))
     heading(f"A collection of {segments:,} segments", "Work", "Time", "Resident MiB")
     row(f"Plan a job for {ARTICLES:,} files", f"{planning:.2f} s", "")
@@ -198,6 +202,23 @@ def many_segments(spark: SparkSession, home: Path) -> None:
     shutil.rmtree(library)
 
 
+def many_documents(home: Path) -> None:
+    """What the driver pays for each document, which tiny ones show as well as any."""
+    heading("The driver of a job", "Documents", "Plan", "Commit", "Resident MiB")
+    for count in TINY_DOCUMENTS:
+        with tempfile.TemporaryDirectory(dir=home) as folder:
+            for number in range(count):
+                path = Path(folder, "articles", f"{number // 1000:03}", f"{number:07}.xml")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_text(f"<article>{number:07}</article>")
+            with ProcessPoolExecutor(1) as pool:
+                work = pool.submit(
+                    make_segments, Path(folder, "articles"), Path(folder, "library"), count // PER_SEGMENT
+                )
+                planning, committing, peak = work.result()
+        row(f"{count:,}", f"{planning:.2f} s", f"{committing:.2f} s", str(peak))
+
+
 def main() -> None:
     home = Path(sys.argv[1]).absolute()
     if not (home / "articles").exists():
@@ -214,6 +235,7 @@ def main() -> None:
         beside_peers(spark, home)
         many_segments(spark, home)
         spark.stop()
+    many_documents(home)
 
 
 if __name__ == "__main__":

@@ -837,7 +837,7 @@ int XCDE_Free_Schema(XCDE_Schema_Type *schema);
 
 /*
  Sets `valid` to 1 or 0 for an XML file or, if there is no such file, for the indexed document of that path. With a null
- `schema` the document's own DTD is read, from any local file that it names. `flags` may have XCDE_BUILD_LOAD_DTD and
+ `schema` the document's own DTD or XSDs are read, from any local file. `flags` may have XCDE_BUILD_LOAD_DTD and
  XCDE_BUILD_XINCLUDE. Then `writer`, which may be null, gets the first `limit` violations. A document that is not
  well-formed is an error.
  */

@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 mod access;
 mod advice;
+mod breaks;
 mod citations;
 mod collections;
 mod commands;
@@ -17,6 +18,7 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod manual;
 mod other_files;
+mod own_schemas;
 #[cfg(target_os = "linux")]
 mod pipes;
 mod plain;
@@ -32,5 +34,6 @@ mod support;
 #[cfg(target_os = "linux")]
 mod tables;
 mod temporal;
+mod time_profiles;
 #[cfg(target_os = "linux")]
 mod unindexed;

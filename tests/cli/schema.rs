@@ -21,7 +21,7 @@ fn samples() -> Folder {
     folder
 }
 
-fn answer(folder: &Folder, arguments: &str) -> (i32, String) {
+pub(crate) fn answer(folder: &Folder, arguments: &str) -> (i32, String) {
     let run = folder.run(&format!("xcde schema {arguments}"));
     (run.status.unwrap(), run.text().to_owned())
 }

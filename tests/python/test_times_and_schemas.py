@@ -1,5 +1,6 @@
 import datetime
 import io
+import json
 import pickle
 
 import pytest
@@ -68,3 +69,46 @@ def test_lxml_confirms_a_witness():
     with pytest.raises(xcde.SchemaError) as raised:
         xcde.Schema(io.BytesIO(b"<schema xmlns='http://www.w3.org/2001/XMLSchema'>\n<element/></schema>"))
     assert raised.value.line == 2
+
+
+def test_breaks_are_those_of_the_command_and_can_be_waived():
+    paths = ["tests/samples/log-2.xsd", "tests/samples/log-1.xsd"]
+    old, new = map(xcde.Schema, paths)
+    lines = run("schema", "includes", *paths, "--all", "--no-xsi-type", "--format", "jsonl").stdout
+    printed = [json.loads(line) for line in lines.splitlines()[:-1]]
+    breaks = old.is_included_in(new, xsi_type=False, all_breaks=True).breaks
+    assert [(found.kind, found.sites, found.witness) for found in breaks] == [
+        (found["class"], found["sites"], found["witness"]) for found in printed
+    ]
+    assert breaks[1].new == "tests/samples/log-1.xsd:17:3"
+    change = old.is_included_in(new, xsi_type=False, waive=["content", "any:wind"])
+    assert change and len(change.waived) == 2
+    with pytest.raises(ValueError, match="CLASS:SITE"):
+        old.is_included_in(new, waive="fixed")
+
+
+def test_a_new_namespace_is_suggested_and_a_hint_is_followed(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.xsd").write_text(
+            f"<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:{name}'>"
+            "<element name='n' type='int'/></schema>"
+        )
+    old = xcde.Schema(tmp_path / "a.xsd")
+    with pytest.warns(xcde.XcdeWarning, match="namespaces={'urn:a': 'urn:b'}"):
+        assert not old.is_included_in(xcde.Schema(tmp_path / "b.xsd"))
+    mapped = xcde.Schema(tmp_path / "b.xsd", namespaces={"urn:a": "urn:b"})
+    assert old.is_included_in(pickle.loads(pickle.dumps(mapped)))
+    (tmp_path / "n.xml").write_text(
+        "<n xmlns='urn:a' xmlns:i='http://www.w3.org/2001/XMLSchema-instance'"
+        " i:schemaLocation='urn:a a.xsd'>x</n>"
+    )
+    assert [violation.cause[:13] for violation in xcde.validate(tmp_path / "n.xml")] == ["`n`: expected"]
+
+
+def test_a_reversed_interval_is_an_error_or_a_warning():
+    corpus = xcde.read(io.BytesIO(b"<c><p from='2001'>kept</p><p from='2009' to='2008'>void</p></c>"))
+    with pytest.raises(xcde.TimeError, match="allow_reversed"):
+        list(corpus[0].temporal("//p", profile="tei"))
+    with pytest.warns(xcde.XcdeWarning, match="never in force"):
+        rows = list(corpus.temporal("//p", profile="tei", allow_reversed=True))
+    assert [row["text"] for row in rows] == ["kept"]

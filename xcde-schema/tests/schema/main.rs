@@ -1,5 +1,6 @@
 //! The crate through its public API, against enumeration, the `regex` crate and xmllint.
 
+mod breaks;
 mod changes;
 mod errors;
 mod generate;

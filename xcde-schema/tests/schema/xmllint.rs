@@ -5,6 +5,7 @@ use std::process::Command;
 use fastrand::Rng;
 use xcde_schema::Inclusion;
 
+use crate::breaks::{differences, far_apart};
 use crate::changes::{Change, changes};
 use crate::generate::Grammar;
 use crate::support::{compare, is_dtd, is_valid, schema, whole};
@@ -94,4 +95,18 @@ fn every_answer_on_generated_pairs_is_confirmed() {
         }
     }
     assert!(refuted > 100 && tried > 100, "{refuted}, {tried}");
+}
+
+#[test]
+#[ignore = "needs xmllint"]
+fn the_witness_of_each_of_several_breaks_is_confirmed() {
+    let mut confirmed = 0;
+    for seed in 0..60 {
+        let (first, last) = far_apart(&mut Rng::with_seed(seed));
+        let (old, new) = (first.xsd(), last.xsd());
+        for found in differences(&schema(&old), &schema(&new), &[]).breaks {
+            confirmed += usize::from(confirm(&old, &new, found.witness.unwrap()));
+        }
+    }
+    assert!(confirmed > 40, "{confirmed}");
 }

@@ -82,6 +82,9 @@ pub(super) fn further_alternatives(stream: &mut Stream<'_>, read_item: ReadItem)
 /// Reads the `>` that ends a declaration, after any white space.
 pub(super) fn declaration_end(stream: &mut Stream<'_>) -> Step<()> {
     stream.space()?;
+    if stream.peek() == Some(b'-') {
+        return stream.expected("`>` (a comment inside a declaration is SGML, not XML)");
+    }
     stream.expect(">")
 }
 
