@@ -9,7 +9,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use xcde_core::{BuildOptions, Document, Position, Rank, SnippetOptions, Span};
+use xcde_core::{
+    BuildOptions, Document, PlainOptions, PlainQuery, Position, Query, Rank, Ranking, SnippetOptions, Span,
+    WordRules,
+};
 
 const QUERIES: [&str; 4] = [
     "--tag div --tag l --xml_dist 2 --proximity 4 --word bell --word --xml_prefix w1",
@@ -17,8 +20,15 @@ const QUERIES: [&str; 4] = [
     "--tag l --word w150",
     "--phrase 'fog bell' -i",
 ];
-const EXPRESSIONS: [&str; 2] =
-    ["//l[@n or . = 'x']/ancestor::*[2]/text()", "//sp/@who/id::*/preceding-sibling::*/namespace::*"];
+const PLAIN_QUERIES: [&str; 2] = ["\"stone bridge fell\" OR w15~1", "w10* AND bell -w101"];
+const CQL: &str = r#""w1." []{0,2} "bell" within <l/>"#;
+const EXPRESSIONS: [&str; 3] = [
+    "//l[@n or . = 'x']/ancestor::*[2]/text()",
+    "//sp/@who/id::*/preceding-sibling::*/namespace::*",
+    "//*[contains(., 'w25') or lang('la') or @n > 1][ft:contains(., 'bell')]",
+];
+/// It has an aside, two readings and a broken word, so the index has knots.
+const KNOTTED: &str = "<l>stone <note>oak</note> <choice><sic>brigde</sic><corr>bridge</corr></choice> fe<lb break='no'/>ll</l>";
 /// Enough for skip tables, two blocks of the word map and two windows.
 const ADDED_LINES: usize = 260;
 
@@ -30,8 +40,11 @@ struct File {
 
 static SOUND_FILES: LazyLock<Vec<File>> = LazyLock::new(|| {
     let lines: String = (0..ADDED_LINES).map(|i| format!("<l>w{i} bell</l>")).collect();
-    let source = xcde_fuzz::SAMPLE.replace("UTF-8", "ISO-8859-1").replace("<l>Who", &(lines + "<l>Who"));
-    let document = xcde_fuzz::build("doc.xml", source.as_bytes(), &BuildOptions::default()).unwrap();
+    let source =
+        xcde_fuzz::SAMPLE.replace("UTF-8", "ISO-8859-1").replace("<l>Who", &(lines + KNOTTED + "<l>Who"));
+    let mut options = BuildOptions::default();
+    options.rules = WordRules::load("tei").unwrap();
+    let document = xcde_fuzz::build("doc.xml", source.as_bytes(), &options).unwrap();
     let mut files = Vec::new();
     for file in document.info().files {
         files.push(File { bytes: std::fs::read(&file.path).unwrap(), path: file.path });
@@ -64,8 +77,19 @@ fn show(document: &Document, span: Span) {
 }
 
 fn ask(document: &Document) {
-    for query in QUERIES {
-        let Ok(hits) = document.search(&query.parse().unwrap()) else { continue };
+    let options = PlainOptions::default();
+    let plain = PLAIN_QUERIES.map(|text| PlainQuery::parse(text).unwrap());
+    let mut queries = Vec::from(QUERIES.map(|text| text.parse().unwrap()));
+    queries.extend(plain.iter().map(|typed| typed.compile(&options).unwrap()));
+    queries.push(Query::cql(CQL, &[]).unwrap());
+    let mut ranking = Ranking::new(&plain[1], &options).unwrap();
+    if ranking.add_document(document).is_ok() {
+        for unit in ranking.best(1).into_iter().flatten() {
+            _ = unit.passage();
+        }
+    }
+    for query in queries {
+        let Ok(hits) = document.search(&query) else { continue };
         for hit in hits.flatten().step_by(50).take(3) {
             show(document, hit);
         }

@@ -5,7 +5,7 @@
 use std::ops::ControlFlow;
 
 use xcde_core::{XmlEvent, XmlSource};
-use xcde_schema::{Inclusion, Schema};
+use xcde_schema::{Inclusion, InclusionOptions, Schema};
 
 /// A schema that holds this is read as a DTD, and any other as an XSD.
 const DTD_MARK: &[u8] = b"<!ELEMENT";
@@ -32,16 +32,19 @@ fn is_valid(schema: &Schema, document: &[u8]) -> Option<bool> {
     Some(violations.ok()? == 0)
 }
 
-/// Such a root needs no declaration, and inclusion speaks only of those that have one.
-fn has_typed_root(document: &[u8]) -> bool {
-    let mut is_typed = false;
+/// Inclusion does not speak of a root that has a type in place of a declaration, or of a document that amends its DTD.
+fn is_out_of_scope(document: &[u8]) -> bool {
+    let mut is_so = false;
     // Only the first tag matters, so the rest may be anything.
     _ = source(document).read(&Default::default(), |event, _| {
-        let XmlEvent::Start(tag) = event else { return ControlFlow::Continue(()) };
-        is_typed = tag.attributes().any(|attribute| attribute.name.ends_with(":type"));
+        is_so = match event {
+            XmlEvent::Doctype(_) => true,
+            XmlEvent::Start(tag) => tag.attributes().any(|attribute| attribute.name.ends_with(":type")),
+            _ => return ControlFlow::Continue(()),
+        };
         ControlFlow::Break(())
     });
-    is_typed
+    is_so
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -51,10 +54,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let document = parts.next().unwrap_or_default();
     let (Some(first), Some(second)) = (first, second) else { return };
     // If one schema is said to be included in the other, no document is valid against it alone.
-    for (old, new) in [(&first, &second), (&second, &first)] {
+    for (old, new, all) in [(&first, &second, false), (&second, &first, true)] {
+        let mut options = InclusionOptions::default();
+        options.all = all;
         let verdicts = (is_valid(old, document), is_valid(new, document));
-        if old.is_included_in(new, &Default::default()).unwrap() == Inclusion::Yes {
-            assert!(verdicts != (Some(true), Some(false)) || has_typed_root(document), "a wrong yes");
+        if old.differences(new, &options).is_ok_and(|found| found.answer() == Inclusion::Yes) {
+            assert!(verdicts != (Some(true), Some(false)) || is_out_of_scope(document), "a wrong yes");
         }
     }
 });

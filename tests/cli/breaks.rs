@@ -81,6 +81,8 @@ fn a_new_namespace_is_suggested_and_can_be_mapped() {
     let status = |schema: &str| answer(&folder, &format!("validate a.xml --schema {schema} {flag}")).0;
     assert_eq!(["2.xsd", "3.xsd"].map(status), [0, 1]);
     folder.fails("xcde schema includes 1.xsd 2.xsd --map-namespace urn:2013 urn:2020", "`urn:2020`");
+    folder.write("1.dtd", "<!ELEMENT page (#PCDATA)>");
+    folder.fails("xcde schema includes 1.xsd 1.dtd --all", "a DTD sees no namespaces");
 }
 
 #[test]

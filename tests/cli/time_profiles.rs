@@ -157,3 +157,16 @@ fn info_lists_the_time_index() {
         json!({ "name": "a.xml.time", "size": size, "profile": "akn", "current": true })
     );
 }
+
+#[test]
+fn a_profile_with_what_is_no_name_is_refused_at_its_line() {
+    let folder = Folder::new();
+    folder.write("a.xml", "<a/>");
+    folder.ok("xcde build a.xml");
+    for key in ["end = ['to ']", "end-text = ['meta//until']", "[pending]\nStatus = ['not yet']"] {
+        folder.write("own.toml", format!("[valid]\nstart = ['from']\n{key}"));
+        folder.fails("xcde temporal index a.xml --profile own.toml", "is not a name");
+    }
+    folder.write("own.toml", "[valid]\nstart = ['from', 'not before']");
+    folder.fails("xcde temporal index a.xml --profile own.toml", "own.toml:2:");
+}

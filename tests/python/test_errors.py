@@ -142,3 +142,12 @@ def test_no_argument_crashes_it(corpus):
                 repr(method(*arguments, **options))
                 succeeded += 1
     assert succeeded > 100
+
+
+@pytest.mark.parametrize("make", [xcde.index, xcde.build, lambda sources, _: xcde.read(sources)])
+def test_a_warning_that_every_document_has_is_counted(make, tmp_path):
+    source = b"<a><include xmlns='http://www.w3.org/2001/XInclude' href='b.xml'/></a>"
+    with pytest.warns(xcde.XcdeWarning) as caught:
+        make({f"{number}.xml": source for number in range(9)}, tmp_path / "made")
+    assert [warning.message.line for warning in caught] == [1, 1, 1, None]
+    assert str(caught[3].message).startswith("9 times in all: this and any later XInclude")

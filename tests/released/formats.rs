@@ -4,7 +4,10 @@
 use std::fs;
 use std::path::Path;
 
-use xcde_core::{Collection, CollectionWriter, Dictionary, Document, Mode, Pattern, Position};
+use xcde_core::{
+    Collection, CollectionWriter, Dictionary, Document, Mode, Pattern, Position, TemporalQuery, TimeProfile,
+    TimeWindow,
+};
 
 use crate::ledger;
 use crate::support::{copy_folder, tests_path};
@@ -123,6 +126,21 @@ fn format_2_is_restored_and_searched_in_every_reading() {
         assert_eq!(count(absent), 0, "{absent}");
     }
     Collection::open(tests_path("formats/2-variants/library")).unwrap().verify().unwrap();
+}
+
+#[test]
+fn a_time_index_keeps_a_profile_with_periods() {
+    let document = Document::open(tests_path("formats/2-times/periods.xml")).unwrap();
+    document.verify().unwrap();
+    let stored = document.time_index().unwrap().unwrap();
+    assert!(stored.is_current);
+    assert_eq!(stored.profile, TimeProfile::load("akn").unwrap().allowing_reversed());
+
+    let query = TemporalQuery::new("//section", &stored.profile, &TimeWindow::default()).unwrap();
+    assert_eq!(
+        document.temporal_search(&query).unwrap()[0].times[0].valid.to_string(),
+        "1990-03-01..2004-06-30"
+    );
 }
 
 /// Checks a collection of the library's documents and the lighthouse, and the format of each part.

@@ -17,6 +17,7 @@ use crate::corpus::Corpus;
 use crate::errors::{Failure, Report, Result};
 use crate::files;
 use crate::opened::{Opened, Setting};
+use crate::repeats::Repeats;
 use crate::slot::Slot;
 use crate::work::{self, Status};
 
@@ -105,8 +106,7 @@ fn exceptions<'py>(py: Python<'py>, errors: &[Report]) -> PyResult<Errors<'py>> 
     errors.iter().map(|error| error.exception(py)).collect()
 }
 
-pub(crate) fn warn_of_addition(report: &AddReport, status: &Status) {
-    status.warn_of_all(&report.warnings);
+pub(crate) fn warn_of_sources(report: &AddReport, status: &Status) {
     status.warn_of_all(&report.notices);
     status.warn_of_all(report.tolerated.iter().map(|error| Report::from(error).into_warning()));
 }
@@ -154,6 +154,7 @@ pub(crate) fn build(
         usual.output_folder = folder;
         let mut built = Vec::new();
         let mut taken = HashSet::new();
+        let mut repeats = Repeats::default();
         let errors = each_source(options.find(sources, status)?, usual.memory, status, |source| {
             let path = usual.document_path_of(source);
             if !taken.insert(std::path::absolute(&path)?) {
@@ -169,11 +170,12 @@ pub(crate) fn build(
                 own.rules = replaced.word_rules().clone();
             }
             let report = xcde_core::build_source(source, &own)?;
-            status.warn_of_all(&report.warnings);
+            repeats.warn_of(&report.warnings, status);
             status.warn_of_all(&report.notices);
             built.push(report.document.into());
             Ok(())
         })?;
+        repeats.finish(status);
         Ok((built, errors))
     })?;
     Ok((built, exceptions(py, &errors)?))
@@ -190,12 +192,14 @@ pub(crate) fn read(
         let setting = Setting::new(None, config)?;
         let usual = options.for_build(None, status)?;
         let mut indexes = Vec::new();
+        let mut repeats = Repeats::default();
         let errors = each_source(options.find(sources, status)?, usual.memory, status, |source| {
             let (document, warnings) = Document::read(source, &usual)?;
-            status.warn_of_all(&warnings);
+            repeats.warn_of(&warnings, status);
             indexes.push(Index::Document(document));
             Ok(())
         })?;
+        repeats.finish(status);
         Ok((Opened::new(setting, indexes).into(), errors))
     })?;
     Ok((corpus, exceptions(py, &errors)?))
@@ -239,7 +243,10 @@ impl Editor {
         let report = self.change(py, LABEL, move |writer, status| {
             let usual = options.for_writer(writer, status)?;
             let report = writer.add_sources(options.find(sources, status)?, &usual)?;
-            warn_of_addition(&report, status);
+            let mut repeats = Repeats::default();
+            repeats.warn_of(&report.warnings, status);
+            repeats.finish(status);
+            warn_of_sources(&report, status);
             Ok(report)
         })?;
         let errors = failures(py, &report.failures)?;

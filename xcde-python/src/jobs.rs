@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use xcde_core::{AddReport, BuildOptions, CollectionWriter};
 
-use crate::building::{Errors, Given, LABEL, Options, failures, warn_of_addition};
+use crate::building::{Errors, Given, LABEL, Options, failures, warn_of_sources};
 use crate::errors::Result;
 use crate::slot::Slot;
 use crate::work::{self, Status};
@@ -93,7 +93,9 @@ impl Task {
         let report = self.0.change(py, LABEL, move |task, status| {
             let usual = options.for_build(Some(task.build_options()), status)?;
             let report = work(task, &options, &usual, status)?;
-            warn_of_addition(&report, status);
+            // They go to a table, so none is left out.
+            status.warn_of_all(&report.warnings);
+            warn_of_sources(&report, status);
             Ok(report)
         })?;
         Ok((report.unchanged, report.skipped, failures(py, &report.failures)?))

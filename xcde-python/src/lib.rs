@@ -18,6 +18,7 @@ mod opened;
 mod output;
 mod plan;
 mod reading;
+mod repeats;
 mod schemas;
 mod shares;
 mod slot;

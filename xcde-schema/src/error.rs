@@ -23,7 +23,7 @@ pub enum Error {
     /// A root that was asked for is not in the old schema.
     #[error("the old schema has no global element called `{0}`")]
     NoSuchRoot(String),
-    /// A waiver or a pair of namespaces cannot be used, for this reason.
+    /// A waiver, a pair of namespaces or another option cannot be used, for this reason.
     #[error("{0}")]
     Setting(String),
     /// The text of a [`Type`](crate::Type) cannot be understood.

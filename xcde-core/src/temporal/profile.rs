@@ -10,6 +10,7 @@ use super::rules::{Listener, Reversed, Rules};
 use super::signature;
 use crate::error::{Diagnostic, Error, Result};
 use crate::settings_file::{NOT_UTF8, SettingsFile};
+use crate::xml::is_xml_name_token;
 
 const BUILT_IN: [(&str, &str); 4] = [
     ("legislative", include_str!("../../conf/time-legislative.toml")),
@@ -97,6 +98,12 @@ impl TimeProfile {
         // Reading the file has put this character in place of any bytes that are not UTF-8.
         if let Some(name) = names.iter().find(|name| name.contains(char::REPLACEMENT_CHARACTER)) {
             return Err(file.error_at(file.text.find(name).unwrap_or(0), NOT_UTF8));
+        }
+        // It would never match, and so leave times unread without a word.
+        let mut all_names = names.iter().copied().chain(rules.ignore.iter().map(String::as_str));
+        if let Some(name) = all_names.find(|name| !is_xml_name_token(name)) {
+            let offset = file.text.find(&format!("{name:?}")).or_else(|| file.text.find(name));
+            return Err(file.error_at(offset.unwrap_or(0), &format!("{name:?} is not a name")));
         }
         for (index, name) in names.iter().enumerate() {
             if names[..index].contains(name) {

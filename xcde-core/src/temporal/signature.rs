@@ -46,8 +46,10 @@ pub(super) fn of(rules: &Rules) -> Vec<u8> {
 pub(super) fn parse(bytes: &[u8]) -> Option<Rules> {
     let (&[outside, ends, starts, precision], text) = bytes.split_first_chunk()?;
     let mut lines = str::from_utf8(text).ok()?.split('\n');
-    let mut list =
-        || Vec::from_iter(lines.next().unwrap_or_default().split_terminator(' ').map(String::from));
+    let mut list = || match lines.next() {
+        None | Some("") => Vec::new(),
+        Some(line) => Vec::from_iter(line.split(' ').map(String::from)),
+    };
     let name = |names: Vec<String>| (!names.is_empty()).then(|| names.join(" "));
     // The fields are in the order of the lines.
     let mut rules = Rules {

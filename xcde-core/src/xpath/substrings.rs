@@ -14,7 +14,11 @@ impl Evaluator<'_> {
     /// For each node of a set, whether its text may hold a string. Only elements are ever ruled out.
     pub(super) fn may_hold(&self, set: &[Node], string: &str) -> Result<Option<Vec<bool>>> {
         let Some(needle) = Needle::new(string) else { return Ok(None) };
-        let positions = outermost(set).iter().map(|node| node.end.saturating_sub(node.start)).sum();
+        // In a damaged index an element can seem to have any length.
+        let positions = outermost(set)
+            .iter()
+            .map(|node| node.end.saturating_sub(node.start))
+            .fold(0, u64::saturating_add);
         let Some(points) = needle.points(self.tree.document, positions)? else { return Ok(None) };
         let mut ahead = &points[..];
         let mut mask = Vec::with_capacity(set.len());

@@ -52,6 +52,10 @@ pub(crate) fn compare(old: &Grammar, new: &Grammar, options: &InclusionOptions) 
     let strangers = Strangers::new(old, new);
     let mut budget = Budget::new(MAX_STEPS);
     let mut findings = Findings::new(options);
+    if findings.is_thorough() && old.is_dtd() != new.is_dtd() && [old, new].into_iter().any(has_namespaces) {
+        let reason = "a DTD sees no namespaces, so against this XSD every element would be a break; compare two of a kind";
+        return Err(Error::Setting(reason.into()));
+    }
     // A witness without `xsi:type` is the more telling, so that is looked for first.
     let passes: &[bool] = if options.no_xsi_type || old.is_dtd() { &[false] } else { &[false, true] };
     for &uses_xsi_type in passes {
@@ -76,6 +80,10 @@ pub(crate) fn compare(old: &Grammar, new: &Grammar, options: &InclusionOptions) 
     }
     compare_beyond_elements(old, new, &mut findings);
     Ok(findings.finish())
+}
+
+fn has_namespaces(grammar: &Grammar) -> bool {
+    grammar.global_elements.keys().any(|&name| !grammar.names.label(name).namespace.is_empty())
 }
 
 fn compare_beyond_elements(old: &Grammar, new: &Grammar, findings: &mut Findings<'_>) {
