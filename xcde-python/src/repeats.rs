@@ -20,7 +20,7 @@ impl Repeats {
             let count = self.0.entry(warning.message.clone()).or_default();
             *count += 1;
             if *count <= NAMED {
-                status.warn(warning.into());
+                status.warn(warning);
             }
         }
     }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde_json::{Value, json};
+use xcde_core::TextPosition;
 use xcde_schema::{Break, Place};
 
 use crate::hit_line::quote;
@@ -40,7 +41,10 @@ pub(super) fn write(
 }
 
 pub(super) fn record(kind: &str, found: &Break) -> Value {
-    let place = |place: &Place| json!({ "file": place.path.to_string_lossy(), "line": place.position.line, "column": place.position.column });
+    let place = |place: &Place| {
+        let TextPosition { line, column, .. } = place.position;
+        json!({ "file": place.path.to_string_lossy(), "line": line, "column": column })
+    };
     json!({
         "type": kind,
         "class": found.class.to_string(),

@@ -120,7 +120,13 @@ fn write_cause(Cause { example, violations, documents, .. }: &Cause, out: &mut i
 
 fn record_of(Cause { example, violations, documents, .. }: &Cause) -> Value {
     let documents = Vec::from_iter(documents.iter().map(|document| document.to_string_lossy()));
-    json!({ "type": "cause", "cause": example.cause, "violations": violations, "documents": documents, "example": fields_of(example) })
+    json!({
+        "type": "cause",
+        "cause": example.cause,
+        "violations": violations,
+        "documents": documents,
+        "example": fields_of(example),
+    })
 }
 
 fn fields_of(Violation { diagnostic, element_path, cause, .. }: &Violation) -> Value {

@@ -64,7 +64,9 @@ impl Sources {
         while !reader.is_empty() {
             let kind = reader.u64()?;
             let mut next = || reader.bytes().map(|bytes| name_path(bytes).into_owned());
-            let (path, name, third) = (next()?, next()?, next()?);
+            let path = next()?;
+            let name = next()?;
+            let third = next()?;
             if kind == ARCHIVE {
                 sources.packed.push(Packed::at(&path, name, third));
             } else {

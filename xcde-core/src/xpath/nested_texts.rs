@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::ast::{Form, PartId, Step};
+use super::ast::{Form, PartId};
 use super::evaluator::Evaluator;
 use super::node::{Node, count_up_to};
 use super::operator::Operator;
@@ -45,11 +45,7 @@ impl Evaluator<'_> {
         while let Some(id) = waiting.pop() {
             let part = self.part(id);
             match &part.form {
-                Form::Path(..)
-                    if part.relative_steps().is_some_and(|steps| steps.iter().all(Step::is_identity)) =>
-                {
-                    return true;
-                }
+                Form::Path(..) if part.is_context_node() => return true,
                 Form::Call(function, arguments) if takes_text(*function) => waiting.extend(arguments),
                 Form::Binary(Operator::Compare(_) | Operator::Calculate(_), left, right) => {
                     waiting.extend([left, right])

@@ -84,8 +84,8 @@ impl SharedStep {
                 started.filter(|earlier| earlier.last_key() < node.key()).collect()
             }
             Self::InOrder(axis, nodes) => {
-                let inside = &nodes[count_up_to(nodes, node.key())
-                    ..count_up_to(nodes, node.last_key()).max(count_up_to(nodes, node.key()))];
+                let after = &nodes[count_up_to(nodes, node.key())..];
+                let inside = &after[..count_up_to(after, node.last_key())];
                 if *axis == Axis::Descendant {
                     return inside.into();
                 }

@@ -141,18 +141,20 @@ impl<'s, 'a, 'o> Comparison<'s, 'a, 'o> {
         way
     }
 
+    /// The way as text.
+    pub(super) fn path(&self) -> String {
+        self.way().iter().map(|step| format!("/{}", step.child.letter.label.local)).collect()
+    }
+
     /// Ends the comparison if that was the last of its steps.
     pub(super) fn spend(&mut self, steps: usize) -> Outcome {
         self.budget.spend(steps as u64);
         if !self.budget.is_spent() {
             return Ok(());
         }
-        let path = self.way().iter().map(|step| format!("/{}", step.child.letter.label.local)).collect();
-        self.findings.doubt_all(
-            BreakClass::Unchecked,
-            path,
-            format!("the comparison was given up after {MAX_STEPS} steps"),
-        );
+        let reason = format!("the comparison was given up after {MAX_STEPS} steps");
+        let path = self.path();
+        self.findings.doubt_all(BreakClass::Unchecked, path, reason);
         Err(Stop)
     }
 }

@@ -78,18 +78,11 @@ impl<'a> Comparison<'_, 'a, '_> {
     /// As a doubt, with the changes that it would be an instance of. The last is the one to report it as.
     fn describe(&self, suspicion: Suspicion<'_, 'a>, way: &[Step<'a>]) -> (Break, Vec<Change>) {
         let Suspicion { mut class, part, text } = suspicion;
-        let element = self.here.step.child.letter.label.local;
         let (own, part_name) = match part {
-            Part::Child(child) if class == BreakClass::ElementRemoved => (child.letter.label.local, None),
-            Part::Child(child) if self.old.element(child.letter.role).is_none() => {
-                (element, Some("*".into()))
-            }
-            Part::Child(child) => (element, Some(child.letter.label.local.into())),
-            Part::Attribute(label) if label.local == self.strangers.local => (element, Some("@*".into())),
-            Part::Attribute(label) => (element, Some(format!("@{}", label.local))),
-            Part::Declaration | Part::Children | Part::Text => (element, None),
+            Part::Child(child) if class == BreakClass::ElementRemoved => (child, None),
+            _ => (self.here.step.child, self.part_name(part)),
         };
-        let own = self.site_name(own);
+        let own = self.site_name(own.letter.label.local);
         let mut site = part_name.as_ref().map_or(own.into(), |part| format!("{own}/{part}"));
         let is_of_type = !matches!(part, Part::Declaration)
             && !matches!(class, BreakClass::ElementRemoved | BreakClass::FixedValue);
@@ -111,8 +104,18 @@ impl<'a> Comparison<'_, 'a, '_> {
             site = self.site_name(step.child.letter.label.local).into();
             changes.push(Change { class, types: None, site: site.clone() });
         }
-        let path = way.iter().map(|step| format!("/{}", step.child.letter.label.local)).collect();
+        let path = self.path();
         (Break { class, sites: vec![site], path, reason: text.into(), old, new, witness: None }, changes)
+    }
+
+    /// What follows the element in a site.
+    fn part_name(&self, part: Part<'a>) -> Option<String> {
+        match part {
+            Part::Child(child) if self.old.element(child.letter.role).is_none() => Some("*".into()),
+            Part::Child(child) => Some(child.letter.label.local.into()),
+            Part::Attribute(label) => Some(format!("@{}", self.site_name(label.local))),
+            Part::Declaration | Part::Children | Part::Text => None,
+        }
     }
 
     /// A stranger stands for any name.

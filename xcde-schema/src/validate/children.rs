@@ -139,14 +139,8 @@ fn show_leaf<'a>(grammar: &'a Grammar, leaf: &Leaf, scope: &Scope) -> (&'a str, 
             let element = &grammar[*element];
             let label = grammar.names.label(element.name);
             let name = show(label, scope);
-            (
-                label.local,
-                if element.is_abstract && !grammar.is_dtd() {
-                    format!("a stand-in for {name}")
-                } else {
-                    name
-                },
-            )
+            let needs_stand_in = element.is_abstract && !grammar.is_dtd();
+            (label.local, if needs_stand_in { format!("a stand-in for {name}") } else { name })
         }
         Leaf::Wildcard(wildcard) => ("", format!("an element {}", wildcard.namespaces.show())),
     }

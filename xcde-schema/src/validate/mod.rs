@@ -72,7 +72,8 @@ pub(crate) fn validate(
                     Some(grammar) if is_amendment(dtd, grammar) => {
                         let mut amended = dtd.clone();
                         // Neither is checked against a DTD that is given.
-                        (amended.root, amended.is_standalone) = (None, false);
+                        amended.root = None;
+                        amended.is_standalone = false;
                         validator.adopt(&amended, &of_doctype);
                     }
                     Some(_) => {}
