@@ -16,8 +16,11 @@ ENDLESS = "//w[count(following::w[count(following::w) > position()]) > 0]"
 
 @pytest.fixture
 def on_progress():
+    # A shell makes its background jobs ignore Ctrl-C, and Python then sets no handler.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield xcde.set_progress
     xcde.set_progress(True)
+    signal.signal(signal.SIGINT, earlier)
 
 
 def interrupt(*_):
