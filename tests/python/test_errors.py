@@ -151,3 +151,9 @@ def test_a_warning_that_every_document_has_is_counted(make, tmp_path):
         make({f"{number}.xml": source for number in range(9)}, tmp_path / "made")
     assert [warning.message.line for warning in caught] == [1, 1, 1, None]
     assert str(caught[3].message).startswith("9 times in all: this and any later XInclude")
+
+
+def test_each_bad_document_in_memory_is_reported_by_its_name():
+    with pytest.warns(xcde.XcdeWarning) as caught:
+        xcde.index({"good.xml": b"<a/>", "one.xml": b"<a>", "two.xml": b"<a>"}, "library")
+    assert [warning.message.path for warning in caught] == ["one.xml", "two.xml"]

@@ -151,12 +151,13 @@ impl Sources {
         }
     }
 
-    /// The bytes of a document or an archive. `name` is for a document, which is otherwise `stdin.xml`.
+    /// The bytes of a document or an archive. `name` is for messages, and for a document, which is otherwise `stdin.xml`.
     pub fn add_reader(&mut self, reader: impl Read + Send + 'static, name: Option<&Path>) {
-        self.add_input(Input::Reader(Box::new(reader), Access::default()), STANDARD_INPUT.as_ref(), name);
+        let path = name.unwrap_or(STANDARD_INPUT.as_ref());
+        self.add_input(Input::Reader(Box::new(reader), Access::default()), path, name);
     }
 
-    /// The same for bytes in memory, which messages call by their name. The extension of a compressed document is dropped.
+    /// The same for bytes in memory. The extension of a compressed document is dropped.
     pub fn add_bytes(&mut self, bytes: Vec<u8>, name: impl AsRef<Path>) {
         let input = Input::Reader(Box::new(io::Cursor::new(bytes)), Access::default());
         self.add_input(input, name.as_ref(), Some(&document_path(name.as_ref())));
