@@ -90,10 +90,7 @@ impl Schema {
 
     /// The same, with files that supply the namespaces that it imports. If there are any, all are XML Schemas.
     pub fn with_imports(main: XmlSource<'_>, imports: &[impl AsRef<Path>]) -> Result<Self> {
-        if imports.is_empty() {
-            return Self::from_source(main);
-        }
-        Self::xsd(std::iter::once(main).chain(imports.iter().map(|path| XmlSource::file(path.as_ref()))))
+        Self::with_namespaces(main, imports, &[])
     }
 
     /// The same for an XML Schema that is to be read as if it had the namespaces of another version. Each pair is a
@@ -103,10 +100,10 @@ impl Schema {
         imports: &[impl AsRef<Path>],
         pairs: &[(String, String)],
     ) -> Result<Self> {
-        if pairs.is_empty() {
-            return Self::with_imports(main, imports);
-        }
         if imports.is_empty() && is_dtd(&main) {
+            if pairs.is_empty() {
+                return Self::dtd(main);
+            }
             return Err(Error::Setting("a DTD knows no namespaces, so none can be mapped".into()));
         }
         let sources = std::iter::once(main).chain(imports.iter().map(|path| XmlSource::file(path.as_ref())));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use xcde_core::XmlCatalogs;
-use xcde_schema::{BreakClass, Differences, InclusionOptions, Schema, Waiver};
+use xcde_schema::{BreakClass, Differences, Inclusion, InclusionOptions, Schema, Waiver};
 
 use super::files::{NamespaceArgs, read_schema};
 use super::{Format, breaks};
@@ -83,10 +83,10 @@ pub(super) fn run(args: &Args, out: &mut Stdout) -> Outcome {
     let differences = old.differences(&new, &options)?;
 
     let files = save_witnesses(args, &differences)?;
-    let (answer, status) = match (&differences.breaks[..], &differences.doubts[..]) {
-        ([], []) => ("yes", Status::Success),
-        ([], _) => ("undecided", Status::Undecided),
-        _ => ("no", Status::Negative),
+    let (answer, status) = match differences.answer() {
+        Inclusion::Yes => ("yes", Status::Success),
+        Inclusion::No { .. } => ("no", Status::Negative),
+        Inclusion::Undecided { .. } => ("undecided", Status::Undecided),
     };
     match args.format {
         Format::Text => write_text(args, answer, &differences, &files, out)?,

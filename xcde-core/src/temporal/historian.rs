@@ -191,7 +191,7 @@ impl Reading<'_, '_> {
         };
         let cell = if tag.has_box() { Some(self.cell(&tag, start)?) } else { None };
         if let Some(cell) = cell {
-            self.hull = Some(self.hull.map_or(cell, |so_far| hull(&so_far, &cell)));
+            self.widen_hull(&cell);
         }
         match tag.role {
             Role::Timestamp => self.place_timestamp(&element, cell.unwrap_or(EVERYTHING))?,
@@ -206,12 +206,16 @@ impl Reading<'_, '_> {
         Ok(())
     }
 
+    fn widen_hull(&mut self, cell: &Cell) {
+        self.hull = Some(self.hull.map_or(*cell, |so_far| hull(&so_far, cell)));
+    }
+
     /// They hold together with any in its own attributes.
     fn add_indirect_times(&mut self, element: &mut OpenElement, tag: &StartTag) {
         if let Some(boxes) = self.indirect.get(&element.start) {
             element.boxes = indirect::within(boxes, element.boxes.first().unwrap_or(&EVERYTHING));
             for cell in &element.boxes {
-                self.hull = Some(self.hull.map_or(*cell, |so_far| hull(&so_far, cell)));
+                self.widen_hull(cell);
             }
         } else if tag.is_pending && tag.intervals.iter().all(|interval| interval.start.is_none()) {
             element.boxes = vec![Cell::default()];

@@ -1,6 +1,7 @@
 //! The rules of a profile as a time index stores them, in the form that `docs/format.md` gives.
 
 use super::days::Precision;
+use super::region::DIMENSIONS;
 use super::rules::{Attributes, Ends, Outside, Periods, Reversed, Rules, Starts};
 
 pub(super) fn of(rules: &Rules) -> Vec<u8> {
@@ -64,7 +65,11 @@ pub(super) fn parse(bytes: &[u8]) -> Option<Rules> {
         published: list(),
         ..Rules::default()
     };
-    let mut dimensions = [(); 3].map(|()| Attributes { start: list(), end: list(), ..Attributes::default() });
+    let mut dimensions: [Attributes; DIMENSIONS] = Default::default();
+    for attributes in &mut dimensions {
+        attributes.start = list();
+        attributes.end = list();
+    }
     rules.reversed = if list().is_empty() { Reversed::Error } else { Reversed::Never };
     for pair in list() {
         let (name, value) = pair.split_once('=')?;

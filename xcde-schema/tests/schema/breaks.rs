@@ -63,7 +63,8 @@ fn each_change_has_one_class_and_site_and_can_be_waived_by_them() {
         (pairs(""), pairs(unique), "keys:r"),
     ];
     for (old, new, expected) in cases {
-        let (old, new) = (schema(&old), schema(&new));
+        let old = schema(&old);
+        let new = schema(&new);
         let found = differences(&old, &new, &[]);
         assert_eq!(named(&found.breaks), [expected], "{found:#?}");
         assert_eq!(found.doubts, [], "{expected}");
@@ -110,7 +111,8 @@ fn a_waiver_for_one_element_does_not_excuse_another_of_its_type() {
         let elements = "<xs:element name='a' type='T'/><xs:element name='b' type='T'/>";
         schema(&format!("{}<xs:complexType name='T'>{attributes}</xs:complexType>", children(elements)))
     };
-    let (old, new) = (with("<xs:attribute name='n'/>"), with(""));
+    let old = with("<xs:attribute name='n'/>");
+    let new = with("");
     assert_eq!(named(&differences(&old, &new, &["any:a".into()]).breaks), ["attribute-removed:b/@n"]);
     assert_eq!(differences(&old, &new, &["any:@n".into()]).answer(), Inclusion::Yes);
 }
@@ -168,7 +170,8 @@ fn a_yes_with_waivers_leaves_no_refusal_that_it_did_not_name() {
     for seed in 0..std::env::var("XCDE_PAIRS").map_or(60, |count| count.parse().unwrap()) {
         let mut random = Rng::with_seed(seed);
         let (first, last) = far_apart(&mut random);
-        let (old, new) = (schema(&first.xsd()), schema(&last.xsd()));
+        let old = schema(&first.xsd());
+        let new = schema(&last.xsd());
         let context = format!("seed {seed}\n{}\n{}", first.xsd(), last.xsd());
         let mut found = differences(&old, &new, &[]);
         let plain = old.is_included_in(&new, &InclusionOptions::default()).unwrap();

@@ -103,7 +103,8 @@ fn the_witness_of_each_of_several_breaks_is_confirmed() {
     let mut confirmed = 0;
     for seed in 0..60 {
         let (first, last) = far_apart(&mut Rng::with_seed(seed));
-        let (old, new) = (first.xsd(), last.xsd());
+        let old = first.xsd();
+        let new = last.xsd();
         for found in differences(&schema(&old), &schema(&new), &[]).breaks {
             confirmed += usize::from(confirm(&old, &new, found.witness.unwrap()));
         }
